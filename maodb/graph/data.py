@@ -1,0 +1,36 @@
+"""A graph as plain data: what a file yields and what the store writes."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from maodb.arrays import Floats, Ints
+
+# Kernels number two halves of each vertex and two directions of each edge in 32 bits.
+MAX_VERTICES = 500_000_000
+MAX_EDGES = 1_000_000_000
+MAX_CAPACITY = 2**31 - 1
+# In UTF-8. A PostgreSQL index entry holds about 2,700 bytes: a collection's and a graph's name.
+MAX_NAME_BYTES = 1_000
+
+Attributes = dict[str, Any]
+
+
+@dataclass(slots=True, eq=False)
+class GraphData:
+    """Vertices are indices into `names`; edge number i + 1 joins `u[i]` and `v[i]`.
+
+    Whoever builds one has dropped the loops and checked the limits above. Names are distinct and
+    not empty. No text holds NUL or a lone surrogate, and attributes are strict JSON (no NaN).
+    An optional list or array is None when no vertex or edge has a value.
+    """
+
+    names: list[str]
+    u: Ints
+    v: Ints
+    weights: Floats | None = None  # NaN where an edge of a weighted graph has no weight
+    capacities: Ints | None = None
+    labels: list[str | None] | None = None
+    vertex_attributes: list[Attributes | None] | None = None
+    edge_attributes: list[Attributes | None] | None = None
+    attributes: Attributes | None = None
+    notes: list[str] = field(default_factory=list)

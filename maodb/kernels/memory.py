@@ -1,0 +1,33 @@
+"""What the kernels need from Python: scratch arrays, and a chance to be interrupted.
+
+Scratch arrays are memoryviews so that uncompiled kernels read Python integers from them,
+which neither overflow at 32 bits nor pay for a NumPy scalar.
+"""
+
+from typing import Any
+
+import numpy as np
+
+
+def view(array: Any) -> Any:
+    return memoryview(array)
+
+
+def ints(size: int) -> Any:
+    return np.zeros(size, np.int32).data
+
+
+def longs(size: int) -> Any:
+    return np.zeros(size, np.int64).data
+
+
+def floats(size: int) -> Any:
+    return np.zeros(size, np.float64).data
+
+
+def flags(size: int) -> Any:
+    return np.zeros(size, np.uint8).data
+
+
+def pause() -> None:
+    """Entering any Python function lets the interpreter raise Ctrl-C and run other threads."""

@@ -1,0 +1,3 @@
+"""The package's version, readable without importing anything else."""
+
+VERSION = "1.0.0"
