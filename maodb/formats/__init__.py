@@ -1,0 +1,1 @@
+"""Graph files in, graph files out. `sources` finds and reads them; `export` writes them."""

@@ -1,0 +1,66 @@
+"""What a reader has to say about a file: a note for each repair, or the problem that stops it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from maodb.errors import FormatError
+
+
+class Problem(FormatError):
+    """A cause and its remedy. Callers further up add the line, and `located` the file."""
+
+    def __init__(self, message: str, line: int | None = None) -> None:
+        super().__init__(message)
+        self.line = line
+
+    def at(self, line: int | None) -> "Problem":
+        self.line = self.line or line
+        return self
+
+
+class NotAGraph(Problem):
+    """A file of another kind: an error when asked for by name, passed over in a folder."""
+
+
+@contextmanager
+def located(location: str) -> Iterator[None]:
+    """Turn whatever stops the reading of a file into one error that names it."""
+    try:
+        yield
+    except Problem as problem:
+        where = f"{location}, line {problem.line}" if problem.line else location
+        raise FormatError(f"{where}: {problem}") from None
+    except FileNotFoundError:
+        raise FormatError(f"{location}: no such file or folder; check the path") from None
+    except OSError as error:
+        cause = (error.strerror or str(error)).lower()
+        raise FormatError(f"{location}: cannot be read ({cause}); check the path") from None
+    except MemoryError:
+        raise FormatError(f"{location}: too large for the memory that is free") from None
+
+
+def shown(value: object) -> str:
+    """Quote a value from a file, short and on one line."""
+    text = value if isinstance(value, str) else str(value)
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def counted(message: str, count: int) -> str:
+    """Fill in `{n}`, and settle each `(s)`."""
+    return message.replace("{n}", f"{count:,}").replace("(s)", "" if count == 1 else "s")
+
+
+class Notes:
+    """Counts each kind of repair, so that a million of them make one note."""
+
+    def __init__(self, *earlier: "Notes") -> None:
+        self._counts: dict[str, int] = {}
+        for notes in earlier:
+            self._counts.update(notes._counts)
+
+    def add(self, message: str, count: int = 1) -> None:
+        if count:
+            self._counts[message] = self._counts.get(message, 0) + count
+
+    def sentences(self) -> list[str]:
+        return [counted(message, count) for message, count in self._counts.items()]
