@@ -1,0 +1,244 @@
+import itertools
+import math
+import random
+
+import igraph
+import networkx as nx
+import numpy as np
+import pytest
+
+from maodb.check.connectivity import check_minimum_cut
+from maodb.errors import InputError
+from maodb.graph.connectivity import (
+    both_connectivities,
+    edge_connectivity,
+    vertex_connectivity,
+    weighted_cut,
+)
+from maodb.graph.topology import Topology
+
+
+def topology_of(n, edges):
+    ends = np.array(list(edges), np.int32).reshape(-1, 2)
+    return Topology(n, ends[:, 0].copy(), ends[:, 1].copy())
+
+
+def from_networkx(graph):
+    graph = nx.convert_node_labels_to_integers(graph)
+    return topology_of(len(graph), graph.edges())
+
+
+def shuffled(rng, n, edges):
+    name = rng.sample(range(n), n)
+    return topology_of(n, [(name[x], name[y]) for x, y in rng.sample(edges, len(edges))])
+
+
+def edges_of(topology):
+    return list(zip(topology.u.tolist(), topology.v.tolist(), strict=True))
+
+
+def plain(cut):
+    return cut.value, *(None if part is None else part.tolist() for part in cut[1:3])
+
+
+def problems(topology, disjoint, cut, weights=None):
+    value, vertices, edges = plain(cut)
+    graph = topology.n, topology.u, topology.v
+    return check_minimum_cut(
+        *graph, disjoint, value, vertices or [], edges or [], cut.certificate, weights
+    )
+
+
+def proven_values(topology):
+    """Both values, once every way to ask has agreed and the checker has accepted the proofs."""
+    both = both_connectivities(topology)
+    solvers = {"vertex": vertex_connectivity, "edge": edge_connectivity}
+    for (disjoint, solve), shared in zip(solvers.items(), both, strict=True):
+        alone, certified = solve(topology), solve(topology, certify=True)
+        assert plain(alone) == plain(certified) == plain(shared)
+        assert alone.certificate is None
+        assert certified.certificate.dtype == np.int32
+        assert type(alone.value) is int
+        assert all(part is None or part == sorted(part) for part in plain(alone)[1:])
+        assert problems(topology, disjoint, certified) == []
+    return both[0].value, both[1].value
+
+
+def brute_vertex_connectivity(topology):
+    neighbours = [set() for _ in range(topology.n)]
+    for x, y in edges_of(topology):
+        neighbours[x].add(y)
+        neighbours[y].add(x)
+    best = max(topology.n - 1, 0)
+    for size in range(1, topology.n // 2 + 1):
+        for side in itertools.combinations(range(topology.n), size):
+            closed = set(side).union(*(neighbours[x] for x in side))
+            if len(closed) < topology.n:
+                best = min(best, len(closed) - size)
+    return best
+
+
+def brute_minimum_cut(topology, weights):
+    if topology.n < 2:
+        return 0
+    sides = np.arange(1, 2 ** (topology.n - 1))[:, None]
+    crossing = (sides >> topology.u ^ sides >> topology.v) & 1
+    return (crossing @ weights).min()
+
+
+def brute_values(topology):
+    return brute_vertex_connectivity(topology), brute_minimum_cut(topology, np.ones(topology.m))
+
+
+def random_multigraph(rng):
+    n = rng.randint(2, 10)
+    split = rng.randrange(n)
+    dense, sparse = rng.uniform(0.3, 1), rng.uniform(0.05, 0.5)
+    edges = []
+    for x, y in itertools.combinations(range(n), 2):
+        if rng.random() < (dense if (x < split) == (y < split) else sparse):
+            edges += [(x, y)] * rng.choice([1, 1, 1, 2, 4])
+    return shuffled(rng, n, edges)
+
+
+def joined_blocks(rng, block, links, shared):
+    """Two copies of a graph with `shared` vertices in common and `links` edges between them."""
+    block = from_networkx(block)
+    offset = block.n - shared
+    edges = edges_of(block) + [(x + offset, y + offset) for x, y in edges_of(block)]
+    edges += [(rng.randrange(offset), block.n + rng.randrange(offset)) for _ in range(links)]
+    return shuffled(rng, block.n + offset, edges)
+
+
+def test_every_graph_of_up_to_seven_vertices():
+    for graph in nx.graph_atlas_g():
+        topology = from_networkx(graph)
+        assert proven_values(topology) == brute_values(topology), graph.name
+
+
+def test_seeded_multigraphs():
+    for seed in range(500):
+        topology = random_multigraph(random.Random(seed))
+        assert proven_values(topology) == brute_values(topology), seed
+
+
+@pytest.mark.parametrize(
+    ("n", "edges", "vertex", "edge"),
+    [
+        (0, [], (0, [], None), (0, None, [])),
+        (1, [], (0, [], None), (0, None, [])),
+        (2, [], (0, [], None), (0, None, [])),
+        (4, [(0, 1), (2, 3)], (0, [], None), (0, None, [])),
+        (2, [(0, 1)] * 3, (1, None, None), (3, None, [0, 1, 2])),
+        (3, [(0, 1), (0, 1), (1, 2), (1, 2)], (1, [1], None), (2, None, [0, 1])),
+        (5, list(itertools.combinations(range(5), 2)), (4, None, None), (4, None, [0, 1, 2, 3])),
+    ],
+)
+def test_special_graphs(n, edges, vertex, edge):
+    assert tuple(map(plain, both_connectivities(topology_of(n, edges)))) == (vertex, edge)
+
+
+def test_graph_where_a_dominating_set_misleads():
+    edges = [(0, 1), (0, 2), (0, 3), (0, 4), (1, 5), (2, 3), (2, 5), (3, 5), (4, 5)]
+    assert proven_values(topology_of(6, edges)) == (2, 2)
+
+
+def test_planted_cuts_below_the_minimum_degree():
+    below = 0
+    for seed in range(120):
+        rng = random.Random(seed)
+        degree = rng.randint(3, 9)
+        block = nx.random_regular_graph(degree, 2 * rng.randint(5, 11), seed)
+        shared = rng.choice([0, 0, rng.randrange(degree)])
+        topology = joined_blocks(rng, block, rng.randint(0, degree - shared), shared)
+        oracle = igraph.Graph(topology.n, edges_of(topology))
+        edge = oracle.mincut_value()
+        vertex = oracle.simplify().vertex_connectivity()
+        assert proven_values(topology) == (vertex, edge), seed
+        below += 1 < vertex <= edge < topology.min_degree
+    assert below > 30
+
+
+STALLING = {
+    "cycle": (nx.cycle_graph(900), 2),
+    "ladder ring": (nx.circular_ladder_graph(450), 3),
+    "torus": (nx.grid_2d_graph(30, 30, periodic=True), 4),
+    "honeycomb": (nx.hexagonal_lattice_graph(20, 20, periodic=True), 3),
+    "cubic lattice": (nx.grid_graph([9, 9, 9], periodic=True), 6),
+    "circulant": (nx.circulant_graph(600, [1, 2, 3]), 6),
+    "hypercube": (nx.hypercube_graph(8), 8),
+    "bipartite": (nx.complete_bipartite_graph(12, 40), 12),
+    "wheel": (nx.wheel_graph(500), 3),
+}
+
+
+@pytest.mark.parametrize("name", STALLING)
+def test_graphs_on_which_passes_merge_little(name):
+    graph, value = STALLING[name]
+    assert proven_values(from_networkx(graph)) == (value, value)
+    vertex, edge = proven_values(joined_blocks(random.Random(1), graph, value - 1, 0))
+    assert 0 < vertex <= edge == value - 1
+    assert proven_values(joined_blocks(random.Random(2), graph, 0, value - 1))[0] == value - 1
+
+
+@pytest.mark.parametrize("solve", [vertex_connectivity, edge_connectivity])
+def test_certificate_of_a_ring_is_not_quadratic(solve):
+    n = 4000
+    certificate = solve(from_networkx(nx.circular_ladder_graph(n // 2)), True).certificate
+    assert len(certificate) < 6 * n * math.log2(n)
+
+
+def test_dense_random_graph():
+    graph = nx.gnp_random_graph(70, 0.5, seed=1)
+    assert proven_values(joined_blocks(random.Random(1), graph, 0, 15))[0] == 15
+
+
+WEIGHTS = {
+    "whole": lambda rng: rng.randint(0, 5),
+    "real": lambda rng: rng.random(),
+    "equal": lambda rng: 0.1,
+    "nearly equal": lambda rng: 1 + rng.random() / 100,
+    "far apart": lambda rng: 10.0 ** rng.choice([-200, -20, 0, 0, 20, 200]) * rng.random(),
+}
+
+
+@pytest.mark.parametrize("kind", WEIGHTS)
+def test_weighted_cuts(kind):
+    for seed in range(300):
+        rng = random.Random(seed)
+        topology = random_multigraph(rng)
+        weights = np.array([WEIGHTS[kind](rng) for _ in range(topology.m)], np.float64)
+        cut = weighted_cut(topology, weights)
+        assert math.isclose(cut.value, brute_minimum_cut(topology, weights), rel_tol=1e-12), seed
+        assert problems(topology, "edge", cut, weights) == [], seed
+
+
+@pytest.mark.parametrize("kind", ["real", "nearly equal"])
+def test_weighted_cuts_of_sparse_graphs(kind):
+    for seed in range(150):
+        rng = random.Random(seed)
+        size = rng.randint(4, 14)
+        block = rng.choice(
+            [
+                nx.cycle_graph(size),
+                nx.circular_ladder_graph(size),
+                nx.grid_2d_graph(size, 4, periodic=True),
+                nx.random_regular_graph(3, 2 * size, seed),
+            ]
+        )
+        topology = joined_blocks(rng, block, rng.randint(2, 4), 0)
+        weights = [WEIGHTS[kind](rng) for _ in range(topology.m)]
+        expected = igraph.Graph(topology.n, edges_of(topology)).mincut_value(capacity=weights)
+        assert math.isclose(weighted_cut(topology, np.array(weights)).value, expected), seed
+
+
+def test_weighted_cut_of_a_disconnected_graph_is_empty():
+    topology = topology_of(5, [(0, 1), (1, 2), (3, 4)])
+    assert plain(weighted_cut(topology, np.array([0.0, 1.0, 1.0]))) == (0, None, [])
+
+
+def test_weights_near_the_largest_float():
+    ring = topology_of(4, [(0, 1), (1, 2), (2, 3), (3, 0)])
+    assert weighted_cut(ring, np.array([1.5e308, 1.0, 1.5e308, 2.0])).value == 3
+    with pytest.raises(InputError, match="too large"):
+        weighted_cut(ring, np.array([1.5e308, 1.5e308, 1.5e308, 1.6e308]))
