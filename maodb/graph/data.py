@@ -5,8 +5,8 @@ from typing import Any
 
 from maodb.arrays import Floats, Ints
 
-# Kernels number two halves of each vertex and two directions of each edge in 32 bits.
-MAX_VERTICES = 500_000_000
+# Kernels number the entries of a search tree and two directions of each edge in 32 bits.
+MAX_VERTICES = 250_000_000
 MAX_EDGES = 1_000_000_000
 MAX_CAPACITY = 2**31 - 1
 # In UTF-8. A PostgreSQL index entry holds about 2,700 bytes: a collection's and a graph's name.

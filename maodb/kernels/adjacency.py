@@ -85,3 +85,26 @@ def first_copies(n: cython.int, tails: Any, heads: Any) -> Any:
             else:
                 first_slot_end[y] = slot + 1
     return copies
+
+
+def hop_distances(adjacency: Any, origin: cython.int) -> Any:
+    """Return each vertex's number of edges from `origin`, or -1 where there is no path."""
+    start: cython.const[cython.int][::1] = view(adjacency[0])
+    neighbour: cython.const[cython.int][::1] = view(adjacency[1])
+    result = np.full(len(start) - 1, -1, np.int32)
+    distance: cython.int[::1] = view(result)
+    queue: cython.int[::1] = ints(len(start))
+    head: cython.int = 0
+    tail: cython.int = 1
+    slot: cython.int
+
+    queue[0] = origin
+    distance[origin] = 0
+    while head < tail:
+        for slot in range(start[queue[head]], start[queue[head] + 1]):
+            if distance[neighbour[slot]] < 0:
+                distance[neighbour[slot]] = distance[queue[head]] + 1
+                queue[tail] = neighbour[slot]
+                tail += 1
+        head += 1
+    return result

@@ -21,12 +21,20 @@ def longs(size: int) -> Any:
     return np.zeros(size, np.int64).data
 
 
-def floats(size: int) -> Any:
-    return np.zeros(size, np.float64).data
+def floats(size: int, value: float = 0.0) -> Any:
+    return (np.full(size, value) if value else np.zeros(size, np.float64)).data
 
 
 def flags(size: int) -> Any:
     return np.zeros(size, np.uint8).data
+
+
+def grown(items: Any, used: int, size: int) -> Any:
+    """A longer array that starts with the first `used` items."""
+    old = np.asarray(items)
+    new = np.empty(size, old.dtype)
+    new[:used] = old[:used]
+    return new.data
 
 
 def pause() -> None:

@@ -1,0 +1,24 @@
+cimport cython
+
+from maodb.kernels.containers cimport Heap, Routes, Vector
+from maodb.kernels.network cimport Network
+
+cdef class Flow(Network):
+    cdef int[::1] mark, node_of, parent_of, arc_of, branch_of, queue
+    cdef unsigned char[::1] owner
+    cdef const float[:, ::1] landmarks
+    cdef Heap heap0, heap1
+    cdef Py_ssize_t head[2]
+    cdef Py_ssize_t tail[2]
+    cdef long long work[2]
+    cdef int ready[2]
+    cdef int goal[2]
+    cdef int base, entries, limit, exhausted
+    cdef bint guided, one_sided
+    cdef int augment(self, int limit) except -1
+    cdef search(self)
+    cdef plant(self, int side)
+    cdef bint is_reached(self, int side, int node) noexcept
+    cdef write_cut(self, Routes routes, Py_ssize_t query)
+    cdef answer(self, Routes routes, Py_ssize_t query, int limit)
+    cdef reset(self)

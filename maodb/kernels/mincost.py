@@ -1,0 +1,253 @@
+"""Cheapest path systems: successive shortest augmenting paths, with potentials.
+
+Each path is found by Dijkstra's algorithm from both sides on the reduced costs. Only nodes that a
+search touched change their potential, so the work follows the search and not the graph.
+"""
+
+from typing import Any
+
+import cython
+from cython.cimports.maodb.kernels.containers import Heap, Vector
+from cython.cimports.maodb.kernels.flow import Flow
+
+from maodb.kernels.memory import flags, floats, ints, pause, view
+
+LOW_HALF = cython.declare(cython.longlong, 2**32 - 1)
+FAR = cython.declare(cython.double, float("inf"))
+NOTHING = cython.declare(cython.int, -1)
+
+
+@cython.final
+@cython.cclass
+class MinCost(Flow):
+    """Edge e costs `costs[e]`, or 1 without them. A label is 2 * node + side."""
+
+    cost: cython.const[cython.double][::1]
+    weighted: cython.bint
+    potential: cython.double[::1]
+    distance: cython.double[::1]
+    previous: cython.int[::1]
+    arc_into: cython.int[::1]
+    on_path: cython.uchar[::1]
+    labelled: Vector
+    shifted: Vector
+    forward: Heap
+    backward: Heap
+    best: cython.double
+    meeting: cython.int
+
+    def __init__(self, adjacency: Any, m: int, capacities: Any, costs: Any) -> None:
+        Flow.__init__(self, adjacency, m, capacities)
+        self.weighted = costs is not None
+        if self.weighted:
+            self.cost = view(costs)
+        self.potential = floats(2 * self.n)
+        self.distance = floats(4 * self.n, FAR)
+        self.previous = ints(4 * self.n)
+        self.arc_into = ints(4 * self.n)
+        self.on_path = flags(2 * self.n)
+        self.labelled = Vector()
+        self.shifted = Vector()
+        self.forward = Heap()
+        self.backward = Heap()
+
+    @cython.cfunc
+    @cython.exceptval(-1, check=False)
+    def augment(self, limit: cython.int) -> cython.int:
+        i: cython.Py_ssize_t
+        for i in range(self.shifted.size):
+            self.potential[self.shifted.items[i]] = 0
+        self.shifted.size = 0
+        while self.value < limit:
+            if not self.find_path():
+                return Flow.augment(self, limit)  # finds no path either, but the cut
+            self.send_path()
+            if self.value < limit:
+                self.shift_potentials()
+        return self.value
+
+    @cython.cfunc
+    def find_path(self) -> cython.bint:
+        i: cython.Py_ssize_t
+        side: cython.int
+        node: cython.int
+        key: cython.double
+        rounds: cython.longlong = 0
+        for i in range(self.labelled.size):
+            self.distance[self.labelled.items[i]] = FAR
+        self.labelled.size = self.forward.size = self.backward.size = 0
+        self.work[0] = self.work[1] = 0
+        self.best = FAR
+        for i in range(self.sources.size):
+            self.enter(0, NOTHING, 2 * (self.sources.items[i] & LOW_HALF), NOTHING, 0)
+        for i in range(self.targets.size):
+            self.enter(1, NOTHING, 2 * (self.targets.items[i] & LOW_HALF) + 1, NOTHING, 0)
+        while self.radius(0) + self.radius(1) < self.best:
+            if rounds & 0xFFFF == 0:
+                pause()
+            rounds += 1
+            side = self.next_work(0) > self.next_work(1)
+            self.work[side] = self.next_work(side)
+            key = self.radius(side)
+            node = self.backward.pop() if side else self.forward.pop()
+            if key == self.distance[2 * node + side]:
+                self.settle(side, node, key)
+        return self.best < FAR
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def radius(self, side: cython.int) -> cython.double:
+        """Every node nearer than this to the side's terminals has its true distance."""
+        if side:
+            return self.backward.keys[0] if self.backward.size else FAR
+        return self.forward.keys[0] if self.forward.size else FAR
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def next_work(self, side: cython.int) -> cython.longlong:
+        vertex: cython.int = (self.backward.items[0] if side else self.forward.items[0]) >> 1
+        return self.work[side] + self.start[vertex + 1] - self.start[vertex]
+
+    @cython.cfunc
+    def settle(self, side: cython.int, node: cython.int, distance: cython.double) -> None:
+        vertex: cython.int = node >> 1
+        loaded: cython.bint = self.load[vertex] > 0
+        record: cython.int = self.chain[node] if loaded and node & 1 == side else 0
+        slot: cython.int
+        arc: cython.int
+        far: cython.int
+        reached: cython.double
+        while record:  # back along the flow that enters here
+            arc = self.log.items[record] >> 32
+            far = self.log.items[record] & LOW_HALF
+            record = self.log.items[record + 1]
+            if self.used[arc]:
+                reached = distance + self.reduced(side, node, far, -self.cost_of(arc))
+                if self.improve(side, node, far, arc, reached):
+                    self.wait(side, far, reached)
+        if node & 1 == side:
+            return
+        if loaded:
+            reached = distance + self.reduced(side, node, node ^ 1, 0)
+            self.enter(side, node, node ^ 1, NOTHING, reached)
+        for slot in range(self.start[vertex], self.start[vertex + 1]):
+            arc = self.arc[slot] ^ side
+            if not (loaded and self.used[arc]):
+                far = 2 * self.neighbour[slot] + side
+                reached = distance + self.reduced(side, node, far, self.cost_of(arc))
+                if reached < self.distance[2 * far + side]:
+                    self.enter(side, node, far, arc, reached)
+
+    @cython.cfunc
+    def enter(
+        self,
+        side: cython.int,
+        origin: cython.int,
+        node: cython.int,
+        arc: cython.int,
+        distance: cython.double,
+    ) -> None:
+        """Reach a vertex, and pass through it at once, which saves a turn in the heap."""
+        if not self.improve(side, origin, node, arc, distance):
+            return
+        if self.load[node >> 1] > 0:
+            self.wait(side, node, distance)
+        if self.load[node >> 1] < self.capacity[node >> 1]:
+            distance += self.reduced(side, node, node ^ 1, 0)
+            if self.improve(side, node, node ^ 1, NOTHING, distance):
+                self.wait(side, node ^ 1, distance)
+
+    @cython.cfunc
+    @cython.inline
+    def wait(self, side: cython.int, node: cython.int, distance: cython.double) -> None:
+        if side:
+            self.backward.push(distance, node)
+        else:
+            self.forward.push(distance, node)
+
+    @cython.cfunc
+    @cython.inline
+    def improve(
+        self,
+        side: cython.int,
+        origin: cython.int,
+        node: cython.int,
+        arc: cython.int,
+        distance: cython.double,
+    ) -> cython.bint:
+        label: cython.int = 2 * node + side
+        if distance >= self.distance[label]:
+            return False
+        if self.distance[label] == FAR:
+            self.labelled.push(label)
+        self.distance[label] = distance
+        self.previous[label] = origin
+        self.arc_into[label] = arc
+        if distance + self.distance[label ^ 1] < self.best:
+            self.best = distance + self.distance[label ^ 1]
+            self.meeting = node
+        return True
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def cost_of(self, arc: cython.int) -> cython.double:
+        return self.cost[arc >> 1] if self.weighted else 1.0
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def reduced(
+        self, side: cython.int, node: cython.int, far: cython.int, cost: cython.double
+    ) -> cython.double:
+        if self.value == 0:
+            return cost
+        drop: cython.double = self.potential[node] - self.potential[far]
+        return max(0.0, cost - drop if side else cost + drop)  # rounding may dip below 0
+
+    @cython.cfunc
+    def send_path(self) -> None:
+        node: cython.int = self.meeting
+        side: cython.int
+        origin: cython.int
+        # With edges that cost nothing the two halves may cross: meet where they last do.
+        self.flag_forward_half(node, True)
+        origin = node
+        while origin != NOTHING:
+            if self.on_path[origin]:
+                node = origin
+            origin = self.previous[2 * origin + 1]
+        self.flag_forward_half(self.meeting, False)
+        self.meeting = node
+        for side in range(2):
+            node = self.meeting
+            while self.previous[2 * node + side] != NOTHING:
+                origin = self.previous[2 * node + side]
+                self.send(side, origin, node, self.arc_into[2 * node + side])
+                node = origin
+        self.value += 1
+
+    @cython.cfunc
+    def flag_forward_half(self, node: cython.int, flag: cython.bint) -> None:
+        while node != NOTHING:
+            self.on_path[node] = flag
+            node = self.previous[2 * node]
+
+    @cython.cfunc
+    def shift_potentials(self) -> None:
+        """Keep reduced costs non-negative, with two radii that add up to the path's length."""
+        forward_radius: cython.double = min(self.radius(0), self.best)
+        backward_radius: cython.double = self.best - forward_radius
+        i: cython.Py_ssize_t
+        label: cython.int
+        shift: cython.double
+        for i in range(self.labelled.size):
+            label = self.labelled.items[i]
+            if label & 1:
+                shift = max(0.0, backward_radius - self.distance[label])
+            else:
+                shift = min(0.0, self.distance[label] - forward_radius)
+            if shift != 0:
+                if self.potential[label >> 1] == 0:
+                    self.shifted.push(label >> 1)
+                self.potential[label >> 1] += shift
