@@ -1,0 +1,72 @@
+"""Disjoint paths, cuts and connectivity of graphs kept in SQLite or PostgreSQL."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from maodb.errors import (
+    ConflictError,
+    DatabaseError,
+    Error,
+    FormatError,
+    InputError,
+    MissingExtraError,
+    NotFoundError,
+)
+from maodb.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from maodb.database import Database, connect
+    from maodb.graph.answer import Answer, Answers, Connectivity, Cut, Path
+    from maodb.graph.decomposition import Decomposition, ForestEdge, Tree
+    from maodb.graph.graph import Graph
+    from maodb.reports import ImportReport, RunReport, SubmitReport, VerifyReport
+    from maodb.stored_graph import StoredGraph
+
+__all__ = [
+    "Answer",
+    "Answers",
+    "ConflictError",
+    "Connectivity",
+    "Cut",
+    "Database",
+    "DatabaseError",
+    "Decomposition",
+    "Error",
+    "ForestEdge",
+    "FormatError",
+    "Graph",
+    "ImportReport",
+    "InputError",
+    "MissingExtraError",
+    "NotFoundError",
+    "Path",
+    "RunReport",
+    "StoredGraph",
+    "SubmitReport",
+    "Tree",
+    "VerifyReport",
+    "__version__",
+    "connect",
+]
+
+# Loaded on first use, so that a command does not wait for libraries it never calls.
+_HOMES = {
+    "maodb.database": ("Database", "connect"),
+    "maodb.graph.answer": ("Answer", "Answers", "Connectivity", "Cut", "Path"),
+    "maodb.graph.decomposition": ("Decomposition", "ForestEdge", "Tree"),
+    "maodb.graph.graph": ("Graph",),
+    "maodb.reports": ("ImportReport", "RunReport", "SubmitReport", "VerifyReport"),
+    "maodb.stored_graph": ("StoredGraph",),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(module), name)
+        raise AttributeError(f"module 'maodb' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

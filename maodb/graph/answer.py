@@ -1,0 +1,147 @@
+"""Answers as users see them: vertices by name, edges by number."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict, dataclass
+from itertools import chain, islice
+from typing import Any, overload
+
+from maodb.arrays import Ints, Longs
+from maodb.graph.directory import Directory
+from maodb.graph.question import METHODS, Question
+from maodb.graph.solved import VERTEX_BITS, Solved
+
+
+@dataclass(frozen=True, slots=True)
+class Path:
+    """`edges[i]` joins `vertices[i]` and `vertices[i + 1]`.
+
+    `cost` is the sum of the weights, or the number of edges in a graph without weights. It is
+    None when an edge of the path lacks a finite weight.
+    """
+
+    vertices: list[Any]
+    edges: list[int]
+    cost: float | None
+
+    @property
+    def hops(self) -> int:
+        return len(self.edges)
+
+
+@dataclass(frozen=True, slots=True)
+class Cut:
+    """Vertices and edges, by number, whose removal leaves no path."""
+
+    vertices: list[Any]
+    edges: list[int]
+
+
+@dataclass(frozen=True, slots=True)
+class Answer:
+    """A system of disjoint paths and, when no more exist, the cut that proves it."""
+
+    query_id: int | None
+    graph: str | None
+    kind: str
+    disjoint: str
+    sources: list[Any]
+    targets: list[Any]
+    k: int | None
+    n_paths: int
+    guaranteed: int
+    method: str
+    is_maximum: bool
+    paths: list[Path]
+    cut: Cut | None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields as plain data, as `--json` prints them."""
+        return asdict(self)
+
+
+@dataclass(frozen=True, slots=True)
+class Connectivity:
+    """The size of a smallest cut of a whole graph, and such a cut.
+
+    `cut` is None for the vertices of a complete graph. `certified` says that the proof that no
+    smaller cut exists was made and checked or stored.
+    """
+
+    value: float
+    cut: Cut | None
+    certified: bool = False
+
+
+class Answers(Sequence[Answer]):
+    """Many answers, held as arrays. Indexing builds one `Answer`."""
+
+    def __init__(self, solved: Solved, build: Callable[[int], Answer]) -> None:
+        self.n_paths: Longs = solved.spans[:, 1].copy()
+        self.guaranteed: Ints = solved.guaranteed
+        self.is_maximum = solved.spans[:, 3] >= 0
+        self._build = build
+
+    def __len__(self) -> int:
+        return len(self.n_paths)
+
+    @overload
+    def __getitem__(self, index: int) -> Answer: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Answer]: ...
+    def __getitem__(self, index: int | slice) -> Answer | list[Answer]:
+        chosen = range(len(self))[index]
+        return self._build(chosen) if isinstance(chosen, int) else list(map(self._build, chosen))
+
+    def __iter__(self) -> Iterator[Answer]:
+        return map(self._build, range(len(self)))
+
+    def __repr__(self) -> str:
+        return f"<Answers to {len(self):,} pairs>"
+
+
+def build_answer(
+    question: Question,
+    solved: Solved,
+    query: int,
+    directory: Directory,
+    graph: str | None = None,
+    query_id: int | None = None,
+) -> Answer:
+    steps = solved.paths_of(query)
+    members = solved.cut_of(query)
+    cut = [] if members is None else sorted(members.tolist())
+    routes = [(path & VERTEX_BITS).tolist() for path in steps]
+    targets = [route[-1] for route in routes] if question.kind == "loose_ends" else question.targets
+    groups = [question.sources, targets, [item for item in cut if item <= VERTEX_BITS], *routes]
+    # One look-up for all, since a stored graph's names are in the database.
+    names = iter(directory.at(list(chain.from_iterable(groups))))
+    sources, named_targets, cut_vertices, *named = (list(islice(names, len(g))) for g in groups)
+    paths = []
+    for number, (path, vertices) in enumerate(zip(steps, named, strict=True)):
+        cost: float = len(path) - 1
+        if solved.costs is not None:
+            cost = float(solved.costs[solved.spans[query, 0] + number])
+        paths.append(Path(vertices, (path[1:] >> 32).tolist(), _plain(cost)))
+    cut_edges = [item >> 32 for item in cut if item > VERTEX_BITS]
+    return Answer(
+        query_id=query_id,
+        graph=graph,
+        kind=question.kind,
+        disjoint=question.disjoint,
+        sources=sources,
+        targets=named_targets,
+        k=question.k,
+        n_paths=len(paths),
+        guaranteed=int(solved.guaranteed[query]),
+        method=METHODS[solved.methods[query]],
+        is_maximum=members is not None,
+        paths=paths,
+        cut=None if members is None else Cut(cut_vertices, cut_edges),
+    )
+
+
+def _plain(cost: float) -> float | None:
+    if math.isnan(cost):
+        return None
+    return int(cost) if abs(cost) < 2**53 and cost == int(cost) else cost
