@@ -13,6 +13,10 @@ from maodb.kernels.edge_cut import Contraction
 from maodb.kernels.edge_paths import FanPaths, ForestPaths
 from maodb.kernels.vertex_cut import EvenTest, cut_below_two, smallest_neighbourhood
 
+# After this many passes that fail to halve the edges, flows are cheaper.
+_SLOW_PASSES = 2
+_MOST_COPIES = 4  # of one edge, when weights are turned into parallel edges
+
 
 class MinimumCut(NamedTuple):
     """`vertices` or `edges` is the cut, as ascending indices from 0, and the other is None.
@@ -54,9 +58,8 @@ def weighted_cut(topology: Topology, weights: Floats) -> MinimumCut:
     """The lightest edges whose removal disconnects the graph. Weights are finite, not negative."""
     if topology.min_degree == 0 or cut_below_two(topology.start, topology.neighbour) == []:
         return MinimumCut(0.0, None, _nothing(), None)
-    if weights.min() == weights.max():
-        cut = _edge_cut(topology, floor=1)
-    else:
+    cut = _cut_of_copies(topology, weights)
+    if cut is None:
         capacities = np.asarray(weights, np.float64)[topology.arc >> 1]
         contraction = Contraction(topology.start, topology.neighbour, capacities)
         contraction.shrink(0, may_stall=False)
@@ -86,7 +89,8 @@ def _edge_cut(topology: Topology, floor: int) -> Ints:
     if floor == topology.min_degree and topology.is_simple:
         start = topology.start
         lightest = (start[1:] - start[:-1]).argmin()
-        return topology.arc[start[lightest] : start[lightest + 1]] >> 1
+        arcs: Ints = topology.arc[start[lightest] : start[lightest + 1]]
+        return arcs >> 1
     contraction = Contraction(topology.start, topology.neighbour, None)
     if not contraction.shrink(floor, may_stall=True):
         rest = _Quotient.of(topology).merged(contraction.labels)
@@ -96,16 +100,28 @@ def _edge_cut(topology: Topology, floor: int) -> Ints:
     return _crossing(topology.u, topology.v, contraction.shore)
 
 
+def _cut_of_copies(topology: Topology, weights: Floats) -> Ints | None:
+    """Small multiples of one weight are parallel edges, and for those flows can end a stall."""
+    unit = float(weights.min())
+    if unit == 0 or weights.max() > _MOST_COPIES * unit or np.fmod(weights, unit).any():
+        return None
+    if 2 * _MOST_COPIES * topology.m > np.iinfo(np.int32).max:
+        return None
+    edges = np.repeat(np.arange(topology.m, dtype=np.int32), (weights / unit).astype(np.intp))
+    copies = Topology(topology.n, topology.u[edges], topology.v[edges])
+    return np.unique(edges[_edge_cut(copies, floor=1)])
+
+
 def _merge_paths(topology: Topology, k: int) -> Ints:
     """Merge the graph into one vertex, giving k edge-disjoint paths for each merge."""
     parts = [_nothing()]
     rest = _Quotient.of(topology)
     slow_passes = 0
-    while k and rest.n > 1 and slow_passes <= k:
+    while k and rest.n > 1 and slow_passes < _SLOW_PASSES:
         arcs, labels = ForestPaths(rest.adjacency(), rest.v, k).merge()
         parts.append(rest.original_arcs(arcs))
-        before, rest = rest.n, rest.merged(labels)
-        slow_passes += 8 * (before - rest.n) < before
+        before, rest = len(rest.edges), rest.merged(labels)
+        slow_passes += 2 * len(rest.edges) > before
     if k and rest.n > 1:
         parts.append(rest.original_arcs(FanPaths(rest.adjacency(), rest.v).merge(k)))
     return np.concatenate(parts)

@@ -19,6 +19,7 @@ ORDERED = cython.declare(cython.int, 1)
 SCANNED = cython.declare(cython.int, 2)
 # Each costs the vertex's degree, so a limit keeps a round linear.
 TESTS_PER_VERTEX = cython.declare(cython.int, 4)
+SLOW_ROUNDS = cython.declare(cython.int, 2)
 SLOTS_PER_PAUSE = cython.declare(cython.longlong, 1 << 20)
 
 
@@ -74,11 +75,11 @@ class Contraction:
     def shrink(self, floor: cython.double, may_stall: cython.bint) -> bool:
         """Contract until the bound is the minimum, known to be at least `floor`; say if it is.
 
-        With `may_stall`, give up when the slow rounds have cost about what flows would.
+        With `may_stall`, give up after a few rounds that merge almost nothing.
         """
         slow_rounds: cython.int = 0
         while self.n > 1 and self.bound > floor:
-            if may_stall and slow_rounds > self.bound:
+            if may_stall and slow_rounds == SLOW_ROUNDS:
                 return False
             before: cython.int = self.n
             self.scan()

@@ -24,8 +24,10 @@ ARCS_PER_PATH = cython.declare(cython.longlong, 8)
 @cython.final
 @cython.cclass
 class ForestPaths:
-    """One pass of merges. A vertex with k left edges shares a tree of each of the first k
-    forests with the vertex before it, and the paths within those trees share no edge.
+    """One pass of merges, with paths read off the forests.
+
+    A vertex with k left edges shares a tree of each of the first k forests with the vertex
+    before it, and paths in different forests share no edge.
 
     `heads[e]` is the second end of edge e. Vertices are positions in the ordering here.
     """

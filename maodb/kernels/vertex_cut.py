@@ -79,8 +79,11 @@ def smallest_neighbourhood(starts: Any, neighbours: Any, min_degree: cython.int)
 
 @cython.ccall
 def shuffle(items: cython.int[::1]) -> None:
-    """Always the same way. In such an order the i-th of n vertices has an earlier one within
-    about n / i steps of search, whatever the graph, so all fans together cost n log n."""
+    """Shuffle in place, always the same way.
+
+    In such an order a search from the i-th of n vertices meets an earlier one after about n / i
+    vertices, whatever the graph, so all searches together visit about n log n.
+    """
     state: cython.longlong = 1
     i: cython.int
     for i in range(1, len(items)):

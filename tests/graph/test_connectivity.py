@@ -138,7 +138,7 @@ def test_special_graphs(n, edges, vertex, edge):
     assert tuple(map(plain, both_connectivities(topology_of(n, edges)))) == (vertex, edge)
 
 
-def test_graph_where_a_dominating_set_misleads():
+def test_small_graph_with_two_vertices_of_degree_two():
     edges = [(0, 1), (0, 2), (0, 3), (0, 4), (1, 5), (2, 3), (2, 5), (3, 5), (4, 5)]
     assert proven_values(topology_of(6, edges)) == (2, 2)
 
@@ -197,6 +197,7 @@ WEIGHTS = {
     "whole": lambda rng: rng.randint(0, 5),
     "real": lambda rng: rng.random(),
     "equal": lambda rng: 0.1,
+    "multiples": lambda rng: rng.randint(1, 4) / 2,
     "nearly equal": lambda rng: 1 + rng.random() / 100,
     "far apart": lambda rng: 10.0 ** rng.choice([-200, -20, 0, 0, 20, 200]) * rng.random(),
 }
