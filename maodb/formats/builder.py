@@ -3,6 +3,7 @@
 import math
 import unicodedata
 from array import array
+from itertools import filterfalse
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -228,8 +229,11 @@ def _padded(values: "array[Any]", size: int, filler: float) -> "array[Any]":
 
 
 def _count_lookalikes(names: list[str]) -> int:
-    foreign = [name for name in names if not name.isascii()]
-    return len(foreign) - len({unicodedata.normalize("NFC", name) for name in foreign})
+    """Count the names that differ from another only by a no-break space or a loose accent."""
+    foreign = filterfalse(str.isascii, names)
+    plain = [(unicodedata.normalize("NFC", name).replace("\xa0", " "), name) for name in foreign]
+    respelled = {spelling for spelling, name in plain if spelling != name}
+    return len(respelled.intersection(names)) if respelled else 0
 
 
 def _without_repeats(n: int, edges: Edges, parallel: str, notes: Notes) -> Edges:

@@ -4,6 +4,7 @@ The csv module cannot tell a quoted cell from a padded one, nor split at runs of
 """
 
 import re
+from collections import deque
 from collections.abc import Iterator
 
 from maodb.formats.limits import MAX_ROW_CHARACTERS
@@ -11,6 +12,9 @@ from maodb.formats.remarks import Notes, Problem
 
 BLANKS = " "  # as a delimiter: any run of white space
 COMMENT_STARTS = ("#", "%", "```")
+SKIPPED_COMMENTS = (
+    "skipped {n} comment line(s) among the rows; quote a name that starts with # or %"
+)
 
 Row = tuple[int, list[str] | Problem]
 
@@ -52,7 +56,9 @@ class Splitter:
 
     def rows(self, lines: Iterator[tuple[int, str]], notes: Notes) -> Iterator[Row]:
         """Yield each row that has a value, without empty cells at its end."""
-        for number, line in lines:
+        given_back: deque[tuple[int, str]] = deque()
+        while numbered := given_back.popleft() if given_back else next(lines, None):
+            number, line = numbered
             if self.is_comment(line):
                 notes.add(SKIPPED_COMMENTS)
                 continue
@@ -62,7 +68,10 @@ class Splitter:
                 continue
             cells = self.split(line)
             if cells is None and line.count('"') % 2:
-                cells = self.split(_joined_until_quote(line, lines))
+                _read_until_quote(lines, given_back)
+                cells = self.split("\n".join([line, *(more for _, more in given_back)]))
+                if cells is not None:  # otherwise a stray quote would swallow the rows below
+                    given_back.clear()
             if cells is None:
                 cause = "a quote is not closed at the end of its cell"
                 yield number, Problem(f'{cause}; write a quote inside quotes as ""', number)
@@ -73,16 +82,10 @@ class Splitter:
                 yield number, cells
 
 
-SKIPPED_COMMENTS = (
-    "skipped {n} comment line(s) among the rows; quote a name that starts with # or %"
-)
-
-
-def _joined_until_quote(first: str, lines: Iterator[tuple[int, str]]) -> str:
-    parts, size = [first], len(first)
-    for _, line in lines:
-        parts.append(line)
-        size += len(line) + 1
-        if line.count('"') % 2 or size > MAX_ROW_CHARACTERS:
+def _read_until_quote(lines: Iterator[tuple[int, str]], into: deque[tuple[int, str]]) -> None:
+    size = 0
+    for numbered in lines:
+        into.append(numbered)
+        size += len(numbered[1]) + 1
+        if numbered[1].count('"') % 2 or size > MAX_ROW_CHARACTERS:
             break
-    return "\n".join(parts)

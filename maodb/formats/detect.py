@@ -10,9 +10,10 @@ from typing import NamedTuple
 from maodb.formats import dimacs, gml, graph6, graphml, matrix_market, metis, node_link, pajek
 from maodb.formats.builder import Found
 from maodb.formats.cells import COMMENT_STARTS
+from maodb.formats.columns import find_ends
 from maodb.formats.edge_list import read_edge_list
 from maodb.formats.options import ImportOptions
-from maodb.formats.remarks import NotAGraph, Problem
+from maodb.formats.remarks import NotAGraph, OtherData, Problem
 from maodb.formats.text import Text
 from maodb.formats.unpacking import COMPRESSIONS
 
@@ -103,12 +104,20 @@ def check_is_graph(text: Text, extension: str, options: ImportOptions) -> None:
     """For a file that merely lies in a folder: raise NotAGraph if it plainly is something else."""
     name = detect_format(text, extension, ImportOptions(delimiter=options.delimiter))
     if name == "json" and not node_link.holds_graph(text):
-        raise NotAGraph("JSON without nodes or edges")
-    if name in _TABLES and not options.format:
-        rows = _first_rows(text)
-        n_edge_like = sum(map(_is_edge_like, rows))
-        if not n_edge_like or 2 * n_edge_like < sum(len(row.split()) > 1 for row in rows):
-            raise NotAGraph("text that is not a list of edges")
+        raise OtherData("JSON without nodes or edges")
+    if name not in _TABLES or options.source or options.target:
+        return
+    rows = _first_rows(text)
+    header = [cell.strip(' "').lower() for cell in re.split("[\t,;]", "".join(rows[:1]))]
+    if {"disjoint", "shortest"} & set(header):
+        raise OtherData("a table of queries")
+    is_keyed = header[0] in ("vertex", "node", "id") and not find_ends(header)
+    if is_keyed and {"label", "capacity", "name"} & set(header):
+        raise OtherData("a table of vertices, which --vertices reads")
+    n_edge_like = sum(map(_is_edge_like, rows))
+    is_prose = not n_edge_like or 2 * n_edge_like < sum(len(row.split()) > 1 for row in rows)
+    if is_prose and not (options.format or named_format(extension) or find_ends(header)):
+        raise NotAGraph("text that is not a list of edges")
 
 
 def _first_rows(text: Text) -> list[str]:

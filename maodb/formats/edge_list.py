@@ -19,11 +19,12 @@ from maodb.formats.remarks import Problem, shown
 from maodb.formats.spreadsheet import unguarded_text
 from maodb.formats.table import Table, too_wide
 from maodb.formats.text import Block, Text, numbered_lines
-from maodb.formats.values import decimal_mark, strict_json, to_weight, typed_cell
+from maodb.formats.values import decimal_mark, is_number, strict_json, to_weight, typed_cell
 from maodb.graph.data import MAX_NAME_BYTES, Attributes
 from maodb.kernels.tokenise import EdgeScanner
 
 _DIRECTED = re.compile(r"%\s*asym\b|#\s*directed\b", re.IGNORECASE)
+_KONECT = re.compile(r"%\s*(a?sym|bip)\b", re.IGNORECASE)
 _BIPARTITE = re.compile(r"%\s*bip\b", re.IGNORECASE)
 # The white space beyond ASCII, in UTF-8. The kernel does not know it.
 _WIDE_SPACE = re.compile(
@@ -75,18 +76,25 @@ class _RowReader:
     def _find_columns(self, rows: list[list[str]]) -> tuple[int, Columns]:
         if self._table.header is not None:
             header = self._table.header
-            return len(header), named_columns(header, self._options, self._notes)
+            columns = named_columns(header, self._options, self._notes)
+            if len(header) == 3 and columns.attributes and self._options.weight is None:
+                ((column, name),) = columns.attributes.items()
+                is_numeric = any(is_number(row[column]) for row in rows if column < len(row))
+                hint = (
+                    f"kept the column {shown(name)} as an attribute; --weight makes it the weight"
+                )
+                self._notes.add(hint, is_numeric)
+            return len(header), columns
         width = next((len(row) for row in rows if len(row) > 1), 2)
-        if any("konect" in c or re.match(r"%\s*(a?sym|bip)\b", c) for c in self._table.comments):
+        if any(map(_KONECT.match, self._table.comments)):
             width = max(map(len, rows))  # KONECT leaves out the weights and times it lacks
         if len(rows) == width > 2 and {cell for row in rows for cell in row} <= {"0", "1"}:
             raise Problem("this looks like an adjacency matrix; list one edge a row instead")
-        columns = unnamed_columns(width, self._options) if not self._has_mappings else None
-        if columns is None:
+        if self._has_mappings:
             return 3, Columns(0, 1, None, None, {})
         if self._options.weight is None and any(len(row) > 2 for row in rows):
             self._notes.add("took the third column as the weight; --weight none ignores it")
-        return max(width, 3), columns
+        return max(width, 3), unnamed_columns(width, self._options)
 
     def scan(self, blocks: Iterator[Block]) -> Iterator[Block]:
         """Let the kernel read up to the first row that is not plain. Return what is left."""

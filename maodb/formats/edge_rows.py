@@ -7,10 +7,10 @@ from maodb.formats.builder import Found, GraphBuilder
 from maodb.formats.columns import Columns
 from maodb.formats.options import ImportOptions
 from maodb.formats.remarks import Notes, Problem
+from maodb.formats.table import is_total
 from maodb.graph.data import Attributes
 
 LONE_NAMES = "read {n} row(s) with one name and no other end as a vertex without that edge"
-_TOTALS = frozenset(["total", "totals", "sum", "grand total"])
 
 
 class EdgeRows:
@@ -40,7 +40,7 @@ class EdgeRows:
             builder.edge(builder.vertex(source), builder.vertex(target), weight, rest)
         elif not name:
             builder.notes.add("skipped {n} row(s) that name no vertex")
-        elif name.lower().rstrip(":") in _TOTALS and not math.isnan(weight):
+        elif is_total(name) and not math.isnan(weight):
             builder.notes.add("skipped {n} row(s) of totals")
         else:
             builder.vertex(name)

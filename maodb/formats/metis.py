@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from maodb.formats.text import Text
 from maodb.formats.values import as_text, to_count
 
 _OR_EDGE_LIST = "or use --format edgelist if this is not METIS"
+_ODD_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 
 
 class _Header(NamedTuple):
@@ -69,6 +71,12 @@ def _read_header(text: Text) -> _Header:
     return _Header(line, n, m, sizes, max(ncon, 1) * vertex_weights, edge_weights)
 
 
+def _hashed(words: Any) -> Any:
+    for _ in range(3):
+        words = (words ^ words >> 31) * _ODD_MULTIPLIER
+    return words
+
+
 class _Reader:
     def __init__(self, header: _Header, builder: GraphBuilder) -> None:
         self._header = header
@@ -77,7 +85,7 @@ class _Reader:
         self._n_loops = 0
         self._line_numbers: list[Any] = []
         # Each edge is listed at both its ends: from the lower one, and from the higher one.
-        self._keys: tuple[list[Any], list[Any]] = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
+        self._keys: tuple[list[Any], list[Any]] = [], []
         self._weights: tuple[list[Any], list[Any]] = [], []
 
     def read(self, lines: NumberLines) -> None:
@@ -134,7 +142,10 @@ class _Reader:
 
     def checked_builder(self) -> GraphBuilder:
         header = self._header
-        n_edges = self._check_symmetry()
+        n_edges = sum(map(len, self._keys[0]))
+        if self._fingerprint(0) != self._fingerprint(1):
+            self._refuse_asymmetry()
+        self._keys = self._weights = [], []
         # Writers disagree on whether a loop counts as an edge, half of one, or none.
         if not n_edges <= header.m <= n_edges + self._n_loops:
             raise Problem(
@@ -154,8 +165,17 @@ class _Reader:
         self._builder.number_vertices(header.n, described=self._n_read)
         return self._builder
 
-    def _check_symmetry(self) -> int:
-        """Return the number of edges."""
+    def _fingerprint(self, side: int) -> tuple[int, int]:
+        """A sum of hashes ignores order, so the sides are sorted only to find where they differ."""
+        total = 0
+        for keys, weights in zip_longest(self._keys[side], self._weights[side]):
+            hashes = _hashed(keys.view(np.uint64))
+            if weights is not None:
+                hashes = _hashed(hashes ^ weights.view(np.uint64))
+            total += int(hashes.sum())
+        return sum(map(len, self._keys[side])), total % 2**64
+
+    def _refuse_asymmetry(self) -> None:
         (up, up_weights), (down, down_weights) = map(self._sorted_side, (0, 1))
         shared = min(len(up), len(down))
         differs = up[:shared] != down[:shared]
@@ -177,21 +197,14 @@ class _Reader:
                 f"here and {as_text(float(down_weights[place]))} at its other end; make them agree",
                 self._line_of(low),
             )
-        return len(up)
 
     def _sorted_side(self, side: int) -> tuple[Any, Any]:
         keys = np.concatenate(self._keys[side])
-        self._keys[side].clear()
         if not self._weights[side]:
-            keys.sort()
-            return keys, None
+            return np.sort(keys), None
         weights = np.concatenate(self._weights[side])
-        self._weights[side].clear()
-        order = np.argsort(keys)
-        keys, weights = keys[order], weights[order]
-        if (keys[1:] == keys[:-1]).any():
-            weights = weights[np.lexsort((weights, keys))]
-        return keys, weights
+        order = np.lexsort((weights, keys))
+        return keys[order], weights[order]
 
     def _line_of(self, vertex: int) -> int:
         return int(np.concatenate(self._line_numbers)[vertex])

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from maodb.formats.cells import COMMENT_STARTS
 from maodb.formats.columns import GRAPH_NAMES, find_column
 from maodb.formats.files import single_file
+from maodb.formats.limits import checked_text
 from maodb.formats.node_link import parse_json
 from maodb.formats.options import ImportOptions
 from maodb.formats.remarks import Problem, shown
@@ -27,7 +28,7 @@ _SPELLINGS = {
 }
 _FIELDS = {spelling: key for key, spellings in _SPELLINGS.items() for spelling in spellings}
 _VERTEX_FIELDS = ("sources", "targets")
-_JSON_LINE = re.compile(r'^\s*\{\s*"[^"\n]*"\s*:', re.MULTILINE)
+_JSON_LINE = re.compile(r'^[ \t]*+\{\s*+"[^"\n]*+"\s*+:', re.MULTILINE)
 _JSON_LIST = re.compile(r"\s*\[\s*[{\]]")
 
 
@@ -112,14 +113,18 @@ def _json_row(line: int, query: Any) -> QueryRow:
                 fields[key] = [
                     _name(v, key) for v in (value if isinstance(value, list) else [value])
                 ]
+            elif key == "graph" or isinstance(value, str):
+                fields[key] = _name(value, key)
             else:
-                fields[key] = _name(value, key) if key == "graph" else strict_json(value)
+                fields[key] = value
     except Problem as problem:
         return QueryRow(line, fields, str(problem))
     return QueryRow(line, fields)
 
 
 def _name(value: Any, key: str) -> str:
+    if isinstance(value, str):
+        return checked_text(value)
     value = strict_json(value)
     if value is None or isinstance(value, dict):
         raise Problem(f'"{key}" holds {shown(value)}, which is not a name; use text or a number')

@@ -22,6 +22,10 @@ class NotAGraph(Problem):
     """A file of another kind: an error when asked for by name, passed over in a folder."""
 
 
+class OtherData(NotAGraph):
+    """A sound table or JSON file that holds something else."""
+
+
 @contextmanager
 def located(location: str) -> Iterator[None]:
     """Turn whatever stops the reading of a file into one error that names it."""

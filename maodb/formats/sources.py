@@ -16,14 +16,14 @@ from maodb.formats.detect import check_is_graph, named_format, read_graphs, spli
 from maodb.formats.files import File, file_at, folder_files, is_zip, printable, zip_members
 from maodb.formats.naming import NamedGraph, Place, name_graphs
 from maodb.formats.options import ImportOptions
-from maodb.formats.remarks import NotAGraph, Problem, located
+from maodb.formats.remarks import NotAGraph, OtherData, Problem, located
 from maodb.formats.vertex_table import VertexTable, load_vertices
 
 __all__ = ["NamedGraph", "Skipped", "Source", "find_sources"]
 
 _DOCUMENT = re.compile(
-    r"(readme|licen[cs]e|copying|changelog|citation|authors|notice|makefile|requirements"
-    r"|(md5|sha\d*)sums?)([-_.].*)?|meta\.[^.]+",
+    r"(readme|licen[cs]e|copying|changelog|makefile|requirements"
+    r"|(md5|sha\d*)sums?)([-_.].*)?",
     re.IGNORECASE,
 )
 _OTHER_EXTENSIONS = re.compile(
@@ -145,15 +145,18 @@ def _reason_to_skip(file: File, options: ImportOptions) -> str | None:
     with suppress(OSError):
         if options.vertices and file.path and file.path.samefile(options.vertices):
             return "the --vertices file"
-    if named_format(extension) not in (None, "json"):
-        return None
-    if _DOCUMENT.fullmatch(base) or _OTHER_EXTENSIONS.fullmatch(extension):
+    named = named_format(extension)
+    if not named and (_DOCUMENT.fullmatch(base) or _OTHER_EXTENSIONS.fullmatch(extension)):
         return "not a graph file"
+    if named not in (None, "json", "csv", "tsv"):
+        return None
     try:
         with file.text(options.encoding) as text:
             check_is_graph(text, extension, options)
     except NotAGraph as other:
-        return str(other).partition(";")[0]
+        # A .csv file that is empty or binary was meant as a graph, and is broken.
+        is_plain = not named or isinstance(other, OtherData)
+        return str(other).partition(";")[0] if is_plain else None
     except (FormatError, OSError, MemoryError):
         pass  # reading it will report this
     return None

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import dropwhile, islice
 
 from maodb.formats.cells import BLANKS, Row, Splitter
 from maodb.formats.options import ImportOptions
@@ -20,7 +20,7 @@ _SAMPLE_ROWS = 200
 _SAMPLE_WIDTH = 4096
 _DELIMITERS = "\t;,|"
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\w\n"])"?[^\w\n]*\n', re.IGNORECASE)
-_QUOTED = re.compile(r'"(?:[^"]++|"")*+"')
+_COMMENT_OR_QUOTE = re.compile(r'^ *[#%].*|("(?:[^"]++|"")*+")', re.MULTILINE)
 _ATTRIBUTES = re.compile(r" \{.*")
 _DECIMAL_COMMA_ROW = re.compile(r"[^\s,]+\s+[^\s,]+\s+-?\d+(,\d+)?")
 
@@ -87,6 +87,10 @@ def header_with(is_header: Callable[[list[str]], bool]) -> HeaderFinder:
     return find
 
 
+def is_total(name: str) -> bool:
+    return name.lower().rstrip(":") in ("total", "totals", "sum", "grand total")
+
+
 def too_wide(n_cells: int, width: int, delimiter: str) -> Problem:
     if delimiter == BLANKS:
         remedy = "quote names that hold spaces, or use --delimiter or --format"
@@ -115,10 +119,10 @@ def _sampled(text: Text, delimiter: str, start: int) -> Table:
 
 
 def _likeliest_delimiter(text: Text, hint: str | None) -> str:
-    splitter = Splitter(BLANKS)
-    rows = (line for _, line in text.head_lines() if line.strip() and not splitter.is_comment(line))
-    bare = _QUOTED.sub("q", "\n".join(line[:_SAMPLE_WIDTH] for line in islice(rows, _SAMPLE_ROWS)))
-    lines = [_ATTRIBUTES.sub("", line).strip(" ") for line in bare.split("\n")]
+    filled = (line[:_SAMPLE_WIDTH] for _, line in text.head_lines() if line.strip())
+    rows = islice(dropwhile(Splitter(BLANKS).is_comment, filled), _SAMPLE_ROWS)
+    bare = _COMMENT_OR_QUOTE.sub(lambda match: "q" if match[1] else "", "\n".join(rows))
+    lines = [_ATTRIBUTES.sub("", line).strip(" ") for line in bare.split("\n") if line]
     counts = {d: sum(d in line.rstrip("\t") for line in lines) for d in _DELIMITERS}
     if counts["\t"] and all(re.search(r"[,;]\t|\t[,;]", line) for line in lines if "\t" in line):
         counts["\t"] = 0  # tabs that only pad

@@ -9,6 +9,7 @@ from itertools import chain
 from maodb.formats.limits import MAX_LINE_BYTES
 from maodb.formats.options import is_encoding
 from maodb.formats.remarks import NotAGraph, Notes, Problem
+from maodb.kernels.tokenise import count_lines
 
 Block = tuple[int, bytes]  # the number of its first line, and lines that each end with "\n"
 
@@ -80,7 +81,7 @@ class Text:
                     self._line + block.count(b"\n", 0, block.index(b"\0")),
                 )
             yield self._line, block
-            self._line += block.count(b"\n")
+            self._line += count_lines(block)
 
     def _transcode(self, chunks: Iterator[bytes], encoding: str) -> Iterator[bytes]:
         decoder = codecs.getincrementaldecoder(encoding)()

@@ -10,7 +10,7 @@ from maodb.formats.limits import checked_name
 from maodb.formats.options import ImportOptions
 from maodb.formats.remarks import Notes, Problem, located, shown
 from maodb.formats.spreadsheet import unguarded_text
-from maodb.formats.table import Table, header_with, open_table, too_wide
+from maodb.formats.table import Table, header_with, is_total, open_table, too_wide
 from maodb.formats.values import typed_cell
 from maodb.graph.data import Attributes, GraphData
 
@@ -51,6 +51,9 @@ class VertexTable:
                 raise too_wide(len(cells), len(header), delimiter).at(line)
             cells += [""] * (len(header) - len(cells))
             name = unguarded_text(cells[key])
+            if not name:
+                table.text.notes.add("skipped {n} row(s) that name no vertex")
+                continue
             rows = self._rows.setdefault(None if graph is None else cells[graph] or None, {})
             said = {
                 column: cell if column.lower() in ("label", "name") else typed_cell(cell, delimiter)
@@ -73,7 +76,7 @@ class VertexTable:
                     vertex = vertices.get(name)
                     if vertex == -1:
                         raise Problem(f"several vertices have the label {shown(name)}; use a name")
-                    if vertex is None and (may_add or name in own):
+                    if vertex is None and (may_add or name in own) and not is_total(name):
                         vertex = len(data.names) + len(added)
                         added.append(checked_name(name))
                     if vertex is not None:

@@ -7,7 +7,7 @@ from typing import Any
 import cython
 import numpy as np
 
-from maodb.kernels.memory import view
+from maodb.kernels.memory import longs, view
 
 TAB = cython.declare(cython.int, 9)
 NEWLINE = cython.declare(cython.int, 10)
@@ -25,6 +25,11 @@ WORD = cython.declare(cython.ulonglong, 0xFFFFFFFFFFFFFFFF)
 OFFSET_BITS = cython.declare(cython.int, 35)
 OFFSET_MASK = cython.declare(cython.ulonglong, 0x7FFFFFFFF)
 BATCH = cython.declare(cython.int, 256)
+
+
+def count_lines(block: bytes) -> int:
+    """Many times quicker than `block.count`."""
+    return int(np.count_nonzero(np.frombuffer(block, np.uint8) == NEWLINE))
 
 
 @cython.cfunc
@@ -66,14 +71,25 @@ def parse_long_number(token: bytes, point: cython.int) -> cython.double:
         return NAN
 
 
+@cython.cfunc
+@cython.inline
+def word_at(text: cython.p_const_uchar, start: cython.int) -> cython.ulonglong:
+    word: cython.ulonglong = 0
+    i: cython.int
+
+    for i in range(8):
+        word = word << 8 | text[start + i]
+    return word
+
+
 def scan_numbers(block: bytes) -> tuple[Any, Any, Any]:
     """Return (values, counts, tags): all numbers in order, and for each line how many it has.
 
     A line's tag is the letter or comment sign that it starts with, or 0. A line tagged `#`, `%`
-    or `c` is a comment and has no numbers. Blanks and commas separate; a word is NaN.
+    or `c` is a comment and has no numbers. A word counts as the number NaN.
     """
     text: cython.p_const_uchar = block
-    n_lines: cython.int = block.count(b"\n")
+    n_lines: cython.int = count_lines(block)
     arrays = np.empty(len(block) // 2), np.zeros(n_lines, np.int32), np.zeros(n_lines, np.uint8)
     values: cython.double[::1] = view(arrays[0])
     counts: cython.int[::1] = view(arrays[1])
@@ -160,13 +176,31 @@ class NameTable:
 
     @cython.cfunc
     @cython.inline
-    def home(self, key: cython.ulonglong) -> cython.longlong:
+    @cython.exceptval(0, check=True)
+    def mixed(self, key: cython.ulonglong) -> cython.ulonglong:
         key = (key * self.multiplier) & WORD
-        key = ((key ^ (key >> 32)) * self.multiplier) & WORD
-        return 2 * (key >> (64 - self.bits))
+        return ((key ^ (key >> 32)) * self.multiplier) & WORD
 
     @cython.cfunc
     @cython.inline
+    @cython.exceptval(-2)
+    def home(self, key: cython.ulonglong) -> cython.longlong:
+        return 2 * (self.mixed(key) >> (64 - self.bits))
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(-2)
+    def probe(self, key: cython.ulonglong, slot: cython.longlong) -> cython.longlong:
+        """Return the first slot from here on that holds this key, or is empty."""
+        mask: cython.longlong = len(self.slots) - 1
+
+        while self.slots[slot & mask] != key and self.slots[slot & mask]:
+            slot += 2
+        return slot & mask
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(0, check=True)
     def key_of(
         self, text: cython.p_const_uchar, start: cython.int, end: cython.int
     ) -> cython.ulonglong:
@@ -177,33 +211,34 @@ class NameTable:
             for i in range(start, end):
                 key = key << 8 | text[i]
             return key
-        for i in range(start, end):
-            key = ((key + text[i]) * self.multiplier) & WORD
-        return (key >> 9 | 1) << 8
+        key = end - start
+        for i in range(start, end - 8, 8):
+            key = self.mixed(key ^ word_at(text, i))
+        return (self.mixed(key ^ word_at(text, end - 8)) >> 9 | 1) << 8
 
     @cython.cfunc
     @cython.inline
+    @cython.exceptval(-2)
     def number(
         self, key: cython.ulonglong, text: cython.p_const_uchar, start: cython.int, end: cython.int
     ) -> cython.int:
-        slot: cython.longlong = self.home(key)
+        slot: cython.longlong = self.probe(key, self.home(key))
         offset: cython.longlong
         entry: cython.ulonglong
         i: cython.int
 
         while self.slots[slot]:
-            if self.slots[slot] == key:
-                entry = self.slots[slot + 1]
-                if end - start <= 8:
-                    return entry >> OFFSET_BITS
-                offset = entry & OFFSET_MASK
-                i = start
-                while i < end and self.spellings[offset] == text[i]:
-                    offset += 1
-                    i += 1
-                if i == end and self.spellings[offset] == 0:
-                    return entry >> OFFSET_BITS
-            slot = (slot + 2) & (len(self.slots) - 1)
+            entry = self.slots[slot + 1]
+            if end - start <= 8:
+                return entry >> OFFSET_BITS
+            offset = entry & OFFSET_MASK
+            i = start
+            while i < end and self.spellings[offset] == text[i]:
+                offset += 1
+                i += 1
+            if i == end and self.spellings[offset] == 0:
+                return entry >> OFFSET_BITS
+            slot = self.probe(key, slot + 2)
         entry = self.size
         self.slots[slot] = key
         self.slots[slot + 1] = entry << OFFSET_BITS | self.n_bytes
@@ -215,20 +250,23 @@ class NameTable:
         return self.size - 1
 
     @cython.cfunc
-    def number_all(self, block: bytes, places: Any) -> Any:
-        """Return the number of each name. `places` holds the start and the end of each."""
+    def number_all(self, block: bytes, used: cython.int, places: Any) -> Any:
+        """Number the names in `block[:used]`. `places` holds the start and the end of each."""
         text: cython.p_const_uchar = block
         span: cython.int[::1] = view(places)
         count: cython.int = len(span) // 2
         result = np.empty(count, np.int32)
         numbers: cython.int[::1] = view(result)
         keys: cython.ulonglong[::1] = view(np.empty(BATCH, np.uint64))
+        offsets: cython.longlong[::1] = longs(BATCH)
         touched: cython.ulonglong = 0
+        slot: cython.longlong
+        n_long: cython.int
         first: cython.int = 0
         size: cython.int
         i: cython.int
 
-        self.reserve(0, 2 * len(block))
+        self.reserve(0, used + 16)
         while first < count:
             size = min(BATCH, count - first)
             self.reserve(size, 0)
@@ -237,9 +275,14 @@ class NameTable:
             # Loops without branches let the cache misses of a whole batch overlap.
             for i in range(size):
                 touched ^= self.slots[self.home(keys[i])]
+            n_long = 0
             for i in range(size):
                 if keys[i] & 255 == 0:
-                    touched ^= self.spellings[self.slots[self.home(keys[i]) + 1] & OFFSET_MASK]
+                    slot = self.probe(keys[i], self.home(keys[i]))
+                    offsets[n_long] = self.slots[slot + 1] & OFFSET_MASK
+                    n_long += 1
+            for i in range(n_long):
+                touched ^= self.spellings[offsets[i]] ^ self.spellings[offsets[i] + 9]
             for i in range(first, first + size):
                 numbers[i] = self.number(keys[i - first], text, span[2 * i], span[2 * i + 1])
             first += size
@@ -290,6 +333,7 @@ class EdgeScanner:
 
     @cython.cfunc
     @cython.inline
+    @cython.exceptval(-2)
     def skip_padding(self, text: cython.p_const_uchar, i: cython.int) -> cython.int:
         while text[i] == SPACE or (text[i] == TAB and self.delimiter != TAB):
             i += 1
@@ -297,6 +341,7 @@ class EdgeScanner:
 
     @cython.cfunc
     @cython.inline
+    @cython.exceptval(-2)
     def read_cell(self, text: cython.p_const_uchar, i: cython.int) -> cython.int:
         """Return where the next cell starts or the line ends, or -1 if this cell is not plain."""
         delimiter: cython.int = self.delimiter
@@ -330,7 +375,7 @@ class EdgeScanner:
         """Return the number of bytes read, the two ends of each edge, and the weights or None."""
         text: cython.p_const_uchar = block
         size: cython.int = len(block)
-        n_lines: cython.int = block.count(b"\n")
+        n_lines: cython.int = count_lines(block)
         arrays = np.empty(4 * n_lines, np.int32), np.empty(n_lines), np.ones(n_lines, np.uint8)
         span: cython.int[::1] = view(arrays[0])
         weights: cython.double[::1] = view(arrays[1])
@@ -380,7 +425,7 @@ class EdgeScanner:
             n_rows += n_ends > 0
             used = i + 1
 
-        ends = self.names.number_all(block, arrays[0][: 4 * n_rows])
+        ends = self.names.number_all(block, used, arrays[0][: 4 * n_rows])
         self.n_names = self.names.size
         keep = arrays[2][:n_rows].view(np.bool_)
         if not keep.all():

@@ -1,0 +1,31 @@
+"""What the tests of all readers share."""
+
+import math
+
+from maodb.formats.options import ImportOptions
+from maodb.formats.sources import Source, find_sources
+
+
+def graphs_at(path, **options):
+    sources = find_sources(path, ImportOptions(**options))
+    return [graph for source in sources if isinstance(source, Source) for graph in source.graphs()]
+
+
+def edges_of(data):
+    """Each edge as `a-b` or `a-b:weight`, in order."""
+    weights = [math.nan] * len(data.u) if data.weights is None else data.weights.tolist()
+    return [
+        f"{data.names[u]}-{data.names[v]}" + ("" if math.isnan(weight) else f":{weight:g}")
+        for u, v, weight in zip(data.u, data.v, weights, strict=True)
+    ]
+
+
+def unordered(data):
+    """The graph, whatever the order of its vertices, its edges and their ends."""
+    weights = [math.nan] * len(data.u) if data.weights is None else data.weights.tolist()
+    ends = (sorted([data.names[u], data.names[v]]) for u, v in zip(data.u, data.v, strict=True))
+    return sorted(data.names), sorted(zip(ends, map(repr, weights), strict=True))
+
+
+def has_note(data, words):
+    return any(words in note for note in data.notes)

@@ -1,0 +1,112 @@
+"""--vertices files, files of queries, and the rows of a database query."""
+
+from decimal import Decimal
+
+import pytest
+
+from maodb.errors import FormatError
+from maodb.formats.from_rows import graphs_from_rows
+from maodb.formats.options import ImportOptions
+from maodb.formats.queries import read_query_rows
+from tests.formats.reading import edges_of, graphs_at, has_note
+
+
+def as_excel_saves(table):
+    return f"Report;;\n\n{table}".replace(",", " ; ").replace("\n", "\r\n").encode("utf-16")
+
+
+@pytest.mark.parametrize("save", [str, as_excel_saves])
+def test_a_vertices_file_describes_and_adds_vertices(write, load, save):
+    vertices = write("v.csv", save("Vertex,LABEL,Capacity,floor\nb,007,3,2\nc,Köln,,\n"))
+    data = load("g.txt", "a b\n", vertices=vertices)
+    assert (data.names, data.labels) == (["a", "b", "c"], [None, "007", "Köln"])
+    assert data.capacities.tolist() == [1, 3, 1]
+    assert data.vertex_attributes == [None, {"floor": 2}, None]
+    assert has_note(data, "added 1 name")
+
+
+def test_a_vertices_file_may_use_labels(write, load):
+    gml = 'graph [ node [ id 1 label "A" x 1 ] node [ id 2 label "B" ] node [ id 3 label "B" ] ]'
+    data = load("g.gml", gml, vertices=write("v.csv", "vertex,capacity,y\nA,2,5\n"))
+    assert (data.capacities.tolist(), data.vertex_attributes[0]) == ([2, 1, 1], {"x": 1, "y": 5})
+    with pytest.raises(FormatError, match=r"v.csv, line 2: several vertices have the label 'B'"):
+        load("g.gml", gml, vertices=write("v.csv", "vertex,capacity\nB,2\n"))
+
+
+def test_in_a_collection_a_row_may_name_its_graph(write):
+    vertices = write("v.csv", "graph,vertex,capacity\n,0,2\n2,x,3\n")
+    first, second = graphs_at(write("g.g6", "@\n@\n"), vertices=vertices)
+    assert (first.data.names, first.data.capacities.tolist()) == (["0"], [2])
+    assert (second.data.names, second.data.capacities.tolist()) == (["0", "x"], [2, 3])
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("vertex,capacity\na,1.5\n", "line 2: the capacity '1.5'"),
+        ("vertex,capacity\na,1\na,2\n", "line 3: 'a' is also on line 2"),
+        ("a,2\n", "line 1: there is no `vertex` column"),
+    ],
+)
+def test_a_broken_vertices_file_is_refused(write, load, content, message):
+    with pytest.raises(FormatError, match=f"v.csv, {message}"):
+        load("g.txt", "a b\n", vertices=write("v.csv", content))
+
+
+@pytest.mark.parametrize("save", [str, as_excel_saves])
+def test_a_table_of_queries(write, save):
+    rows = read_query_rows(write("q.csv", save("Graph,SOURCE,Target,K\ng,007,New York,2\n,a,b,\n")))
+    assert [row[1:] for row in rows] == [
+        ({"graph": "g", "sources": ["007"], "targets": ["New York"], "k": "2"}, None),
+        ({"sources": ["a"], "targets": ["b"]}, None),
+    ]
+
+
+def test_a_bad_row_of_a_table_does_not_stop_the_rest(write):
+    rows = list(read_query_rows(write("q.csv", 'source,target\n"a,b\nc,d\ne,f,g\nh,i\n')))
+    assert [(row.line, bool(row.problem)) for row in rows] == [
+        (2, True),
+        (3, False),
+        (4, True),
+        (5, False),
+    ]
+    with pytest.raises(FormatError, match="line 1: there is no header"):
+        list(read_query_rows(write("q.csv", "a,b\n")))
+
+
+def test_json_lines_of_queries(write):
+    lines = [
+        "{broken",
+        '{"Graph": 1, "kind": "fan", "source": 7, "targets": ["a", 2.0], "k": null}',
+        "",
+        "[1]",
+        '{"sources": [null]}',
+        '{"sources": "ab", "k": 2, "shortest": true}',
+    ]
+    rows = list(read_query_rows(write("q.jsonl", "\n".join(lines))))
+    assert [row.line for row in rows if row.problem] == [1, 4, 5]
+    assert [row.fields for row in rows if not row.problem] == [
+        {"graph": "1", "kind": "fan", "sources": ["7"], "targets": ["a", "2"]},
+        {"sources": ["ab"], "k": 2, "shortest": True},
+    ]
+
+
+def test_rows_of_a_query():
+    rows = [(1, "b", Decimal("1.5"), None), (2.0, 1, None, Decimal(3)), ("lone", None, None, None)]
+    (graph,) = graphs_from_rows(["a", "b", "cost", "age"], rows, ImportOptions(name="n"))
+    assert (graph[:2], graph.data.names) == (("default", "n"), ["1", "b", "2", "lone"])
+    assert edges_of(graph.data) == ["1-b:1.5", "2-1"]
+    assert graph.data.edge_attributes == [None, {"age": 3}]
+
+
+def test_a_query_with_a_graph_column_or_a_bad_row():
+    options = ImportOptions(collection="c")
+    graphs = graphs_from_rows(["graph", "to", "from"], [(1, "a", "b"), (2, "a", "c")], options)
+    assert [(c, name, edges_of(g)) for c, name, g in graphs] == [
+        ("c", "1", ["b-a"]),
+        ("c", "2", ["c-a"]),
+    ]
+    with pytest.raises(FormatError, match="the query: in row 2, the weight 'x'"):
+        list(graphs_from_rows(["a", "b", "weight"], [(1, 2, 3), (1, 2, "x")], options))
+    with pytest.raises(FormatError, match="two columns"):
+        list(graphs_from_rows(["a"], [(1,)], options))
