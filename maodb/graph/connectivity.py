@@ -13,8 +13,6 @@ from maodb.kernels.edge_cut import Contraction
 from maodb.kernels.edge_paths import FanPaths, ForestPaths
 from maodb.kernels.vertex_cut import EvenTest, cut_below_two, smallest_neighbourhood
 
-# After this many passes that fail to halve the edges, flows are cheaper.
-_SLOW_PASSES = 2
 _MOST_COPIES = 4  # of one edge, when weights are turned into parallel edges
 
 
@@ -116,12 +114,12 @@ def _merge_paths(topology: Topology, k: int) -> Ints:
     """Merge the graph into one vertex, giving k edge-disjoint paths for each merge."""
     parts = [_nothing()]
     rest = _Quotient.of(topology)
-    slow_passes = 0
-    while k and rest.n > 1 and slow_passes < _SLOW_PASSES:
+    while k and rest.n > 1:
         arcs, labels = ForestPaths(rest.adjacency(), rest.v, k).merge()
         parts.append(rest.original_arcs(arcs))
         before, rest = len(rest.edges), rest.merged(labels)
-        slow_passes += 2 * len(rest.edges) > before
+        if 4 * len(rest.edges) > 3 * before:
+            break  # the passes have stalled, and flows are cheaper
     if k and rest.n > 1:
         parts.append(rest.original_arcs(FanPaths(rest.adjacency(), rest.v).merge(k)))
     return np.concatenate(parts)
