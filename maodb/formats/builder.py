@@ -139,7 +139,7 @@ class GraphBuilder:
     def _collected(self) -> Edges:
         m = len(self.u)
         weights = is_arc = attributes = None
-        if self._weights and self._options.weight != NOTHING:
+        if self._options.weight != NOTHING and not np.isnan(self._weights).all():
             weights = np.asarray(_padded(self._weights, m, math.nan), np.float64)
         if self.directed:
             is_arc = np.ones(m, np.bool_)

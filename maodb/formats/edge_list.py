@@ -17,7 +17,7 @@ from maodb.formats.limits import check_size, checked_name
 from maodb.formats.options import NOTHING, ImportOptions
 from maodb.formats.remarks import Problem, shown
 from maodb.formats.spreadsheet import unguarded_text
-from maodb.formats.table import Table, too_wide
+from maodb.formats.table import Table, wrong_width
 from maodb.formats.text import Block, Text, numbered_lines
 from maodb.formats.values import decimal_mark, is_number, strict_json, to_weight, typed_cell
 from maodb.graph.data import MAX_NAME_BYTES, Attributes
@@ -88,6 +88,10 @@ class _RowReader:
         width = next((len(row) for row in rows if len(row) > 1), 2)
         if any(map(_KONECT.match, self._table.comments)):
             width = max(map(len, rows))  # KONECT leaves out the weights and times it lacks
+        elif self._delimiter == BLANKS and width > 3 and not self._has_mappings:
+            for line, row in self._table.sample:
+                if 1 < len(row) < width:
+                    raise wrong_width(len(row), width, BLANKS).at(line)
         if len(rows) == width > 2 and {cell for row in rows for cell in row} <= {"0", "1"}:
             raise Problem("this looks like an adjacency matrix; list one edge a row instead")
         if self._has_mappings:
@@ -111,7 +115,7 @@ class _RowReader:
             used = 0
             if block.isascii() or not _WIDE_SPACE.search(block):
                 used, ends, weights = scanner.scan(block)
-                check_size(scanner.n_names)
+                check_size(int(ends.max(initial=-1)) + 1)
                 builder.edges(ends[0::2], ends[1::2], weights)
             if used < len(block):
                 rest.append((line + block.count(b"\n", 0, used), block[used:]))
@@ -133,7 +137,7 @@ class _RowReader:
     def _read_row(self, cells: list[str]) -> None:
         source, target, weight_column, graph, attributes = self.columns
         if len(cells) > self._width:
-            raise too_wide(len(cells), self._width, self._delimiter)
+            raise wrong_width(len(cells), self._width, self._delimiter)
         if len(cells) > 2 and cells == self._table.header:
             self._notes.add("skipped {n} repeat(s) of the header")
             return

@@ -18,6 +18,7 @@ from maodb.formats.text import Text
 from maodb.formats.unpacking import DAMAGE, Meter, damage_problem, plain_chunks
 
 _ZIP_STARTS = (b"PK\x03\x04", b"PK\x05\x06")
+_REOPENED_UP_TO = 100
 _ZIP_ERRORS = (*DAMAGE, ValueError, RuntimeError, OverflowError)  # the last two: unknown methods
 
 
@@ -156,13 +157,15 @@ def zip_members(file: File) -> list[File]:
     inflated = sum(entry.file_size for entry in entries.values())
     if inflated > FREE_INFLATION_BYTES and inflates_too_far(file.size or 0, inflated):
         raise inflation_problem()
+    # A folder may hold more small archives than a process may have open files.
+    source = archive if len(entries) > _REOPENED_UP_TO else file.path
     shared = _shared_folder_length(list(entries))
     return [
         File(
             f"{file.location}/{printable(name)}",
             printable(name[shared:]),
             entry.file_size,
-            partial(_open_member, archive, entry),
+            partial(_open_member, source, entry),
             packed_size=min(entry.compress_size, file.size or 0),
         )
         for name, entry in sorted(entries.items())
@@ -176,10 +179,14 @@ def _shared_folder_length(names: list[str]) -> int:
 
 
 @contextmanager
-def _open_member(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> Iterator[IO[bytes]]:
+def _open_member(source: zipfile.ZipFile | Path, entry: zipfile.ZipInfo) -> Iterator[IO[bytes]]:
     if entry.flag_bits & 1:
         raise Problem("it is protected by a password; unpack the archive first")
+    if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        # zipfile inflates its other methods without a bound.
+        raise Problem("it is packed by an unusual method; unpack the archive first")
     try:
+        archive = zipfile.ZipFile(source) if isinstance(source, Path) else source
         member = archive.open(entry)
         stream = io.BufferedReader(member)  # type: ignore[type-var]
         stream.peek()

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import deque
 from collections.abc import Iterator
 
 from maodb.formats.builder import Found, GraphBuilder
@@ -28,7 +29,7 @@ def looks_like_pajek(text: Text) -> bool:
 
 
 def read_pajek(text: Text, options: ImportOptions) -> Iterator[Found]:
-    networks: list[_Network] = []
+    networks: deque[_Network] = deque()
     section = title = ""
     for number, line in numbered_lines(text.blocks()):
         line = line.strip()
@@ -56,11 +57,11 @@ def read_pajek(text: Text, options: ImportOptions) -> Iterator[Found]:
             raise problem.at(number) from None
     if not networks:
         raise Problem("there is no `*Vertices n` line; add it, or name another --format", 1)
-    for name, network in zip(member_names(n.title for n in networks), networks, strict=True):
-        yield Found(name or None, network.complete().finish(text.notes))
+    for name in member_names(network.title for network in networks):
+        yield Found(name or None, networks.popleft().complete().finish(text.notes))
 
 
-def _edge_section(keyword: str, networks: list["_Network"]) -> str:
+def _edge_section(keyword: str, networks: deque["_Network"]) -> str:
     if keyword not in _EDGE_SECTIONS:
         raise Problem(f"the section {shown('*' + keyword)} is unknown; correct or remove it")
     if not networks:

@@ -13,7 +13,7 @@ from maodb.formats.node_link import parse_json
 from maodb.formats.options import ImportOptions
 from maodb.formats.remarks import Problem, shown
 from maodb.formats.spreadsheet import unguarded_text
-from maodb.formats.table import header_with, open_table, too_wide
+from maodb.formats.table import header_with, open_table, wrong_width
 from maodb.formats.text import Text, numbered_lines
 from maodb.formats.values import as_text, strict_json
 
@@ -79,7 +79,7 @@ def _table_rows(text: Text) -> Iterator[QueryRow]:
                 fields[key] = [cell] if is_vertex else cell
         if width > len(header):
             yield QueryRow(
-                line, fields, str(too_wide(width, len(header), table.splitter.delimiter))
+                line, fields, str(wrong_width(width, len(header), table.splitter.delimiter))
             )
         else:
             yield QueryRow(line, fields)

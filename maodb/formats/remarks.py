@@ -39,6 +39,8 @@ def located(location: str) -> Iterator[None]:
     except OSError as error:
         cause = (error.strerror or str(error)).lower()
         raise FormatError(f"{location}: cannot be read ({cause}); check the path") from None
+    except RecursionError:
+        raise FormatError(f"{location}: nested too deeply to read; flatten the data") from None
     except MemoryError:
         raise FormatError(f"{location}: too large for the memory that is free") from None
 

@@ -91,7 +91,7 @@ def is_total(name: str) -> bool:
     return name.lower().rstrip(":") in ("total", "totals", "sum", "grand total")
 
 
-def too_wide(n_cells: int, width: int, delimiter: str) -> Problem:
+def wrong_width(n_cells: int, width: int, delimiter: str) -> Problem:
     if delimiter == BLANKS:
         remedy = "quote names that hold spaces, or use --delimiter or --format"
     else:

@@ -10,7 +10,7 @@ from maodb.formats.limits import checked_name
 from maodb.formats.options import ImportOptions
 from maodb.formats.remarks import Notes, Problem, located, shown
 from maodb.formats.spreadsheet import unguarded_text
-from maodb.formats.table import Table, header_with, is_total, open_table, too_wide
+from maodb.formats.table import Table, header_with, is_total, open_table, wrong_width
 from maodb.formats.values import typed_cell
 from maodb.graph.data import Attributes, GraphData
 
@@ -48,7 +48,7 @@ class VertexTable:
             if isinstance(cells, Problem):
                 raise cells
             if len(cells) > len(header):
-                raise too_wide(len(cells), len(header), delimiter).at(line)
+                raise wrong_width(len(cells), len(header), delimiter).at(line)
             cells += [""] * (len(header) - len(cells))
             name = unguarded_text(cells[key])
             if not name:

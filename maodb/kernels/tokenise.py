@@ -71,17 +71,6 @@ def parse_long_number(token: bytes, point: cython.int) -> cython.double:
         return NAN
 
 
-@cython.cfunc
-@cython.inline
-def word_at(text: cython.p_const_uchar, start: cython.int) -> cython.ulonglong:
-    word: cython.ulonglong = 0
-    i: cython.int
-
-    for i in range(8):
-        word = word << 8 | text[start + i]
-    return word
-
-
 def scan_numbers(block: bytes) -> tuple[Any, Any, Any]:
     """Return (values, counts, tags): all numbers in order, and for each line how many it has.
 
@@ -167,28 +156,19 @@ class NameTable:
             self.slots = view(np.zeros(2 * len(old), np.uint64))
             for i in range(0, len(old), 2):
                 if old[i]:
-                    slot = self.home(old[i])
-                    while self.slots[slot]:
-                        slot = (slot + 2) & (len(self.slots) - 1)
+                    slot = self.probe(0, self.home(old[i]))
                     self.slots[slot] = old[i]
                     self.slots[slot + 1] = old[i + 1]
         return 0
 
     @cython.cfunc
-    @cython.inline
-    @cython.exceptval(0, check=True)
-    def mixed(self, key: cython.ulonglong) -> cython.ulonglong:
-        key = (key * self.multiplier) & WORD
-        return ((key ^ (key >> 32)) * self.multiplier) & WORD
-
-    @cython.cfunc
-    @cython.inline
     @cython.exceptval(-2)
     def home(self, key: cython.ulonglong) -> cython.longlong:
-        return 2 * (self.mixed(key) >> (64 - self.bits))
+        key = (key * self.multiplier) & WORD
+        key = ((key ^ (key >> 32)) * self.multiplier) & WORD
+        return 2 * (key >> (64 - self.bits))
 
     @cython.cfunc
-    @cython.inline
     @cython.exceptval(-2)
     def probe(self, key: cython.ulonglong, slot: cython.longlong) -> cython.longlong:
         """Return the first slot from here on that holds this key, or is empty."""
@@ -199,25 +179,19 @@ class NameTable:
         return slot & mask
 
     @cython.cfunc
-    @cython.inline
     @cython.exceptval(0, check=True)
     def key_of(
         self, text: cython.p_const_uchar, start: cython.int, end: cython.int
     ) -> cython.ulonglong:
         key: cython.ulonglong = 0
+        base: cython.ulonglong = 256 if end - start <= 8 else self.multiplier
         i: cython.int
 
-        if end - start <= 8:
-            for i in range(start, end):
-                key = key << 8 | text[i]
-            return key
-        key = end - start
-        for i in range(start, end - 8, 8):
-            key = self.mixed(key ^ word_at(text, i))
-        return (self.mixed(key ^ word_at(text, end - 8)) >> 9 | 1) << 8
+        for i in range(start, end):
+            key = (key * base + text[i]) & WORD
+        return key if end - start <= 8 else (key << 9 | 256) & WORD
 
     @cython.cfunc
-    @cython.inline
     @cython.exceptval(-2)
     def number(
         self, key: cython.ulonglong, text: cython.p_const_uchar, start: cython.int, end: cython.int
@@ -308,20 +282,16 @@ class EdgeScanner:
     max_name_bytes: cython.int
     start: cython.int  # of the cell that was read last
     end: cython.int
-    n_names = cython.declare(cython.int, visibility="readonly")
     n_lone_names = cython.declare(cython.longlong, visibility="readonly")
     n_comments = cython.declare(cython.longlong, visibility="readonly")
 
-    def __init__(
-        self, delimiter: int, point: int, columns: tuple[int, int, int], max_name_bytes: int
-    ) -> None:
+    def __init__(self, delimiter: int, point: int, columns: Any, max_name_bytes: int) -> None:
         """`columns` are those of the source, the target and the weight, which may be -1."""
         self.names = NameTable()
-        self.delimiter = delimiter
-        self.point = point
+        self.delimiter, self.point = delimiter, point
         self.source, self.target, self.weight = columns
         self.max_name_bytes = max_name_bytes
-        self.n_names = self.n_lone_names = self.n_comments = 0
+        self.n_lone_names = self.n_comments = 0
 
     def take_names(self) -> list[str]:
         """Return the names in the order of their numbers, and free the table."""
@@ -332,7 +302,6 @@ class EdgeScanner:
         return names
 
     @cython.cfunc
-    @cython.inline
     @cython.exceptval(-2)
     def skip_padding(self, text: cython.p_const_uchar, i: cython.int) -> cython.int:
         while text[i] == SPACE or (text[i] == TAB and self.delimiter != TAB):
@@ -340,7 +309,6 @@ class EdgeScanner:
         return i
 
     @cython.cfunc
-    @cython.inline
     @cython.exceptval(-2)
     def read_cell(self, text: cython.p_const_uchar, i: cython.int) -> cython.int:
         """Return where the next cell starts or the line ends, or -1 if this cell is not plain."""
@@ -374,7 +342,6 @@ class EdgeScanner:
     def scan(self, block: bytes) -> tuple[int, Any, Any]:
         """Return the number of bytes read, the two ends of each edge, and the weights or None."""
         text: cython.p_const_uchar = block
-        size: cython.int = len(block)
         n_lines: cython.int = count_lines(block)
         arrays = np.empty(4 * n_lines, np.int32), np.empty(n_lines), np.ones(n_lines, np.uint8)
         span: cython.int[::1] = view(arrays[0])
@@ -388,7 +355,7 @@ class EdgeScanner:
         place: cython.int = 0
         i: cython.int
 
-        while used < size:
+        while used < len(block):
             i = self.skip_padding(text, used)
             if text[i] in (HASH, PERCENT):
                 used = block.index(b"\n", i) + 1
@@ -404,8 +371,7 @@ class EdgeScanner:
                     pass
                 elif column in (self.source, self.target):
                     place = 4 * n_rows + 2 * (column == self.target)
-                    span[place] = self.start
-                    span[place + 1] = self.end
+                    span[place], span[place + 1] = self.start, self.end
                     n_ends += 1
                 elif column == self.weight:
                     weights[n_rows] = parse_number(block, self.start, self.end, self.point)
@@ -418,16 +384,13 @@ class EdgeScanner:
             if i < 0 or (n_ends < 2 and weights[n_rows] == weights[n_rows]):
                 break
             if n_ends == 1:  # it is numbered as a loop would be, and then left out
-                span[place ^ 2] = span[place]
-                span[(place ^ 2) + 1] = span[place + 1]
+                span[place ^ 2], span[place ^ 3] = span[place], span[place + 1]
                 is_edge[n_rows] = False
                 self.n_lone_names += 1
             n_rows += n_ends > 0
             used = i + 1
 
         ends = self.names.number_all(block, used, arrays[0][: 4 * n_rows])
-        self.n_names = self.names.size
         keep = arrays[2][:n_rows].view(np.bool_)
-        if not keep.all():
-            ends = ends[keep.repeat(2)]
+        ends = ends if keep.all() else ends[keep.repeat(2)]
         return used, ends, arrays[1][:n_rows][keep] if has_weights else None

@@ -155,6 +155,7 @@ def test_options_settle_a_reading(load, content, options, edges):
         ('a,b,"1,234"\n', "line 1: .*two readings"),
         ("source,target\n\na,b,c\n", "line 3: the row has 3 cells where 2.*--delimiter"),
         ("1 2\n2 3 4 5\n", "line 2: the row has 4 cells"),
+        ("1 2 3 4\n2 1 3\n3 1\n", "line 2: the row has 3 cells"),
         ('a,b\n"c,d\ne,f\n', "line 2: a quote is not closed"),
         ("a b\nc\0 d\n", "line 2: a NUL"),
         ("a,b\nТверь,Омск\n".encode("cp1251"), "line 2: .*--encoding"),

@@ -88,3 +88,10 @@ def test_numbers_are_rounded_as_python_rounds_them(kernel):
     assert values[:-2].tolist() == list(map(float, words))
     assert np.isnan(values[-2:]).all()
     assert (counts.tolist(), bytes(tags)) == ([0, 2000, 0, 2], b"#e\0\0")
+
+
+def test_a_column_of_missing_weights_is_no_weights(load):
+    """Found by fuzzing: the kernel passed on a weight column that held nothing."""
+    data = load("g.txt", "1 1\n1 2 null\n1 2 null\n")
+    assert data.weights is None
+    assert "folded 1 repeated edge; --parallel keep keeps them" in data.notes
