@@ -1,1 +1,4 @@
-"""Arrays in, arrays out. Written in Cython's pure-Python mode, so they also run uncompiled."""
+"""Arrays in, arrays out. These modules are compiled by Cython, and also run as plain Python.
+
+A module that uses another's class names it in its own .pxd file too, which makes the calls C calls.
+"""

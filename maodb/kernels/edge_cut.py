@@ -9,8 +9,8 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.maodb.kernels.containers import Heap
 
+from maodb.kernels.containers import Heap
 from maodb.kernels.memory import flags, floats, ints, pause, view
 
 NONE = cython.declare(cython.int, -1)

@@ -7,9 +7,9 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.maodb.kernels.containers import Routes, Vector
-from cython.cimports.maodb.kernels.flow import Flow
 
+from maodb.kernels.containers import Routes, Vector
+from maodb.kernels.flow import Flow
 from maodb.kernels.memory import ints, pause, view
 from maodb.kernels.ordering import order_vertices
 from maodb.kernels.vertex_cut import shuffle

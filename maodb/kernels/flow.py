@@ -13,10 +13,10 @@ targets cost nothing, so they may be a large set that grows between calls. C typ
 from typing import Any
 
 import cython
-from cython.cimports.maodb.kernels.containers import Heap, Routes, Vector
-from cython.cimports.maodb.kernels.network import Network
 
+from maodb.kernels.containers import Heap, Routes, Vector
 from maodb.kernels.memory import flags, ints, pause, view
+from maodb.kernels.network import Network
 
 UNLIMITED = cython.declare(cython.int, 2**31 - 1)
 LOW_HALF = cython.declare(cython.longlong, 2**32 - 1)

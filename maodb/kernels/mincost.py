@@ -7,9 +7,9 @@ search touched change their potential, so the work follows the search and not th
 from typing import Any
 
 import cython
-from cython.cimports.maodb.kernels.containers import Heap, Vector
-from cython.cimports.maodb.kernels.flow import Flow
 
+from maodb.kernels.containers import Heap, Vector
+from maodb.kernels.flow import Flow
 from maodb.kernels.memory import flags, floats, ints, pause, view
 
 LOW_HALF = cython.declare(cython.longlong, 2**32 - 1)

@@ -12,8 +12,8 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.maodb.kernels.containers import Routes, Vector
 
+from maodb.kernels.containers import Routes, Vector
 from maodb.kernels.memory import flags, ints, longs, view
 
 UNLIMITED = cython.declare(cython.int, 2**31 - 1)

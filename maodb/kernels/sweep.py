@@ -12,8 +12,8 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.maodb.kernels.containers import Routes, Vector
 
+from maodb.kernels.containers import Routes, Vector
 from maodb.kernels.memory import ints, longs, pause, view
 
 LOW_HALF = cython.declare(cython.longlong, 2**32 - 1)

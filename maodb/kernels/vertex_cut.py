@@ -9,9 +9,9 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.maodb.kernels.containers import Routes, Vector
-from cython.cimports.maodb.kernels.flow import Flow
 
+from maodb.kernels.containers import Routes, Vector
+from maodb.kernels.flow import Flow
 from maodb.kernels.memory import ints, pause, view
 
 NONE = cython.declare(cython.int, -1)
@@ -124,7 +124,7 @@ class EvenTest:
         self.next_to = scratch[2 * n : 3 * n]
         self.taken_in = scratch[3 * n :]
         self.turn = self.slots_read = 0
-        self.flow = self.proof = self.cut = None
+        self.flow = self.proof = self.cut = None  # type: ignore[assignment]
         self.choose_order()
 
     def smaller_cut(self, floor: cython.int) -> Any:

@@ -1,0 +1,41 @@
+"""Runs of an array as JSON lists, without a Python object for each number."""
+
+from typing import Any
+
+import cython
+
+from maodb.kernels.memory import view
+
+
+def json_lists(numbers: Any, starts: Any, ends: Any) -> list[str]:
+    """Return numbers[starts[i]:ends[i]] as text, for each i. No number is negative."""
+    number: cython.const[cython.longlong][::1] = view(numbers)
+    start: cython.const[cython.longlong][::1] = view(starts)
+    end: cython.const[cython.longlong][::1] = view(ends)
+    room: cython.Py_ssize_t = 0
+    row: cython.Py_ssize_t
+    i: cython.Py_ssize_t
+    rest: cython.ulonglong
+    for row in range(len(start)):
+        room += 3 + 20 * (end[row] - start[row])
+    buffer = bytearray(room + 1)
+    text: cython.uchar[::1] = buffer
+    at: cython.Py_ssize_t = room
+
+    for row in range(len(start) - 1, -1, -1):  # backwards, the order in which digits come
+        at -= 2
+        text[at] = 93  # ]
+        text[at + 1] = 10
+        for i in range(end[row] - 1, start[row] - 1, -1):
+            rest = number[i]
+            while True:
+                at -= 1
+                text[at] = 48 + rest % 10
+                rest //= 10
+                if rest == 0:
+                    break
+            at -= 1
+            text[at] = 44  # ,
+        at -= start[row] == end[row]
+        text[at] = 91  # [
+    return buffer[at:room].decode().splitlines()

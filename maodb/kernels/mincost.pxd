@@ -1,0 +1,2 @@
+from maodb.kernels.containers cimport Heap, Vector
+from maodb.kernels.flow cimport Flow
