@@ -64,13 +64,11 @@ class Answer:
 class Connectivity:
     """The size of a smallest cut of a whole graph, and such a cut.
 
-    `cut` is None for the vertices of a complete graph. `certified` says that the proof that no
-    smaller cut exists was made and checked or stored.
+    `cut` is None for the vertices of a complete graph.
     """
 
     value: float
     cut: Cut | None
-    certified: bool = False
 
 
 class Answers(Sequence[Answer]):

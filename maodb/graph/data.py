@@ -1,6 +1,6 @@
 """A graph as plain data: what a file yields and what the store writes."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from maodb.arrays import Floats, Ints
@@ -34,3 +34,14 @@ class GraphData:
     edge_attributes: list[Attributes | None] | None = None
     attributes: Attributes | None = None
     notes: list[str] = field(default_factory=list)
+
+    def with_edges(self, kept: Ints) -> "GraphData":
+        """The same vertices with only these edges, counted from 0."""
+        described = self.edge_attributes
+        return replace(
+            self,
+            u=self.u[kept],
+            v=self.v[kept],
+            weights=None if self.weights is None else self.weights[kept],
+            edge_attributes=described and [described[edge] for edge in kept.tolist()],
+        )

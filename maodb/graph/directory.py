@@ -68,6 +68,19 @@ class Directory(ABC):
             f"{self.where} has no vertex {vertex!r}; {hint or 'give a name or a unique label'}"
         )
 
+    def readable(self, vertices: Sequence[Any]) -> list[str]:
+        """Each vertex's label, followed by its name unless the label alone finds that vertex."""
+        numbers = self.indices(vertices).tolist()
+        shown = []
+        for vertex, number, label in zip(vertices, numbers, self.labels_at(numbers), strict=True):
+            if not label or label == vertex:
+                shown.append(str(vertex))
+            elif self.labelled(label) == [number] and self.named(label) is None:
+                shown.append(label)
+            else:
+                shown.append(f"{label} [{vertex}]")
+        return shown
+
     def indices(self, vertices: Sequence[Any] | Longs) -> Ints:
         listed = vertices.tolist() if isinstance(vertices, np.ndarray) else vertices
         return np.fromiter(map(self.index, listed), np.int32, len(listed))

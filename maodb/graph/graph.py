@@ -14,6 +14,7 @@ from maodb.graph.connectivity import MinimumCut
 from maodb.graph.data import GraphData
 from maodb.graph.decomposition import Decomposition
 from maodb.graph.directory import Directory
+from maodb.graph.ordering import Ordering
 from maodb.graph.question import MAX_K, Question, checked_k, checked_mode, pose, same_ends
 from maodb.graph.solver import Arrays, Solver
 
@@ -31,7 +32,6 @@ class Graph:
         self._arrays = arrays
         self._directory = directory
         self._solver = Solver(arrays)
-        self._cuts: dict[str, MinimumCut] = {}
 
     @staticmethod
     def from_edges(
@@ -93,6 +93,7 @@ class Graph:
         """How many paths between two vertices the decomposition promises."""
         question = pose("pair", [s], [t], None, disjoint, False, self._directory.index)
         ends = np.array([question.sources, question.targets], np.int32)
+        self._ordering(disjoint)
         return int(self._solver.guaranteed(ends[0], ends[1], disjoint)[0])
 
     def paths(
@@ -148,27 +149,28 @@ class Graph:
         the set, and a set need not be maximal.
         """
         forest = checked_k(0 if k is None else k)
-        ordering = self._solver.ordering()
+        ordering = self._ordering("vertex")
         trees = ordering.trees()
         spans = trees[trees[:, 0] == forest, 1:].tolist()
         return [self._directory.at(ordering.order[a : z + 1].tolist()) for a, z in spans]
 
-    def vertex_connectivity(self, *, certify: bool = False) -> Connectivity:
+    def vertex_connectivity(self) -> Connectivity:
         """The fewest vertices whose removal disconnects the graph."""
-        return self._connectivity("vertex", certify)
+        return self._connectivity("vertex")
 
-    def edge_connectivity(self, *, certify: bool = False, weighted: bool = False) -> Connectivity:
+    def edge_connectivity(self, *, weighted: bool = False) -> Connectivity:
         """The fewest edges whose removal disconnects the graph, or the lightest if `weighted`."""
-        if certify and weighted:
-            raise InputError("a weighted cut has no certificate; ask for one or the other")
-        return self._connectivity("weighted" if weighted else "edge", certify)
+        return self._connectivity("weighted" if weighted else "edge")
 
     def __repr__(self) -> str:
         return f"<Graph of {self.n_vertices:,} vertices and {self.n_edges:,} edges>"
 
     @cached_property
     def _decomposition(self) -> Decomposition:
-        return Decomposition(self._solver.ordering(), self._directory)
+        return Decomposition(self._ordering("vertex"), self._directory)
+
+    def _ordering(self, mode: str) -> Ordering:
+        return self._solver.ordering(mode)
 
     def _to_data(self) -> GraphData:
         assert isinstance(self._arrays, memory.InMemory)
@@ -193,24 +195,22 @@ class Graph:
 
         return Answers(solved, build)
 
-    def _connectivity(self, measure: str, certify: bool) -> Connectivity:
-        found = self._cuts.get(measure)
-        if found is None or (certify and found.certificate is None):
-            found = self._cuts[measure] = self._minimum_cut(measure, certify)
+    def _connectivity(self, measure: str) -> Connectivity:
+        found = self._minimum_cut(measure)
         cut = None
         if found.vertices is not None:
             cut = Cut(self._directory.at(found.vertices.tolist()), [])
         elif found.edges is not None:
             cut = Cut([], (found.edges + 1).tolist())
-        return Connectivity(found.value, cut, found.certificate is not None)
+        return Connectivity(found.value, cut)
 
-    def _minimum_cut(self, measure: str, certify: bool) -> MinimumCut:
+    def _minimum_cut(self, measure: str) -> MinimumCut:
         topology = self._arrays.topology
         if measure == "vertex":
-            return connectivity.vertex_connectivity(topology, certify)
+            return connectivity.vertex_connectivity(topology)
         weights = self._solver.usable_weights("a weighted cut") if measure == "weighted" else None
         if weights is None:
-            return connectivity.edge_connectivity(topology, certify)
+            return connectivity.edge_connectivity(topology)
         return connectivity.weighted_cut(topology, weights)
 
 

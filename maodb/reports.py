@@ -1,0 +1,72 @@
+"""What the database's long operations report."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+# Called with what is being done, how much of it is done, and how much there is if that is known.
+Progress = Callable[[str, int, int | None], None]
+
+# A report counts everything, but keeps only so many messages of each sort.
+MESSAGES_KEPT = 1000
+
+
+def no_progress(activity: str, done: int, total: int | None) -> None:
+    """The default `Progress`."""
+
+
+def keep(messages: list[str], message: str) -> None:
+    if len(messages) < MESSAGES_KEPT:
+        messages.append(message)
+
+
+@dataclass
+class _Report:
+    def to_dict(self) -> dict[str, Any]:
+        """The fields as plain data, as `--json` prints them."""
+        return asdict(self)
+
+
+@dataclass
+class ImportReport(_Report):
+    """`imported` graphs were stored, `replaced` of them over another. `failed` counts files."""
+
+    imported: int = 0
+    replaced: int = 0
+    unchanged: int = 0
+    failed: int = 0
+    collections: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
+
+
+@dataclass
+class SubmitReport(_Report):
+    """`known` rows repeat a question that is already pending, answered or failed."""
+
+    queued: int = 0
+    known: int = 0
+    failed: int = 0
+    errors: list[str] = field(default_factory=list)
+
+
+@dataclass
+class RunReport(_Report):
+    """The graphs that were `decomposed` and `measured` for connectivity, and queries `answered`."""
+
+    decomposed: int = 0
+    measured: int = 0
+    answered: int = 0
+    failed: int = 0
+    errors: list[str] = field(default_factory=list)
+
+
+@dataclass
+class VerifyReport(_Report):
+    """How much was checked, and what is wrong."""
+
+    ok: bool = True
+    graphs: int = 0
+    answers: int = 0
+    certificates: int = 0
+    problems: list[str] = field(default_factory=list)

@@ -1,0 +1,138 @@
+"""Finding, listing and deleting graphs."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from sqlalchemy import ColumnElement, Connection, Select, and_, delete, func, or_, select, update
+
+from maodb.errors import NotFoundError
+from maodb.graph.directory import SPELLINGS_COMPARED, close_matches
+from maodb.store import schema
+from maodb.store.bulk import among, fetch
+
+DEFAULT_COLLECTION = "default"
+_PAGE = 10_000
+graph = schema.graph.c
+
+
+class GraphRecord(NamedTuple):
+    graph_id: int
+    collection: str
+    name: str
+    n_vertices: int
+    n_edges: int
+    min_degree: int
+    is_simple: bool
+
+    @property
+    def address(self) -> str:
+        return address_of(self.collection, self.name)
+
+    @property
+    def full_address(self) -> str:
+        return f"{self.collection}/{self.name}"
+
+
+def address_of(collection: str, name: str) -> str:
+    return name if collection == DEFAULT_COLLECTION else f"{collection}/{name}"
+
+
+def is_storable(text: str) -> bool:
+    """The drivers raise on text that no stored name can hold."""
+    return "\0" not in text and text == text.encode(errors="replace").decode()
+
+
+def take_ids(connection: Connection, counter: str, count: int) -> int:
+    """Reserve ids and return the first. Others who take some wait until this transaction ends."""
+    row = schema.counter.c
+    connection.execute(
+        update(schema.counter).where(row.name == counter).values(last=row.last + count)
+    )
+    last = connection.execute(select(row.last).where(row.name == counter)).scalar_one()
+    return int(last) - count + 1
+
+
+def _records() -> Select[*tuple[Any, ...]]:
+    return select(*(graph[field] for field in GraphRecord._fields))
+
+
+def find_graph(connection: Connection, address: str, suggest: bool = True) -> GraphRecord:
+    """The graph COLLECTION/NAME, or else the only one called NAME."""
+    found: list[Any] = []
+    if is_storable(address):
+        slashes = [at for at, letter in enumerate(address[:2002]) if letter == "/"][:100]
+        splits = [
+            and_(graph.collection == address[:i], graph.name == address[i + 1 :]) for i in slashes
+        ]
+        for condition in ([or_(*splits)] if splits else []) + [graph.name == address]:
+            found = found or fetch(connection, _records().where(condition).limit(11))
+    if len(found) == 1:
+        return GraphRecord(*found[0])
+    if found:
+        addresses = ", ".join(sorted(f"{row[1]}/{row[2]}" for row in found[:10]))
+        more = ", ..." * (len(found) > 10)
+        raise NotFoundError(f"several graphs are called {address!r}; use one of {addresses}{more}")
+    hint = ""
+    if suggest:
+        known = fetch(connection, _records().order_by(graph.graph_id).limit(SPELLINGS_COMPARED))
+        hint = close_matches(address, (f"{r[1]}/{r[2]}" if "/" in address else r[2] for r in known))
+    raise NotFoundError(f"there is no graph {address!r}; {hint or 'maodb list shows them all'}")
+
+
+def records_by_id(connection: Connection, graph_ids: Sequence[int]) -> list[GraphRecord]:
+    chosen = _records().where(among(connection, graph.graph_id, graph_ids))
+    return list(map(GraphRecord._make, fetch(connection, chosen.order_by(graph.graph_id))))
+
+
+def require_graphs(connection: Connection, graph_ids: Sequence[int]) -> None:
+    present = select(func.count()).where(among(connection, graph.graph_id, graph_ids))
+    if connection.execute(present).scalar_one() != len(graph_ids):
+        raise NotFoundError("the graph has been deleted or replaced meanwhile; open it again")
+
+
+def in_collection(connection: Connection, collection: str | None) -> list[ColumnElement[bool]]:
+    """The condition on the graph table, if there is one. An unknown collection is an error."""
+    if collection is None:
+        return []
+    condition = graph.collection == collection
+    if not is_storable(collection) or not fetch(connection, _records().where(condition).limit(1)):
+        known = connection.execute(select(graph.collection).distinct()).scalars()
+        hint = close_matches(collection, known) or "maodb list shows them all"
+        raise NotFoundError(f"there is no collection {collection!r}; {hint}")
+    return [condition]
+
+
+def pages(
+    connection: Connection, statement: Select[*tuple[Any, ...]], size: int = _PAGE
+) -> Iterator[list[Any]]:
+    """A statement's rows by ascending first column, which is a unique id, a page at a time."""
+    key = statement.selected_columns[0]
+    last = 0
+    while page := fetch(connection, statement.where(key > last).order_by(key).limit(size)):
+        last = page[-1][0]
+        yield page
+
+
+def all_records(connection: Connection, collection: str | None) -> Iterator[GraphRecord]:
+    for page in pages(connection, _records().where(*in_collection(connection, collection))):
+        yield from map(GraphRecord._make, page)
+
+
+def delete_graphs(connection: Connection, graph_ids: Sequence[int]) -> None:
+    """Remove graphs with all their results."""
+    take_ids(connection, "graph", 0)
+    take_ids(connection, "query", 0)
+    query = schema.query.c
+    their_queries = select(query.query_id).where(among(connection, query.graph_id, graph_ids))
+    # Claims go first: that waits for workers who hold one, and shuts out those who do not yet.
+    for table in (schema.pending, schema.path, schema.answer):
+        connection.execute(delete(table).where(table.c.query_id.in_(their_queries)))
+    for table in (
+        *(schema.query, schema.rejected, schema.job, schema.connectivity, schema.tree),
+        *(schema.ordering, schema.array, schema.edge, schema.vertex, schema.graph),
+    ):
+        connection.execute(delete(table).where(among(connection, table.c.graph_id, graph_ids)))
+
+
+def count_graphs(connection: Connection) -> int:
+    return connection.execute(select(func.count(graph.graph_id))).scalar_one()

@@ -1,0 +1,204 @@
+"""Writing graphs, many to a statement, and reading one back whole."""
+
+import hashlib
+import json
+from collections.abc import Callable, Sequence
+from itertools import chain, groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+from sqlalchemy import Connection, Text, cast, select
+
+from maodb.errors import ConflictError
+from maodb.graph.data import Attributes, GraphData
+from maodb.graph.topology import Topology
+from maodb.store import packed, schema
+from maodb.store.bulk import Rows, among, fetch, fetch_columns, insert, joined, numbered
+from maodb.store.catalog import address_of, delete_graphs, require_graphs, take_ids
+
+TASKS = ("decompose", "connectivity")
+
+
+class NewGraph(NamedTuple):
+    collection: str
+    name: str
+    data: GraphData
+    source: str | None
+
+
+def add_graphs(
+    connection: Connection, graphs: Sequence[NewGraph], replace: bool
+) -> tuple[list[NewGraph], int]:
+    """Store the graphs that are not there yet. Return those, and how many replaced another."""
+    take_ids(connection, "graph", 0)
+    stored = _stored_digests(connection, graphs)
+    new, digests, outdated = [], [], []
+    for graph in graphs:
+        digest = content_digest(graph.data)
+        graph_id, old_digest = stored.get(graph[:2], (None, None))
+        if old_digest == digest:
+            continue
+        if old_digest is not None and (not replace or graph_id is None):
+            raise ConflictError(
+                f"the graph {address_of(graph.collection, graph.name)!r} is already stored with "
+                "different content; use --replace to remove it with its results, or another --name"
+            )
+        if graph_id is not None:
+            outdated.append(graph_id)
+        stored[graph[:2]] = None, digest
+        new.append(graph)
+        digests.append(digest)
+    if outdated:
+        delete_graphs(connection, outdated)
+    if new:
+        first = take_ids(connection, "graph", len(new))
+        ids = np.arange(first, first + len(new), dtype=np.int32)
+        contents = [graph.data for graph in new]
+        insert(connection, _graph_rows(ids, new, digests))
+        for rows in (_vertex_rows, _edge_rows, _array_rows, _job_rows):
+            insert(connection, rows(ids, contents))
+    return new, len(outdated)
+
+
+def content_digest(data: GraphData) -> str:
+    digest = hashlib.sha256("\0".join(data.names).encode())
+    digest.update(b"\0\0" + packed.pack(data.u, data.v))
+    if data.weights is not None:
+        digest.update(
+            b"weights" + packed.pack(np.where(np.isnan(data.weights), np.nan, data.weights))
+        )
+    if data.capacities is not None:
+        digest.update(b"capacities" + packed.pack(data.capacities))
+    described = [data.labels, data.vertex_attributes, data.edge_attributes, data.attributes]
+    if any(described):
+        digest.update(json.dumps(described, sort_keys=True).encode())
+    return digest.hexdigest()[:32]
+
+
+def _stored_digests(
+    connection: Connection, graphs: Sequence[NewGraph]
+) -> dict[tuple[str, ...], tuple[int | None, str | None]]:
+    graph = schema.graph.c
+    stored: dict[tuple[str, ...], tuple[int | None, str | None]] = {}
+    for collection, members in groupby(graphs, key=lambda member: member.collection):
+        named = among(connection, graph.name, [member.name for member in members])
+        statement = select(graph.name, graph.graph_id, graph.digest)
+        for name, *known in fetch(
+            connection, statement.where(graph.collection == collection, named)
+        ):
+            stored[collection, name] = known[0], known[1]
+    return stored
+
+
+def _as_json(attributes: Attributes | None) -> str | None:
+    return json.dumps(attributes, ensure_ascii=False) if attributes else None
+
+
+def _graph_rows(ids: Any, graphs: list[NewGraph], digests: list[str]) -> Rows:
+    shapes = []
+    for graph in graphs:
+        topology = Topology(len(graph.data.names), graph.data.u, graph.data.v)
+        shapes.append((topology.n, topology.m, topology.min_degree, topology.is_simple))
+    counted = ("n_vertices", "n_edges", "min_degree", "is_simple")
+    columns = {
+        "graph_id": ids,
+        "collection": [graph.collection for graph in graphs],
+        "name": [graph.name for graph in graphs],
+        **dict(zip(counted, zip(*shapes, strict=True), strict=True)),
+        "digest": digests,
+        "source": [graph.source for graph in graphs],
+        "notes": ["\n".join(graph.data.notes) or None for graph in graphs],
+        "attributes": [_as_json(graph.data.attributes) for graph in graphs],
+    }
+    return Rows(schema.graph.name, columns)
+
+
+def _optional(parts: list[Any], counts: list[int], cells: Callable[[Any], Any] = list) -> Any:
+    """One column from each graph's part of it, which may be None."""
+    if all(part is None for part in parts):
+        return None
+    filled = (
+        [None] * n if part is None else cells(part) for part, n in zip(parts, counts, strict=True)
+    )
+    return list(chain.from_iterable(filled))
+
+
+def _json_cells(attributes: list[Attributes | None]) -> Any:
+    return map(_as_json, attributes)
+
+
+def _vertex_rows(ids: Any, graphs: list[GraphData]) -> Rows:
+    counts = [len(graph.names) for graph in graphs]
+    columns = {
+        "graph_id": np.repeat(ids, counts),
+        "vertex": numbered(counts),
+        "name": list(chain.from_iterable(graph.names for graph in graphs)),
+        "label": _optional([graph.labels for graph in graphs], counts),
+        "capacity": _optional([graph.capacities for graph in graphs], counts, np.ndarray.tolist),
+        "attributes": _optional([graph.vertex_attributes for graph in graphs], counts, _json_cells),
+    }
+    return Rows(schema.vertex.name, columns)
+
+
+def _edge_rows(ids: Any, graphs: list[GraphData]) -> Rows:
+    counts = [len(graph.u) for graph in graphs]
+    weights = None
+    if any(graph.weights is not None for graph in graphs):
+        weights = joined(
+            [np.full(len(g.u), np.nan) if g.weights is None else g.weights for g in graphs]
+        )
+    columns = {
+        "graph_id": np.repeat(ids, counts),
+        "edge": numbered(counts, 1),
+        "u": joined([graph.u for graph in graphs]),
+        "v": joined([graph.v for graph in graphs]),
+        "weight": weights,
+        "attributes": _optional([graph.edge_attributes for graph in graphs], counts, _json_cells),
+    }
+    return Rows(schema.edge.name, columns)
+
+
+def _array_rows(ids: Any, graphs: list[GraphData]) -> Rows:
+    arrays = []
+    for graph_id, graph in zip(ids.tolist(), graphs, strict=True):
+        arrays.append((graph_id, packed.EDGES, packed.pack(graph.u, graph.v)))
+        if graph.weights is not None:
+            arrays.append((graph_id, packed.WEIGHTS, packed.pack(graph.weights)))
+        if graph.capacities is not None:
+            arrays.append((graph_id, packed.CAPACITIES, packed.pack(graph.capacities)))
+    return packed.array_rows(arrays)
+
+
+def _job_rows(ids: Any, graphs: list[GraphData]) -> Rows:
+    columns = {
+        "graph_id": np.repeat(ids, len(TASKS)),
+        "task": sorted(TASKS) * len(graphs),
+        "state": ["pending"] * len(TASKS) * len(graphs),
+    }
+    return Rows(schema.job.name, columns)
+
+
+def read_descriptions(connection: Connection, graph_id: int, data: GraphData) -> None:
+    """Add the names, labels and attributes to a graph's numbers."""
+    graph, vertex, edge = schema.graph.c, schema.vertex.c, schema.edge.c
+    vertices = select(vertex.name, vertex.label, cast(vertex.attributes, Text))
+    vertices = vertices.where(vertex.graph_id == graph_id).order_by(vertex.vertex)
+    names, labels, attributes = fetch_columns(connection, vertices)
+    data.names = list(names)
+    data.labels = list(labels) if any(labels) else None
+    if any(attributes):
+        data.vertex_attributes = [text and json.loads(text) for text in attributes]
+    edges = select(edge.edge, cast(edge.attributes, Text)).where(edge.graph_id == graph_id)
+    if described := dict(fetch(connection, edges.where(edge.attributes.is_not(None)))):
+        data.edge_attributes = [
+            json.loads(described.get(e + 1, "null")) for e in range(len(data.u))
+        ]
+    own = select(cast(graph.attributes, Text)).where(graph.graph_id == graph_id)
+    data.attributes = json.loads(connection.execute(own).scalar() or "null")
+
+
+def read_edge_ends(connection: Connection, graph_id: int, number: int) -> Sequence[int]:
+    edge = schema.edge.c
+    require_graphs(connection, [graph_id])
+    ends = select(edge.u, edge.v).where(edge.graph_id == graph_id, edge.edge == number)
+    return tuple(connection.execute(ends).one())

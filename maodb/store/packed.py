@@ -1,0 +1,130 @@
+"""Arrays as little-endian bytes in checksummed chunks, which read far faster than rows."""
+
+import sys
+import zlib
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from sqlalchemy import Connection, select
+
+from maodb.arrays import Floats, Ints
+from maodb.graph.ordering import Ordering
+from maodb.store import schema
+from maodb.store.bulk import Rows, among
+from maodb.store.failures import DamageError
+
+FORMAT = 1
+CHUNK_BYTES = 1 << 20
+
+EDGES = "edges"  # int32: every u, then every v
+WEIGHTS = "weights"  # float64
+CAPACITIES = "capacities"  # int32
+_INT, _LONG, _FLOAT = np.dtype("<i4"), np.dtype("<i8"), np.dtype("<f8")
+
+Packed = dict[str, Any]  # one graph's arrays as bytes by name, or a DamageError in their place
+
+
+def ordering_name(mode: str) -> str:
+    """int64 left, then int32 order and left_start: see `Ordering`."""
+    return f"ordering/{mode}"
+
+
+def certificate_name(disjoint: str) -> str:
+    """int32"""
+    return f"certificate/{disjoint}"
+
+
+def pack(*arrays: Any) -> bytes:
+    return b"".join(arrays if sys.byteorder == "little" else [a.byteswap() for a in arrays])
+
+
+def pack_ordering(ordering: Ordering) -> bytes:
+    return pack(ordering.left, ordering.order, ordering.left_start)
+
+
+def array_rows(arrays: Iterable[tuple[int, str, bytes]]) -> Rows:
+    """The rows for some (graph id, name, bytes)."""
+    chunks = [
+        (graph_id, name, at // CHUNK_BYTES, len(data), data[at : at + CHUNK_BYTES])
+        for graph_id, name, data in arrays
+        for at in range(0, len(data) or 1, CHUNK_BYTES)
+    ]
+    names = ("graph_id", "name", "chunk", "size", "data")
+    columns: dict[str, Any] = dict(zip(names, zip(*chunks, strict=True), strict=True))
+    columns["format"] = [FORMAT] * len(chunks)
+    columns["checksum"] = list(map(zlib.crc32, columns["data"]))
+    return Rows(schema.array.name, columns)
+
+
+def read_arrays(
+    connection: Connection, graph_ids: Sequence[int], names: Sequence[str] | None
+) -> dict[int, Packed]:
+    """These graphs' arrays of these names, or all their arrays."""
+    array = schema.array.c
+    statement = (
+        select(
+            *(array[c] for c in ("graph_id", "name", "chunk", "format", "size", "checksum", "data"))
+        )
+        .where(among(connection, array.graph_id, graph_ids))
+        .order_by(array.graph_id, array.name, array.chunk)
+    )
+    if names is not None:
+        statement = statement.where(array.name.in_(names))
+    found: dict[int, Packed] = {graph_id: {} for graph_id in graph_ids}
+    missing: dict[tuple[int, str], int] = {}
+    with connection.execute(statement) as result:
+        for graph_id, name, chunk, version, size, checksum, data in result.cursor:  # type: ignore[attr-defined]
+            own, at = found[graph_id], chunk * CHUNK_BYTES
+            is_sound = version == FORMAT and type(data) is bytes and zlib.crc32(data) == checksum
+            if is_sound and chunk == 0 and size == len(data):
+                own[name] = data
+                continue
+            if name not in own:
+                own[name] = np.empty(size if is_sound and 0 < size < 2**36 else 0, np.uint8)
+                missing[graph_id, name] = max(len(own[name]), 1)
+            if is_sound and (graph_id, name) in missing and 0 <= at <= len(own[name]) - len(data):
+                own[name][at : at + len(data)] = np.frombuffer(data, np.uint8)
+                missing[graph_id, name] -= len(data)
+    for (graph_id, name), count in missing.items():
+        if count:
+            found[graph_id][name] = DamageError.of(f"the packed array '{name}' fails its checksum")
+    return found
+
+
+def _unpack(data: Any, kind: np.dtype[Any], count: int | None) -> Any:
+    if isinstance(data, DamageError):
+        raise data
+    if data is None or len(data) != kind.itemsize * (len(data) // 4 if count is None else count):
+        raise DamageError.of("a packed array is missing or has the wrong length")
+    numbers = np.frombuffer(data, kind)
+    return numbers if kind.isnative else numbers.astype(kind.newbyteorder("="))
+
+
+def unpack_ints(data: Any, count: int | None = None) -> Ints:
+    numbers: Ints = _unpack(data, _INT, count)
+    return numbers
+
+
+def unpack_weights(data: Any, m: int) -> Floats:
+    weights: Floats = _unpack(data, _FLOAT, m)
+    return weights
+
+
+def unpack_edges(data: Any, n: int, m: int) -> tuple[Ints, Ints]:
+    ends = unpack_ints(data, 2 * m)
+    # The kernels do not check bounds, and `n` is not under the checksum.
+    if m and (max(ends.tolist()) if m < 40 else ends.max()) >= n:
+        raise DamageError.of("an edge has an end that is not a vertex")
+    return ends[:m], ends[m:]
+
+
+def unpack_ordering(data: Any, n: int) -> Ordering:
+    numbers = unpack_ints(data)
+    edges = (len(numbers) - 2 * n - 1) // 2
+    if edges < 0 or len(numbers) != 2 * edges + 2 * n + 1 or numbers[-1] != edges:
+        raise DamageError.of("the packed ordering does not fit the graph")
+    order, left_start = numbers[2 * edges : -n - 1], numbers[-n - 1 :]
+    position = np.empty(n, np.int32)
+    position[order] = np.arange(n, dtype=np.int32)
+    return Ordering(order, position, left_start, _unpack(data[: 8 * edges], _LONG, edges))
