@@ -1,0 +1,77 @@
+"""Checks an ordering, its forests and their roots against the edges."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from maodb.arrays import Ints, Longs
+from maodb.check.edges import Edges, require
+
+
+class CheckedOrdering(NamedTuple):
+    """What follows from a sound ordering. Positions count from 0."""
+
+    order: Ints
+    position: Ints
+    left_degree: Ints
+    left_edges: Longs
+    left_neighbours: Ints  # as positions
+    trees: Longs  # rows of (forest, first position, last position), sorted
+
+
+def check_ordering(
+    graph: Edges, mode: str, order: Ints, left_degree: Ints, left_edges: Longs
+) -> CheckedOrdering:
+    """`left_edges` lists edge numbers by position and then by forest. Raises FlawError."""
+    places = np.arange(graph.n, dtype=np.int32)
+    require(np.array_equal(np.sort(order), places), "the ordering does not hold each vertex once")
+    require(
+        len(left_degree) == graph.n and left_degree.sum() == len(left_edges),
+        "the left-degrees do not match the forest edges",
+    )
+    require(left_degree.min(initial=0) >= 0, "a left-degree is negative")
+    position = np.empty(graph.n, np.int32)
+    position[order] = places
+    _check_edge_set(graph, mode, left_edges)
+
+    owner = np.repeat(places, left_degree)
+    x, y = position[graph.u[left_edges - 1]], position[graph.v[left_edges - 1]]
+    require((np.maximum(x, y) == owner).all(), "a forest edge does not lead left from its vertex")
+    parent = np.minimum(x, y)
+    forest = np.arange(len(owner)) - (np.cumsum(left_degree) - left_degree)[owner]
+    descends = (forest[1:] > 0) & (parent[1:] < parent[:-1])
+    require(not descends.any(), "a vertex's forest edges are not in the order of their parents")
+
+    # Forest i's trees are the runs of positions that have an i-th left neighbour, each with the
+    # position before it. The ordering is maximal exactly when no edge leaves its tree: otherwise
+    # its vertex had i neighbours placed while the root, which had fewer, was chosen.
+    by_forest = np.argsort(forest, kind="stable")
+    forest, owner = forest[by_forest], owner[by_forest]
+    is_first = np.ones(len(owner) + 1, bool)
+    is_first[1:-1] = (forest[1:] != forest[:-1]) | (owner[1:] != owner[:-1] + 1)
+    bounds = np.flatnonzero(is_first)
+    roots = owner[bounds[:-1]] - 1
+    escapes = parent[by_forest] < np.repeat(roots, bounds[1:] - bounds[:-1])
+    if escapes.any():
+        late = owner[escapes][0] + 1
+        require(False, f"the ordering is not maximal: position {late} should have come earlier")
+    trees = np.column_stack((forest[bounds[:-1]] + 1, roots, owner[bounds[1:] - 1]))
+    return CheckedOrdering(order, position, left_degree, left_edges, parent, trees)
+
+
+def _check_edge_set(graph: Edges, mode: str, edges: Longs) -> None:
+    """The forests hold as many copies of each edge as the mode lets paths use."""
+    ascending = np.sort(edges)
+    in_range = not len(edges) or (ascending[0] >= 1 and ascending[-1] <= len(graph.u))
+    require(in_range, "a forest holds an edge that does not exist")
+    require((ascending[1:] != ascending[:-1]).all(), "an edge is in the forests twice")
+    expected = graph.sorted_keys if mode == "edge" else graph.distinct_keys
+    if mode == "mixed" and graph.capacities is not None:
+        keys, copies = np.unique(graph.sorted_keys, return_counts=True)
+        room = np.minimum(*(graph.capacities[end] for end in np.divmod(keys, graph.n)))
+        expected = np.repeat(keys, np.minimum(copies, room))
+    require(
+        len(edges) == len(expected)
+        and (len(edges) == len(graph.u) or (np.sort(graph.pair_keys[edges - 1]) == expected).all()),
+        "the forests do not hold exactly the graph's edges",
+    )
