@@ -15,7 +15,7 @@ from maodb.errors import (
 from maodb.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from maodb.database import Database, connect
+    from maodb.database import Database, connect, upgrade
     from maodb.graph.answer import Answer, Answers, Connectivity, Cut, Path
     from maodb.graph.decomposition import Decomposition, ForestEdge, Tree
     from maodb.graph.graph import Graph
@@ -47,11 +47,12 @@ __all__ = [
     "VerifyReport",
     "__version__",
     "connect",
+    "upgrade",
 ]
 
 # Loaded on first use, so that a command does not wait for libraries it never calls.
 _HOMES = {
-    "maodb.database": ("Database", "connect"),
+    "maodb.database": ("Database", "connect", "upgrade"),
     "maodb.graph.answer": ("Answer", "Answers", "Connectivity", "Cut", "Path"),
     "maodb.graph.decomposition": ("Decomposition", "ForestEdge", "Tree"),
     "maodb.graph.graph": ("Graph",),

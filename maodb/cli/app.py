@@ -1,0 +1,96 @@
+"""The table of commands, and what they all do about errors."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Annotated, Any
+
+import typer
+
+from maodb.cli import inspecting, loading, questions
+from maodb.cli.options import BAD_INPUT, INTERRUPTED
+from maodb.cli.output import complain, note
+from maodb.errors import Error
+from maodb.kernels.build import is_compiled
+from maodb.version import VERSION
+
+COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
+    "Load and compute": {
+        "run": loading.run,
+        "import": loading.import_,
+        "submit": loading.submit,
+        "status": loading.status,
+    },
+    "Ask": {
+        "paths": questions.paths,
+        "fan": questions.fan,
+        "link": questions.link,
+        "loose-ends": questions.loose_ends,
+        "sets": questions.sets,
+        "connectivity": questions.connectivity,
+    },
+    "Look and maintain": {
+        "list": inspecting.list_,
+        "show": inspecting.show,
+        "sql": inspecting.sql,
+        "draw": inspecting.draw,
+        "export": inspecting.export,
+        "verify": inspecting.verify,
+        "delete": inspecting.delete,
+        "upgrade": inspecting.upgrade,
+    },
+}
+_UNCOMPILED = "the kernels are not compiled, so large graphs are slow; reinstall with a C compiler"
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,  # they would print local variables, a password among them
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"maodb {VERSION} ({'compiled kernels' if is_compiled() else _UNCOMPILED})")
+        raise typer.Exit
+
+
+@app.callback()
+def _program(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    """How many independent routes join two places, which are they, and what cuts them?
+
+    Start with: maodb run FILE_OR_FOLDER, then: maodb paths GRAPH SOURCE TARGET
+    """
+
+
+def _reporting_errors(command: Callable[..., None], computes: bool) -> Callable[..., None]:
+    @wraps(command)
+    def guarded(**arguments: Any) -> None:
+        if computes and not is_compiled():
+            note(_UNCOMPILED)
+        try:
+            command(**arguments)
+        except Error as error:
+            complain(str(error))
+            raise typer.Exit(BAD_INPUT) from None
+        except MemoryError:
+            complain("out of memory; nothing is half stored, so try again on a larger machine")
+            raise typer.Exit(BAD_INPUT) from None
+        except KeyboardInterrupt:
+            note("interrupted; finished work is kept, and the same command goes on from there")
+            raise typer.Exit(INTERRUPTED) from None
+
+    return guarded
+
+
+for _panel, _commands in COMMANDS.items():
+    for _name, _command in _commands.items():
+        _guarded = _reporting_errors(_command, computes=_name in ("run", "connectivity"))
+        app.command(_name, rich_help_panel=_panel)(_guarded)

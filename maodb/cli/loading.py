@@ -1,0 +1,294 @@
+"""The commands that bring in graphs and queries and work through them."""
+
+import inspect
+from collections.abc import Callable
+from enum import StrEnum
+from functools import wraps
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from maodb.cli.inspecting import print_graphs
+from maodb.cli.options import BAD_INPUT, Db, Disjoint, Json, K, Shortest, open_database
+from maodb.cli.output import complain_of, counted, note, print_json, print_table, say
+from maodb.cli.progress import showing_progress
+from maodb.formats.options import FORMAT_NAMES
+from maodb.reports import MESSAGES_KEPT, ImportReport, RunReport
+
+if TYPE_CHECKING:
+    from maodb.database import Database
+
+_GRAPHS_LISTED = 30
+_FAILURES_SHOWN = 20
+_PANEL = "Import options"
+
+
+class Stage(StrEnum):
+    decompose = "decompose"
+    connectivity = "connectivity"
+    queries = "queries"
+
+
+def _text_option(flag: str, metavar: str, text: str) -> Any:
+    return Annotated[
+        str | None, typer.Option(flag, metavar=metavar, help=text, rich_help_panel=_PANEL)
+    ]
+
+
+def _switch(flag: str, text: str) -> Any:
+    return Annotated[bool | None, typer.Option(flag, help=text, rich_help_panel=_PANEL)]
+
+
+_IMPORT_OPTIONS = {
+    "name": _text_option("--name", "N", "The graph's name. Default: the file's."),
+    "format": _text_option(
+        "--format", "F", f"One of {', '.join(FORMAT_NAMES)}. Default: detected."
+    ),
+    "replace": _switch("--replace", "Replace a different graph of that name, and its results."),
+    "parallel": _text_option("--parallel", "keep|fold", "What to do with repeated edges."),
+    "header": _switch("--header/--no-header", "Whether the first row names the columns."),
+    "delimiter": _text_option("--delimiter", "D", "What separates columns, such as ';' or tab."),
+    "encoding": _text_option("--encoding", "E", "The text encoding, such as cp1251."),
+    "source": _text_option("--source", "COL", "The column of an edge's one end."),
+    "target": _text_option("--target", "COL", "The column of its other end."),
+    "weight": _text_option("--weight", "NAME", "The column or attribute of weights, or none."),
+    "capacity": _text_option("--capacity", "NAME", "The vertex attribute of capacities."),
+    "vertices": _text_option("--vertices", "FILE", "A CSV file: vertex, label, capacity, others."),
+    "query": _text_option("--query", "SQL", "Read the edges from a SELECT on this database."),
+}
+
+
+def _with_import_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options of `import`. It receives those that were used as `options`."""
+
+    @wraps(command)
+    def extended(**arguments: Any) -> None:
+        given = {name: arguments.pop(name) for name in _IMPORT_OPTIONS}
+        command(**arguments, options={k: v for k, v in given.items() if v is not None})
+
+    own = [p for p in inspect.signature(command).parameters.values() if p.name != "options"]
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    added = [
+        inspect.Parameter(n, keyword, default=None, annotation=a)
+        for n, a in _IMPORT_OPTIONS.items()
+    ]
+    extended.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
+    extended.__annotations__ = {p.name: p.annotation for p in [*own, *added]}
+    return extended
+
+
+Paths = Annotated[
+    list[str] | None,
+    typer.Argument(metavar="PATH...", help="Files or folders; - is standard input."),
+]
+
+
+def _open_and_import(
+    db: str | None, paths: list[str], collection: str | None, options: dict[str, Any]
+) -> tuple["Database", ImportReport]:
+    from maodb.database import connect, connect_for_import
+    from maodb.store.location import Location
+
+    statement = options.pop("query", None)
+    if (statement is None) == (not paths):
+        raise typer.BadParameter("give either PATH... or --query")
+    if statement is None:
+        database = connect_for_import(db)
+        with showing_progress() as progress:
+            report = database.import_files(
+                paths, collection=collection, strict=False, progress=progress, **options
+            )
+    else:
+        file = Location.of(db).file
+        database = connect(db, create=file is None or file.exists(), adopt=True)
+        report = database.import_query(statement, collection=collection, **options)
+    for message in report.notes:
+        note(message)
+    if len(report.notes) == MESSAGES_KEPT:
+        note("further notes are in the column graphs.notes")
+    complain_of(report.errors)
+    return database, report
+
+
+def _print_import(report: ImportReport) -> None:
+    parts = [f"Imported {counted(report.imported, 'graph')}"]
+    if len(report.collections) == 1:
+        parts[0] += f" into the collection {report.collections[0]}"
+    parts += [f"{report.replaced:,} replaced an older one"] * bool(report.replaced)
+    parts += [f"{report.unchanged:,} already stored"] * bool(report.unchanged)
+    parts += [f"{counted(report.failed, 'file')} failed"] * bool(report.failed)
+    if report.imported or report.unchanged:
+        say("; ".join(parts) + ".")
+
+
+@_with_import_options
+def import_(
+    paths: Paths = None,
+    collection: Annotated[
+        str | None,
+        typer.Option(metavar="C", help="The collection. Default: a folder's name, else default."),
+    ] = None,
+    db: Db = None,
+    as_json: Json = False,
+    *,
+    options: dict[str, Any],
+) -> None:
+    """Store the graphs in files or folders, without computing anything."""
+    database, report = _open_and_import(db, paths or [], collection, options)
+    database.close()
+    if as_json:
+        print_json(report.to_dict())
+    else:
+        _print_import(report)
+    if report.failed:
+        raise typer.Exit(BAD_INPUT)
+
+
+@_with_import_options
+def run(
+    paths: Paths = None,
+    collection: Annotated[
+        str | None, typer.Option(metavar="C", help="Import into, and work on, this collection.")
+    ] = None,
+    only: Annotated[Stage | None, typer.Option(help="Do only this stage.")] = None,
+    workers: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Worker processes. Default: all cores, if worth it."),
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Work on this Dask cluster.")
+    ] = None,
+    retry_failed: Annotated[
+        bool, typer.Option("--retry-failed", help="Try failed work again.")
+    ] = False,
+    db: Db = None,
+    as_json: Json = False,
+    *,
+    options: dict[str, Any],
+) -> None:
+    """Import any paths, then decompose, measure connectivity and answer queued queries."""
+    from maodb.jobs.runner import check_settings
+    from maodb.store.location import Location
+
+    check_settings(Location.of(db), workers, scheduler)
+    if paths or options:
+        database, imported = _open_and_import(db, paths or [], collection, options)
+    else:
+        database, imported = open_database(db), ImportReport()
+    report = RunReport()
+    with database:
+        if imported.collections or not imported.failed:
+            with showing_progress() as progress:
+                report = database.run(
+                    collection=collection,
+                    only=only and only.value,
+                    workers=workers,
+                    scheduler=scheduler,
+                    retry_failed=retry_failed,
+                    progress=progress,
+                )
+            complain_of(report.errors, _FAILURES_SHOWN)
+            if not as_json:
+                _print_import(imported)
+                _print_run(database, report, collection, imported)
+    if as_json:
+        print_json({"import": imported.to_dict(), **report.to_dict()})
+    if imported.failed or report.failed:
+        raise typer.Exit(BAD_INPUT)
+
+
+def _print_run(
+    database: "Database", report: RunReport, collection: str | None, imported: ImportReport
+) -> None:
+    done = {
+        f"decomposed {counted(report.decomposed, 'graph')}": report.decomposed,
+        f"found the connectivity of {counted(report.measured, 'graph')}": report.measured,
+        f"answered {counted(report.answered, 'query')}": report.answered,
+        f"{report.failed:,} failed (see maodb status)": report.failed,
+    }
+    summary = "; ".join(text for text, count in done.items() if count) or "nothing to do"
+    say(f"{summary[0].upper()}{summary[1:]}.")
+    if not (report.decomposed or report.measured):
+        return
+    if len(imported.collections) == 1:
+        collection = imported.collections[0]
+    counts = database._count_by_connectivity(collection)
+    say()
+    if sum(row["graphs"] for row in counts) <= _GRAPHS_LISTED:
+        print_graphs(database.graphs(collection))
+    else:
+        rows = (["pending" if x is None else x for x in row.values()] for row in counts)
+        print_table(["vertex connectivity", "edge connectivity", "graphs"], rows)
+    say()
+    say("Next: maodb paths GRAPH SOURCE TARGET, maodb connectivity GRAPH, or maodb list.")
+
+
+def submit(
+    file: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[FILE]",
+            help="CSV (graph, source, target, k, disjoint, shortest) or JSON Lines.",
+        ),
+    ] = None,
+    all_pairs: Annotated[bool, typer.Option("--all-pairs", help="Queue every pair.")] = False,
+    graph: Annotated[
+        str | None, typer.Option("--graph", metavar="GRAPH", help="The graph, where none is named.")
+    ] = None,
+    collection: Annotated[
+        str | None, typer.Option(metavar="C", help="With --all-pairs: this collection's graphs.")
+    ] = None,
+    k: K = None,
+    disjoint: Annotated[
+        Disjoint | None, typer.Option(help="With --all-pairs: what paths may not share.")
+    ] = None,
+    shortest: Shortest = False,
+    db: Db = None,
+    as_json: Json = False,
+) -> None:
+    """Queue queries from a file, or all pairs, for `run` to answer."""
+    if all_pairs == (file is not None):
+        raise typer.BadParameter("give either FILE or --all-pairs")
+    if file is not None and (collection or k is not None or disjoint or shortest):
+        raise typer.BadParameter("a FILE gives k, disjoint and shortest in its own columns")
+    with open_database(db) as database, showing_progress() as progress:
+        if file is not None:
+            report = database.submit(file, graph=graph, progress=progress)
+        else:
+            report = database.submit_all_pairs(
+                graph,
+                collection=collection,
+                k=k,
+                disjoint=(disjoint or Disjoint.vertex).value,
+                shortest=shortest,
+                progress=progress,
+            )
+    complain_of(report.errors, _FAILURES_SHOWN)
+    if as_json:
+        print_json(report.to_dict())
+    else:
+        parts = [f"Queued {counted(report.queued, 'query')}"]
+        parts += [f"{report.known:,} already recorded"] * bool(report.known)
+        parts += [f"{counted(report.failed, 'row')} failed"] * bool(report.failed)
+        say("; ".join(parts) + "." + " maodb run answers them." * bool(report.queued))
+    if report.failed:
+        raise typer.Exit(BAD_INPUT)
+
+
+def status(db: Db = None, as_json: Json = False) -> None:
+    """Show pending, done and failed work, with the reasons for failures."""
+    with open_database(db) as database:
+        facts = database.status()
+    if as_json:
+        print_json(facts)
+        return
+    failures = facts.pop("failures")
+    rows = ([stage, *counts.values()] for stage, counts in facts.items())
+    print_table(["work", "pending", "done", "failed"], rows)
+    if failures:
+        say()
+        for failure in failures[:_FAILURES_SHOWN]:
+            what = f"query {failure['query_id']}" if failure["query_id"] else failure["task"]
+            graph = f" of {failure['graph']}" if failure["graph"] else ""
+            say(f"{what}{graph}: {failure['error']}")
+        say("The relations jobs and queries list every failure; run --retry-failed tries again.")

@@ -1,0 +1,66 @@
+"""Progress on standard error: bars on a terminal, and a line now and then in a log."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+
+from maodb.reports import Progress
+
+_SECONDS_BETWEEN_LINES = 10
+_ACTIVITIES = {
+    "import": ("Importing", "bytes"),
+    "submit": ("Queueing", "queries"),
+    "decompose": ("Decomposing", "graphs"),
+    "connectivity": ("Connectivity", "graphs"),
+    "queries": ("Answering", "queries"),
+    "verify": ("Verifying", "graphs"),
+}
+
+
+def describe(unit: str, done: int, total: int | None, seconds: float) -> str:
+    text = f"{done:,} of {total:,} {unit}" if total else f"{done:,} {unit}"
+    if done and seconds > 0:
+        text += f", {done / seconds:,.0f} a second"
+        if total and total > done:
+            text += f", {timedelta(seconds=round((total - done) * seconds / done))} left"
+    return text
+
+
+@contextmanager
+def showing_progress() -> Iterator[Progress]:
+    started: dict[str, float] = {}
+
+    def status(activity: str, done: int, total: int | None) -> tuple[str, str]:
+        title, unit = _ACTIVITIES[activity]
+        seconds = time.monotonic() - started.setdefault(activity, time.monotonic())
+        return title, describe(unit, done, total, seconds)
+
+    if not sys.stderr.isatty():
+        last_line = time.monotonic()
+
+        def log(activity: str, done: int, total: int | None) -> None:
+            nonlocal last_line
+            title, text = status(activity, done, total)
+            if time.monotonic() - last_line > _SECONDS_BETWEEN_LINES:
+                last_line = time.monotonic()
+                print(f"{title}: {text}", file=sys.stderr, flush=True)
+
+        yield log
+        return
+
+    from rich import progress as rich
+    from rich.console import Console
+
+    columns = rich.SpinnerColumn(), "{task.description}", rich.BarColumn(20), "{task.fields[text]}"
+    tasks: dict[str, rich.TaskID] = {}
+    with rich.Progress(*columns, console=Console(stderr=True), transient=True) as bars:
+
+        def show(activity: str, done: int, total: int | None) -> None:
+            title, text = status(activity, done, total)
+            if activity not in tasks:
+                tasks[activity] = bars.add_task(title, total=total, text=text)
+            bars.update(tasks[activity], completed=done, total=total, text=text)
+
+        yield show

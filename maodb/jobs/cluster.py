@@ -1,0 +1,91 @@
+"""Hands batches to a Dask cluster, whose workers read and write PostgreSQL themselves."""
+
+import logging
+import threading
+import uuid
+from concurrent.futures import Future
+from contextlib import suppress
+from typing import Any
+
+from maodb.errors import Error, MissingExtraError
+from maodb.jobs.batches import Batch
+from maodb.jobs.executors import WorkerDiedError
+from maodb.jobs.tasks import Performer, Result
+from maodb.store.engine import Store
+from maodb.store.location import Location
+
+_CONNECT_SECONDS = 10
+_WAIT_FOR_WORKERS_SECONDS = 60
+_of_thread = threading.local()
+
+
+def perform_on_worker(location: Location, run: str, batch: Batch) -> Result | Error:
+    """A worker outlives a run, and perhaps its database, so nothing is kept between runs."""
+    try:
+        if getattr(_of_thread, "run", None) != run:
+            _of_thread.performer = Performer(Store(location, pooled=False))
+            _of_thread.run = run
+        result: Result = _of_thread.performer.perform(batch)
+    except Error as error:
+        return error  # raised here, it would fill the worker's log with a traceback
+    return result
+
+
+class Cluster:
+    def __init__(self, location: Location, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise MissingExtraError.of("--scheduler", "cluster") from None
+        self._location = location
+        self._address = address
+        self._run = uuid.uuid4().hex
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)  # its troubles are told here
+        try:
+            self._client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
+        except (OSError, ValueError, RuntimeError):
+            raise self._unreachable() from None
+        try:
+            self._client.wait_for_workers(1, timeout=_WAIT_FOR_WORKERS_SECONDS)
+        except TimeoutError:
+            self.close()
+            raise Error(f"the scheduler has no workers; start one: dask worker {address}") from None
+        self.slots = 2 * max(2, sum(self._client.nthreads().values()))  # type: ignore[no-untyped-call]
+
+    def submit(self, batch: Batch) -> "Future[Result]":
+        result: Future[Result] = Future()
+        key = f"maodb-{batch.stage}-{uuid.uuid4().hex}"
+        try:
+            task = self._client.submit(perform_on_worker, self._location, self._run, batch, key=key)
+        except Exception:
+            raise self._unreachable() from None
+        task.add_done_callback(lambda done: self._pass_on(done, result))
+        return result
+
+    def close(self) -> None:
+        with suppress(Exception):
+            self._client.close(timeout=1)
+
+    def _pass_on(self, task: Any, result: "Future[Result]") -> None:
+        from distributed import KilledWorker
+
+        try:
+            reply = task.result()
+        except (KilledWorker, MemoryError):
+            reply = WorkerDiedError("on the cluster")
+        except BaseException as error:
+            cause = self._location.scrubbed(f"{type(error).__name__}: {error}".splitlines()[0])
+            reply = Error(
+                f"the cluster failed ({cause}); check that the scheduler runs and that every "
+                "worker has this version of maodb, then run again"
+            )
+        if isinstance(reply, BaseException):
+            result.set_exception(reply)
+        else:
+            result.set_result(reply)
+
+    def _unreachable(self) -> Error:
+        return Error(
+            f"cannot reach a Dask scheduler at {self._address}; "
+            "start one with dask scheduler, and give its address as tcp://HOST:PORT"
+        )

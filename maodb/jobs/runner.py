@@ -1,0 +1,176 @@
+"""Does all pending work, stage by stage. The database is the only record of what is left."""
+
+import time
+from collections import Counter, deque
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+
+from maodb.errors import InputError
+from maodb.jobs.batches import Batch, plan
+from maodb.jobs.executors import Executor, LocalWorkers, ThisProcess, WorkerDiedError, usable_cores
+from maodb.jobs.submitting import retry_rejected
+from maodb.jobs.tasks import Result, save
+from maodb.reports import MESSAGES_KEPT, Progress, RunReport, keep
+from maodb.store import backlog, outcomes
+from maodb.store.catalog import records_by_id
+from maodb.store.engine import Store
+from maodb.store.failures import InterruptionError
+from maodb.store.location import Location
+from maodb.store.outcomes import QUERIES, Outcome
+
+TRIES = 3
+# Enough to narrow one fatal query down among a graph's others, and not one search for each.
+_DEATHS_A_GRAPH = 12
+_SECONDS_WORTH_WORKERS = 1.5
+_RECONNECT_SECONDS = 30
+_PAUSE_SECONDS = 0.2
+
+
+def check_settings(location: Location, workers: int | None, scheduler: str | None) -> None:
+    if workers is not None and (not isinstance(workers, int) or workers < 1):
+        raise InputError(f"workers is {workers!r}; give a whole number of 1 or more")
+    if workers is not None and scheduler is not None:
+        raise InputError("a cluster has its own workers; give either --workers or --scheduler")
+    if scheduler is not None and location.backend == "sqlite":
+        raise InputError("Dask workers cannot share SQLite; use PostgreSQL, or --workers")
+
+
+class Runner:
+    def __init__(
+        self,
+        store: Store,
+        collection: str | None,
+        workers: int | None,
+        scheduler: str | None,
+        progress: Progress,
+    ) -> None:
+        check_settings(store.location, workers, scheduler)
+        self._store = store
+        self._collection = collection
+        self._scheduler = scheduler
+        # Workers connect by URL, which says neither what is in memory nor how an Engine is set up.
+        by_url = store.owns_engine or (workers or 1) > 1
+        self._workers = workers if by_url and not store.location.in_memory else 1
+        self._progress = progress
+        self._executor: Executor = ThisProcess(store)
+        self._report = RunReport()
+        self._finished: Counter[str] = Counter()
+        self._deaths: Counter[tuple[str, int]] = Counter()
+        self._tries: Counter[tuple[str, int]] = Counter()
+
+    def run(self, only: str | None, retry_failed: bool) -> RunReport:
+        if only is not None and only not in backlog.STAGES:
+            raise InputError(f"only is {only!r}; give decompose, connectivity or queries")
+        try:
+            if self._scheduler is not None:
+                from maodb.jobs.cluster import Cluster
+
+                self._executor = Cluster(self._store.location, self._scheduler)
+            for stage in [only] if only else backlog.STAGES:
+                if retry_failed:
+                    with self._store.writing() as connection:
+                        backlog.retry_failed(connection, stage, self._collection)
+                if stage == QUERIES:
+                    for message in retry_rejected(self._store, only_new=not retry_failed):
+                        self._report.failed += 1
+                        keep(self._report.errors, message)
+                self._finish_despite_interruptions(stage)
+        finally:
+            self._executor.close()
+        return self._report
+
+    def _finish_despite_interruptions(self, stage: str) -> None:
+        deadline, finished = 0.0, -1
+        while True:
+            try:
+                return self._finish(stage)
+            except InterruptionError:
+                if finished < self._finished[stage]:
+                    deadline, finished = (
+                        time.monotonic() + _RECONNECT_SECONDS,
+                        self._finished[stage],
+                    )
+                if time.monotonic() > deadline:
+                    raise
+                time.sleep(_PAUSE_SECONDS)
+
+    def _finish(self, stage: str) -> None:
+        while batches := plan(self._store, stage, self._collection, self._workers or 1):
+            before = self._finished[stage]
+            with self._store.reading() as connection:
+                total = before + backlog.count_pending(connection, stage, self._collection)
+            self._progress(stage, before, total)
+            self._start_workers_if_worthwhile(batches)
+            self._perform(deque(batches), total)
+            if self._finished[stage] == before:
+                time.sleep(_PAUSE_SECONDS)  # another run holds what is left
+        if self._finished[stage] and not self._store.is_sqlite:
+            with self._store.writing() as connection:
+                backlog.refresh_statistics(connection)
+
+    def _start_workers_if_worthwhile(self, batches: list[Batch]) -> None:
+        seconds = [batch.seconds for batch in batches]
+        is_worthwhile = sum(seconds) - max(seconds) > _SECONDS_WORTH_WORKERS
+        count = self._workers or (usable_cores() if is_worthwhile else 1)
+        if count > 1 and isinstance(self._executor, ThisProcess):
+            self._executor = LocalWorkers(self._store.location, count)
+
+    def _perform(self, waiting: deque[Batch], total: int) -> None:
+        stage = waiting[0].stage
+        under_way: dict[Future[Result], Batch] = {}
+        while waiting or under_way:
+            while waiting and len(under_way) < self._executor.slots:
+                batch = waiting.popleft()
+                under_way[self._executor.submit(batch)] = batch
+            done = wait(under_way, _PAUSE_SECONDS, FIRST_COMPLETED).done
+            for future in [future for future in under_way if future in done]:
+                batch = under_way.pop(future)
+                try:
+                    self._accept(future.result())
+                except WorkerDiedError as death:
+                    waiting.extendleft(reversed(self._after_death(batch, death)))
+                self._progress(stage, self._finished[stage], total)
+
+    def _after_death(self, batch: Batch, death: WorkerDiedError) -> list[Batch]:
+        """What to try next, narrowing down to the work that kills its worker."""
+        graph, work = (batch.stage, int(batch.graph_ids[0])), (batch.stage, int(batch.ids[0]))
+        if batch.graph_ids[0] != batch.graph_ids[-1]:
+            return batch.split()
+        self._deaths[graph] += 1
+        self._tries[work] += len(batch.ids) == 1
+        if self._tries[work] < TRIES and self._deaths[graph] < _DEATHS_A_GRAPH:
+            return batch.split()
+        reason = (
+            f"its worker died again and again ({death}), perhaps out of memory; "
+            "use fewer --workers or a larger machine, with --retry-failed"
+        )
+        self._accept(Result([], [outcomes.failed(batch.stage, batch.ids.tolist(), reason)]))
+        return []
+
+    def _accept(self, result: Result) -> None:
+        saved = result.saved
+        if result.unsaved:
+            with self._store.writing() as connection:
+                saved = save(connection, result.unsaved)
+        for outcome in saved:
+            self._finished[outcome.task] += len(outcome.ids)
+            if outcome.error is not None:
+                self._report_failure(outcome)
+            elif outcome.task == "decompose":
+                self._report.decomposed += len(outcome.ids)
+            elif outcome.task == "connectivity":
+                self._report.measured += len(outcome.ids)
+            elif outcome.task == QUERIES:
+                self._report.answered += len(outcome.ids)
+
+    def _report_failure(self, outcome: Outcome) -> None:
+        self._report.failed += len(outcome.ids)
+        if len(self._report.errors) >= MESSAGES_KEPT:
+            return
+        if outcome.task == QUERIES:
+            others = len(outcome.ids) - 1
+            what = f"query {outcome.ids[0]}" + f" and {others:,} more" * bool(others)
+        else:
+            with self._store.reading() as connection:
+                graphs = [record.address for record in records_by_id(connection, outcome.ids)]
+            what = f"{outcome.task} of {', '.join(graphs)}"
+        self._report.errors.append(f"{what}: {outcome.error}")

@@ -1,0 +1,145 @@
+"""Does a batch of work, in whichever process it is given to."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from sqlalchemy import Connection
+
+from maodb.arrays import Longs
+from maodb.errors import DatabaseError, Error
+from maodb.graph.connectivity import both_connectivities
+from maodb.graph.ordering import Ordering, capped_adjacency
+from maodb.graph.question import MODES
+from maodb.graph.solved import VERTEX_BITS, Solved
+from maodb.graph.solver import Solver
+from maodb.jobs.batches import Batch
+from maodb.store import outcomes, packed
+from maodb.store.backlog import still_pending
+from maodb.store.engine import Store
+from maodb.store.failures import DamageError
+from maodb.store.loaded import StoredArrays, load_graphs
+from maodb.store.outcomes import QUERIES, Outcome
+from maodb.store.queries import QueryRow, question_of, read_queries
+
+# A batch whose paths grow past this stops early, and the rest of it stays pending.
+_STEPS_A_BATCH = 4_000_000
+_FOR_QUERIES = (packed.EDGES, packed.WEIGHTS, packed.CAPACITIES, packed.ordering_name("vertex"))
+
+
+class Result(NamedTuple):
+    """On SQLite only the running process writes, so outcomes travel back to it `unsaved`."""
+
+    saved: list[Outcome]  # without their rows
+    unsaved: list[Outcome]
+
+
+def save(connection: Connection, results: list[Outcome]) -> list[Outcome]:
+    """Record outcomes. Return those that nobody had recorded before, without their rows."""
+    return [result._replace(rows=[]) for result in results if outcomes.record(connection, result)]
+
+
+class Performer:
+    """It keeps the last graph it has queried, since the next batch often goes on with it."""
+
+    def __init__(self, store: Store) -> None:
+        self.store = store
+        self._last: dict[int, tuple[StoredArrays, Solver]] = {}
+
+    def perform(self, batch: Batch) -> Result:
+        try:
+            if self.store.is_sqlite:
+                return Result([], self._compute(batch))
+            with self.store.writing() as connection:
+                return Result(save(connection, self._compute(batch)), [])
+        except BaseException:
+            self._last = {}  # it may hold an ordering that was never saved
+            raise
+
+    def _compute(self, batch: Batch) -> list[Outcome]:
+        with self.store.reading() as connection:
+            ids = still_pending(connection, batch.stage, batch.ids.tolist())
+            rows = read_queries(connection, ids) if batch.stage == QUERIES else {}
+        if batch.stage == QUERIES:
+            return self._answer({query_id: rows[query_id] for query_id in ids})
+        if batch.stage == "decompose":
+            graphs = load_graphs(self.store, ids, [packed.EDGES, packed.WEIGHTS])
+            return _for_each(graphs, batch.stage, _decompose, outcomes.decomposed)
+        graphs = load_graphs(self.store, ids, [packed.EDGES])
+        return _for_each(graphs, batch.stage, _measure, outcomes.measured)
+
+    def _answer(self, rows: dict[int, QueryRow]) -> list[Outcome]:
+        by_graph: dict[int, dict[int, QueryRow]] = defaultdict(dict)
+        for query_id, row in rows.items():
+            by_graph[row[0]][query_id] = row
+        loaded = {graph_id: self._last[graph_id] for graph_id in by_graph.keys() & self._last}
+        for arrays in load_graphs(self.store, sorted(by_graph.keys() - loaded), _FOR_QUERIES):
+            loaded[arrays.record.graph_id] = arrays, Solver(arrays)
+
+        results, parts, steps = [], [], 0
+        for graph_id in sorted(loaded):
+            self._last = {graph_id: loaded.pop(graph_id)}
+            arrays, solver = self._last[graph_id]
+            at_once = max(1, _STEPS_A_BATCH // arrays.record.n_vertices)
+            for ids, solve in solving_groups(solver, by_graph[graph_id], at_once):
+                if steps > _STEPS_A_BATCH:
+                    break
+                try:
+                    parts.append((ids, solve()))
+                    steps += len(parts[-1][1].steps)
+                except Exception as error:
+                    results.append(outcomes.failed(QUERIES, ids.tolist(), _reason(error)))
+            results += arrays.take_unsaved()
+        return results + ([outcomes.answered(parts)] if parts else [])
+
+
+def solving_groups(
+    solver: Solver, rows: dict[int, QueryRow], at_once: int
+) -> Iterator[tuple[Longs, Callable[[], Solved]]]:
+    """One graph's questions, in groups that one call of the solver answers, with their keys."""
+    pairs: dict[tuple[int, int], list[tuple[int, int, int]]] = defaultdict(list)
+    for key, row in rows.items():
+        if row[3]:
+            yield np.array([key]), partial(solver.answer, question_of(row))
+        else:
+            pairs[row[4:6]].append((key, row[1], row[2]))
+    for (mode, shortest), group in pairs.items():
+        for first in range(0, len(group), at_once):
+            keys, ends, k = np.array(group[first : first + at_once], np.int64).T
+            sources, targets, k = np.array([ends >> 32, ends & VERTEX_BITS, k], np.int32)
+            yield keys, partial(solver.pairs, sources, targets, k, MODES[mode], bool(shortest))
+
+
+def _decompose(graph: StoredArrays) -> Ordering:
+    return Ordering.of(capped_adjacency(graph.topology, None if graph.is_simple else graph.weights))
+
+
+def _measure(graph: StoredArrays) -> Any:
+    return both_connectivities(graph.topology)
+
+
+def _for_each(
+    graphs: list[StoredArrays],
+    task: str,
+    compute: Callable[[StoredArrays], Any],
+    as_outcome: Callable[[list[int], list[Any]], Outcome],
+) -> list[Outcome]:
+    failures, done = [], {}
+    while graphs:  # letting go of each graph, which may be large
+        graph_id = graphs[0].record.graph_id
+        try:
+            done[graph_id] = compute(graphs.pop(0))
+        except Exception as error:
+            failures.append(outcomes.failed(task, [graph_id], _reason(error)))
+    return failures + ([as_outcome(list(done), list(done.values()))] if done else [])
+
+
+def _reason(error: Exception) -> str:
+    """Why one piece of work failed. A failing database is not that work's fault."""
+    if isinstance(error, DatabaseError) and not isinstance(error, DamageError):
+        raise error
+    if isinstance(error, MemoryError):
+        return "out of memory; use fewer --workers or a larger machine, with --retry-failed"
+    return str(error) if isinstance(error, Error) else f"{type(error).__name__}: {error}"

@@ -1,0 +1,41 @@
+"""A local worker process: batches come on standard input and results leave on standard output."""
+
+import os
+import pickle
+import sys
+import threading
+from queue import SimpleQueue
+from typing import Any
+
+from maodb.errors import Error
+from maodb.jobs.tasks import Performer
+from maodb.store.engine import Store
+
+
+def serve() -> None:
+    replies, sys.stdout = sys.stdout.buffer, sys.stderr
+    messages: SimpleQueue[Any] = SimpleQueue()
+    threading.Thread(target=_listen, args=(messages,), daemon=True).start()
+    performer = Performer(Store(messages.get()))
+    while True:
+        try:
+            reply: object = performer.perform(messages.get())
+        except Error as error:
+            reply = error
+        except MemoryError:
+            os._exit(1)
+        try:
+            pickle.dump(reply, replies, pickle.HIGHEST_PROTOCOL)
+            replies.flush()
+        except OSError:
+            os._exit(0)
+        del reply
+
+
+def _listen(messages: "SimpleQueue[Any]") -> None:
+    """The pipe closes when the parent ends, however it ends, and that ends this process too."""
+    try:
+        while True:
+            messages.put(pickle.load(sys.stdin.buffer))
+    finally:
+        os._exit(0)

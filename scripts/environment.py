@@ -1,0 +1,58 @@
+"""Keeps a virtual environment in step with this checkout. Needs only the standard library.
+
+Usage: python environment.py FOLDER [EXTRA...]
+"""
+
+import hashlib
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+KERNELS = ROOT / "maodb" / "kernels"
+
+
+def fingerprint() -> str:
+    """Changes when a kernel, a dependency or the checkout's place does."""
+    sources = [ROOT / "pyproject.toml", ROOT / "setup.py", *KERNELS.glob("*.py")]
+    digest = hashlib.sha256(bytes(ROOT))
+    for source in sorted([*sources, *KERNELS.glob("*.pxd")]):
+        digest.update(source.read_bytes())
+    return digest.hexdigest()
+
+
+def prepare(folder: Path, extras: list[str]) -> None:
+    stamp = folder / "maodb-installed"
+    installed = set(stamp.read_text().split() if stamp.exists() else ())
+    if fingerprint() not in installed:
+        installed.clear()
+    wanted = installed | {fingerprint(), *extras}
+    if wanted == installed:
+        return
+    print(f"Setting up {folder.name}; this takes a minute or two, once.", file=sys.stderr)
+    python = folder / "bin" / "python"
+    if not (folder / "bin" / "pip").exists():
+        venv.create(folder, with_pip=True, symlinks=True)
+    project = f"{ROOT}[{','.join(extras)}]" if extras else str(ROOT)
+    command = [str(python), "-m", "pip", "install", "--disable-pip-version-check", "-e", project]
+    result = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    if result.returncode:
+        sys.exit(f"{result.stdout}\nerror: the installation failed; pip's output is above")
+    stamp.write_text(" ".join(wanted))
+
+
+def main() -> None:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("error: maodb needs Python 3.11 or later; name one in the variable PYTHON")
+    import fcntl
+
+    folder = Path(sys.argv[1])
+    folder.mkdir(parents=True, exist_ok=True)
+    with (folder / "setting-up").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)  # two first runs at once
+        prepare(folder, sys.argv[2:])
+
+
+if __name__ == "__main__":
+    main()
