@@ -1,0 +1,1 @@
+"""Pictures of graphs, answers and forests. `pictures` is the way in."""
