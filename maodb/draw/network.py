@@ -19,7 +19,7 @@ from maodb.graph.answer import Answer
 from maodb.graph.data import GraphData
 
 _MOST_LABELS = 250
-_MOST_DOTS = 8_000
+_MOST_DOTS = 400  # more would hide the colours of their paths
 _LINE_SAMPLING = 3
 _PATH_WIDTH = 3.2
 
@@ -103,7 +103,7 @@ class _Picture:
             self._mark(scene.cut_vertices, "cut-vertices", ring)
             self._sheet.explain("Cut vertex", style.marker("o", 11, "none", style.CUT, 2))
         if len(scene.cut_edges):
-            cross = style.marker("X", 12 * shrink, style.CUT)
+            cross = style.marker("X", 12 * shrink, style.CUT, rim_width=0.8 if shrink > 0.7 else 0)
             self._sheet.mark(self._curves.at(scene.cut_edges, 0.5), "cut-edges", cross)
             self._sheet.explain("Cut edge", style.marker("X", 11, style.CUT))
 

@@ -53,7 +53,9 @@ def place(data: GraphData, scene: Scene) -> Placement:
     else:
         points = _fitted(layouts.facing_right(layouts.computed(scene.n, scene.ends), scene))
         # Much pushing would make long paths zigzag.
-        points = _uncrowded(points, scene, gap=22 * scale ** (2 if scene.routes else 1))
+        lengths = np.linalg.norm(points[scene.ends[:, 0]] - points[scene.ends[:, 1]], axis=1)
+        gap = 22 * scale ** (2 if scene.routes else 1)
+        points = _uncrowded(points, scene, min(gap, lengths.mean()) if len(lengths) else gap)
     extent = np.ptp(points, axis=0)
     page = np.maximum(extent + 2 * _MARGIN, (_NARROWEST, 0))
     points = points - points.min(axis=0) + (page - extent) / 2
@@ -80,8 +82,10 @@ def _uncrowded(points: Floats, scene: Scene, gap: float) -> Floats:
     if not 2 <= len(keys) <= _MOST_KEY_VERTICES:
         return points
     moves = _spread(points[keys], _KEY_GAP) - points[keys]
-    distance, nearest = KDTree(points[keys]).query(points)
-    moved: Floats = points + moves[nearest] * np.exp(-distance / (2 * _KEY_GAP))[:, None]
+    distance, nearest = KDTree(points[keys]).query(points, k=min(len(keys), 8))
+    pull = 1 / (distance + 1e-6) ** 2
+    pull *= np.exp(-distance[:, :1] / (2 * _KEY_GAP)) / pull.sum(axis=1, keepdims=True)
+    moved: Floats = points + (pull[:, :, None] * moves[nearest]).sum(axis=1)
     return moved
 
 

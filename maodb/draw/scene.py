@@ -16,14 +16,16 @@ from maodb.graph.data import GraphData
 _WHOLE_WITH_COORDINATES = (5_000, 20_000)
 _WHOLE_ALONE = (5_000, 15_000)
 _WHOLE_WITH_ANSWER = (400, 1_200)
-_EXCERPT_ALONE = 300
+_EXCERPT_ALONE = 200
 _MOST_PATHS = 72
 _MOST_IDLE_TERMINALS = 20
 _MOST_SURROUNDINGS = 6_000
 _MOST_EDGES_PER_VERTEX = 4
 # More paths than this, or longer ones, are clearer side by side than in a computed layout.
 _MOST_FREE_PATHS = 8
-_MOST_FREE_STEPS = 5_000
+_MOST_FREE_STEPS = 100
+_MOST_FREE_STEPS_IN_A_MESH = 1_500
+_MESH_NEIGHBOURS_PER_STEP = 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,9 +96,7 @@ def _with_answer(data: GraphData, answer: Answer, is_whole: bool, is_mapped: boo
     routes = [Route(found(path.vertices), np.array(path.edges, np.int64) - 1) for path in paths]
     sources, targets = found(answer.sources), found(answer.targets)
     caption = summary(answer, lambda name: label_of(data, index[name]))
-    steps = sum(path.hops for path in paths)
-    is_tangled = len(paths) > _MOST_FREE_PATHS or steps > _MOST_FREE_STEPS
-    in_lanes = is_tangled and not is_whole and not is_mapped
+    in_lanes = not is_whole and not is_mapped and _would_tangle(data, routes)
 
     vertices, edges = np.arange(len(data.names)), np.arange(len(data.u))
     if not is_whole:
@@ -141,9 +141,21 @@ def _index_of(data: GraphData, answer: Answer) -> dict[str, int]:
     return index
 
 
+def _would_tangle(data: GraphData, routes: list[Route]) -> bool:
+    steps = sum(len(route.edges) for route in routes)
+    if len(routes) > _MOST_FREE_PATHS or steps > _MOST_FREE_STEPS_IN_A_MESH:
+        return True
+    if steps <= _MOST_FREE_STEPS:
+        return False
+    # Only a mesh has room for long paths in the plane, and there they have few neighbours.
+    on_paths = _joined([route.vertices for route in routes])
+    neighbours = len(_surround(data, on_paths, len(data.names), most_rings=1)) - steps
+    return neighbours > _MESH_NEIGHBOURS_PER_STEP * steps
+
+
 def _room_around(core: int) -> int:
     """Long paths lie in a mesh, whose shape takes several rings of neighbours to show."""
-    return 2 * core + 40 if core <= 100 else min(8 * core, _MOST_SURROUNDINGS)
+    return 2 * core + 40 if core <= _MOST_FREE_STEPS else min(8 * core, _MOST_SURROUNDINGS)
 
 
 def _surround(data: GraphData, core: Longs, room: int, most_rings: int = 30) -> Longs:

@@ -100,6 +100,14 @@ def test_a_large_graph_is_drawn_as_a_stated_excerpt(drawn):
     assert 0 < len(picture.markers("vertices")) < 200
 
 
+def test_long_paths_among_many_neighbours_are_set_side_by_side(drawn):
+    ring = [(stop, (stop + 1) % 120) for stop in range(120)]
+    data = data_of([*ring, *((stop, f"{stop}/{leaf}") for stop in range(120) for leaf in range(6))])
+    picture = drawn(data, graph_of(data).paths("0", "60"))
+    rows = [{y for _, y in picture.markers("path-vertices")[part]} for part in np.s_[1:60, 61:]]
+    assert [len(row) for row in rows] == [1, 1] and rows[0] != rows[1]
+
+
 def test_a_large_graph_alone_is_drawn_around_its_busiest_vertex(drawn, monkeypatch):
     monkeypatch.setattr("maodb.draw.scene._EXCERPT_ALONE", 30)
     data = data_of([*nx.path_graph(6000).edges, (77, "spur")])
