@@ -1,0 +1,1 @@
+"""Measures maodb beside its peers, and prints the figures as Markdown."""

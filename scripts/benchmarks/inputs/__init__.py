@@ -1,0 +1,1 @@
+"""What is measured on: real graphs, and seeded ones of any size."""

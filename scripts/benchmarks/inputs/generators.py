@@ -1,0 +1,71 @@
+"""Seeded simple graphs on the vertices 0 to n - 1, each made from a number of vertices."""
+
+import math
+
+import networkx as nx
+import numpy as np
+from numpy.typing import NDArray
+
+Edges = NDArray[np.int64]
+
+SEED = 2019
+
+
+def vertex_count(edges: Edges) -> int:
+    return int(edges.max()) + 1
+
+
+def random_pairs(n: int, count: int) -> Edges:
+    """Uniformly random pairs of different vertices."""
+    # Seeded by the count too, so that the pairs asked about are not a random graph's own edges.
+    generator = np.random.default_rng([SEED, count])
+    first = generator.integers(n, size=count)
+    return np.column_stack([first, (first + generator.integers(1, n, size=count)) % n])
+
+
+def random_graph(n: int) -> Edges:
+    """Ten edges a vertex, in random order."""
+    m = 10 * n
+    drawn = random_pairs(n, m + m // 50 + 2000)
+    _, first_seen = np.unique(drawn.min(axis=1) * n + drawn.max(axis=1), return_index=True)
+    return drawn[np.sort(first_seen)[:m]]
+
+
+def random_regular(n: int) -> Edges:
+    return np.array(nx.random_regular_graph(6, n, seed=SEED).edges)
+
+
+def torus(n: int) -> Edges:
+    side = math.isqrt(n)
+    grid = np.arange(side * side).reshape(side, side)
+    right, below = np.roll(grid, -1, axis=1), np.roll(grid, -1, axis=0)
+    return np.stack([grid, right, grid, below], axis=-1).reshape(-1, 2)
+
+
+def path(n: int) -> Edges:
+    return np.column_stack([np.arange(n - 1), np.arange(1, n)])
+
+
+def cycle(n: int) -> Edges:
+    return np.vstack([path(n), [n - 1, 0]])
+
+
+def ladder_ring(n: int) -> Edges:
+    rail = cycle(n // 2) * 2
+    return np.vstack([rail, rail + 1, np.arange(2 * len(rail)).reshape(-1, 2)])
+
+
+def star(n: int) -> Edges:
+    return np.column_stack([np.zeros(n - 1, np.int64), np.arange(1, n)])
+
+
+def dense(n: int) -> Edges:
+    """Each possible edge with probability one half."""
+    return np.argwhere(np.triu(np.random.default_rng(SEED).random((n, n)) < 0.5, 1))
+
+
+def bundle(n: int) -> Edges:
+    """Vertices 0 and 1, joined by as many separate routes of three edges as fit."""
+    near = np.arange(2, n - 1, 2)
+    ends = np.zeros_like(near)
+    return np.stack([ends, near, near, near + 1, near + 1, ends + 1], axis=-1).reshape(-1, 2)

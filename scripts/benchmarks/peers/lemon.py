@@ -1,0 +1,34 @@
+"""LEMON's Nagamochi-Ibaraki minimum cut, through a driver that is compiled on first use."""
+
+import shutil
+import subprocess
+from functools import cache
+from pathlib import Path
+
+from benchmarks.inputs.generators import Edges, vertex_count
+from benchmarks.settings import Settings, Unavailable
+from benchmarks.timing import MOST_REPEATS, REPEAT_FOR_SECONDS, Timed
+
+_SOURCE = Path(__file__).with_name("lemon_cut.cpp")
+_FLAGS = ["-O3", "-std=c++17", "-DNDEBUG", "-DLEMON_ONLY_TEMPLATES"]
+
+
+def edge_connectivity(settings: Settings, edges: Edges) -> Timed[int]:
+    lines = [(vertex_count(edges), len(edges)), *edges.tolist()]
+    value, seconds = subprocess.check_output(
+        [_driver(settings.work), str(MOST_REPEATS), str(REPEAT_FOR_SECONDS)],
+        input="\n".join(f"{u} {v}" for u, v in lines),
+        text=True,
+    ).split()
+    return Timed(float(seconds), int(value))
+
+
+@cache
+def _driver(folder: Path) -> Path:
+    if not shutil.which("g++"):
+        raise Unavailable("g++ is not installed")
+    if subprocess.run(["g++", "-E", _SOURCE], capture_output=True).returncode:
+        raise Unavailable("LEMON is not installed (Debian's liblemon-dev)")
+    driver = folder / _SOURCE.stem
+    subprocess.run(["g++", *_FLAGS, _SOURCE, "-o", driver], check=True)
+    return driver

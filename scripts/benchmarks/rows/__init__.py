@@ -1,0 +1,1 @@
+"""The groups of rows. Each takes the settings and yields tables."""

@@ -1,0 +1,38 @@
+"""`decompose` on the seven graphs, against one breadth-first search."""
+
+from collections.abc import Iterator
+
+from scipy.sparse.csgraph import breadth_first_order
+
+from benchmarks.inputs.generators import Edges, vertex_count
+from benchmarks.inputs.graphs import adjacency_matrix, named_graph
+from benchmarks.settings import Settings, attempting, require_equal
+from benchmarks.tables import Table, TimeShare
+from benchmarks.timing import best, best_on_fresh
+from maodb import Graph
+
+_TARGET = TimeShare(4, 1.5)
+
+
+def decompose(settings: Settings) -> Iterator[Table]:
+    table = Table(
+        "Decomposing",
+        "`decompose` on a new `Graph`, against one SciPy `breadth_first_order` on a symmetric CSR "
+        "matrix, searched as directed and without predecessors, which is its fastest form. "
+        "Building the `Graph` and the matrix is not timed.",
+        ["Graph", "Vertices", "Edges", *_TARGET.columns],
+    )
+    for name in settings.graphs:
+        with attempting(f"decompose on {name}"):
+            edges = named_graph(settings, name)
+            table.add(name, vertex_count(edges), len(edges), *_compare(edges))
+    yield table
+
+
+def _compare(edges: Edges) -> list[str]:
+    matrix = adjacency_matrix(edges, vertex_count(edges))
+    ours = best_on_fresh(lambda: Graph.from_edges(edges), Graph.decompose)
+    peer = best(lambda: breadth_first_order(matrix, 0, directed=True, return_predecessors=False))
+    require_equal("the vertices ordered", sorted(ours.result.order), sorted(peer.result.tolist()))
+    require_equal("the edges in forests", ours.result.left_degree.sum(), len(edges))
+    return _TARGET.compare(ours.seconds, peer.seconds)
