@@ -9,7 +9,7 @@ from time import perf_counter
 
 from benchmarks.inputs.graphs import SEVEN_GRAPHS
 from benchmarks.machine import describe_machine
-from benchmarks.rows import cuts, decomposing, pairs
+from benchmarks.rows import cuts, decomposing, growth, lookups, pairs, scaling, stored
 from benchmarks.settings import Disagreement, Settings, announce, attempting
 from benchmarks.tables import Table, duration
 
@@ -20,7 +20,17 @@ GROUPS: dict[str, Callable[[Settings], Iterator[Table]]] = {
     "decompose": decomposing.decompose,
     "edge-cut": cuts.edge_cut,
     "vertex-cut": cuts.vertex_cut,
+    "huge": stored.huge,
+    "startup": stored.startup,
+    "tiny": stored.tiny,
+    "zoo": stored.zoo,
+    "postgresql": stored.postgresql,
+    "workers": scaling.workers,
+    "growth": growth.growth,
+    "shapes": growth.shapes,
+    "lookups": lookups.lookups,
     "hard-cuts": cuts.hard_cuts,
+    "scale": scaling.scale,
 }
 _BESIDE_THE_REPOSITORY = Path(__file__).resolve().parents[3]
 
@@ -76,14 +86,15 @@ def main() -> None:
     if arguments.scale != 1:
         print(f"Scaled by {arguments.scale:g}; floors and aims are meant for the full size.\n")
     with tempfile.TemporaryDirectory(prefix="maodb-benchmark-") as temporary:
-        work = (arguments.work or Path(temporary)).resolve()
+        scratch = Path(temporary)
+        work = (arguments.work or scratch).resolve()
         work.mkdir(parents=True, exist_ok=True)
-        settings = Settings(arguments.data, work, arguments.scale, tuple(arguments.graphs))
+        settings = Settings(arguments.data, work, scratch, arguments.scale, tuple(arguments.graphs))
         try:
             for name in arguments.groups or GROUPS:
                 run_group(name, settings)
         except Disagreement as wrong:
-            sys.exit(f"WRONG ANSWER: {wrong}")
+            sys.exit(f"FAILED: {wrong}")
 
 
 if __name__ == "__main__":

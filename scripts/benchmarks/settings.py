@@ -12,13 +12,14 @@ class Unavailable(Exception):
 
 
 class Disagreement(Exception):
-    """An answer is wrong, so its time means nothing."""
+    """An answer is wrong or a command failed, so its time means nothing."""
 
 
 @dataclass(frozen=True)
 class Settings:
     data: Path
-    work: Path
+    work: Path  # for inputs, which may be kept
+    scratch: Path  # for what must be new in each run
     scale: float
     graphs: tuple[str, ...]
 

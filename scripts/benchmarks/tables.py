@@ -28,7 +28,7 @@ class Speedup:
 
     floor: float | None = None
     aim: float | None = None
-    heading = "Times faster"
+    sense = "as fast"
 
     def ratio(self, ours: float, peer: float) -> float:
         return peer / ours
@@ -50,13 +50,13 @@ class Speedup:
 
     @property
     def columns(self) -> list[str]:
-        return ["maodb", "Peer's time", self.heading, *TARGET_COLUMNS]
+        return ["maodb", "Peer's time", f"Times {self.sense}", *TARGET_COLUMNS]
 
 
 class TimeShare(Speedup):
     """A target for maodb's time as a multiple of its peer's."""
 
-    heading = "Times the peer's time"
+    sense = "as long"
 
     def ratio(self, ours: float, peer: float) -> float:
         return ours / peer

@@ -64,6 +64,10 @@ def dense(n: int) -> Edges:
     return np.argwhere(np.triu(np.random.default_rng(SEED).random((n, n)) < 0.5, 1))
 
 
+def complete(n: int) -> Edges:
+    return np.column_stack(np.triu_indices(n, 1))
+
+
 def bundle(n: int) -> Edges:
     """Vertices 0 and 1, joined by as many separate routes of three edges as fit."""
     near = np.arange(2, n - 1, 2)

@@ -38,8 +38,12 @@ def named_graph(settings: Settings, name: str) -> Edges:
 
 
 def generated(settings: Settings, generate: Callable[[int], Edges], n: int) -> Edges:
+    return np.load(generated_file(settings, generate, n))
+
+
+def generated_file(settings: Settings, generate: Callable[[int], Edges], n: int) -> Path:
     name = f"{generate.__name__}-{n}.npy"
-    return np.load(cached(settings, name, lambda path: np.save(path, generate(n))))
+    return cached(settings, name, lambda path: np.save(path, generate(n)))
 
 
 def read_graph(path: Path) -> GraphData:

@@ -16,7 +16,7 @@ _FLAGS = ["-O3", "-std=c++17", "-DNDEBUG", "-DLEMON_ONLY_TEMPLATES"]
 def edge_connectivity(settings: Settings, edges: Edges) -> Timed[int]:
     lines = [(vertex_count(edges), len(edges)), *edges.tolist()]
     value, seconds = subprocess.check_output(
-        [_driver(settings.work), str(MOST_REPEATS), str(REPEAT_FOR_SECONDS)],
+        [_driver(settings.scratch), str(MOST_REPEATS), str(REPEAT_FOR_SECONDS)],
         input="\n".join(f"{u} {v}" for u, v in lines),
         text=True,
     ).split()

@@ -5,17 +5,16 @@ from functools import partial
 
 import igraph
 import networkx as nx
-import numpy as np
-from scipy.sparse.csgraph import connected_components
 
+from benchmarks.checks import check_connectivity
 from benchmarks.inputs import generators
 from benchmarks.inputs.generators import Edges, vertex_count
-from benchmarks.inputs.graphs import adjacency_matrix, core, generated, named_graph
+from benchmarks.inputs.graphs import core, generated, named_graph
 from benchmarks.peers import lemon
 from benchmarks.settings import Settings, attempting, require_equal
 from benchmarks.tables import Speedup, Table, TimeShare, duration
 from benchmarks.timing import Timed, best_on_fresh
-from maodb import Connectivity, Cut, Graph
+from maodb import Connectivity, Graph
 
 REGULAR_VERTICES = 400
 _HARD_VERTICES = 100_000
@@ -99,14 +98,5 @@ def hard_cuts(settings: Settings) -> Iterator[Table]:
 
 def _checked(edges: Edges, measure: Callable[[Graph], Connectivity]) -> Timed[int]:
     seconds, found = best_on_fresh(lambda: Graph.from_edges(edges), measure)
-    cut = found.cut or Cut([], [])
-    require_equal("the size of the cut", len(cut.vertices) + len(cut.edges), found.value)
-    require_equal("whether the cut disconnects", _disconnects(edges, cut), True)
+    check_connectivity(found, edges)
     return Timed(seconds, int(found.value))
-
-
-def _disconnects(edges: Edges, cut: Cut) -> bool:
-    is_kept = ~np.isin(edges, cut.vertices).any(axis=1)
-    is_kept[np.array(cut.edges, int) - 1] = False
-    parts, _ = connected_components(adjacency_matrix(edges[is_kept], vertex_count(edges)))
-    return bool(parts - len(cut.vertices) > 1)

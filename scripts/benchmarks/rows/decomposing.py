@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from scipy.sparse.csgraph import breadth_first_order
 
+from benchmarks.checks import check_decomposition
 from benchmarks.inputs.generators import Edges, vertex_count
 from benchmarks.inputs.graphs import adjacency_matrix, named_graph
 from benchmarks.settings import Settings, attempting, require_equal
@@ -34,5 +35,5 @@ def _compare(edges: Edges) -> list[str]:
     ours = best_on_fresh(lambda: Graph.from_edges(edges), Graph.decompose)
     peer = best(lambda: breadth_first_order(matrix, 0, directed=True, return_predecessors=False))
     require_equal("the vertices ordered", sorted(ours.result.order), sorted(peer.result.tolist()))
-    require_equal("the edges in forests", ours.result.left_degree.sum(), len(edges))
+    check_decomposition(ours.result, edges)
     return _TARGET.compare(ours.seconds, peer.seconds)

@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from statistics import geometric_mean
-from typing import NamedTuple
 
-import numpy as np
-
-from benchmarks.inputs.generators import Edges, random_pairs, vertex_count
+from benchmarks.checks import check_answers
+from benchmarks.inputs.batches import BATCHES, Batch
+from benchmarks.inputs.generators import random_pairs, vertex_count
 from benchmarks.inputs.graphs import named_graph
 from benchmarks.peers.flows import FlowPeer, Outcome, flow_peers
 from benchmarks.settings import Settings, attempting, require_equal
@@ -15,36 +14,10 @@ from benchmarks.tables import Speedup, Table, duration
 from benchmarks.timing import best, once
 from maodb import Answer, Answers, Graph
 
-BATCH = 2000
+_BATCH = 1200
 _PEER_SECONDS = 4.0
 _FEWEST_PEER_PAIRS = 3
 _HOPELESSLY_SLOWER = 2
-
-
-class Batch(NamedTuple):
-    pairs: Edges
-    k: np.ndarray | None
-    shortest: bool = False
-
-    def ask(self, graph: Graph, count: int | None = None) -> Answers:
-        k = None if self.k is None else self.k[:count]
-        return graph.paths_many(self.pairs[:count], k, shortest=self.shortest)
-
-
-def guaranteed_batch(graph: Graph, pairs: Edges) -> Batch:
-    k = np.array([graph.guaranteed(s, t) for s, t in pairs.tolist()])
-    return Batch(pairs[k > 0], k[k > 0])
-
-
-def maximum_batch(graph: Graph, pairs: Edges) -> Batch:
-    return Batch(pairs, None)
-
-
-def shortest_batch(graph: Graph, pairs: Edges) -> Batch:
-    return Batch(pairs, np.full(len(pairs), 2), shortest=True)
-
-
-BATCHES = {"guaranteed": guaranteed_batch, "maximum": maximum_batch, "shortest": shortest_batch}
 
 
 @dataclass(frozen=True)
@@ -57,7 +30,7 @@ class PairRows:
 
     def __call__(self, settings: Settings) -> Iterator[Table]:
         caption = (
-            f"Time a query. maodb answers {BATCH:,} random pairs in one call, paths included. The "
+            f"Time a query. maodb answers {_BATCH:,} random pairs in one call, paths included. The "
             f"peer, {self.peers}, gets a split graph built beforehand and the same k, and only "
             "finds the flow. It is slow, so it answers a sample: the first of the same pairs. "
             "The first call is one pair on a newly decomposed graph, and builds what later "
@@ -77,15 +50,14 @@ class PairRows:
 
     def _add_row(self, table: Table, settings: Settings, name: str) -> float:
         edges = named_graph(settings, name)
-        pairs = random_pairs(vertex_count(edges), BATCH)
+        pairs = random_pairs(vertex_count(edges), _BATCH)
         batch = BATCHES[self.kind](Graph.from_edges(edges), pairs)
         graph = Graph.from_edges(edges)
         graph.decompose()
         first_call = once(batch.ask, graph, 1).seconds
         seconds, answers = best(lambda: batch.ask(graph))
         ours = seconds / len(answers)
-        if batch.k is None:
-            require_equal(f"answers with a cut on {name}", answers.is_maximum.sum(), len(answers))
+        check_answers(answers, edges)
         peer, spent, sample = _race(
             flow_peers(edges, batch.shortest), batch, answers, _PEER_SECONDS * settings.scale
         )
@@ -115,9 +87,6 @@ def _race(
 
 
 def _outcome(answer: Answer, batch: Batch) -> Outcome:
-    if answer.cut is not None:
-        cut_size = len(answer.cut.vertices) + len(answer.cut.edges)
-        require_equal("the size of a cut", cut_size, answer.n_paths)
     cost = sum(path.hops for path in answer.paths) if batch.shortest else None
     return Outcome(answer.n_paths, cost)
 

@@ -1,0 +1,35 @@
+"""Times work in a new process."""
+
+import subprocess
+import sys
+from typing import NamedTuple
+
+from benchmarks import meter
+from benchmarks.settings import Disagreement
+
+
+class Usage(NamedTuple):
+    """`peak` is the most memory, in bytes, that any one process held."""
+
+    seconds: float
+    peak: int
+    output: str = ""
+
+    def then(self, later: "Usage") -> "Usage":
+        return Usage(self.seconds + later.seconds, max(self.peak, later.peak), later.output)
+
+
+def run_python(*arguments: object) -> Usage:
+    words = list(map(str, arguments))
+    ran = subprocess.run(
+        [sys.executable, "-I", "-S", meter.__file__, *words], capture_output=True, text=True
+    )
+    if ran.returncode:
+        raise Disagreement(f"python {' '.join(words)} failed:\n{ran.stdout}{ran.stderr}")
+    output, _, figures = ran.stdout.rstrip().rpartition("\n")
+    seconds, peak = figures.split()
+    return Usage(float(seconds), int(peak), output)
+
+
+def run_maodb(target: str, *arguments: object) -> Usage:
+    return run_python("-m", "maodb", *arguments, "--db", target)
