@@ -96,3 +96,9 @@ def cli(target, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MAODB_DB", target)
     return run_command
+
+
+def execute(database, *statements):
+    """Change a database behind maodb's back. Return the number of rows that the last one hit."""
+    with database._store.writing() as connection:
+        return [connection.exec_driver_sql(statement).rowcount for statement in statements][-1]

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from maodb.cli import inspecting, loading, questions
-from maodb.cli.options import BAD_INPUT, INTERRUPTED
+from maodb.cli.options import BAD_INPUT, INTERRUPTED, switch
 from maodb.cli.output import complain, note
 from maodb.errors import Error
 from maodb.kernels.build import is_compiled
@@ -59,9 +59,7 @@ def _print_version(wanted: bool) -> None:
 def _program(
     version: Annotated[
         bool,
-        typer.Option(
-            "--version", callback=_print_version, is_eager=True, help="Print the version."
-        ),
+        switch("--version", callback=_print_version, is_eager=True, help="Print the version."),
     ] = False,
 ) -> None:
     """How many independent routes join two places, which are they, and what cuts them?

@@ -11,7 +11,7 @@ from typing import Annotated, Any
 
 import typer
 
-from maodb.cli.options import BAD_INPUT, Db, GraphName, Json, open_database
+from maodb.cli.options import BAD_INPUT, Db, GraphName, Json, open_database, switch
 from maodb.cli.output import counted, print_json, print_json_list, print_table, say
 from maodb.cli.progress import showing_progress
 from maodb.cli.wording import vertex_list
@@ -88,7 +88,8 @@ def show(graph: GraphName, db: Db = None, as_json: Json = False) -> None:
 def sql(
     statement: Annotated[str, typer.Argument(metavar="STATEMENT", help="One SELECT.")],
     layout: Annotated[
-        TableFormat, typer.Option("--format", help="How to print the rows.")
+        TableFormat,
+        typer.Option("--format", metavar="|".join(TableFormat), help="How to print the rows."),
     ] = TableFormat.table,
     db: Db = None,
     as_json: Json = False,
@@ -135,13 +136,15 @@ def draw(
     query: Annotated[
         int | None, typer.Option(metavar="ID", help="Show this query's paths and cut.")
     ] = None,
-    forests: Annotated[
-        bool, typer.Option("--forests", help="Show the ordering's forests.")
-    ] = False,
+    forests: Annotated[bool, switch("--forests", help="Show the ordering's forests.")] = False,
     db: Db = None,
     as_json: Json = False,
 ) -> None:
-    """Draw a graph, a recorded answer or the forests."""
+    """Draw a graph, a recorded answer or the forests.
+
+    It uses the file's coordinates if there are any. Of a large graph it draws a part, and says
+    which: the paths and their surroundings, or the first 120 positions of the ordering.
+    """
     with open_database(db) as database:
         stored = database.graph(graph)
         stored.draw(file, query=query, forests=forests)
@@ -173,7 +176,7 @@ def export(
 
 def verify(
     graph: Annotated[
-        str | None, typer.Argument(metavar="[GRAPH]", help="Default: every graph.")
+        str | None, typer.Argument(metavar="GRAPH", help="Default: every graph.")
     ] = None,
     db: Db = None,
     as_json: Json = False,

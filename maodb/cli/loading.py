@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from maodb.cli.inspecting import print_graphs
-from maodb.cli.options import BAD_INPUT, Db, Disjoint, Json, K, Shortest, open_database
+from maodb.cli.options import BAD_INPUT, Db, Disjoint, Json, K, Shortest, open_database, switch
 from maodb.cli.output import complain_of, counted, note, print_json, print_table, say
 from maodb.cli.progress import showing_progress
 from maodb.formats.options import FORMAT_NAMES
@@ -35,8 +35,8 @@ def _text_option(flag: str, metavar: str, text: str) -> Any:
     ]
 
 
-def _switch(flag: str, text: str) -> Any:
-    return Annotated[bool | None, typer.Option(flag, help=text, rich_help_panel=_PANEL)]
+def _switch_option(flag: str, text: str) -> Any:
+    return Annotated[bool | None, switch(flag, help=text, rich_help_panel=_PANEL)]
 
 
 _IMPORT_OPTIONS = {
@@ -44,9 +44,11 @@ _IMPORT_OPTIONS = {
     "format": _text_option(
         "--format", "F", f"One of {', '.join(FORMAT_NAMES)}. Default: detected."
     ),
-    "replace": _switch("--replace", "Replace a different graph of that name, and its results."),
+    "replace": _switch_option(
+        "--replace", "Replace a different graph of that name, and its results."
+    ),
     "parallel": _text_option("--parallel", "keep|fold", "What to do with repeated edges."),
-    "header": _switch("--header/--no-header", "Whether the first row names the columns."),
+    "header": _switch_option("--header/--no-header", "Whether the first row names the columns."),
     "delimiter": _text_option("--delimiter", "D", "What separates columns, such as ';' or tab."),
     "encoding": _text_option("--encoding", "E", "The text encoding, such as cp1251."),
     "source": _text_option("--source", "COL", "The column of an edge's one end."),
@@ -79,7 +81,7 @@ def _with_import_options(command: Callable[..., None]) -> Callable[..., None]:
 
 Paths = Annotated[
     list[str] | None,
-    typer.Argument(metavar="PATH...", help="Files or folders; - is standard input."),
+    typer.Argument(metavar="PATH", help="Files or folders; - is standard input."),
 ]
 
 
@@ -150,7 +152,9 @@ def run(
     collection: Annotated[
         str | None, typer.Option(metavar="C", help="Import into, and work on, this collection.")
     ] = None,
-    only: Annotated[Stage | None, typer.Option(help="Do only this stage.")] = None,
+    only: Annotated[
+        Stage | None, typer.Option(metavar="|".join(Stage), help="Do only this stage.")
+    ] = None,
     workers: Annotated[
         int | None,
         typer.Option(metavar="N", help="Worker processes. Default: all cores, if worth it."),
@@ -158,9 +162,7 @@ def run(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Work on this Dask cluster.")
     ] = None,
-    retry_failed: Annotated[
-        bool, typer.Option("--retry-failed", help="Try failed work again.")
-    ] = False,
+    retry_failed: Annotated[bool, switch("--retry-failed", help="Try failed work again.")] = False,
     db: Db = None,
     as_json: Json = False,
     *,
@@ -227,11 +229,11 @@ def submit(
     file: Annotated[
         str | None,
         typer.Argument(
-            metavar="[FILE]",
+            metavar="FILE",
             help="CSV (graph, source, target, k, disjoint, shortest) or JSON Lines.",
         ),
     ] = None,
-    all_pairs: Annotated[bool, typer.Option("--all-pairs", help="Queue every pair.")] = False,
+    all_pairs: Annotated[bool, switch("--all-pairs", help="Queue every pair.")] = False,
     graph: Annotated[
         str | None, typer.Option("--graph", metavar="GRAPH", help="The graph, where none is named.")
     ] = None,
@@ -240,7 +242,10 @@ def submit(
     ] = None,
     k: K = None,
     disjoint: Annotated[
-        Disjoint | None, typer.Option(help="With --all-pairs: what paths may not share.")
+        Disjoint | None,
+        typer.Option(
+            metavar="|".join(Disjoint), help="With --all-pairs: what paths may not share."
+        ),
     ] = None,
     shortest: Shortest = False,
     db: Db = None,

@@ -1,7 +1,7 @@
 """The arguments and options that several commands share, and the exit statuses."""
 
 from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -19,6 +19,11 @@ class Disjoint(StrEnum):
     mixed = "mixed"
 
 
+def switch(flag: str, **settings: Any) -> Any:
+    """An option without a value. Help would otherwise show it as taking a <bool>."""
+    return typer.Option(flag, metavar="", **settings)
+
+
 Db = Annotated[
     str | None,
     typer.Option(
@@ -27,17 +32,20 @@ Db = Annotated[
         help="A SQLite file or a postgresql:// URL. Default: $MAODB_DB, else ./mao.db.",
     ),
 ]
-Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+Json = Annotated[bool, switch("--json", help="Print the result as JSON.")]
 GraphName = Annotated[str, typer.Argument(metavar="GRAPH", help="NAME or COLLECTION/NAME.")]
 K = Annotated[
     int | None,
-    typer.Option("-k", "--k", metavar="K", help="How many paths. Default: as many as exist."),
+    typer.Option("-k", metavar="K", help="How many paths. Default: as many as exist."),
 ]
 DisjointOption = Annotated[
     Disjoint,
-    typer.Option(help="What paths may not share. In mixed mode a vertex carries its capacity."),
+    typer.Option(
+        metavar="|".join(Disjoint),
+        help="What paths may not share. In mixed mode a vertex carries its capacity.",
+    ),
 ]
-Shortest = Annotated[bool, typer.Option("--shortest", help="Find paths of least total weight.")]
+Shortest = Annotated[bool, switch("--shortest", help="Find paths of least total weight.")]
 
 
 def open_database(target: str | None) -> "Database":

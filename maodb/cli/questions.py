@@ -16,6 +16,7 @@ from maodb.cli.options import (
     K,
     Shortest,
     open_database,
+    switch,
 )
 from maodb.cli.output import counted, print_json, say
 from maodb.cli.wording import cut_in_words, print_answer, vertex_list
@@ -58,7 +59,7 @@ def paths(
 def fan(
     graph: GraphName,
     source: Source,
-    targets: Annotated[list[str], typer.Argument(metavar="TARGET...", help="The other ends.")],
+    targets: Annotated[list[str], typer.Argument(metavar="TARGET", help="The other ends.")],
     k: K = None,
     shortest: Shortest = False,
     db: Db = None,
@@ -86,7 +87,7 @@ def loose_ends(
     source: Source,
     k: Annotated[
         int | None,
-        typer.Option("-k", "--k", metavar="K", help="How many. Default: the source's left-degree."),
+        typer.Option("-k", metavar="K", help="How many. Default: the source's left-degree."),
     ] = None,
     db: Db = None,
     as_json: Json = False,
@@ -97,7 +98,7 @@ def loose_ends(
 
 def sets(
     graph: GraphName,
-    k: Annotated[int, typer.Option("-k", "--k", metavar="K", help="How many paths join members.")],
+    k: Annotated[int, typer.Option("-k", metavar="K", help="How many paths join members.")],
     db: Db = None,
     as_json: Json = False,
 ) -> None:
@@ -128,10 +129,10 @@ def sets(
 def connectivity(
     graph: GraphName,
     certify: Annotated[
-        bool, typer.Option("--certify", help="Store the proof that no smaller cut exists.")
+        bool, switch("--certify", help="Store the proof that no smaller cut exists.")
     ] = False,
     weighted: Annotated[
-        bool, typer.Option("--weighted", help="Also find the edge cut of least total weight.")
+        bool, switch("--weighted", help="Also find the edge cut of least total weight.")
     ] = False,
     db: Db = None,
     as_json: Json = False,

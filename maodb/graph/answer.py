@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from itertools import chain, islice
 from typing import Any, overload
 
-from maodb.arrays import Ints, Longs
+from maodb.arrays import Flags, Ints, Longs
 from maodb.graph.directory import Directory
 from maodb.graph.question import METHODS, Question
 from maodb.graph.solved import VERTEX_BITS, Solved
@@ -74,9 +74,13 @@ class Connectivity:
 class Answers(Sequence[Answer]):
     """Many answers, held as arrays. Indexing builds one `Answer`."""
 
+    n_paths: Longs
+    guaranteed: Ints
+    is_maximum: Flags
+
     def __init__(self, solved: Solved, build: Callable[[int], Answer]) -> None:
-        self.n_paths: Longs = solved.spans[:, 1].copy()
-        self.guaranteed: Ints = solved.guaranteed
+        self.n_paths = solved.spans[:, 1].copy()
+        self.guaranteed = solved.guaranteed
         self.is_maximum = solved.spans[:, 3] >= 0
         self._build = build
 

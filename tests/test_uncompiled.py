@@ -1,0 +1,48 @@
+"""The kernels' source, run as plain Python, gives what the compiled kernels give."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+from tests.conftest import ROOT
+
+SCRIPT = """
+import random
+import networkx as nx
+import maodb
+from maodb.kernels.build import is_compiled
+from tests.oracle import Case, random_case
+
+print(is_compiled())
+rng = random.Random(1)
+mesh = nx.convert_node_labels_to_integers(nx.grid_2d_graph(32, 32, periodic=True))
+cases = [random_case(rng, 14, i % 2, i % 3) for i in range(25)] + [Case(1024, list(mesh.edges))]
+with maodb.connect(":memory:") as db:
+    for number, case in enumerate(cases):
+        graph = db.add(str(number), case.graph())
+        s, t, *others = rng.sample(range(case.n), min(case.n, 6))
+        for mode in ("vertex", "edge", "mixed"):
+            print([graph.paths(s, t, k, mode, k == 2) for k in (None, 1, 2)])
+        print(graph.fan(s, [t, *others]), graph.link([s, *others[:1]], [t, *others[1:]]))
+        print(graph.loose_ends(s), graph.vertex_connectivity(), graph.edge_connectivity())
+        print(graph.edge_connectivity(weighted=True), graph.certify())
+    print(db.import_files("edges.txt"), db.graph("edges").decompose().order, db.verify())
+"""
+
+
+def test_the_same_answers_without_a_compiler(tmp_path):
+    binaries = shutil.ignore_patterns("*.so", "*.pyd", "__pycache__")
+    shutil.copytree(ROOT / "maodb", tmp_path / "plain" / "maodb", ignore=binaries)
+    shutil.copytree(ROOT / "migrations", tmp_path / "plain" / "maodb" / "migrations")
+    (tmp_path / "edges.txt").write_text("".join(f"v{i % 97} v{i % 89}\n" for i in range(3000)))
+    outputs = []
+    for first in (tmp_path / "plain", ROOT):
+        environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(first), str(ROOT)])}
+        ran = subprocess.run(
+            [sys.executable, "-c", SCRIPT], cwd=tmp_path, env=environment, capture_output=True
+        )
+        assert ran.stderr == b""
+        outputs.append(ran.stdout.splitlines())
+    assert outputs[0][0] == b"False" and b"ok=True" in outputs[0][-1]
+    assert outputs[0][1:] == outputs[1][1:]
