@@ -6,6 +6,7 @@ Usage: python environment.py FOLDER [EXTRA...]
 import hashlib
 import subprocess
 import sys
+import sysconfig
 import venv
 from pathlib import Path
 
@@ -31,6 +32,9 @@ def prepare(folder: Path, extras: list[str]) -> None:
     if wanted == installed:
         return
     print(f"Setting up {folder.name}; this takes a minute or two, once.", file=sys.stderr)
+    if not installed:  # a stale binary would hide a kernel that no longer compiles
+        for binary in KERNELS.glob(f"*{sysconfig.get_config_var('EXT_SUFFIX')}"):
+            binary.unlink()
     python = folder / "bin" / "python"
     if not (folder / "bin" / "pip").exists():
         venv.create(folder, with_pip=True, symlinks=True)
