@@ -1,7 +1,9 @@
 """Hands batches to a Dask cluster, whose workers read and write PostgreSQL themselves."""
 
 import logging
+import math
 import threading
+import time
 import uuid
 from concurrent.futures import Future
 from contextlib import suppress
@@ -16,6 +18,8 @@ from maodb.store.location import Location
 
 _CONNECT_SECONDS = 10
 _WAIT_FOR_WORKERS_SECONDS = 60
+_SECONDS_BETWEEN_COUNTS = 1
+_FEWEST_SLOTS = 4
 _of_thread = threading.local()
 
 
@@ -27,7 +31,8 @@ def perform_on_worker(location: Location, run: str, batch: Batch) -> Result | Er
             _of_thread.run = run
         result: Result = _of_thread.performer.perform(batch)
     except Error as error:
-        return error  # raised here, it would fill the worker's log with a traceback
+        # Raised here, it would fill the worker's log with a traceback.
+        return type(error)(f"on a Dask worker: {error}")
     return result
 
 
@@ -45,12 +50,9 @@ class Cluster:
             self._client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
         except (OSError, ValueError, RuntimeError):
             raise self._unreachable() from None
-        try:
-            self._client.wait_for_workers(1, timeout=_WAIT_FOR_WORKERS_SECONDS)
-        except TimeoutError:
-            self.close()
-            raise Error(f"the scheduler has no workers; start one: dask worker {address}") from None
-        self.slots = 2 * max(2, sum(self._client.nthreads().values()))  # type: ignore[no-untyped-call]
+        self.slots = _FEWEST_SLOTS
+        self._counted_at = -math.inf
+        self._had_workers_at = time.monotonic()
 
     def submit(self, batch: Batch) -> "Future[Result]":
         result: Future[Result] = Future()
@@ -61,6 +63,21 @@ class Cluster:
             raise self._unreachable() from None
         task.add_done_callback(lambda done: self._pass_on(done, result))
         return result
+
+    def watch(self) -> None:
+        """Workers come and go, and Dask would wait for ever for the first or the next one."""
+        if time.monotonic() - self._counted_at < _SECONDS_BETWEEN_COUNTS:
+            return
+        try:
+            threads = sum(self._client.nthreads().values())
+        except Exception:
+            raise self._unreachable() from None
+        self._counted_at = time.monotonic()
+        self.slots = max(_FEWEST_SLOTS, 2 * threads)
+        if threads:
+            self._had_workers_at = self._counted_at
+        elif self._counted_at - self._had_workers_at > _WAIT_FOR_WORKERS_SECONDS:
+            raise Error(f"the scheduler has no workers; start one: dask worker {self._address}")
 
     def close(self) -> None:
         with suppress(Exception):

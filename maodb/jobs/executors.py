@@ -9,6 +9,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import Protocol
 
+from maodb.errors import Error
 from maodb.jobs.batches import Batch
 from maodb.jobs.tasks import Performer, Result
 from maodb.store.engine import Store
@@ -19,6 +20,7 @@ _START = (
     "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
     "from maodb.jobs.worker import serve; serve()"
 )
+_STARTS_TRIED = 3
 
 
 class WorkerDiedError(Exception):
@@ -31,6 +33,9 @@ class Executor(Protocol):
         """How many batches may be under way."""
 
     def submit(self, batch: Batch) -> "Future[Result]": ...
+
+    def watch(self) -> None:
+        """Called often. Raise if the batches under way can no longer finish."""
 
     def close(self) -> None:
         """Stop at once, and leave no process behind."""
@@ -50,6 +55,9 @@ class ThisProcess:
         done: Future[Result] = Future()
         done.set_result(self._performer.perform(batch))
         return done
+
+    def watch(self) -> None:
+        """A batch is finished as soon as it is submitted."""
 
     def close(self) -> None:
         """There is nothing to stop."""
@@ -73,6 +81,9 @@ class LocalWorkers:
     def submit(self, batch: Batch) -> "Future[Result]":
         return self._threads.submit(self._perform, batch)
 
+    def watch(self) -> None:
+        """Each thread sees its own process end."""
+
     def close(self) -> None:
         with self._lock:
             self._is_closed = True
@@ -83,28 +94,31 @@ class LocalWorkers:
             _bury(process)
 
     def _perform(self, batch: Batch) -> Result:
-        process, messages = self._own_process()
-        assert process.stdin and process.stdout
-        try:
-            for message in (*messages, batch):
-                pickle.dump(message, process.stdin)
-            process.stdin.flush()
-            reply = pickle.load(process.stdout)
-        except (OSError, EOFError, pickle.UnpicklingError):
-            raise WorkerDiedError(f"exit status {_bury(process)}") from None
+        reply = _exchange(self._own_process(), batch)
         if isinstance(reply, BaseException):
             raise reply
         assert isinstance(reply, Result)
         return reply
 
-    def _own_process(self) -> tuple["subprocess.Popen[bytes]", list[object]]:
-        """This thread's process, and what it must be told first if it is new."""
+    def _own_process(self) -> "subprocess.Popen[bytes]":
+        """This thread's process. One that dies before it is ready is no batch's fault."""
+        process = self._processes.get(threading.get_ident())
+        if process is not None and process.returncode is None:
+            return process
+        for _ in range(_STARTS_TRIED):
+            try:
+                process = self._new_process()
+                _exchange(process, sys.path, self._location)
+            except (WorkerDiedError, OSError) as error:
+                cause = error
+            else:
+                return process
+        raise Error(f"cannot start a worker process ({cause}); use --workers 1")
+
+    def _new_process(self) -> "subprocess.Popen[bytes]":
         with self._lock:
             if self._is_closed:
                 raise WorkerDiedError("stopped")
-            process = self._processes.get(threading.get_ident())
-            if process is not None and process.returncode is None:
-                return process, []
             process = self._processes[threading.get_ident()] = subprocess.Popen(
                 [sys.executable, "-P", "-c", _START],
                 stdin=subprocess.PIPE,
@@ -112,7 +126,18 @@ class LocalWorkers:
                 start_new_session=True,  # Ctrl-C is for this process to handle
                 env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
             )
-            return process, [sys.path, self._location]
+            return process
+
+
+def _exchange(process: "subprocess.Popen[bytes]", *messages: object) -> object:
+    assert process.stdin and process.stdout
+    try:
+        for message in messages:
+            pickle.dump(message, process.stdin)
+        process.stdin.flush()
+        return pickle.load(process.stdout)
+    except (OSError, EOFError, pickle.UnpicklingError):
+        raise WorkerDiedError(f"exit status {_bury(process)}") from None
 
 
 def _bury(process: "subprocess.Popen[bytes]") -> int:

@@ -2,6 +2,7 @@
 
 import time
 from collections import Counter, deque
+from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 
 from maodb.errors import InputError
@@ -17,7 +18,7 @@ from maodb.store.failures import InterruptionError
 from maodb.store.location import Location
 from maodb.store.outcomes import QUERIES, Outcome
 
-TRIES = 3
+_TRIES_ALONE = 2
 # Enough to narrow one fatal query down among a graph's others, and not one search for each.
 _DEATHS_A_GRAPH = 12
 _SECONDS_WORTH_WORKERS = 1.5
@@ -30,6 +31,8 @@ def check_settings(location: Location, workers: int | None, scheduler: str | Non
         raise InputError(f"workers is {workers!r}; give a whole number of 1 or more")
     if workers is not None and scheduler is not None:
         raise InputError("a cluster has its own workers; give either --workers or --scheduler")
+    if scheduler is not None and not (isinstance(scheduler, str) and scheduler.strip()):
+        raise InputError(f"scheduler is {scheduler!r}; give an address such as tcp://HOST:8786")
     if scheduler is not None and location.backend == "sqlite":
         raise InputError("Dask workers cannot share SQLite; use PostgreSQL, or --workers")
 
@@ -66,32 +69,34 @@ class Runner:
 
                 self._executor = Cluster(self._store.location, self._scheduler)
             for stage in [only] if only else backlog.STAGES:
-                if retry_failed:
-                    with self._store.writing() as connection:
-                        backlog.retry_failed(connection, stage, self._collection)
-                if stage == QUERIES:
-                    for message in retry_rejected(self._store, only_new=not retry_failed):
-                        self._report.failed += 1
-                        keep(self._report.errors, message)
-                self._finish_despite_interruptions(stage)
+                self._despite_interruptions(self._requeue, stage, retry_failed)
+                self._despite_interruptions(self._finish, stage)
         finally:
             self._executor.close()
         return self._report
 
-    def _finish_despite_interruptions(self, stage: str) -> None:
+    def _despite_interruptions(self, step: Callable[..., None], *arguments: object) -> None:
+        """Repeat a step until it succeeds, or the database has let nothing finish for too long."""
         deadline, finished = 0.0, -1
         while True:
             try:
-                return self._finish(stage)
+                return step(*arguments)
             except InterruptionError:
-                if finished < self._finished[stage]:
-                    deadline, finished = (
-                        time.monotonic() + _RECONNECT_SECONDS,
-                        self._finished[stage],
-                    )
+                if finished < self._finished.total():
+                    finished = self._finished.total()
+                    deadline = time.monotonic() + _RECONNECT_SECONDS
                 if time.monotonic() > deadline:
                     raise
                 time.sleep(_PAUSE_SECONDS)
+
+    def _requeue(self, stage: str, retry_failed: bool) -> None:
+        if retry_failed:
+            with self._store.writing() as connection:
+                backlog.retry_failed(connection, stage, self._collection)
+        if stage == QUERIES:
+            for message in retry_rejected(self._store, only_new=not retry_failed):
+                self._report.failed += 1
+                keep(self._report.errors, message)
 
     def _finish(self, stage: str) -> None:
         while batches := plan(self._store, stage, self._collection, self._workers or 1):
@@ -115,29 +120,48 @@ class Runner:
             self._executor = LocalWorkers(self._store.location, count)
 
     def _perform(self, waiting: deque[Batch], total: int) -> None:
+        """After a death its batch is tried alone, since a neighbour may have been the cause."""
         stage = waiting[0].stage
+        suspects: deque[Batch] = deque()
         under_way: dict[Future[Result], Batch] = {}
-        while waiting or under_way:
-            while waiting and len(under_way) < self._executor.slots:
-                batch = waiting.popleft()
-                under_way[self._executor.submit(batch)] = batch
+        is_alone = False
+        interruption = None
+        while under_way or ((waiting or suspects) and not interruption):
+            if suspects and not under_way:
+                is_alone = True
+                self._start(suspects, under_way, 1)
+            elif not (suspects or interruption or (is_alone and under_way)):
+                is_alone = False
+                self._start(waiting, under_way, self._executor.slots)
             done = wait(under_way, _PAUSE_SECONDS, FIRST_COMPLETED).done
             for future in [future for future in under_way if future in done]:
                 batch = under_way.pop(future)
                 try:
                     self._accept(future.result())
                 except WorkerDiedError as death:
-                    waiting.extendleft(reversed(self._after_death(batch, death)))
-                self._progress(stage, self._finished[stage], total)
+                    suspects.extendleft(reversed(self._after_death(batch, death, is_alone)))
+                except InterruptionError as error:
+                    interruption = error  # the others may yet finish, and must be counted
+            self._progress(stage, self._finished[stage], total)
+            self._executor.watch()
+        if interruption:
+            raise interruption
 
-    def _after_death(self, batch: Batch, death: WorkerDiedError) -> list[Batch]:
+    def _start(
+        self, batches: deque[Batch], under_way: dict[Future[Result], Batch], slots: int
+    ) -> None:
+        while batches and len(under_way) < slots:
+            batch = batches.popleft()
+            under_way[self._executor.submit(batch)] = batch
+
+    def _after_death(self, batch: Batch, death: WorkerDiedError, was_alone: bool) -> list[Batch]:
         """What to try next, narrowing down to the work that kills its worker."""
         graph, work = (batch.stage, int(batch.graph_ids[0])), (batch.stage, int(batch.ids[0]))
         if batch.graph_ids[0] != batch.graph_ids[-1]:
             return batch.split()
-        self._deaths[graph] += 1
-        self._tries[work] += len(batch.ids) == 1
-        if self._tries[work] < TRIES and self._deaths[graph] < _DEATHS_A_GRAPH:
+        self._deaths[graph] += was_alone
+        self._tries[work] += was_alone and len(batch.ids) == 1
+        if self._tries[work] < _TRIES_ALONE and self._deaths[graph] < _DEATHS_A_GRAPH:
             return batch.split()
         reason = (
             f"its worker died again and again ({death}), perhaps out of memory; "

@@ -5,7 +5,7 @@ import pickle
 import sys
 import threading
 from queue import SimpleQueue
-from typing import Any
+from typing import Any, BinaryIO
 
 from maodb.errors import Error
 from maodb.jobs.tasks import Performer
@@ -17,19 +17,22 @@ def serve() -> None:
     messages: SimpleQueue[Any] = SimpleQueue()
     threading.Thread(target=_listen, args=(messages,), daemon=True).start()
     performer = Performer(Store(messages.get()))
+    _send("ready", replies)
     while True:
         try:
-            reply: object = performer.perform(messages.get())
+            _send(performer.perform(messages.get()), replies)
         except Error as error:
-            reply = error
+            _send(error, replies)
         except MemoryError:
             os._exit(1)
-        try:
-            pickle.dump(reply, replies, pickle.HIGHEST_PROTOCOL)
-            replies.flush()
-        except OSError:
-            os._exit(0)
-        del reply
+
+
+def _send(reply: object, replies: BinaryIO) -> None:
+    try:
+        pickle.dump(reply, replies, pickle.HIGHEST_PROTOCOL)
+        replies.flush()
+    except OSError:
+        os._exit(0)
 
 
 def _listen(messages: "SimpleQueue[Any]") -> None:
