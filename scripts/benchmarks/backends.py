@@ -14,8 +14,8 @@ import numpy as np
 import psycopg
 from sqlalchemy import make_url
 
+from benchmarks.inputs.edges import Edges
 from benchmarks.inputs.files import text_chunks
-from benchmarks.inputs.generators import Edges
 from benchmarks.settings import Unavailable
 from benchmarks.timing import once
 

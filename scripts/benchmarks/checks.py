@@ -5,8 +5,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from benchmarks.inputs.generators import Edges, vertex_count
-from benchmarks.inputs.graphs import adjacency_matrix
+from benchmarks.inputs.edges import Edges, adjacency_matrix, vertex_count
 from benchmarks.settings import require_equal
 from maodb import Answer, Answers, Connectivity, Cut, Decomposition
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.inputs.generators import Edges
+from benchmarks.inputs.edges import Edges
 from maodb import Answers, Graph
 
 

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.inputs.cache import cached
-from benchmarks.inputs.generators import SEED, Edges
+from benchmarks.inputs.edges import Edges
+from benchmarks.inputs.generators import SEED
 from benchmarks.inputs.graphs import read_graph
 from benchmarks.settings import Settings, Unavailable
 from maodb.graph.data import GraphData

@@ -4,15 +4,10 @@ import math
 
 import networkx as nx
 import numpy as np
-from numpy.typing import NDArray
 
-Edges = NDArray[np.int64]
+from benchmarks.inputs.edges import Edges
 
 SEED = 2019
-
-
-def vertex_count(edges: Edges) -> int:
-    return int(edges.max()) + 1
 
 
 def random_pairs(n: int, count: int) -> Edges:

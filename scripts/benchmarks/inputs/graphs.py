@@ -6,12 +6,11 @@ from pathlib import Path
 
 import igraph
 import numpy as np
-from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from benchmarks.inputs import generators
 from benchmarks.inputs.cache import cached
-from benchmarks.inputs.generators import Edges, vertex_count
+from benchmarks.inputs.edges import Edges, adjacency_matrix, vertex_count
 from benchmarks.settings import Settings
 from maodb.formats.sources import Source, find_sources
 from maodb.graph.data import GraphData
@@ -54,12 +53,6 @@ def read_graph(path: Path) -> GraphData:
 
 def simple_edges(data: GraphData) -> Edges:
     return np.unique(np.sort(np.column_stack([data.u, data.v]), axis=1), axis=0).astype(np.int64)
-
-
-def adjacency_matrix(edges: Edges, n: int) -> csr_array:
-    """Both directions of each edge, in the types that SciPy's searches use without converting."""
-    tails, heads = np.vstack([edges, edges[:, ::-1]]).astype(np.int32).T
-    return csr_array((np.ones(len(tails)), (tails, heads)), shape=(n, n))
 
 
 def largest_component(edges: Edges) -> Edges:

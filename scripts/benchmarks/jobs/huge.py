@@ -8,8 +8,9 @@ import numpy as np
 import maodb
 from benchmarks.backends import Backend, select
 from benchmarks.checks import check_answer
+from benchmarks.inputs.edges import Edges, vertex_count
 from benchmarks.inputs.files import edge_list_file
-from benchmarks.inputs.generators import Edges, random_graph, random_pairs, vertex_count
+from benchmarks.inputs.generators import random_graph, random_pairs
 from benchmarks.inputs.graphs import generated
 from benchmarks.jobs.job import Job
 from benchmarks.processes import Usage, run_maodb, run_python

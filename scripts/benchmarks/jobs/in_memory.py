@@ -10,7 +10,7 @@ import numpy as np
 
 from benchmarks.checks import check_answers, check_connectivity, check_decomposition
 from benchmarks.inputs.batches import BATCHES
-from benchmarks.inputs.generators import Edges
+from benchmarks.inputs.edges import Edges
 from benchmarks.jobs.job import Job
 from benchmarks.meter import peak_bytes
 from benchmarks.processes import Usage, run_python

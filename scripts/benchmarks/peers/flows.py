@@ -12,7 +12,7 @@ from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_flow
 
-from benchmarks.inputs.generators import Edges, vertex_count
+from benchmarks.inputs.edges import Edges, vertex_count
 from benchmarks.settings import require_equal
 
 

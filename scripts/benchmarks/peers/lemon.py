@@ -5,7 +5,7 @@ import subprocess
 from functools import cache
 from pathlib import Path
 
-from benchmarks.inputs.generators import Edges, vertex_count
+from benchmarks.inputs.edges import Edges, vertex_count
 from benchmarks.settings import Settings, Unavailable
 from benchmarks.timing import MOST_REPEATS, REPEAT_FOR_SECONDS, Timed
 

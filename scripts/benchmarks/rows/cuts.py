@@ -8,7 +8,7 @@ import networkx as nx
 
 from benchmarks.checks import check_connectivity
 from benchmarks.inputs import generators
-from benchmarks.inputs.generators import Edges, vertex_count
+from benchmarks.inputs.edges import Edges, vertex_count
 from benchmarks.inputs.graphs import core, generated, named_graph
 from benchmarks.peers import lemon
 from benchmarks.settings import Settings, attempting, require_equal

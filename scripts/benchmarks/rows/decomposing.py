@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from scipy.sparse.csgraph import breadth_first_order
 
 from benchmarks.checks import check_decomposition
-from benchmarks.inputs.generators import Edges, vertex_count
-from benchmarks.inputs.graphs import adjacency_matrix, named_graph
+from benchmarks.inputs.edges import Edges, adjacency_matrix, vertex_count
+from benchmarks.inputs.graphs import named_graph
 from benchmarks.settings import Settings, attempting, require_equal
 from benchmarks.tables import Table, TimeShare
 from benchmarks.timing import best, best_on_fresh

@@ -8,7 +8,8 @@ import numpy as np
 from benchmarks.backends import SQLite
 from benchmarks.growth_table import growth_cells, growth_table
 from benchmarks.inputs import generators
-from benchmarks.inputs.generators import Edges, random_pairs, vertex_count
+from benchmarks.inputs.edges import Edges, vertex_count
+from benchmarks.inputs.generators import random_pairs
 from benchmarks.inputs.graphs import GENERATED, generated_file
 from benchmarks.jobs.huge import short_commands, store_huge
 from benchmarks.jobs.in_memory import measure_alone

@@ -6,7 +6,8 @@ from statistics import geometric_mean
 
 from benchmarks.checks import check_answers
 from benchmarks.inputs.batches import BATCHES, Batch
-from benchmarks.inputs.generators import random_pairs, vertex_count
+from benchmarks.inputs.edges import vertex_count
+from benchmarks.inputs.generators import random_pairs
 from benchmarks.inputs.graphs import named_graph
 from benchmarks.peers.flows import FlowPeer, Outcome, flow_peers
 from benchmarks.settings import Settings, attempting, require_equal
