@@ -9,7 +9,7 @@ import numpy as np
 from maodb.arrays import Floats, Ints
 from maodb.errors import InputError
 from maodb.graph.data import MAX_CAPACITY
-from maodb.graph.landmarks import landmark_distances
+from maodb.graph.landmarks import coordinates
 from maodb.graph.ordering import Adjacency, Ordering, capped_adjacency, whole_adjacency
 from maodb.graph.question import MAX_K, METHODS, Question
 from maodb.graph.solved import VERTEX_BITS, Solved
@@ -226,7 +226,7 @@ class Solver:
             if method == MINCOST:
                 network: Network = MinCost(*graph, self.usable_weights("shortest"))
             elif method == FLOW:
-                network = Flow(*graph, landmark_distances(adjacency))
+                network = Flow(*graph, coordinates(adjacency))
             else:
                 network = Network(*graph)
             self._networks[mode, method] = network

@@ -6,7 +6,7 @@ from maodb.kernels.network cimport Network
 cdef class Flow(Network):
     cdef int[::1] mark, node_of, parent_of, arc_of, branch_of, queue
     cdef unsigned char[::1] owner
-    cdef const float[:, ::1] landmarks
+    cdef const int[:, ::1] coordinates
     cdef Heap heap0, heap1
     cdef Py_ssize_t head[2]
     cdef Py_ssize_t tail[2]

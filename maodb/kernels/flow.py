@@ -30,12 +30,12 @@ NOTHING = cython.declare(cython.int, -1)
 class Flow(Network):
     """A node is in the trees when `mark[node] - base` is an entry of a branch that lives.
 
-    `landmarks` holds each vertex's distances to a few far-apart ones. With them a tree grows
-    toward the other side first, which pays on meshes, where breadth covers most of the graph.
+    With four `coordinates` for each vertex, a tree grows toward the other side first. That pays
+    on meshes, where growing in breadth covers most of the graph.
     """
 
     def __init__(
-        self, adjacency: Any, m: int, capacities: Any = None, landmarks: Any = None
+        self, adjacency: Any, m: int, capacities: Any = None, coordinates: Any = None
     ) -> None:
         Network.__init__(self, adjacency, m, capacities)
         # Between two deaths a node enters once, and after 4n entries a death ends the search.
@@ -57,9 +57,9 @@ class Flow(Network):
         self.base = 1
         self.entries = self.limit = self.exhausted = 0
         self.one_sided = False
-        self.guided = landmarks is not None
+        self.guided = coordinates is not None
         if self.guided:
-            self.landmarks = view(landmarks)
+            self.coordinates = view(coordinates)
             self.heap0 = Heap()
             self.heap1 = Heap()
 
@@ -355,14 +355,14 @@ def enqueue(flow: Flow, side: cython.int, entry: cython.int) -> cython.int:
 @cython.cfunc
 @cython.inline
 @cython.exceptval(check=False)
-def remoteness(flow: Flow, vertex: cython.int, goal: cython.int) -> cython.float:
-    total: cython.float = 0
-    gap: cython.float
-    landmark: cython.int
-    for landmark in range(flow.landmarks.shape[1]):
-        gap = flow.landmarks[vertex, landmark] - flow.landmarks[goal, landmark]
+def remoteness(flow: Flow, vertex: cython.int, goal: cython.int) -> cython.double:
+    total: cython.longlong = 0
+    gap: cython.longlong
+    axis: cython.int
+    for axis in range(4):
+        gap = flow.coordinates[vertex, axis] - flow.coordinates[goal, axis]
         total += gap * gap
-    return total
+    return float(total)
 
 
 @cython.cfunc
