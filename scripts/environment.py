@@ -43,6 +43,8 @@ def prepare(folder: Path, extras: list[str]) -> None:
     result = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
     if result.returncode:
         sys.exit(f"{result.stdout}\nerror: the installation failed; pip's output is above")
+    # pip does this for a package that it copies, but not for one that it links to.
+    subprocess.run([python, "-m", "compileall", "-q", ROOT / "maodb"], check=True)
     stamp.write_text(" ".join(wanted))
 
 
