@@ -5,8 +5,10 @@ import math
 import threading
 import time
 import uuid
-from concurrent.futures import Future
+from collections.abc import Callable
+from concurrent.futures import CancelledError, Future
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from maodb.errors import Error, MissingExtraError
@@ -20,6 +22,7 @@ _CONNECT_SECONDS = 10
 _WAIT_FOR_WORKERS_SECONDS = 60
 _SECONDS_BETWEEN_COUNTS = 1
 _FEWEST_SLOTS = 4
+_LOGS_SILENCED = ("distributed", "distributed.client")  # their troubles are told here, once
 _of_thread = threading.local()
 
 
@@ -36,6 +39,22 @@ def perform_on_worker(location: Location, run: str, batch: Batch) -> Result | Er
     return result
 
 
+class _RemoteResult(Future[Result]):
+    """Dask's callback only marks it as done, and whoever asks for the result fetches it.
+
+    A fetch in Dask's own thread waits for ever if the client closes meanwhile, and Python does
+    not exit before that thread has ended.
+    """
+
+    def __init__(self, fetch: Callable[[], Result]) -> None:
+        super().__init__()
+        self._fetch = fetch
+
+    def result(self, timeout: float | None = None) -> Result:
+        super().result(timeout)
+        return self._fetch()
+
+
 class Cluster:
     def __init__(self, location: Location, address: str) -> None:
         try:
@@ -45,24 +64,31 @@ class Cluster:
         self._location = location
         self._address = address
         self._run = uuid.uuid4().hex
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)  # its troubles are told here
+        self._log_levels = {log: log.level for log in map(logging.getLogger, _LOGS_SILENCED)}
+        for log in self._log_levels:
+            log.setLevel(logging.CRITICAL)
+        # A client that fails to start must be closed too, or it holds up Python's exit.
+        self._client: Any = Client.__new__(Client)
         try:
-            self._client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
-        except (OSError, ValueError, RuntimeError):
-            raise self._unreachable() from None
+            Client.__init__(self._client, address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
+        except BaseException as error:
+            self.close()
+            if isinstance(error, Exception):
+                raise self._unreachable() from None
+            raise
         self.slots = _FEWEST_SLOTS
         self._counted_at = -math.inf
         self._had_workers_at = time.monotonic()
 
     def submit(self, batch: Batch) -> "Future[Result]":
-        result: Future[Result] = Future()
         key = f"maodb-{batch.stage}-{uuid.uuid4().hex}"
         try:
             task = self._client.submit(perform_on_worker, self._location, self._run, batch, key=key)
         except Exception:
             raise self._unreachable() from None
-        task.add_done_callback(lambda done: self._pass_on(done, result))
-        return result
+        remote = _RemoteResult(partial(self._fetch, task))
+        task.add_done_callback(lambda _: remote.set_result(Result([], [])))
+        return remote
 
     def watch(self) -> None:
         """Workers come and go, and Dask would wait for ever for the first or the next one."""
@@ -82,24 +108,27 @@ class Cluster:
     def close(self) -> None:
         with suppress(Exception):
             self._client.close(timeout=1)
+        for log, level in self._log_levels.items():
+            log.setLevel(level)
 
-    def _pass_on(self, task: Any, result: "Future[Result]") -> None:
+    def _fetch(self, task: Any) -> Result:
         from distributed import KilledWorker
 
         try:
-            reply = task.result()
+            reply: Result | Error = task.result()
         except (KilledWorker, MemoryError):
-            reply = WorkerDiedError("on the cluster")
-        except BaseException as error:
-            cause = self._location.scrubbed(f"{type(error).__name__}: {error}".splitlines()[0])
-            reply = Error(
-                f"the cluster failed ({cause}); check that the scheduler runs and that every "
-                "worker has this version of maodb, then run again"
-            )
-        if isinstance(reply, BaseException):
-            result.set_exception(reply)
-        else:
-            result.set_result(reply)
+            raise WorkerDiedError("on the cluster") from None
+        except CancelledError:
+            raise self._unreachable() from None
+        except Exception as error:
+            cause = self._location.scrubbed(f"{type(error).__name__}: {error}").splitlines()[0]
+            raise Error(
+                f"the cluster failed ({cause}); check that the scheduler and every worker "
+                "have this version of maodb, then run again"
+            ) from None
+        if isinstance(reply, Error):
+            raise reply
+        return reply
 
     def _unreachable(self) -> Error:
         return Error(
