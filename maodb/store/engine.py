@@ -1,5 +1,6 @@
 """Connections and transactions, alike on SQLite and PostgreSQL."""
 
+import logging
 import os
 import sqlite3
 import threading
@@ -20,6 +21,9 @@ from maodb.store.location import Location
 _LOCK_WAIT_SECONDS = 0.2
 _LOCK_PATIENCE_SECONDS = 3600
 _STEPS_BETWEEN_SIGNAL_CHECKS = 1_000_000
+
+# A pool logs a Ctrl-C that it passes on, and Python prints a log that nobody handles.
+logging.getLogger("sqlalchemy.pool").addHandler(logging.NullHandler())
 
 
 class Store:

@@ -31,7 +31,13 @@ _SQLITE = {
     sqlite3.SQLITE_CANTOPEN: "cannot be opened; check that it is a file in a folder you may write",
     sqlite3.SQLITE_BUSY: "is locked by another program; let that finish and try again",
 }
-_POSTGRESQL = {"53100": _FULL, "25006": _READ_ONLY, "42501": "refuses access; ask for the rights"}
+_DISK_FULL = "53100"
+_POSTGRESQL = {
+    _DISK_FULL: _FULL,
+    "58030": _FULL,
+    "25006": _READ_ONLY,
+    "42501": "refuses access; ask for the rights",
+}
 _LOST_OR_DEADLOCKED = ("08", "57P", "40")
 
 
@@ -55,6 +61,8 @@ def explained(cause: BaseException, location: Location) -> BaseException:
         return KeyboardInterrupt()  # the driver swallowed it, in a long statement
     detail = first_line(cause, location)
     state = getattr(cause, "sqlstate", None)
+    if detail.startswith("could not extend file"):
+        state = _DISK_FULL  # PostgreSQL gives no such code when a quota or a size limit stops it
     if known := _SQLITE.get(sqlite_code(cause)) or _POSTGRESQL.get(state or ""):
         return DatabaseError(f"the database {location} {known} ({detail})")
     without_answer = state is None and type(cause).__name__ != "DataError"
