@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from sqlalchemy import Connection
@@ -11,10 +11,10 @@ from sqlalchemy import Connection
 from maodb.arrays import Longs
 from maodb.errors import DatabaseError, Error
 from maodb.graph.connectivity import both_connectivities
-from maodb.graph.ordering import Ordering, capped_adjacency
 from maodb.graph.question import MODES
 from maodb.graph.solved import VERTEX_BITS, Solved
 from maodb.graph.solver import Solver
+from maodb.graph.union import Union
 from maodb.jobs.batches import Batch
 from maodb.store import outcomes, packed
 from maodb.store.backlog import still_pending
@@ -66,9 +66,9 @@ class Performer:
             return self._answer({query_id: rows[query_id] for query_id in ids})
         if batch.stage == "decompose":
             graphs = load_graphs(self.store, ids, [packed.EDGES, packed.WEIGHTS])
-            return _for_each(graphs, batch.stage, _decompose, outcomes.decomposed)
+            return _isolating_failures(batch.stage, _decompose, graphs)
         graphs = load_graphs(self.store, ids, [packed.EDGES])
-        return _for_each(graphs, batch.stage, _measure, outcomes.measured)
+        return _isolating_failures(batch.stage, _measure, graphs)
 
     def _answer(self, rows: dict[int, QueryRow]) -> list[Outcome]:
         by_graph: dict[int, dict[int, QueryRow]] = defaultdict(dict)
@@ -112,28 +112,30 @@ def solving_groups(
             yield keys, partial(solver.pairs, sources, targets, k, MODES[mode], bool(shortest))
 
 
-def _decompose(graph: StoredArrays) -> Ordering:
-    return Ordering.of(capped_adjacency(graph.topology, None if graph.is_simple else graph.weights))
+def _decompose(graphs: list[StoredArrays]) -> Outcome:
+    union = Union([graph.record.n_vertices for graph in graphs], [graph.ends for graph in graphs])
+    ordering = union.ordering([None if graph.is_simple else graph.weights for graph in graphs])
+    ids = [graph.record.graph_id for graph in graphs]
+    return outcomes.decomposed(ids, union.sizes, union.edge_counts, ordering)
 
 
-def _measure(graph: StoredArrays) -> Any:
-    return both_connectivities(graph.topology)
+def _measure(graphs: list[StoredArrays]) -> Outcome:
+    cuts = [both_connectivities(graph.topology) for graph in graphs]
+    return outcomes.measured([graph.record.graph_id for graph in graphs], cuts)
 
 
-def _for_each(
-    graphs: list[StoredArrays],
-    task: str,
-    compute: Callable[[StoredArrays], Any],
-    as_outcome: Callable[[list[int], list[Any]], Outcome],
+def _isolating_failures(
+    task: str, compute: Callable[[list[StoredArrays]], Outcome], graphs: list[StoredArrays]
 ) -> list[Outcome]:
-    failures, done = [], {}
-    while graphs:  # letting go of each graph, which may be large
-        graph_id = graphs[0].record.graph_id
-        try:
-            done[graph_id] = compute(graphs.pop(0))
-        except Exception as error:
-            failures.append(outcomes.failed(task, [graph_id], _reason(error)))
-    return failures + ([as_outcome(list(done), list(done.values()))] if done else [])
+    """All together if that works, else by halves, down to the graphs that fail."""
+    try:
+        return [compute(graphs)] if graphs else []
+    except Exception as error:
+        reason = _reason(error)
+    if len(graphs) == 1:
+        return [outcomes.failed(task, [graphs[0].record.graph_id], reason)]
+    halves = graphs[: len(graphs) // 2], graphs[len(graphs) // 2 :]
+    return [outcome for half in halves for outcome in _isolating_failures(task, compute, half)]
 
 
 def _reason(error: Exception) -> str:

@@ -8,9 +8,7 @@ from typing import Any
 
 import numpy as np
 
-
-def view(array: Any) -> Any:
-    return memoryview(array)
+view: Any = memoryview
 
 
 def ints(size: int) -> Any:

@@ -9,6 +9,7 @@ import numpy as np
 from sqlalchemy import BigInteger, ColumnElement, Connection, Select, Text, cast, func, select
 
 from maodb.arrays import Ints, Longs
+from maodb.graph.union import shifted, starts_of
 from maodb.kernels.lists import json_lists
 from maodb.store import schema
 from maodb.store.engine import driver_of
@@ -45,9 +46,11 @@ def _slices(columns: dict[str, Any]) -> Iterator[list[Any]]:
 def _insert_values(driver: Any, table: str, columns: dict[str, Any]) -> None:
     # OR FAIL spares SQLite a journal for each statement; any failure ends the transaction anyway.
     start = f"INSERT OR FAIL INTO {table} ({', '.join(columns)}) VALUES "
-    width = len(columns)
-    row = f"({','.join('?' * width)})"
-    for parts in _slices(columns):
+    for whole in _slices(columns):
+        # Binding a value costs a good part of its row, so a constant column is written out.
+        marks = [*(str(part[0]) if _is_constant(part) else "?" for part in whole[:-1]), "?"]
+        parts = [part for part, mark in zip(whole, marks, strict=True) if mark == "?"]
+        row, width = f"({','.join(marks)})", len(parts)
         cells: list[Any] = [None] * (width * len(parts[0]))
         for place, part in enumerate(parts):
             cells[place::width] = part.tolist() if isinstance(part, np.ndarray) else part
@@ -59,6 +62,11 @@ def _insert_values(driver: Any, table: str, columns: dict[str, Any]) -> None:
                 values = (cells[first : first + size] for first in firsts)
                 driver.executemany(start + ",".join([row] * rows), values)
                 done += size * len(firsts)
+
+
+def _is_constant(part: Any) -> bool:
+    is_integers = isinstance(part, np.ndarray) and part.dtype.kind == "i"
+    return is_integers and len(part) > 1000 and bool(part.min() == part.max())
 
 
 def _copy(connection: Connection, table: str, columns: dict[str, Any]) -> None:
@@ -145,10 +153,5 @@ def numbered(counts: Sequence[int] | Longs, first: int = 0) -> Ints:
     """Runs of consecutive numbers from `first`, of the given lengths."""
     lengths = np.asarray(counts, np.int64)
     numbers = np.arange(first, first + lengths.sum(), dtype=np.int32)
-    if len(lengths) > 1:
-        numbers -= np.repeat(np.cumsum(lengths) - lengths, lengths)
-    return numbers
-
-
-def joined(arrays: list[Any]) -> Any:
-    return arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
+    runs: Ints = shifted(numbers, -starts_of(lengths), lengths)
+    return runs

@@ -11,9 +11,9 @@ from sqlalchemy import Connection, Text, cast, select
 
 from maodb.errors import ConflictError
 from maodb.graph.data import Attributes, GraphData
-from maodb.graph.topology import Topology
+from maodb.graph.union import Union, joined, joined_weights
 from maodb.store import packed, schema
-from maodb.store.bulk import Rows, among, fetch, fetch_columns, insert, joined, numbered
+from maodb.store.bulk import Rows, among, fetch, fetch_columns, insert, numbered
 from maodb.store.catalog import address_of, delete_graphs, require_graphs, take_ids
 
 TASKS = ("decompose", "connectivity")
@@ -95,16 +95,16 @@ def _as_json(attributes: Attributes | None) -> str | None:
 
 
 def _graph_rows(ids: Any, graphs: list[NewGraph], digests: list[str]) -> Rows:
-    shapes = []
-    for graph in graphs:
-        topology = Topology(len(graph.data.names), graph.data.u, graph.data.v)
-        shapes.append((topology.n, topology.m, topology.min_degree, topology.is_simple))
-    counted = ("n_vertices", "n_edges", "min_degree", "is_simple")
+    union = Union([len(g.data.names) for g in graphs], [(g.data.u, g.data.v) for g in graphs])
+    min_degree, is_simple = union.shapes()
     columns = {
         "graph_id": ids,
         "collection": [graph.collection for graph in graphs],
         "name": [graph.name for graph in graphs],
-        **dict(zip(counted, zip(*shapes, strict=True), strict=True)),
+        "n_vertices": union.sizes,
+        "n_edges": union.edge_counts,
+        "min_degree": min_degree,
+        "is_simple": is_simple,
         "digest": digests,
         "source": [graph.source for graph in graphs],
         "notes": ["\n".join(graph.data.notes) or None for graph in graphs],
@@ -142,17 +142,12 @@ def _vertex_rows(ids: Any, graphs: list[GraphData]) -> Rows:
 
 def _edge_rows(ids: Any, graphs: list[GraphData]) -> Rows:
     counts = [len(graph.u) for graph in graphs]
-    weights = None
-    if any(graph.weights is not None for graph in graphs):
-        weights = joined(
-            [np.full(len(g.u), np.nan) if g.weights is None else g.weights for g in graphs]
-        )
     columns = {
         "graph_id": np.repeat(ids, counts),
         "edge": numbered(counts, 1),
         "u": joined([graph.u for graph in graphs]),
         "v": joined([graph.v for graph in graphs]),
-        "weight": weights,
+        "weight": joined_weights([graph.weights for graph in graphs], counts),
         "attributes": _optional([graph.edge_attributes for graph in graphs], counts, _json_cells),
     }
     return Rows(schema.edge.name, columns)

@@ -4,6 +4,8 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from maodb.arrays import Floats, Ints
 from maodb.graph.ordering import Ordering
 from maodb.graph.topology import Topology
@@ -27,8 +29,9 @@ class StoredArrays:
 
     @cached_property
     def topology(self) -> Topology:
-        return Topology(self.record.n_vertices, *self.ends())
+        return Topology(self.record.n_vertices, *self.ends)
 
+    @cached_property
     def ends(self) -> tuple[Ints, Ints]:
         data = self.read(packed.EDGES)
         return packed.unpack_edges(data, self.record.n_vertices, self.record.n_edges)
@@ -49,9 +52,11 @@ class StoredArrays:
             return packed.unpack_ordering(data, self.record.n_vertices)
         ordering = compute()
         if mode == "vertex":
-            self.unsaved.append(decomposed([graph_id], [ordering]))
+            sizes, edge_counts = np.array([[self.record.n_vertices], [self.record.n_edges]])
+            self.unsaved.append(decomposed([graph_id], sizes, edge_counts, ordering))
         else:
-            self.unsaved.append(extra_array(graph_id, name, packed.pack_ordering(ordering)))
+            data = packed.pack_ordering(ordering.order, ordering.left_start[1:], ordering.left)
+            self.unsaved.append(extra_array(graph_id, name, data))
         return ordering
 
     def take_unsaved(self) -> list[Outcome]:

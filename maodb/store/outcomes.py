@@ -11,8 +11,9 @@ from maodb.arrays import Longs
 from maodb.graph.connectivity import MinimumCut
 from maodb.graph.ordering import Ordering
 from maodb.graph.solved import Solved
+from maodb.graph.union import joined, shifted, starts_of
 from maodb.store import packed, schema
-from maodb.store.bulk import Rows, among, as_lists, fetch, insert, joined, numbered
+from maodb.store.bulk import Rows, among, as_lists, fetch, insert, numbered
 
 QUERIES = "queries"
 
@@ -64,34 +65,37 @@ def extra_array(graph_id: int, name: str, data: bytes) -> Outcome:
     return Outcome(name, [graph_id], [packed.array_rows([(graph_id, name, data)])])
 
 
-def decomposed(graph_ids: list[int], orderings: list[Ordering]) -> Outcome:
-    ids = np.array(graph_ids, np.int32)
-    sizes = np.array([len(ordering.order) for ordering in orderings])
-    order = joined([ordering.order for ordering in orderings])
-    degrees = joined([ordering.left_degrees() for ordering in orderings])
-    ends = np.cumsum(degrees)
-    left = joined([ordering.left for ordering in orderings])
+def decomposed(graph_ids: list[int], sizes: Longs, edge_counts: Longs, union: Ordering) -> Outcome:
+    """From the ordering of these graphs' `Union`."""
+    ids, firsts = np.array(graph_ids, np.int32), starts_of(sizes)
+    left_bounds = union.left_start[np.append(firsts, len(union.order))]
+    order = shifted(union.order, -firsts, sizes)
+    left = shifted(union.left, -(starts_of(edge_counts) << 32 | firsts), np.diff(left_bounds))
     positions = {
         "graph_id": np.repeat(ids, sizes),
         "position": numbered(sizes, 1),
         "vertex": order,
-        "left_degree": degrees,
-        "left_edges": as_lists(left >> 32, ends - degrees, ends),
+        "left_degree": union.left_degrees(),
+        "left_edges": as_lists(left >> 32, union.left_start[:-1], union.left_start[1:]),
     }
 
-    own_trees = [ordering.trees() for ordering in orderings]
-    owner = np.repeat(np.arange(len(ids)), list(map(len, own_trees)))
-    forest, first, last = joined(own_trees).T
+    forest, first, last = union.trees().T
+    owner = np.searchsorted(firsts, first, "right") - 1
     trees = {
         "graph_id": ids[owner],
         "forest": forest,
-        "first_position": first + 1,
-        "last_position": last + 1,
-        "root": order[(np.cumsum(sizes) - sizes)[owner] + first],
+        "first_position": first - firsts[owner] + 1,
+        "last_position": last - firsts[owner] + 1,
+        "root": order[first],
     }
 
-    name = packed.ordering_name("vertex")
-    arrays = ((i, name, packed.pack_ordering(o)) for i, o in zip(graph_ids, orderings, strict=True))
+    left_ends = shifted(union.left_start[1:], -left_bounds[:-1], sizes)
+    vertex_bounds, edge_bounds = [*firsts.tolist(), len(order)], left_bounds.tolist()
+    name, arrays = packed.ordering_name("vertex"), []
+    for i, graph_id in enumerate(graph_ids):
+        own = slice(vertex_bounds[i], vertex_bounds[i + 1])
+        own_left = left[edge_bounds[i] : edge_bounds[i + 1]]
+        arrays.append((graph_id, name, packed.pack_ordering(order[own], left_ends[own], own_left)))
     rows = [Rows(schema.ordering.name, positions), Rows(schema.tree.name, trees)]
     return Outcome("decompose", graph_ids, [*rows, packed.array_rows(arrays)])
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Connection, select
 
-from maodb.arrays import Floats, Ints
+from maodb.arrays import Floats, Ints, Longs
 from maodb.graph.ordering import Ordering
 from maodb.store import schema
 from maodb.store.bulk import Rows, among
@@ -21,6 +21,7 @@ EDGES = "edges"  # int32: every u, then every v
 WEIGHTS = "weights"  # float64
 CAPACITIES = "capacities"  # int32
 _INT, _LONG, _FLOAT = np.dtype("<i4"), np.dtype("<i8"), np.dtype("<f8")
+_ZERO = np.zeros(1, np.int32)
 
 Packed = dict[str, Any]  # one graph's arrays as bytes by name, or a DamageError in their place
 
@@ -39,8 +40,9 @@ def pack(*arrays: Any) -> bytes:
     return b"".join(arrays if sys.byteorder == "little" else [a.byteswap() for a in arrays])
 
 
-def pack_ordering(ordering: Ordering) -> bytes:
-    return pack(ordering.left, ordering.order, ordering.left_start)
+def pack_ordering(order: Ints, left_ends: Ints, left: Longs) -> bytes:
+    """`left_ends` is `left_start` without its leading 0."""
+    return pack(left, order, _ZERO, left_ends)
 
 
 def array_rows(arrays: Iterable[tuple[int, str, bytes]]) -> Rows:

@@ -152,12 +152,13 @@ def test_a_value_that_is_too_high_is_caught_by_the_certificate(db):
 
 def test_a_damaged_graph_is_refused_and_fails_alone(db, graph):
     db.add("other", Graph.from_edges([("x", "y")]))
+    db.add("broken", Graph.from_edges([("x", "y")]))
     db.submit_all_pairs(k=7)
-    execute(db, "UPDATE maodb_array SET checksum = 1 WHERE graph_id = 1")
+    execute(db, "UPDATE maodb_array SET checksum = 1 WHERE graph_id <> 2")
     with pytest.raises(maodb.DatabaseError, match="checksum; run maodb verify"):
         db.graph("g").paths("a", "d")
     report = db.run()
-    assert (report.answered, report.failed) == (1, 15)
+    assert (report.decomposed, report.measured, report.answered, report.failed) == (1, 1, 1, 18)
 
 
 def test_exactly_the_maximal_adjacency_orderings_are_accepted():

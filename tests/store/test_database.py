@@ -11,7 +11,8 @@ import sqlalchemy
 import maodb
 from maodb import Graph
 from maodb.store import packed, schema
-from tests.oracle import random_case
+from maodb.store.graphs import NewGraph, add_graphs
+from tests.oracle import Case, random_case
 
 RING = [("a", "b"), ("b", "c"), ("c", "d"), ("d", "a")]
 
@@ -64,6 +65,22 @@ def test_a_stored_graph_answers_as_it_does_in_memory_and_verifies(db):
         stored.certify()
     report = db.verify()
     assert (report.problems, report.answers, report.certificates) == ([], 84, 24)
+
+
+def test_graphs_stored_and_decomposed_together_are_as_they_are_alone(db):
+    rng = random.Random(7)
+    cases = [random_case(rng, 9, parallel=i % 2, weighted=i % 3) for i in range(30)]
+    cases[0] = cases[9] = cases[10] = cases[-1] = Case(0, [])
+    graphs = [case.graph() for case in cases]
+    with db._store.writing() as connection:
+        new = [NewGraph("c", str(i), graph._to_data(), None) for i, graph in enumerate(graphs)]
+        add_graphs(connection, new, replace=False)
+    db.run(workers=1)
+    for i, graph in enumerate(graphs):
+        stored = db.graph(str(i))
+        assert stored.min_degree == graph.min_degree
+        assert str(stored.decompose().forests).replace("'", "") == str(graph.decompose().forests)
+    assert db.verify().problems == []
 
 
 def test_the_same_question_returns_the_same_record(db):
@@ -129,7 +146,7 @@ def test_a_name_wins_over_a_label_and_a_repeated_label_lists_its_vertices(db):
     db.add("g", Graph.from_networkx(source))
     assert db.graph("g").paths("007", "7").paths[0].vertices == ["007", "7"]
     assert db.graph("g").paths("Bern", 1000).sources == ["7"]
-    with pytest.raises(maodb.NotFoundError, match="2 vertices .* 'x', 'y'"):
+    with pytest.raises(maodb.NotFoundError, match=r"2 vertices .* 'x', 'y'"):
         db.graph("g").paths("Twin", "7")
     with pytest.raises(maodb.NotFoundError, match="did you mean 'Bern'"):
         db.graph("g").paths("bern", "x")

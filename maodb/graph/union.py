@@ -1,0 +1,71 @@
+"""Many graphs side by side as one, so that a batch of small graphs costs one kernel call."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from maodb.arrays import Flags, Floats, Ints, Longs
+from maodb.graph.ordering import Ordering, capped_adjacency
+from maodb.graph.topology import Topology
+
+
+def joined(arrays: Sequence[Any]) -> Any:
+    return arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
+
+
+def starts_of(counts: Longs | Ints) -> Longs:
+    """Where each of some runs of these lengths begins."""
+    starts: Longs = counts.cumsum(dtype=np.int64) - counts
+    return starts
+
+
+def shifted(numbers: Any, shifts: Longs, counts: Longs | Ints) -> Any:
+    """Add one shift to each run of the numbers."""
+    return numbers + np.repeat(shifts.astype(numbers.dtype), counts) if shifts.any() else numbers
+
+
+def joined_weights(weights: Sequence[Floats | None], counts: Sequence[int]) -> Floats | None:
+    """From each graph's weights and number of edges, with NaN for a graph that has none."""
+    if all(own is None for own in weights):
+        return None
+    filled = [np.full(m, np.nan) if w is None else w for w, m in zip(weights, counts, strict=True)]
+    together: Floats = joined(filled)
+    return together
+
+
+class Union:
+    """Each graph's vertices and edges follow those of the one before."""
+
+    def __init__(self, sizes: Sequence[int], ends: Sequence[tuple[Ints, Ints]]) -> None:
+        self.sizes = np.array(sizes, np.int64)
+        self.edge_counts = np.array([len(u) for u, _ in ends], np.int64)
+        self._firsts = starts_of(self.sizes)
+        self._u, self._v = (
+            shifted(joined(side), self._firsts, self.edge_counts)
+            for side in zip(*ends, strict=True)
+        )
+
+    def shapes(self) -> tuple[Longs, Flags]:
+        """Each graph's least number of distinct neighbours, and whether it is simple."""
+        n = int(self.sizes.sum())
+        pairs = np.minimum(self._u, self._v).astype(np.int64)
+        pairs <<= 32
+        pairs |= np.maximum(self._u, self._v)
+        pairs.sort()
+        repeats = pairs[1:][pairs[1:] == pairs[:-1]]
+        degrees = np.zeros(n + 1, np.int64)
+        for ends, repeated in ((self._u, repeats >> 32), (self._v, repeats & (2**32 - 1))):
+            degrees += np.bincount(ends, minlength=n + 1) - np.bincount(repeated, minlength=n + 1)
+        degrees[n] = n
+        least = np.where(self.sizes > 0, np.minimum.reduceat(degrees, self._firsts), 0)
+        is_simple = np.ones(len(self.sizes), bool)
+        is_simple[np.searchsorted(self._firsts, repeats >> 32, "right") - 1] = False
+        return least, is_simple
+
+    def ordering(self, weights: Sequence[Floats | None]) -> Ordering:
+        """It takes the graphs in turn, and orders each as it would be ordered alone."""
+        topology = Topology(int(self.sizes.sum()), self._u, self._v)
+        return Ordering.of(
+            capped_adjacency(topology, joined_weights(weights, self.edge_counts.tolist()))
+        )
