@@ -28,9 +28,9 @@ class DatabaseError(Error):
 class MissingExtraError(Error, ImportError):
     """A feature whose optional dependency is not installed."""
 
-    @classmethod
-    def of(cls, feature: str, extra: str) -> "MissingExtraError":
-        return cls(
-            f"{feature} needs the '{extra}' extra: "
-            f"run pip install '.[{extra}]' in maodb's source folder"
-        )
+
+def missing_extra(feature: str, extra: str) -> MissingExtraError:
+    return MissingExtraError(
+        f"{feature} needs the '{extra}' extra: "
+        f"run pip install '.[{extra}]' in maodb's source folder"
+    )

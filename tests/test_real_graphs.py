@@ -54,7 +54,7 @@ def test_the_sum_over_all_pairs_of_each_zoo_network(tmp_path, mode):
         assert db.verify("Ntt").problems == []
 
 
-@pytest.mark.parametrize("folder", ["assorted", "zoo-graphml", "large"])
+@pytest.mark.parametrize("folder", ["assorted", "large"])
 def test_every_other_file_has_its_connectivity(tmp_path, folder):
     with maodb.connect(tmp_path / "mao.db") as db:
         db.import_files(DATA / folder)

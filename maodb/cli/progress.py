@@ -22,7 +22,8 @@ _ACTIVITIES = {
 def describe(unit: str, done: int, total: int | None, seconds: float) -> str:
     text = f"{done:,} of {total:,} {unit}" if total else f"{done:,} {unit}"
     if done and seconds > 0:
-        text += f", {done / seconds:,.0f} a second"
+        rate = done / seconds
+        text += f", {rate:,.0f} a second" if rate >= 10 else f", {rate:.2g} a second"
         if total and total > done:
             text += f", {timedelta(seconds=round((total - done) * seconds / done))} left"
     return text

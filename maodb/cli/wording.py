@@ -70,7 +70,10 @@ def print_answer(graph: "StoredGraph", answer: "Answer") -> None:
         say("No path exists: they lie in different components.")
     elif answer.cut is not None:
         asked = f"Fewer than the {answer.k:,} asked for. " if answer.k else ""
-        say(f"{asked}No more exist: removing {cut_in_words(graph, answer.cut)} cuts every route.")
+        cut = cut_in_words(graph, answer.cut)
+        if answer.n_paths > len(answer.cut.vertices) + len(answer.cut.edges):
+            cut += f", with room for {answer.n_paths:,} paths in all,"
+        say(f"{asked}No more exist: removing {cut} cuts every route.")
     say(f"Query {answer.query_id}: {_METHODS[answer.method]}; {answer.guaranteed:,} guaranteed.")
 
 

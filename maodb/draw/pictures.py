@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from maodb.draw.files import picture_format, write_picture
-from maodb.errors import MissingExtraError
+from maodb.errors import missing_extra
 from maodb.graph.answer import Answer
 from maodb.graph.data import GraphData
 from maodb.graph.ordering import Ordering
@@ -43,4 +43,4 @@ def _needing_the_extra() -> Iterator[None]:
     try:
         yield
     except ImportError as error:
-        raise MissingExtraError.of("draw", "draw") from error
+        raise missing_extra("draw", "draw") from error

@@ -28,8 +28,10 @@ _DOCUMENT = re.compile(
 )
 _OTHER_EXTENSIONS = re.compile(
     r"\.(md|rst|tex|bib|html?|pdf|svg|png|jpe?g|gif|docx?|py|pyc|ipynb|sh|bat|r|m|c|h|cpp|js|css"
-    r"|sql|log|ya?ml|toml|ini|cfg|lock|md5|sha\d+|bak|tmp|db|db-wal|db-shm|sqlite3?)"
+    r"|sql|log|ya?ml|toml|ini|cfg|lock|md5|sha\d+|bak|tmp)"
 )
+# Never opened: closing any handle of a SQLite file drops this process's locks on it.
+_DATABASE = re.compile(r".*\.(db|sqlite3?)(-wal|-shm|-journal)?")
 
 
 @dataclass(frozen=True)
@@ -145,6 +147,8 @@ def _reason_to_skip(file: File, options: ImportOptions) -> str | None:
     with suppress(OSError):
         if options.vertices and file.path and file.path.samefile(options.vertices):
             return "the --vertices file"
+    if _DATABASE.fullmatch(base):
+        return "a database"
     named = named_format(extension)
     if not named and (_DOCUMENT.fullmatch(base) or _OTHER_EXTENSIONS.fullmatch(extension)):
         return "not a graph file"

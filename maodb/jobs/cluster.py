@@ -11,7 +11,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from maodb.errors import Error, MissingExtraError
+from maodb.errors import Error, missing_extra
 from maodb.jobs.batches import Batch
 from maodb.jobs.executors import WorkerDiedError
 from maodb.jobs.tasks import Performer, Result
@@ -60,7 +60,7 @@ class Cluster:
         try:
             from distributed import Client
         except ImportError:
-            raise MissingExtraError.of("--scheduler", "cluster") from None
+            raise missing_extra("--scheduler", "cluster") from None
         self._location = location
         self._address = address
         self._run = uuid.uuid4().hex

@@ -34,6 +34,8 @@ _FIELDS = {"graph", "kind", "sources", "targets", "k", "disjoint", "shortest", "
 _TRUTH = dict.fromkeys(("1", "true", "t", "yes", "y"), True)
 _TRUTH |= dict.fromkeys(("0", "false", "f", "no", "n"), False)
 
+_NO_GRAPH = "no graph is named; add a column or key 'graph', or use --graph"
+
 Request = dict[str, Any]
 
 
@@ -83,7 +85,7 @@ class _Interpreter:
         found = self._graph(str(request["graph"])) if "graph" in request else None
         record, directory = found if isinstance(found, tuple) else (None, None)
         if "problem" in request or record is None or directory is None:
-            reason = request.get("problem") or found or "no graph is named; add one, or use --graph"
+            reason = request.get("problem") or found or _NO_GRAPH
             return Rejection(request, str(reason), record)
         sources, targets = request.get("sources", []), request.get("targets", [])
         implied = "link" if len(sources) > 1 else "fan" if len(targets) > 1 else "pair"
@@ -134,6 +136,9 @@ def submit_requests(
     with store.writing() as connection:
         interpreter = _Interpreter(store, connection)
         while batch := list(islice(remaining, _ROWS_A_BATCH)):
+            if not report.queued + report.known and not any("graph" in r for _, r in batch):
+                place, request = batch[0]
+                raise InputError(f"{place}: {request.get('problem', _NO_GRAPH)}")
             rows, rejections = [], []
             for place, request in batch:
                 row = interpreter.interpret(request)

@@ -1,5 +1,6 @@
 """A local worker process: batches come on standard input and results leave on standard output."""
 
+import gc
 import os
 import pickle
 import sys
@@ -13,6 +14,7 @@ from maodb.store.engine import Store
 
 
 def serve() -> None:
+    gc.set_threshold(200_000)  # a batch makes many objects and few cycles
     replies, sys.stdout = sys.stdout.buffer, sys.stderr
     messages: SimpleQueue[Any] = SimpleQueue()
     threading.Thread(target=_listen, args=(messages,), daemon=True).start()

@@ -73,7 +73,10 @@ def find_graph(connection: Connection, address: str, suggest: bool = True) -> Gr
         more = ", ..." * (len(found) > 10)
         raise NotFoundError(f"several graphs are called {address!r}; use one of {addresses}{more}")
     hint = ""
-    if suggest:
+    members = _records().where(graph.collection == address).limit(1)
+    if suggest and is_storable(address) and (first := fetch(connection, members)):
+        hint = f"that is a collection, so name one of its graphs, such as {first[0][2]!r}"
+    elif suggest:
         known = fetch(connection, _records().order_by(graph.graph_id).limit(SPELLINGS_COMPARED))
         hint = close_matches(address, (f"{r[1]}/{r[2]}" if "/" in address else r[2] for r in known))
     raise NotFoundError(f"there is no graph {address!r}; {hint or 'maodb list shows them all'}")

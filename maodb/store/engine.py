@@ -13,7 +13,7 @@ from urllib.parse import quote
 from sqlalchemy import Connection, Engine, NullPool, StaticPool, create_engine
 from sqlalchemy.exc import ArgumentError
 
-from maodb.errors import DatabaseError, MissingExtraError
+from maodb.errors import DatabaseError, missing_extra
 from maodb.store.failures import driver_error, explained, sqlite_code
 from maodb.store.location import Location
 
@@ -128,7 +128,7 @@ def _new_engine(location: Location, pooled: bool) -> Engine:
     try:
         return create_engine(url, isolation_level="AUTOCOMMIT", **options)
     except ImportError:
-        raise MissingExtraError.of("PostgreSQL", "postgres") from None
+        raise missing_extra("PostgreSQL", "postgres") from None
     except (ArgumentError, ValueError):
         raise DatabaseError(
             f"{location} is not a usable URL; write postgresql://USER@HOST/NAME or a file's path"
@@ -144,10 +144,11 @@ def _is_frozen(file: str) -> bool:
 
 def _begin_sqlite(driver: Any, writes: bool, info: dict[Any, Any], is_ours: bool) -> None:
     if is_ours and not info.get("maodb"):
-        pragmas = ("foreign_keys = ON", "synchronous = NORMAL", "cache_size = -65536")
-        _when_unlocked(driver, *(f"PRAGMA {pragma}" for pragma in pragmas))
+        _when_unlocked(driver, "PRAGMA foreign_keys = ON", "PRAGMA synchronous = NORMAL")
         driver.set_progress_handler(lambda: 0, _STEPS_BETWEEN_SIGNAL_CHECKS)
         info["maodb"] = True
+    if is_ours:  # index updates need a large cache, but filling one slows a read of packed arrays
+        _when_unlocked(driver, f"PRAGMA cache_size = {-65536 if writes else -4096}")
     _when_unlocked(driver, "BEGIN IMMEDIATE" if writes else "BEGIN", "PRAGMA schema_version")
 
 

@@ -97,6 +97,7 @@ def test_bad_input_gets_one_line(cli, ring):
         ("import ring.txt --name weak --vertices weak.csv", "capacity"),
         ("import ring.txt --format xls", "gml"),
         ("paths rink a c", "did you mean 'ring'"),
+        ("paths default a c", "a collection"),
         ("paths ring a z", "no vertex 'z'"),
         ("paths ring a a", "two different"),
         ("paths ring a c -k 0", "k is 0"),
@@ -107,6 +108,7 @@ def test_bad_input_gets_one_line(cli, ring):
         ("export ring x.xyz", "graphml"),
         ("export ring x.csv --sparse 0", "is 0"),
         ("submit nothing.csv", "nothing.csv"),
+        ("submit ring.csv", "--graph"),
         ("sql DELETE", "SELECT"),
     ):
         one_error(cli(*arguments.split(), status=1), words)
@@ -139,6 +141,8 @@ def test_only_storing_a_graph_creates_the_file(tmp_path, monkeypatch):
     assert not Path("mao.db").exists()
     run_command("import", "-", "--name", "piped", stdin="a b\n")
     assert Path("mao.db").exists() and "piped" in run_command("list").out
+    Path("broken.g6").write_text("Bw\n")
+    assert "mao.db-shm: skipped: a database" in run_command("run", ".").err
 
 
 def test_one_broken_file_does_not_stop_the_others(cli):
