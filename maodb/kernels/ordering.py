@@ -14,52 +14,65 @@ def order_vertices(adjacency: Any) -> tuple[Any, Any, Any, Any]:
     The vertex at position p owns left[left_start[p]:left_start[p + 1]]: its left neighbours in
     ascending order, each as `edge number << 32 | position`. The i-th of them is its edge in
     forest i.
+    """
+    n, m = len(adjacency[0]) - 1, len(adjacency[1]) // 2
+    order, position = np.empty(n, np.int32), np.empty(n, np.int32)
+    left_start, right_start = np.zeros(n + 1, np.int32), np.zeros(n + 1, np.int32)
+    left, right = np.empty(m, np.int64), np.empty(m + 1, np.int32)
+    # Touching fresh memory is much of the cost, so the buckets borrow that of the result.
+    place_vertices(adjacency, order, position, left_start, right_start, right, left.view(np.int32))
+    turn_edges_left(adjacency, left_start[position], right_start, right, left)
+    return order, position, left_start, left
 
-    Bucket c receives a vertex when it gains its c-th left neighbour, so it is at once a queue
-    and the list of forest c's edges. Nothing is removed: stale entries are skipped when they come
-    up. Bucket 0 swallows the edges to vertices already placed, which spares the loop a branch.
+
+@cython.cfunc
+def place_vertices(
+    adjacency: Any,
+    order_out: Any,
+    position_out: Any,
+    left_start_out: Any,
+    right_start_out: Any,
+    right_out: Any,
+    buckets: Any,
+) -> None:
+    """Also list, by position, each vertex's slots that lead right.
+
+    Bucket c is a queue that a vertex joins when it gains its c-th left neighbour. It leaves none:
+    its stale entries are skipped when they come up.
     """
     start: cython.const[cython.int][::1] = view(adjacency[0])
     neighbour: cython.const[cython.int][::1] = view(adjacency[1])
-    arc: cython.const[cython.int][::1] = view(adjacency[2])
-    n: cython.int = len(start) - 1
-    results = (
-        np.empty(n, np.int32),
-        np.empty(n, np.int32),
-        np.zeros(n + 1, np.int32),
-        np.empty(len(neighbour) // 2, np.int64),
-    )
-    order: cython.int[::1] = view(results[0])
-    position: cython.int[::1] = view(results[1])
-    left_start: cython.int[::1] = view(results[2])
-    left: cython.longlong[::1] = view(results[3])
-
-    first: cython.int[::1] = bucket_starts(start)
-    head: cython.int[::1] = view(np.array(first))
-    tail: cython.int[::1] = view(np.array(first))
-    waiting: cython.int[::1] = view(np.empty(len(neighbour) + 1, np.int32))
-    gained: cython.longlong[::1] = view(np.empty(len(neighbour) + 1, np.int64))
-    next_bucket: cython.int[::1] = view(np.ones(n, np.int32))  # 0 once placed
-    top: cython.int = 0
+    order: cython.int[::1] = view(order_out)
+    position: cython.int[::1] = view(position_out)
+    left_start: cython.int[::1] = view(left_start_out)
+    right_start: cython.int[::1] = view(right_start_out)
+    right: cython.int[::1] = view(right_out)
+    waiting: cython.int[::1] = view(buckets)
+    head: cython.int[::1] = bucket_starts(start)
+    tail: cython.int[::1] = view(np.array(head))
+    next_bucket: cython.int[::1] = view(np.ones(len(order), np.int32))  # 0 once placed
+    top: cython.Py_ssize_t = 0
     untouched: cython.int = 0
-    p: cython.int
+    rights: cython.Py_ssize_t = 0
     x: cython.int = 0
+    p: cython.Py_ssize_t
+    i: cython.Py_ssize_t
     y: cython.int
-    slot: cython.int
     bucket: cython.int
-    entry: cython.int
 
-    for p in range(n):
+    for p in range(len(order)):
         if p & 0xFFFF == 0xFFFF:
             pause()
         while top > 0:
-            if head[top] == tail[top]:
-                top -= 1
-                continue
-            x = waiting[head[top]]
-            head[top] += 1
-            if next_bucket[x]:
+            i = head[top]
+            while i < tail[top] and not next_bucket[waiting[i]]:
+                i += 1
+            if i < tail[top]:
+                x = waiting[i]
+                head[top] = i + 1
                 break
+            head[top] = i
+            top -= 1
         if top == 0:
             while not next_bucket[untouched]:
                 untouched += 1
@@ -68,41 +81,58 @@ def order_vertices(adjacency: Any) -> tuple[Any, Any, Any, Any]:
         position[x] = p
         left_start[p + 1] = left_start[p] + top
         next_bucket[x] = 0
-        for slot in range(start[x], start[x + 1]):
-            y = neighbour[slot]
-            bucket = next_bucket[y]
-            entry = tail[bucket]
-            waiting[entry] = y
-            gained[entry] = cython.cast(cython.longlong, (arc[slot] >> 1) + 1) << 32 | p
-            tail[bucket] = entry + (bucket != 0)
-            next_bucket[y] = bucket + (bucket != 0)
-            top = max(top, bucket)
 
-    for x in range(n):
-        next_bucket[x] = left_start[position[x]]
-    for bucket in range(1, len(first)):
-        for entry in range(first[bucket], tail[bucket]):
-            left[next_bucket[waiting[entry]] + bucket - 1] = gained[entry]
-    return results
+        for i in range(start[x], start[x + 1]):  # no branch, which would be a coin toss
+            right[rights] = i
+            rights += next_bucket[neighbour[i]] != 0
+        right_start[p + 1] = rights
+        for i in range(right_start[p], rights):
+            y = neighbour[right[i]]
+            bucket = next_bucket[y]
+            next_bucket[y] = bucket + 1
+            waiting[tail[bucket]] = y
+            tail[bucket] += 1
+        while head[top + 1] < tail[top + 1]:
+            top += 1
+
+
+@cython.cfunc
+def turn_edges_left(
+    adjacency: Any, first_lefts: Any, right_starts: Any, rights: Any, left_out: Any
+) -> None:
+    """Hand each edge to its right end. Going by position sorts the left neighbours."""
+    neighbour: cython.const[cython.int][::1] = view(adjacency[1])
+    arc: cython.const[cython.int][::1] = view(adjacency[2])
+    next_left: cython.int[::1] = view(first_lefts)
+    right_start: cython.int[::1] = view(right_starts)
+    right: cython.int[::1] = view(rights)
+    left: cython.longlong[::1] = view(left_out)
+    p: cython.Py_ssize_t
+    i: cython.Py_ssize_t
+    y: cython.int
+    for p in range(len(next_left)):
+        for i in range(right_start[p], right_start[p + 1]):
+            y = neighbour[right[i]]
+            left[next_left[y]] = cython.cast(cython.longlong, (arc[right[i]] >> 1) + 1) << 32 | p
+            next_left[y] += 1
 
 
 @cython.cfunc
 def bucket_starts(start: cython.const[cython.int][::1]) -> Any:
-    """Bucket c has room for every vertex of degree c or more, and bucket 0 for one entry."""
+    """Bucket c has room for every vertex of degree c or more. The last one stays empty."""
     n: cython.int = len(start) - 1
     most: cython.int = 0
     x: cython.int
     for x in range(n):
         most = max(most, start[x + 1] - start[x])
-    result = ints(most + 1)
+    result = ints(most + 2)
     first: cython.int[::1] = result
     for x in range(n):
         first[start[x + 1] - start[x]] += 1
     at_least: cython.int = n - first[0]
-    offset: cython.int = 1
+    offset: cython.int = 0
     exactly: cython.int
-    first[0] = 0
-    for x in range(1, most + 1):
+    for x in range(1, most + 2):
         exactly = first[x]
         first[x] = offset
         offset += at_least

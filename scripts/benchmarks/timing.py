@@ -7,7 +7,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 Result = TypeVar("Result")
 
-MOST_REPEATS = 7
+MOST_REPEATS = 30
 REPEAT_FOR_SECONDS = 1.0
 
 
