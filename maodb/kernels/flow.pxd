@@ -14,9 +14,10 @@ cdef class Flow(Network):
     cdef int ready[2]
     cdef int goal[2]
     cdef int base, entries, limit, exhausted
-    cdef bint guided, one_sided
+    cdef bint guided, one_sided, selective
     cdef int augment(self, int limit) except -1
     cdef search(self)
+    cdef bint admits(self, int side, int node, int next_node, int arc) noexcept
     cdef plant(self, int side)
     cdef bint is_reached(self, int side, int node) noexcept
     cdef write_cut(self, Routes routes, Py_ssize_t query)

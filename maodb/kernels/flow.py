@@ -56,7 +56,7 @@ class Flow(Network):
         self.branch_of[1] = self.owner[1] = 1
         self.base = 1
         self.entries = self.limit = self.exhausted = 0
-        self.one_sided = False
+        self.one_sided = self.selective = False
         self.guided = coordinates is not None
         if self.guided:
             self.coordinates = view(coordinates)
@@ -142,6 +142,12 @@ class Flow(Network):
                     return
             if not choose_next(self, side):
                 return
+
+    def admits(
+        self, side: cython.int, node: cython.int, next_node: cython.int, arc: cython.int
+    ) -> cython.bint:
+        """Whether a residual step may be taken. It is asked only while `selective` is set."""
+        return True
 
     def plant(self, side: cython.int) -> None:
         terminals: Vector = self.targets if side else self.sources
@@ -248,6 +254,8 @@ def reach(
     entry: cython.int = entry_at(flow, node)
     branch: cython.int = flow.branch_of[parent]
     owner: cython.int
+    if flow.selective and not flow.admits(side, flow.node_of[parent], node, arc):
+        return NOTHING
     if entry >= 0:
         owner = flow.owner[flow.branch_of[entry]]
         if owner == side:

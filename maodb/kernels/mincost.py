@@ -59,12 +59,27 @@ class MinCost(Flow):
             self.potential[self.shifted.items[i]] = 0
         self.shifted.size = 0
         while self.value < limit:
+            self.selective = False
             if not self.find_path():
                 return Flow.augment(self, limit)  # finds no path either, but the cut
             self.send_path()
             if self.value < limit:
                 self.shift_potentials()
+                if self.best == 0:  # as cheap as the path before, so there may be many such
+                    self.selective = True
+                    Flow.augment(self, limit)
         return self.value
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def admits(
+        self, side: cython.int, node: cython.int, next_node: cython.int, arc: cython.int
+    ) -> cython.bint:
+        """Steps of reduced cost 0, of which every path is a cheapest one."""
+        cost: cython.double = 0
+        if arc != NOTHING:
+            cost = -self.cost_of(arc) if self.used[arc] else self.cost_of(arc)
+        return self.reduced(side, node, next_node, cost) == 0
 
     @cython.cfunc
     def find_path(self) -> cython.bint:
