@@ -146,7 +146,7 @@ class StoredGraph(Graph):
 
     def _to_data(self) -> GraphData:
         stored = self._stored
-        data = GraphData([], *stored.ends, stored.weights, stored.capacities)
+        data = GraphData([], *stored.read_ends(), stored.weights, stored.capacities)
         with self._store.reading() as connection:
             require_graphs(connection, [self.graph_id])
             read_descriptions(connection, self.graph_id, data)

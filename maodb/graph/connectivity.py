@@ -106,7 +106,7 @@ def _cut_of_copies(topology: Topology, weights: Floats) -> Ints | None:
     if 2 * _MOST_COPIES * topology.m > np.iinfo(np.int32).max:
         return None
     edges = np.repeat(np.arange(topology.m, dtype=np.int32), (weights / unit).astype(np.intp))
-    copies = Topology(topology.n, topology.u[edges], topology.v[edges])
+    copies = Topology.of(topology.n, topology.u[edges], topology.v[edges])
     return np.unique(edges[_edge_cut(copies, floor=1)])
 
 

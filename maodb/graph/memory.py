@@ -72,7 +72,7 @@ def from_edges(edges: Any, weights: Any, capacities: Any, vertices: Iterable[Any
     u, v = numbers[0::2], numbers[1::2]
     kept = u != v
     costs = None if weights is None else _checked_weights(weights, len(u))[kept]
-    graph = InMemory(Topology(n, u[kept], v[kept]), directory, costs)
+    graph = InMemory(Topology.of(n, u[kept], v[kept]), directory, costs)
     if loops := len(u) - graph.topology.m:
         graph.notes.append(f"dropped {loops:,} self-loop{'s' * (loops != 1)}")
     if capacities is not None:

@@ -1,19 +1,27 @@
 """Which vertices the edges join, by number: all that the kernels know of a graph."""
 
+from dataclasses import dataclass
+
 from maodb.arrays import Ints
 from maodb.kernels.adjacency import build_adjacency, count_neighbours
 
 
+@dataclass(slots=True, eq=False)
 class Topology:
     """Edge e joins `u[e]` and `v[e]`. There are no loops; parallel edges are allowed."""
 
-    __slots__ = ("arc", "is_simple", "m", "min_degree", "n", "neighbour", "start", "u", "v")
+    n: int
+    m: int
+    u: Ints
+    v: Ints
+    start: Ints  # these three as from `build_adjacency`
+    neighbour: Ints
+    arc: Ints
+    min_degree: int  # in distinct neighbours
+    is_simple: bool
 
-    def __init__(self, n: int, u: Ints, v: Ints) -> None:
-        self.n = n
-        self.m = len(u)
-        self.u = u
-        self.v = v
-        self.start, self.neighbour, self.arc = build_adjacency(n, u, v)
-        self.min_degree, adjacent_pairs = count_neighbours(self.start, self.neighbour)
-        self.is_simple = adjacent_pairs == self.m
+    @classmethod
+    def of(cls, n: int, u: Ints, v: Ints) -> "Topology":
+        start, neighbour, arc = build_adjacency(n, u, v)
+        min_degree, adjacent_pairs = count_neighbours(start, neighbour)
+        return cls(n, len(u), u, v, start, neighbour, arc, min_degree, adjacent_pairs == len(u))

@@ -1,6 +1,6 @@
 """Many graphs side by side as one, so that a batch of small graphs costs one kernel call."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from maodb.arrays import Flags, Floats, Ints, Longs
 from maodb.graph.ordering import Ordering, capped_adjacency
 from maodb.graph.topology import Topology
+from maodb.kernels.adjacency import build_adjacency
 
 
 def joined(arrays: Sequence[Any]) -> Any:
@@ -37,14 +38,11 @@ def joined_weights(weights: Sequence[Floats | None], counts: Sequence[int]) -> F
 class Union:
     """Each graph's vertices and edges follow those of the one before."""
 
-    def __init__(self, sizes: Sequence[int], ends: Sequence[tuple[Ints, Ints]]) -> None:
-        self.sizes = np.array(sizes, np.int64)
-        self.edge_counts = np.array([len(u) for u, _ in ends], np.int64)
-        self._firsts = starts_of(self.sizes)
-        self._u, self._v = (
-            shifted(joined(side), self._firsts, self.edge_counts)
-            for side in zip(*ends, strict=True)
-        )
+    def __init__(self, sizes: Longs, edge_counts: Longs, u: Ints, v: Ints) -> None:
+        """`u` and `v` hold every graph's edges, in that graph's own numbering."""
+        self.sizes, self.edge_counts, self.u, self.v = sizes, edge_counts, u, v
+        self._firsts = starts_of(sizes)
+        self._u, self._v = (shifted(ends, self._firsts, edge_counts) for ends in (u, v))
 
     def shapes(self) -> tuple[Longs, Flags]:
         """Each graph's least number of distinct neighbours, and whether it is simple."""
@@ -63,9 +61,24 @@ class Union:
         is_simple[np.searchsorted(self._firsts, repeats >> 32, "right") - 1] = False
         return least, is_simple
 
-    def ordering(self, weights: Sequence[Floats | None]) -> Ordering:
+    def ordering(self, weights: Floats | None) -> Ordering:
         """It takes the graphs in turn, and orders each as it would be ordered alone."""
-        topology = Topology(int(self.sizes.sum()), self._u, self._v)
-        return Ordering.of(
-            capped_adjacency(topology, joined_weights(weights, self.edge_counts.tolist()))
-        )
+        topology = Topology.of(int(self.sizes.sum()), self._u, self._v)
+        return Ordering.of(capped_adjacency(topology, weights))
+
+    def topologies(self) -> Iterator[Topology]:
+        """Each graph's own, cut from adjacency arrays that are built together."""
+        if len(self.sizes) == 1:
+            yield Topology.of(int(self.sizes[0]), self.u, self.v)
+            return
+        start, neighbour, arc = build_adjacency(int(self.sizes.sum()), self._u, self._v)
+        first_edges, slots = starts_of(self.edge_counts), 2 * self.edge_counts
+        neighbour = shifted(neighbour, -self._firsts, slots)
+        arc = shifted(arc, -2 * first_edges, slots)
+        start = np.insert(shifted(start[1:], -2 * first_edges, self.sizes), self._firsts, 0)
+        first_starts = self._firsts + np.arange(len(self.sizes))
+        columns = (self.sizes, self.edge_counts, first_starts, first_edges, *self.shapes())
+        for n, m, at, e, *shape in zip(*(column.tolist() for column in columns), strict=True):
+            own = slice(2 * e, 2 * (e + m))
+            ends = self.u[e : e + m], self.v[e : e + m]
+            yield Topology(n, m, *ends, start[at : at + n + 1], neighbour[own], arc[own], *shape)

@@ -14,13 +14,12 @@ from maodb.graph.connectivity import both_connectivities
 from maodb.graph.question import MODES
 from maodb.graph.solved import VERTEX_BITS, Solved
 from maodb.graph.solver import Solver
-from maodb.graph.union import Union
 from maodb.jobs.batches import Batch
 from maodb.store import outcomes, packed
 from maodb.store.backlog import still_pending
 from maodb.store.engine import Store
 from maodb.store.failures import DamageError
-from maodb.store.loaded import StoredArrays, load_graphs
+from maodb.store.loaded import Loaded, StoredArrays, load_graphs, union_of, weights_of
 from maodb.store.outcomes import QUERIES, Outcome
 from maodb.store.queries import QueryRow, question_of, read_queries
 
@@ -75,8 +74,9 @@ class Performer:
         for query_id, row in rows.items():
             by_graph[row[0]][query_id] = row
         loaded = {graph_id: self._last[graph_id] for graph_id in by_graph.keys() & self._last}
-        for arrays in load_graphs(self.store, sorted(by_graph.keys() - loaded), _FOR_QUERIES):
-            loaded[arrays.record.graph_id] = arrays, Solver(arrays)
+        for record, read in load_graphs(self.store, sorted(by_graph.keys() - loaded), _FOR_QUERIES):
+            arrays = StoredArrays(self.store, record, dict.fromkeys(_FOR_QUERIES) | read)
+            loaded[record.graph_id] = arrays, Solver(arrays)
 
         results, parts, steps = [], [], 0
         for graph_id in sorted(loaded):
@@ -112,20 +112,23 @@ def solving_groups(
             yield keys, partial(solver.pairs, sources, targets, k, MODES[mode], bool(shortest))
 
 
-def _decompose(graphs: list[StoredArrays]) -> Outcome:
-    union = Union([graph.record.n_vertices for graph in graphs], [graph.ends for graph in graphs])
-    ordering = union.ordering([None if graph.is_simple else graph.weights for graph in graphs])
-    ids = [graph.record.graph_id for graph in graphs]
-    return outcomes.decomposed(ids, union.sizes, union.edge_counts, ordering)
+def _decompose(graphs: list[Loaded]) -> Outcome:
+    union = union_of(graphs)
+    ordering = union.ordering(weights_of(graphs))
+    return outcomes.decomposed(_ids(graphs), union.sizes, union.edge_counts, ordering)
 
 
-def _measure(graphs: list[StoredArrays]) -> Outcome:
-    cuts = [both_connectivities(graph.topology) for graph in graphs]
-    return outcomes.measured([graph.record.graph_id for graph in graphs], cuts)
+def _measure(graphs: list[Loaded]) -> Outcome:
+    cuts = list(map(both_connectivities, union_of(graphs).topologies()))
+    return outcomes.measured(_ids(graphs), cuts)
+
+
+def _ids(graphs: list[Loaded]) -> list[int]:
+    return [record.graph_id for record, _ in graphs]
 
 
 def _isolating_failures(
-    task: str, compute: Callable[[list[StoredArrays]], Outcome], graphs: list[StoredArrays]
+    task: str, compute: Callable[[list[Loaded]], Outcome], graphs: list[Loaded]
 ) -> list[Outcome]:
     """All together if that works, else by halves, down to the graphs that fail."""
     try:
@@ -133,7 +136,7 @@ def _isolating_failures(
     except Exception as error:
         reason = _reason(error)
     if len(graphs) == 1:
-        return [outcomes.failed(task, [graphs[0].record.graph_id], reason)]
+        return [outcomes.failed(task, _ids(graphs), reason)]
     halves = graphs[: len(graphs) // 2], graphs[len(graphs) // 2 :]
     return [outcome for half in halves for outcome in _isolating_failures(task, compute, half)]
 

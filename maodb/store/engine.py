@@ -21,6 +21,7 @@ from maodb.store.location import Location
 _LOCK_WAIT_SECONDS = 0.2
 _LOCK_PATIENCE_SECONDS = 3600
 _STEPS_BETWEEN_SIGNAL_CHECKS = 1_000_000
+_PRAGMAS = ("foreign_keys = ON", "synchronous = NORMAL", "wal_autocheckpoint = 4096")
 
 # A pool logs a Ctrl-C that it passes on, and Python prints a log that nobody handles.
 logging.getLogger("sqlalchemy.pool").addHandler(logging.NullHandler())
@@ -144,7 +145,7 @@ def _is_frozen(file: str) -> bool:
 
 def _begin_sqlite(driver: Any, writes: bool, info: dict[Any, Any], is_ours: bool) -> None:
     if is_ours and not info.get("maodb"):
-        _when_unlocked(driver, "PRAGMA foreign_keys = ON", "PRAGMA synchronous = NORMAL")
+        _when_unlocked(driver, *(f"PRAGMA {pragma}" for pragma in _PRAGMAS))
         driver.set_progress_handler(lambda: 0, _STEPS_BETWEEN_SIGNAL_CHECKS)
         info["maodb"] = True
     if is_ours:  # index updates need a large cache, but filling one slows a read of packed arrays

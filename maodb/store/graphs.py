@@ -3,12 +3,14 @@
 import hashlib
 import json
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from itertools import chain, groupby
 from typing import Any, NamedTuple
 
 import numpy as np
 from sqlalchemy import Connection, Text, cast, select
 
+from maodb.arrays import Flags, Ints, Longs
 from maodb.errors import ConflictError
 from maodb.graph.data import Attributes, GraphData
 from maodb.graph.union import Union, joined, joined_weights
@@ -53,11 +55,28 @@ def add_graphs(
     if new:
         first = take_ids(connection, "graph", len(new))
         ids = np.arange(first, first + len(new), dtype=np.int32)
-        contents = [graph.data for graph in new]
-        insert(connection, _graph_rows(ids, new, digests))
-        for rows in (_vertex_rows, _edge_rows, _array_rows, _job_rows):
-            insert(connection, rows(ids, contents))
+        _insert_graphs(connection, ids, new, digests)
     return new, len(outdated)
+
+
+def _insert_graphs(
+    connection: Connection, ids: Ints, graphs: list[NewGraph], digests: list[str]
+) -> None:
+    contents = [graph.data for graph in graphs]
+    union = Union(
+        np.array([len(data.names) for data in contents]),
+        np.array([len(data.u) for data in contents]),
+        joined([data.u for data in contents]),
+        joined([data.v for data in contents]),
+    )
+    # Sorting a large graph's edges needs no interpreter lock, so another core can do it meanwhile.
+    with ThreadPoolExecutor(1) as background:
+        shapes = background.submit(union.shapes)
+        insert(connection, _edge_rows(ids, contents, union))
+        insert(connection, _vertex_rows(ids, contents))
+    insert(connection, _graph_rows(ids, graphs, digests, union, *shapes.result()))
+    insert(connection, _array_rows(ids, contents))
+    insert(connection, _job_rows(ids))
 
 
 def content_digest(data: GraphData) -> str:
@@ -94,9 +113,14 @@ def _as_json(attributes: Attributes | None) -> str | None:
     return json.dumps(attributes, ensure_ascii=False) if attributes else None
 
 
-def _graph_rows(ids: Any, graphs: list[NewGraph], digests: list[str]) -> Rows:
-    union = Union([len(g.data.names) for g in graphs], [(g.data.u, g.data.v) for g in graphs])
-    min_degree, is_simple = union.shapes()
+def _graph_rows(
+    ids: Ints,
+    graphs: list[NewGraph],
+    digests: list[str],
+    union: Union,
+    min_degree: Longs,
+    is_simple: Flags,
+) -> Rows:
     columns = {
         "graph_id": ids,
         "collection": [graph.collection for graph in graphs],
@@ -127,7 +151,7 @@ def _json_cells(attributes: list[Attributes | None]) -> Any:
     return map(_as_json, attributes)
 
 
-def _vertex_rows(ids: Any, graphs: list[GraphData]) -> Rows:
+def _vertex_rows(ids: Ints, graphs: list[GraphData]) -> Rows:
     counts = [len(graph.names) for graph in graphs]
     columns = {
         "graph_id": np.repeat(ids, counts),
@@ -140,20 +164,20 @@ def _vertex_rows(ids: Any, graphs: list[GraphData]) -> Rows:
     return Rows(schema.vertex.name, columns)
 
 
-def _edge_rows(ids: Any, graphs: list[GraphData]) -> Rows:
-    counts = [len(graph.u) for graph in graphs]
+def _edge_rows(ids: Ints, graphs: list[GraphData], union: Union) -> Rows:
+    counts = union.edge_counts.tolist()
     columns = {
         "graph_id": np.repeat(ids, counts),
         "edge": numbered(counts, 1),
-        "u": joined([graph.u for graph in graphs]),
-        "v": joined([graph.v for graph in graphs]),
+        "u": union.u,
+        "v": union.v,
         "weight": joined_weights([graph.weights for graph in graphs], counts),
         "attributes": _optional([graph.edge_attributes for graph in graphs], counts, _json_cells),
     }
     return Rows(schema.edge.name, columns)
 
 
-def _array_rows(ids: Any, graphs: list[GraphData]) -> Rows:
+def _array_rows(ids: Ints, graphs: list[GraphData]) -> Rows:
     arrays = []
     for graph_id, graph in zip(ids.tolist(), graphs, strict=True):
         arrays.append((graph_id, packed.EDGES, packed.pack(graph.u, graph.v)))
@@ -164,11 +188,11 @@ def _array_rows(ids: Any, graphs: list[GraphData]) -> Rows:
     return packed.array_rows(arrays)
 
 
-def _job_rows(ids: Any, graphs: list[GraphData]) -> Rows:
+def _job_rows(ids: Ints) -> Rows:
     columns = {
         "graph_id": np.repeat(ids, len(TASKS)),
-        "task": sorted(TASKS) * len(graphs),
-        "state": ["pending"] * len(TASKS) * len(graphs),
+        "task": sorted(TASKS) * len(ids),
+        "state": ["pending"] * len(TASKS) * len(ids),
     }
     return Rows(schema.job.name, columns)
 

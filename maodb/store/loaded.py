@@ -6,17 +6,23 @@ from typing import Any
 
 import numpy as np
 
-from maodb.arrays import Floats, Ints
+from maodb.arrays import Floats, Ints, Longs
 from maodb.graph.ordering import Ordering
 from maodb.graph.topology import Topology
+from maodb.graph.union import Union, joined_weights
 from maodb.store import packed
 from maodb.store.catalog import GraphRecord, records_by_id, require_graphs
 from maodb.store.engine import Store
 from maodb.store.outcomes import Outcome, decomposed, extra_array
 
+Loaded = tuple[GraphRecord, packed.Packed]
+
 
 class StoredArrays:
-    """An ordering that had to be computed waits in `unsaved` for whoever may write."""
+    """An ordering that had to be computed waits in `unsaved` for whoever may write.
+
+    `ready` holds arrays that have been read already, with None for those known to be absent.
+    """
 
     def __init__(
         self, store: Store, record: GraphRecord, ready: packed.Packed | None = None
@@ -29,12 +35,10 @@ class StoredArrays:
 
     @cached_property
     def topology(self) -> Topology:
-        return Topology(self.record.n_vertices, *self.ends)
+        return Topology.of(self.record.n_vertices, *self.read_ends())
 
-    @cached_property
-    def ends(self) -> tuple[Ints, Ints]:
-        data = self.read(packed.EDGES)
-        return packed.unpack_edges(data, self.record.n_vertices, self.record.n_edges)
+    def read_ends(self) -> tuple[Ints, Ints]:
+        return packed.unpack_edges([self.read(packed.EDGES)], *_sizes([self.record]))
 
     @cached_property
     def weights(self) -> Floats | None:
@@ -52,8 +56,7 @@ class StoredArrays:
             return packed.unpack_ordering(data, self.record.n_vertices)
         ordering = compute()
         if mode == "vertex":
-            sizes, edge_counts = np.array([[self.record.n_vertices], [self.record.n_edges]])
-            self.unsaved.append(decomposed([graph_id], sizes, edge_counts, ordering))
+            self.unsaved.append(decomposed([graph_id], *_sizes([self.record]), ordering))
         else:
             data = packed.pack_ordering(ordering.order, ordering.left_start[1:], ordering.left)
             self.unsaved.append(extra_array(graph_id, name, data))
@@ -74,10 +77,28 @@ class StoredArrays:
         return data
 
 
-def load_graphs(store: Store, graph_ids: Sequence[int], names: Sequence[str]) -> list[StoredArrays]:
+def load_graphs(store: Store, graph_ids: Sequence[int], names: Sequence[str]) -> list[Loaded]:
     """Those of the graphs that still exist, with the named arrays read in one statement."""
-    absent = dict.fromkeys(names)
     with store.reading() as connection:
         arrays = packed.read_arrays(connection, graph_ids, names)
-        records = records_by_id(connection, graph_ids)
-    return [StoredArrays(store, record, absent | arrays[record.graph_id]) for record in records]
+        return [(record, arrays[record[0]]) for record in records_by_id(connection, graph_ids)]
+
+
+def union_of(graphs: Sequence[Loaded]) -> Union:
+    sizes = _sizes([record for record, _ in graphs])
+    edges = [arrays.get(packed.EDGES) for _, arrays in graphs]
+    return Union(*sizes, *packed.unpack_edges(edges, *sizes))
+
+
+def weights_of(graphs: Sequence[Loaded]) -> Floats | None:
+    weights = [
+        packed.unpack_weights(arrays[packed.WEIGHTS], record.n_edges)
+        if packed.WEIGHTS in arrays
+        else None
+        for record, arrays in graphs
+    ]
+    return joined_weights(weights, [record.n_edges for record, _ in graphs])
+
+
+def _sizes(records: Sequence[GraphRecord]) -> tuple[Longs, Longs]:
+    return np.array([r.n_vertices for r in records]), np.array([r.n_edges for r in records])

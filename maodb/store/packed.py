@@ -94,11 +94,15 @@ def read_arrays(
     return found
 
 
-def _unpack(data: Any, kind: np.dtype[Any], count: int | None) -> Any:
+def _require_length(data: Any, length: int | None) -> None:
     if isinstance(data, DamageError):
         raise data
-    if data is None or len(data) != kind.itemsize * (len(data) // 4 if count is None else count):
+    if data is None or (len(data) % 4 if length is None else len(data) != length):
         raise DamageError.of("a packed array is missing or has the wrong length")
+
+
+def _unpack(data: Any, kind: np.dtype[Any], count: int | None) -> Any:
+    _require_length(data, None if count is None else kind.itemsize * count)
     numbers = np.frombuffer(data, kind)
     return numbers if kind.isnative else numbers.astype(kind.newbyteorder("="))
 
@@ -113,12 +117,21 @@ def unpack_weights(data: Any, m: int) -> Floats:
     return weights
 
 
-def unpack_edges(data: Any, n: int, m: int) -> tuple[Ints, Ints]:
-    ends = unpack_ints(data, 2 * m)
-    # The kernels do not check bounds, and `n` is not under the checksum.
-    if m and (max(ends.tolist()) if m < 40 else ends.max()) >= n:
+def unpack_edges(arrays: Sequence[Any], sizes: Longs, edge_counts: Longs) -> tuple[Ints, Ints]:
+    """The ends of some graphs' edges, one graph after another."""
+    for data, m in zip(arrays, edge_counts.tolist(), strict=True):
+        _require_length(data, 8 * m)
+    if len(arrays) == 1:
+        u, v = unpack_ints(arrays[0]).reshape(2, -1)
+        bounds = sizes
+    else:
+        ends = unpack_ints(b"".join(arrays))
+        is_u = np.repeat(np.tile([True, False], len(arrays)), np.repeat(edge_counts, 2))
+        u, v, bounds = ends[is_u], ends[~is_u], np.repeat(sizes, edge_counts)
+    # The kernels do not check bounds, and the sizes are not under the checksum.
+    if (u >= bounds).any() or (v >= bounds).any():
         raise DamageError.of("an edge has an end that is not a vertex")
-    return ends[:m], ends[m:]
+    return u, v
 
 
 def unpack_ordering(data: Any, n: int) -> Ordering:

@@ -43,7 +43,7 @@ def flat(*paths):
 
 def certified(graph, disjoint):
     solve = vertex_connectivity if disjoint == "vertex" else edge_connectivity
-    value, vertices, edges, certificate = solve(Topology(*arrays(graph)), certify=True)
+    value, vertices, edges, certificate = solve(Topology.of(*arrays(graph)), certify=True)
     return value, (vertices if edges is None else edges).tolist(), certificate.tolist()
 
 

@@ -20,7 +20,7 @@ from maodb.graph.topology import Topology
 
 def topology_of(n, edges):
     ends = np.array(list(edges), np.int32).reshape(-1, 2)
-    return Topology(n, ends[:, 0].copy(), ends[:, 1].copy())
+    return Topology.of(n, ends[:, 0].copy(), ends[:, 1].copy())
 
 
 def from_networkx(graph):

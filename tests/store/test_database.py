@@ -79,6 +79,8 @@ def test_graphs_stored_and_decomposed_together_are_as_they_are_alone(db):
     for i, graph in enumerate(graphs):
         stored = db.graph(str(i))
         assert stored.min_degree == graph.min_degree
+        assert stored.edge_connectivity() == graph.edge_connectivity()
+        assert stored.vertex_connectivity().value == graph.vertex_connectivity().value
         assert str(stored.decompose().forests).replace("'", "") == str(graph.decompose().forests)
     assert db.verify().problems == []
 
