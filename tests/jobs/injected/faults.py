@@ -51,7 +51,7 @@ def step(_=None):
 
 
 def _check_graphs(graphs):
-    if _read("graph") in {graph.record.name for graph in graphs}:
+    if _read("graph") in {record.name for record, _ in graphs}:
         _die()
 
 
