@@ -101,10 +101,10 @@ class StoredGraph(Graph):
         """
         from maodb.formats.export import write_graph
 
-        if (
-            self._store.location.file
-            and self._store.location.file.resolve() == Path(path).resolve()
-        ):
+        if not isinstance(path, str | os.PathLike) or "\0" in os.fspath(path):
+            raise InputError(f"{path!r} is not a path; name a file")
+        own_file = self._store.location.file
+        if own_file and own_file.resolve() == Path(path).resolve():
             raise InputError(f"{os.fspath(path)} is the database itself; name another file")
         k = checked_k(sparse)
         data = self._to_data()

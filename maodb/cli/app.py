@@ -90,5 +90,5 @@ def _reporting_errors(command: Callable[..., None], computes: bool) -> Callable[
 
 for _panel, _commands in COMMANDS.items():
     for _name, _command in _commands.items():
-        _guarded = _reporting_errors(_command, computes=_name in ("run", "connectivity"))
+        _guarded = _reporting_errors(_command, computes=_name == "run" or _panel == "Ask")
         app.command(_name, rich_help_panel=_panel)(_guarded)

@@ -1,12 +1,11 @@
 """The file that a picture goes to."""
 
 import os
-import secrets
-from contextlib import suppress
 from pathlib import Path
 
 from maodb.draw.captions import printable
 from maodb.errors import InputError
+from maodb.replacing import replacing
 
 
 def picture_format(path: str | os.PathLike[str]) -> str:
@@ -22,25 +21,5 @@ def picture_format(path: str | os.PathLike[str]) -> str:
 
 
 def write_picture(content: bytes, path: str | os.PathLike[str]) -> None:
-    """Replace the file at `path` whole, or leave it as it was."""
-    try:
-        _replace(Path(os.path.realpath(path)), content)
-    except (OSError, ValueError) as error:
-        cause = str(getattr(error, "strerror", None) or error).lower()
-        raise InputError(
-            f"{printable(os.fspath(path))}: cannot be written ({cause}); "
-            "check the folder and its free space"
-        ) from None
-
-
-def _replace(path: Path, content: bytes) -> None:
-    draft = path.with_name(f".maodb-{secrets.token_hex(8)}")
-    try:
-        with draft.open("xb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    finally:
-        with suppress(OSError):
-            draft.unlink()
+    with replacing(path, printable(os.fspath(path))) as file:
+        file.write(content)

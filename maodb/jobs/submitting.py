@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import islice
 from typing import Any
 
@@ -11,12 +11,13 @@ import numpy as np
 from sqlalchemy import Connection
 
 from maodb.errors import InputError, NotFoundError
+from maodb.graph.directory import Directory
 from maodb.graph.question import pose
 from maodb.reports import Progress, SubmitReport, keep
 from maodb.store.backlog import refresh_statistics
-from maodb.store.catalog import GraphRecord, find_graph
+from maodb.store.catalog import GraphRecord, find_graphs, only_graph
 from maodb.store.engine import Store
-from maodb.store.names import StoredDirectory
+from maodb.store.names import StoredDirectory, small_directories
 from maodb.store.queries import QueryRow, enqueue, pair_rows, query_row
 from maodb.store.rejected import (
     Rejection,
@@ -79,37 +80,55 @@ class _Interpreter:
         self._store = store
         self._connection = connection
         self._unknown_graphs = 0
-        self._graph = lru_cache(_GRAPHS_REMEMBERED)(self._find_graph)
+        self._directory = lru_cache(_GRAPHS_REMEMBERED)(partial(StoredDirectory, store))
 
-    def interpret(self, request: Request) -> QueryRow | Rejection:
-        found = self._graph(str(request["graph"])) if "graph" in request else None
-        record, directory = found if isinstance(found, tuple) else (None, None)
-        if "problem" in request or record is None or directory is None:
-            reason = request.get("problem") or found or _NO_GRAPH
-            return Rejection(request, str(reason), record)
-        sources, targets = request.get("sources", []), request.get("targets", [])
-        implied = "link" if len(sources) > 1 else "fan" if len(targets) > 1 else "pair"
-        try:
-            question = pose(
-                _word(request.get("kind", implied)).replace("-", "_"),
-                sources,
-                targets,
-                _whole_number(request.get("k")),
-                _word(request.get("disjoint", "vertex")),
-                _truth(request.get("shortest", False)),
-                directory.index,
-            )
-        except (InputError, NotFoundError) as error:
-            return Rejection(request, str(error), record)
-        return query_row(record.graph_id, question)
+    def interpret(self, requests: list[Request]) -> list[QueryRow | Rejection]:
+        results: list[QueryRow | Rejection] = []
+        for first in range(0, len(requests), _GRAPHS_REMEMBERED):
+            some = requests[first : first + _GRAPHS_REMEMBERED]
+            graphs = self._find_graphs({str(r["graph"]) for r in some if "graph" in r})
+            for request in some:
+                found = graphs[str(request["graph"])] if "graph" in request else _NO_GRAPH
+                if isinstance(found, str):
+                    results.append(Rejection(request, request.get("problem", found), None))
+                else:
+                    results.append(_interpret(request, *found))
+        return results
 
-    def _find_graph(self, address: str) -> tuple[GraphRecord, StoredDirectory] | str:
-        try:
-            record = find_graph(self._connection, address, self._unknown_graphs < _SUGGESTIONS_MADE)
-        except NotFoundError as error:
-            self._unknown_graphs += 1
-            return str(error)
-        return record, StoredDirectory(self._store, record)
+    def _find_graphs(self, addresses: set[str]) -> dict[str, tuple[GraphRecord, Directory] | str]:
+        """Each graph with its vertices, or why there is none."""
+        candidates = find_graphs(self._connection, sorted(addresses))
+        small = small_directories(self._store, (own[0] for own in candidates.values() if own))
+        graphs: dict[str, tuple[GraphRecord, Directory] | str] = {}
+        for address, own in candidates.items():
+            try:
+                suggest = self._unknown_graphs < _SUGGESTIONS_MADE
+                record = only_graph(self._connection, address, own, suggest)
+                graphs[address] = record, small.get(record.graph_id) or self._directory(record)
+            except NotFoundError as error:
+                self._unknown_graphs += 1
+                graphs[address] = str(error)
+        return graphs
+
+
+def _interpret(request: Request, record: GraphRecord, directory: Directory) -> QueryRow | Rejection:
+    if "problem" in request:
+        return Rejection(request, str(request["problem"]), record)
+    sources, targets = request.get("sources", []), request.get("targets", [])
+    implied = "link" if len(sources) > 1 else "fan" if len(targets) > 1 else "pair"
+    try:
+        question = pose(
+            _word(request.get("kind", implied)).replace("-", "_"),
+            sources,
+            targets,
+            _whole_number(request.get("k")),
+            _word(request.get("disjoint", "vertex")),
+            _truth(request.get("shortest", False)),
+            directory.index,
+        )
+    except (InputError, NotFoundError) as error:
+        return Rejection(request, str(error), record)
+    return query_row(record.graph_id, question)
 
 
 def _word(value: Any) -> str:
@@ -140,8 +159,8 @@ def submit_requests(
                 place, request = batch[0]
                 raise InputError(f"{place}: {request.get('problem', _NO_GRAPH)}")
             rows, rejections = [], []
-            for place, request in batch:
-                row = interpreter.interpret(request)
+            results = interpreter.interpret([request for _, request in batch])
+            for (place, _), row in zip(batch, results, strict=True):
                 if isinstance(row, Rejection):
                     rejections.append(row)
                     keep(report.errors, f"{place}: {row.error}")
@@ -210,7 +229,9 @@ def retry_rejected(store: Store, only_new: bool) -> Iterator[str]:
     with store.writing() as connection:
         interpreter = _Interpreter(store, connection)
         for requests in rejected_requests(connection, only_new):
-            results = {i: interpreter.interpret(request) for i, request in requests.items()}
+            results = dict(
+                zip(requests, interpreter.interpret(list(requests.values())), strict=True)
+            )
             refused = {i: row for i, row in results.items() if isinstance(row, Rejection)}
             accepted = [i for i in results if i not in refused]
             _queue(connection, [results[i] for i in accepted], SubmitReport())

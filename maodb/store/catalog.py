@@ -1,11 +1,12 @@
 """Finding, listing and deleting graphs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Select, and_, delete, func, or_, select, update
+from sqlalchemy import ColumnElement, Connection, Select, delete, func, select, update
 
 from maodb.errors import NotFoundError
+from maodb.graph.data import MAX_NAME_BYTES
 from maodb.graph.directory import SPELLINGS_COMPARED, close_matches
 from maodb.store import schema
 from maodb.store.bulk import among, fetch
@@ -56,20 +57,34 @@ def _records() -> Select[*tuple[Any, ...]]:
     return select(*(graph[field] for field in GraphRecord._fields))
 
 
-def find_graph(connection: Connection, address: str, suggest: bool = True) -> GraphRecord:
-    """The graph COLLECTION/NAME, or else the only one called NAME."""
-    found: list[Any] = []
-    if is_storable(address):
-        slashes = [at for at, letter in enumerate(address[:2002]) if letter == "/"][:100]
-        splits = [
-            and_(graph.collection == address[:i], graph.name == address[i + 1 :]) for i in slashes
-        ]
-        for condition in ([or_(*splits)] if splits else []) + [graph.name == address]:
-            found = found or fetch(connection, _records().where(condition).limit(11))
+def find_graphs(connection: Connection, addresses: Iterable[str]) -> dict[str, list[GraphRecord]]:
+    """For each address, the graph COLLECTION/NAME, or else all those called NAME."""
+    found: dict[str, list[GraphRecord]] = {address: [] for address in addresses}
+    names = set()
+    for address in filter(is_storable, found):
+        if len(address) <= 2 * MAX_NAME_BYTES + 1:  # both parts may hold slashes themselves
+            names |= {address, *(address[i + 1 :] for i, c in enumerate(address) if c == "/")}
+    rows = fetch(connection, _records().where(among(connection, graph.name, sorted(names))))
+    records = list(map(GraphRecord._make, rows))
+    for record in records:
+        found.get(record.full_address, []).append(record)
+    by_name = {address: own for address, own in found.items() if not own}
+    for record in records:
+        by_name.get(record.name, []).append(record)
+    return found
+
+
+def find_graph(connection: Connection, address: str) -> GraphRecord:
+    return only_graph(connection, address, find_graphs(connection, [address])[address])
+
+
+def only_graph(
+    connection: Connection, address: str, found: list[GraphRecord], suggest: bool = True
+) -> GraphRecord:
     if len(found) == 1:
-        return GraphRecord(*found[0])
+        return found[0]
     if found:
-        addresses = ", ".join(sorted(f"{row[1]}/{row[2]}" for row in found[:10]))
+        addresses = ", ".join(sorted(record.full_address for record in found)[:10])
         more = ", ..." * (len(found) > 10)
         raise NotFoundError(f"several graphs are called {address!r}; use one of {addresses}{more}")
     hint = ""

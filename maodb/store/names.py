@@ -1,6 +1,8 @@
 """A stored graph's vertex names: a few at a time for one query, all at once for many."""
 
 from collections.abc import Iterable, Sequence
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 from sqlalchemy import select
@@ -15,6 +17,7 @@ from maodb.store.failures import DamageError
 
 # One look-up costs about as much as reading this many rows of a scan.
 _ROWS_A_LOOKUP = 300
+_FEW_VERTICES = 100
 vertex = schema.vertex.c
 
 
@@ -24,7 +27,7 @@ class StoredDirectory(Directory):
         self._record = record
         self._whole: ListedDirectory | None = None
         self._spent = 0
-        self.where = f"the graph {record.address!r}"
+        self.where = _where(record)
 
     def at(self, numbers: Sequence[int]) -> list[Any]:
         whole = self._all_if_cheaper(_ROWS_A_LOOKUP + 3 * len(numbers))
@@ -98,3 +101,23 @@ class StoredDirectory(Directory):
         with self._store.reading() as connection:
             require_graphs(connection, [self._record.graph_id])
         return DamageError.of(f"{self.where} has lost a vertex")
+
+
+def small_directories(store: Store, records: Iterable[GraphRecord]) -> dict[int, Directory]:
+    """For those of the graphs that have few vertices, all read in one statement."""
+    small = {r.graph_id: r for r in records if r.n_vertices <= _FEW_VERTICES}
+    directories: dict[int, Directory] = {}
+    with store.reading() as connection:
+        chosen = select(vertex.graph_id, vertex.name, vertex.label)
+        chosen = chosen.where(among(connection, vertex.graph_id, sorted(small)))
+        rows = fetch(connection, chosen.order_by(vertex.graph_id, vertex.vertex))
+    for graph_id, own in groupby(rows, itemgetter(0)):
+        _, names, labels = map(list, zip(*own, strict=True))
+        if len(names) == small[graph_id].n_vertices:
+            directories[graph_id] = ListedDirectory(names, labels)
+            directories[graph_id].where = _where(small[graph_id])
+    return directories
+
+
+def _where(record: GraphRecord) -> str:
+    return f"the graph {record.address!r}"
