@@ -185,6 +185,8 @@ class Solver:
         return solved
 
     def _decompose(self, mode: str) -> Ordering:
+        if mode != "vertex":
+            self.ordering()  # any first query leaves the graph decomposed
         if mode != "mixed":
             return Ordering.of(self._adjacency(mode))
         arrays = self.arrays

@@ -97,6 +97,12 @@ def test_the_same_question_returns_the_same_record(db):
     assert len({first.query_id, *(answer.query_id for answer in others)}) == 4
 
 
+def test_a_first_query_in_any_mode_stores_the_decomposition(db):
+    db.add("g", Graph.from_edges(RING * 2)).paths("a", "c", disjoint="edge")
+    assert len(db.sql("SELECT * FROM ordering")) == 4
+    assert db.run(only="decompose").decomposed == 0
+
+
 def test_many_pairs_are_recorded_once_each(db):
     ring = db.add("ring", Graph.from_edges(RING))
     earlier = ring.paths("b", "d")
