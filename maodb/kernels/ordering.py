@@ -81,6 +81,8 @@ def place_vertices(
         position[x] = p
         left_start[p + 1] = left_start[p] + top
         next_bucket[x] = 0
+        if head[top] < tail[top]:
+            read_soon(neighbour, start[waiting[head[top]]])
 
         for i in range(start[x], start[x + 1]):  # no branch, which would be a coin toss
             right[rights] = i
@@ -109,12 +111,27 @@ def turn_edges_left(
     left: cython.longlong[::1] = view(left_out)
     p: cython.Py_ssize_t
     i: cython.Py_ssize_t
+    ahead: cython.int
     y: cython.int
     for p in range(len(next_left)):
+        ahead = right_start[min(p + 8, len(next_left))]
+        if ahead < len(left):
+            read_soon(neighbour, right[ahead])
+            read_soon(arc, right[ahead])
         for i in range(right_start[p], right_start[p + 1]):
             y = neighbour[right[i]]
             left[next_left[y]] = cython.cast(cython.longlong, (arc[right[i]] >> 1) + 1) << 32 | p
             next_left[y] += 1
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def read_soon(items: cython.const[cython.int][::1], first: cython.Py_ssize_t) -> cython.void:
+    """Start loading two cache lines. In a large graph, waiting for memory is most of the time."""
+    if cython.compiled:
+        prefetch(cython.address(items[first]))  # type: ignore[name-defined]  # noqa: F821
+        prefetch(cython.address(items[first]) + 16)  # type: ignore[name-defined]  # noqa: F821
 
 
 @cython.cfunc

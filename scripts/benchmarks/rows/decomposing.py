@@ -1,6 +1,7 @@
 """`decompose` on the seven graphs, against one breadth-first search."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from scipy.sparse.csgraph import breadth_first_order
 
@@ -13,6 +14,7 @@ from benchmarks.timing import best, best_on_fresh
 from maodb import Graph
 
 _TARGET = TimeShare(4, 1.5)
+_TURNS = 3
 
 
 def decompose(settings: Settings) -> Iterator[Table]:
@@ -32,8 +34,13 @@ def decompose(settings: Settings) -> Iterator[Table]:
 
 def _compare(edges: Edges) -> list[str]:
     matrix = adjacency_matrix(edges, vertex_count(edges))
-    ours = best_on_fresh(lambda: Graph.from_edges(edges), Graph.decompose)
-    peer = best(lambda: breadth_first_order(matrix, 0, directed=True, return_predecessors=False))
+    search = partial(breadth_first_order, matrix, 0, directed=True, return_predecessors=False)
+    # Taking turns gives both sides the same share of a shared machine's quiet moments.
+    turns = [
+        (best_on_fresh(lambda: Graph.from_edges(edges), Graph.decompose), best(search))
+        for _ in range(_TURNS)
+    ]
+    ours, peer = (min(side, key=lambda timed: timed.seconds) for side in zip(*turns, strict=True))
     require_equal("the vertices ordered", sorted(ours.result.order), sorted(peer.result.tolist()))
     check_decomposition(ours.result, edges)
     return _TARGET.compare(ours.seconds, peer.seconds)
