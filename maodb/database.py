@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 from sqlalchemy import URL, Engine
 
 from maodb.errors import InputError
+from maodb.graph.data import DEFAULT_COLLECTION
 from maodb.graph.question import checked_k, checked_mode
 from maodb.reports import (
     MESSAGES_KEPT,
@@ -40,7 +41,10 @@ def connect(target: Target = None, *, create: bool = True, adopt: bool = False) 
     Unless `create` is false, a missing database is created. A SQLite file that holds other
     tables is refused as a likely mistake, unless `adopt` is true.
     """
-    store = _store_for(target)
+    return _opened(_store_for(target), create, adopt)
+
+
+def _opened(store: Store, create: bool, adopt: bool) -> "Database":
     try:
         versions.require_format(store, create, adopt)
     except BaseException:
@@ -52,7 +56,9 @@ def connect(target: Target = None, *, create: bool = True, adopt: bool = False) 
 def connect_for_import(target: Target) -> "Database":
     """Like `connect`, but a missing file is created only once there is a graph to store."""
     store = _store_for(target)
-    return Database(store) if versions.is_missing_file(store) else connect(target)
+    if versions.is_missing_file(store):
+        return Database(store)
+    return _opened(store, create=True, adopt=False)
 
 
 def upgrade(target: Target = None) -> tuple[str, str]:
@@ -110,7 +116,7 @@ class Database:
                 "build one with Graph.from_edges or Graph.from_networkx"
             )
         named = NamedGraph(
-            checked_name(collection or catalog.DEFAULT_COLLECTION, "the name of a collection"),
+            checked_name(collection or DEFAULT_COLLECTION, "the name of a collection"),
             checked_name(name, "the name of a graph"),
             graph._to_data(),
         )

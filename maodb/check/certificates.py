@@ -8,14 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from maodb.arrays import Flags, Ints, Longs
+from maodb.check.edges import FlawError, adjacent_pairs, pair_keys, require
 
 _END = -1
 # Whole bundles are checked in batches of about this many entries, which bounds the memory.
 _BATCH = 1 << 20
-
-
-class _Invalid(Exception):
-    """Says what is wrong, in words that follow 'The certificate'."""
 
 
 class _Bundles(NamedTuple):
@@ -30,37 +27,32 @@ class _Bundles(NamedTuple):
 def check_certificate(
     n: int, u: Ints, v: Ints, by_vertex: bool, k: int, certificate: Ints
 ) -> list[str]:
-    """Return a sentence on the first flaw, if the certificate does not prove connectivity k."""
+    """Return a sentence on the first flaw, if the certificate does not prove connectivity k.
+
+    The checks word their flaws to follow 'The certificate'.
+    """
     try:
         if certificate.ndim != 1 or certificate.dtype.kind != "i":
-            raise _Invalid("is not a list of integers")
+            raise FlawError("is not a list of integers")
         if k == 0:
-            _require(len(certificate) == 0, "is not empty, although the value is 0")
+            require(len(certificate) == 0, "is not empty, although the value is 0")
         else:
-            _require(n > 1 and k <= (n - 1 if by_vertex else len(u)), f"cannot prove {k}")
+            require(n > 1 and k <= (n - 1 if by_vertex else len(u)), f"cannot prove {k}")
             (_check_fans if by_vertex else _check_merges)(n, u, v, k, certificate)
-    except _Invalid as flaw:
+    except FlawError as flaw:
         return [f"The {'vertex' if by_vertex else 'edge'} certificate {flaw}."]
     return []
 
 
-def adjacent_pairs(n: int, u: Ints | Longs, v: Ints | Longs) -> Longs:
-    """Return the `_pair_keys` of the edges, ascending and without repeats."""
-    keys = _pair_keys(n, u, v)
-    keys.sort()
-    repeated = keys[1:] == keys[:-1]
-    return np.delete(keys, np.flatnonzero(repeated)) if np.count_nonzero(repeated) else keys
-
-
 def _check_fans(n: int, u: Ints, v: Ints, k: int, certificate: Ints) -> None:
     order, paths = certificate[:n], certificate[n:]
-    _require(np.array_equal(np.sort(order), np.arange(n)), "does not begin with a vertex order")
+    require(np.array_equal(np.sort(order), np.arange(n)), "does not begin with a vertex order")
     position = np.argsort(order)
     adjacent = adjacent_pairs(n, position[u], position[v])
     # A k-connected graph has this many edges, so k is small enough for a table of pairs.
-    _require(2 * len(adjacent) >= n * k, f"cannot prove {k}")
+    require(2 * len(adjacent) >= n * k, f"cannot prove {k}")
     later, earlier = np.tril_indices(k, -1)
-    apart = ~_contains(adjacent, _pair_keys(n, later, earlier))
+    apart = ~_contains(adjacent, pair_keys(n, later, earlier))
     sources = np.concatenate([earlier[apart], np.arange(k, n)])
     targets = np.concatenate([later[apart], np.full(n - k, -1)])
 
@@ -69,13 +61,13 @@ def _check_fans(n: int, u: Ints, v: Ints, k: int, certificate: Ints) -> None:
         steps, bundle, is_first, is_last = _read(paths, bounds, first, last, k)
         steps = position[steps]
         source, target = sources[bundle], targets[bundle]
-        _require(np.array_equal(steps == source, is_first), "has a path with a wrong start")
+        require(np.array_equal(steps == source, is_first), "has a path with a wrong start")
         arrives = np.where(target < 0, steps < source, steps == target)
-        _require(arrives[is_last].all(), "has a path with a wrong end")
-        hops = _pair_keys(n, steps[~is_last], steps[~is_first])
-        _require(_contains(adjacent, hops).all(), "has a path that steps along no edge")
+        require(arrives[is_last].all(), "has a path with a wrong end")
+        hops = pair_keys(n, steps[~is_last], steps[~is_first])
+        require(_contains(adjacent, hops).all(), "has a path that steps along no edge")
         own = ~is_first & ~(is_last & (target >= 0))
-        _require(_distinct(bundle[own] * n + steps[own]), "has paths that share a vertex")
+        require(_distinct(bundle[own] * n + steps[own]), "has paths that share a vertex")
 
 
 def _check_merges(n: int, u: Ints, v: Ints, k: int, paths: Ints) -> None:
@@ -86,12 +78,12 @@ def _check_merges(n: int, u: Ints, v: Ints, k: int, paths: Ints) -> None:
     for first, last in _batches(bounds):
         arcs, bundle, is_first, is_last = _read(paths, bounds, first, last, k)
         comes_from = np.where(is_first, sources[bundle], np.roll(head[arcs], 1))
-        _require(merges.together(comes_from, tail[arcs], bundle), "has a broken path")
-        _require(
+        require(merges.together(comes_from, tail[arcs], bundle), "has a broken path")
+        require(
             merges.together(head[arcs[is_last]], targets[bundle[is_last]], bundle[is_last]),
             "has a path with a wrong end",
         )
-        _require(_distinct(bundle * len(u) + arcs // 2), "has paths that share an edge")
+        require(_distinct(bundle * len(u) + arcs // 2), "has paths that share an edge")
 
 
 class _Merges:
@@ -104,7 +96,7 @@ class _Merges:
                 x = parent[x]
             while parent[y] != y:
                 y = parent[y]
-            _require(x != y, "merges two vertices that are already one")
+            require(x != y, "merges two vertices that are already one")
             if size[x] > size[y]:
                 x, y = y, x
             parent[x], linked_at[x] = y, time
@@ -126,10 +118,10 @@ def _bundle_bounds(paths: Ints, k: int, bundles: int, limit: int) -> Longs:
     """Return where each bundle begins, and where the last one ends."""
     after_ends = np.flatnonzero(paths == _END) + 1
     needed = bundles * k
-    _require(len(after_ends) == needed, f"has {len(after_ends)} paths where {needed} are needed")
-    _require(after_ends[-1] == len(paths), "ends inside a path")
-    _require(np.diff(after_ends, prepend=0).min() > 1, "has an empty path")
-    _require(paths.min() >= _END and paths.max() < limit, "has a step that is not in the graph")
+    require(len(after_ends) == needed, f"has {len(after_ends)} paths where {needed} are needed")
+    require(after_ends[-1] == len(paths), "ends inside a path")
+    require(np.diff(after_ends, prepend=0).min() > 1, "has an empty path")
+    require(paths.min() >= _END and paths.max() < limit, "has a step that is not in the graph")
     return np.concatenate([[0], after_ends[k - 1 :: k]])
 
 
@@ -150,10 +142,6 @@ def _read(paths: Ints, bounds: Longs, first: int, last: int, k: int) -> _Bundles
     )
 
 
-def _pair_keys(n: int, x: Ints | Longs, y: Ints | Longs) -> Longs:
-    return np.minimum(x, y).astype(np.int64) * n + np.maximum(x, y)
-
-
 def _contains(ascending: Longs, keys: Longs) -> Flags:
     found: Flags = ascending.take(np.searchsorted(ascending, keys), mode="clip") == keys
     return found
@@ -162,8 +150,3 @@ def _contains(ascending: Longs, keys: Longs) -> Flags:
 def _distinct(keys: Longs) -> bool:
     keys.sort()
     return not np.any(keys[1:] == keys[:-1])
-
-
-def _require(holds: bool | np.bool_, flaw: str) -> None:
-    if not holds:
-        raise _Invalid(flaw)

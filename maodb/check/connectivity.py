@@ -6,8 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from maodb.arrays import Flags, Floats, Ints
-from maodb.check.certificates import adjacent_pairs, check_certificate
+from maodb.check.certificates import check_certificate
 from maodb.check.components import component_labels
+from maodb.check.edges import adjacent_pairs
 
 
 def check_minimum_cut(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maodb.arrays import Ints, Longs
-from maodb.check.edges import Edges, require
+from maodb.check.edges import Edges, FlawError, require
 
 
 class CheckedOrdering(NamedTuple):
@@ -54,7 +54,7 @@ def check_ordering(
     escapes = parent[by_forest] < np.repeat(roots, bounds[1:] - bounds[:-1])
     if escapes.any():
         late = owner[escapes][0] + 1
-        require(False, f"the ordering is not maximal: position {late} should have come earlier")
+        raise FlawError(f"the ordering is not maximal: position {late} should have come earlier")
     trees = np.column_stack((forest[bounds[:-1]] + 1, roots, owner[bounds[1:] - 1]))
     return CheckedOrdering(order, position, left_degree, left_edges, parent, trees)
 

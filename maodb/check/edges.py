@@ -17,6 +17,19 @@ def require(holds: object, flaw: str) -> None:
         raise FlawError(flaw)
 
 
+def pair_keys(n: int, x: Ints | Longs, y: Ints | Longs) -> Longs:
+    """One number for each pair, equal for parallel edges."""
+    return np.minimum(x, y).astype(np.int64) * n + np.maximum(x, y)
+
+
+def adjacent_pairs(n: int, u: Ints | Longs, v: Ints | Longs) -> Longs:
+    """The `pair_keys` of the edges, ascending and without repeats."""
+    keys = pair_keys(n, u, v)
+    keys.sort()
+    repeated = keys[1:] == keys[:-1]
+    return np.delete(keys, np.flatnonzero(repeated)) if np.count_nonzero(repeated) else keys
+
+
 @dataclass
 class Edges:
     """Edge number e + 1 joins u[e] and v[e], which are below n."""
@@ -29,9 +42,7 @@ class Edges:
 
     @cached_property
     def pair_keys(self) -> Longs:
-        """One number for each edge, equal for parallel ones."""
-        keys: Longs = np.minimum(self.u, self.v).astype(np.int64) * self.n
-        return keys + np.maximum(self.u, self.v)
+        return pair_keys(self.n, self.u, self.v)
 
     @cached_property
     def sorted_keys(self) -> Longs:
@@ -39,8 +50,7 @@ class Edges:
 
     @cached_property
     def distinct_keys(self) -> Longs:
-        keys = self.sorted_keys
-        return keys[np.concatenate(([True], keys[1:] != keys[:-1]))] if len(keys) else keys
+        return adjacent_pairs(self.n, self.u, self.v)
 
     @property
     def is_simple(self) -> bool:

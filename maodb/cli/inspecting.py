@@ -12,10 +12,11 @@ from typing import Annotated, Any
 import typer
 
 from maodb.cli.options import BAD_INPUT, Db, GraphName, Json, open_database, switch
-from maodb.cli.output import counted, print_json, print_json_list, print_table, say
+from maodb.cli.output import print_json, print_json_list, print_table, say
 from maodb.cli.progress import showing_progress
 from maodb.cli.wording import vertex_list
 from maodb.formats.spreadsheet import spreadsheet_text
+from maodb.plurals import counted
 
 _LISTED = {
     "collection": "collection",

@@ -10,9 +10,10 @@ import typer
 
 from maodb.cli.inspecting import print_graphs
 from maodb.cli.options import BAD_INPUT, Db, Disjoint, Json, K, Shortest, open_database, switch
-from maodb.cli.output import complain_of, counted, note, print_json, print_table, say
+from maodb.cli.output import complain_of, note, print_json, print_table, say
 from maodb.cli.progress import showing_progress
 from maodb.formats.options import FORMAT_NAMES
+from maodb.plurals import counted
 from maodb.reports import MESSAGES_KEPT, ImportReport, RunReport
 
 if TYPE_CHECKING:

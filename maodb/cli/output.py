@@ -40,11 +40,6 @@ def complain_of(messages: list[str], most: int = MESSAGES_KEPT) -> None:
         note("there are more; maodb status and the relations queries and jobs have them")
 
 
-def counted(count: float, noun: str) -> str:
-    plural = {"vertex": "vertices", "query": "queries"}.get(noun, f"{noun}s")
-    return f"{count:,} {noun if count == 1 else plural}"
-
-
 def print_json(value: Any) -> None:
     print(json.dumps(value, default=str))
 

@@ -18,8 +18,9 @@ from maodb.cli.options import (
     open_database,
     switch,
 )
-from maodb.cli.output import counted, print_json, say
+from maodb.cli.output import print_json, say
 from maodb.cli.wording import cut_in_words, print_answer, vertex_list
+from maodb.plurals import counted
 
 if TYPE_CHECKING:
     from maodb import Answer, Connectivity, StoredGraph

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from maodb.cli.output import counted, say
+from maodb.cli.output import say
+from maodb.plurals import counted
 
 if TYPE_CHECKING:
     from maodb import Answer, Cut, StoredGraph

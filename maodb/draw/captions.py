@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from maodb.arrays import Ints
 from maodb.graph.answer import Answer, Cut, Path
 from maodb.graph.data import GraphData
+from maodb.plurals import counted
 
 _LONGEST_LABEL = 28
 _KINDS_OF_PATH = {
@@ -43,11 +44,6 @@ def label_of(data: GraphData, vertex: int, capacities: Ints | None = None) -> st
     return (
         text if capacities is None or capacities[vertex] == 1 else f"{text} ×{capacities[vertex]}"
     )
-
-
-def counted(number: int, noun: str) -> str:
-    plural = "vertices" if noun == "vertex" else f"{noun}s"
-    return f"{number:,} {noun if number == 1 else plural}"
 
 
 def size_of(data: GraphData) -> str:

@@ -6,11 +6,12 @@ from matplotlib.path import Path
 
 from maodb.arrays import Floats
 from maodb.draw import style
-from maodb.draw.captions import counted, label_of, size_of
+from maodb.draw.captions import label_of, size_of
 from maodb.draw.sheet import Sheet, text_width
 from maodb.graph.data import GraphData
 from maodb.graph.ordering import Ordering
 from maodb.graph.solved import VERTEX_BITS
+from maodb.plurals import counted
 
 _MOST_VERTICES = 120
 _MOST_ROWS = 16

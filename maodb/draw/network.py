@@ -9,7 +9,7 @@ from matplotlib.path import Path
 
 from maodb.arrays import Floats, Longs
 from maodb.draw import style
-from maodb.draw.captions import counted, label_of, path_entry
+from maodb.draw.captions import label_of, path_entry
 from maodb.draw.curves import Curves
 from maodb.draw.labels import LabelRoom
 from maodb.draw.placement import place
@@ -17,6 +17,7 @@ from maodb.draw.scene import Scene, choose_scene
 from maodb.draw.sheet import Sheet, text_width
 from maodb.graph.answer import Answer
 from maodb.graph.data import GraphData
+from maodb.plurals import counted
 
 _MOST_LABELS = 250
 _MOST_DOTS = 400  # more would hide the colours of their paths

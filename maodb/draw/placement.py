@@ -8,10 +8,10 @@ from scipy.spatial import KDTree
 
 from maodb.arrays import Floats
 from maodb.draw import layouts
-from maodb.draw.captions import counted
 from maodb.draw.coordinates import coordinates
 from maodb.draw.scene import Scene
 from maodb.graph.data import GraphData
+from maodb.plurals import counted
 
 _MARGIN = 34
 _NARROWEST = 440

@@ -6,11 +6,12 @@ from itertools import chain
 import numpy as np
 
 from maodb.arrays import Flags, Longs
-from maodb.draw.captions import counted, label_of, size_of, summary
+from maodb.draw.captions import label_of, size_of, summary
 from maodb.draw.coordinates import has_coordinates
 from maodb.errors import InputError
 from maodb.graph.answer import Answer, Cut
 from maodb.graph.data import GraphData
+from maodb.plurals import counted
 
 # The most vertices and edges that are drawn whole. Paths get lost in a tangle that is fine alone.
 _WHOLE_WITH_COORDINATES = (5_000, 20_000)

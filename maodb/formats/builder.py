@@ -13,10 +13,8 @@ from maodb.formats.limits import check_declared, check_size, checked_name, check
 from maodb.formats.options import NOTHING, ImportOptions
 from maodb.formats.remarks import Notes, Problem, shown
 from maodb.formats.values import as_text, strict_json, to_number
-from maodb.graph.data import MAX_CAPACITY, Attributes, GraphData
+from maodb.graph.data import DIRECTION_NOTE, MAX_CAPACITY, Attributes, GraphData
 from maodb.kernels.adjacency import first_copies
-
-DIRECTION_NOTE = "ignored the direction of the edges"
 
 
 class Found(NamedTuple):

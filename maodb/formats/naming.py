@@ -9,9 +9,7 @@ from maodb.formats.limits import checked_name
 from maodb.formats.options import NOTHING, ImportOptions
 from maodb.formats.remarks import Problem, shown
 from maodb.formats.vertex_table import VertexTable
-from maodb.graph.data import GraphData
-
-DEFAULT_COLLECTION = "default"
+from maodb.graph.data import DEFAULT_COLLECTION, GraphData
 
 
 class NamedGraph(NamedTuple):

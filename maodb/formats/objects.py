@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from maodb.formats.builder import DIRECTION_NOTE, Found, GraphBuilder
+from maodb.formats.builder import Found, GraphBuilder
 from maodb.formats.columns import weight_column
 from maodb.formats.options import ImportOptions
 from maodb.formats.remarks import Notes, Problem, shown
 from maodb.formats.values import strict_json, to_weight
-from maodb.graph.data import Attributes, GraphData
+from maodb.graph.data import DIRECTION_NOTE, Attributes, GraphData
 
 
 @dataclass(slots=True)

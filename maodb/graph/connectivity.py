@@ -7,7 +7,7 @@ import numpy as np
 
 from maodb.arrays import Flags, Floats, Ints, Longs
 from maodb.errors import InputError
-from maodb.graph.topology import Topology
+from maodb.graph.topology import Adjacency, Topology
 from maodb.kernels.adjacency import build_adjacency
 from maodb.kernels.edge_cut import Contraction
 from maodb.kernels.edge_paths import FanPaths, ForestPaths
@@ -35,7 +35,7 @@ def vertex_connectivity(topology: Topology, certify: bool = False) -> MinimumCut
     value = topology.n - 1 if cut is None else len(cut)
     certificate = None
     if certify:
-        certificate = EvenTest(_adjacency(topology), value).certificate() if value else _nothing()
+        certificate = EvenTest(topology.adjacency, value).certificate() if value else _nothing()
     return MinimumCut(value, None if cut is None else _ascending(cut), None, certificate)
 
 
@@ -76,7 +76,7 @@ def _vertex_cut(topology: Topology) -> list[int] | None:
         return None
     cut = cut_below_two(topology.start, topology.neighbour)
     if cut is None and degree > 2:
-        cut = EvenTest(_adjacency(topology), degree).smaller_cut(2)
+        cut = EvenTest(topology.adjacency, degree).smaller_cut(2)
     if cut is None:
         cut = smallest_neighbourhood(topology.start, topology.neighbour, degree)
     return cut
@@ -142,17 +142,13 @@ class _Quotient(NamedTuple):
         kept = u != v
         return _Quotient(int(labels.max()) + 1, u[kept], v[kept], self.edges[kept])
 
-    def adjacency(self) -> tuple[Ints, Ints, Ints]:
+    def adjacency(self) -> Adjacency:
         return build_adjacency(self.n, self.u, self.v)
 
     def original_arcs(self, paths: Longs) -> Ints:
         """Arcs fit 32 bits, as they do in the topology. The negative end marks stay."""
         arcs = paths.astype(np.int32)
         return np.where(arcs < 0, arcs, 2 * self.edges[arcs >> 1] + (arcs & 1))
-
-
-def _adjacency(topology: Topology) -> tuple[Ints, Ints, Ints]:
-    return topology.start, topology.neighbour, topology.arc
 
 
 def _crossing(u: Ints, v: Ints, shore: Flags) -> Ints:

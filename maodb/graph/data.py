@@ -12,7 +12,15 @@ MAX_CAPACITY = 2**31 - 1
 # In UTF-8. A PostgreSQL index entry holds about 2,700 bytes: a collection's and a graph's name.
 MAX_NAME_BYTES = 1_000
 
+DEFAULT_COLLECTION = "default"
+DIRECTION_NOTE = "ignored the direction of the edges"
+
 Attributes = dict[str, Any]
+
+
+def storable(text: str) -> str:
+    """The text with a stand-in for each NUL and lone surrogate, which no database holds."""
+    return text.replace("\0", "\ufffd").encode(errors="replace").decode()
 
 
 @dataclass(slots=True, eq=False)

@@ -15,7 +15,7 @@ from maodb.errors import NotFoundError
 
 # Comparing spellings is slow, and a file of queries may hold a million unknown names.
 SPELLINGS_COMPARED = 20_000
-_SUGGESTIONS_MADE = 20
+SUGGESTIONS_MADE = 20
 
 
 def close_matches(text: str, spellings: Iterable[str]) -> str:
@@ -28,7 +28,7 @@ def close_matches(text: str, spellings: Iterable[str]) -> str:
 class Directory(ABC):
     """A name wins; otherwise a unique label serves."""
 
-    _suggestions_left = _SUGGESTIONS_MADE
+    _suggestions_left = SUGGESTIONS_MADE
     where = "the graph"
 
     @abstractmethod

@@ -10,7 +10,7 @@ import operator
 import numpy as np
 
 from maodb.arrays import Ints, Longs
-from maodb.graph.ordering import Adjacency
+from maodb.graph.topology import Adjacency
 from maodb.kernels.adjacency import hop_distances
 
 _LANDMARKS = 16

@@ -13,16 +13,19 @@ import numpy as np
 from maodb.arrays import Floats, Ints, Longs
 from maodb.errors import InputError
 from maodb.graph.data import (
+    DIRECTION_NOTE,
     MAX_CAPACITY,
     MAX_EDGES,
     MAX_NAME_BYTES,
     MAX_VERTICES,
     Attributes,
     GraphData,
+    storable,
 )
 from maodb.graph.directory import Directory, IntegerDirectory, ListedDirectory
 from maodb.graph.ordering import Ordering
 from maodb.graph.topology import Topology
+from maodb.plurals import counted
 
 
 @dataclass(eq=False)
@@ -45,7 +48,7 @@ class InMemory:
     def to_data(self) -> GraphData:
         numbers = range(self.topology.n)
         names = _as_names(self.directory.at(numbers))
-        labels = [label and _storable(label) for label in self.directory.labels_at(numbers)]
+        labels = [label and storable(label) for label in self.directory.labels_at(numbers)]
         data = GraphData(names, self.topology.u, self.topology.v, self.weights, self.capacities)
         data.labels = labels if any(labels) else None
         data.notes = list(self.notes)
@@ -74,7 +77,7 @@ def from_edges(edges: Any, weights: Any, capacities: Any, vertices: Iterable[Any
     costs = None if weights is None else _checked_weights(weights, len(u))[kept]
     graph = InMemory(Topology.of(n, u[kept], v[kept]), directory, costs)
     if loops := len(u) - graph.topology.m:
-        graph.notes.append(f"dropped {loops:,} self-loop{'s' * (loops != 1)}")
+        graph.notes.append(f"dropped {counted(loops, 'self-loop')}")
     if capacities is not None:
         graph.capacities = _checked_capacities(capacities, directory, n)
     return graph
@@ -94,7 +97,7 @@ def from_networkx(source: Any, weight: str | None, capacity: str | None) -> InMe
         nodes,
     )
     if source.is_directed():
-        graph.notes.append("ignored the direction of the edges")
+        graph.notes.append(DIRECTION_NOTE)
     labels = [None if data.get("label") is None else str(data["label"]) for data in nodes.values()]
     attributes = (
         [_without(data, "label", capacity) for data in nodes.values()],
@@ -189,7 +192,7 @@ def _without(data: Attributes, *keys: str | None) -> Attributes:
 def checked_name(name: Any, what: str) -> str:
     """Text that both databases can hold in an index."""
     text = str(name)
-    if not text or text != _storable(text) or len(text.encode()) > MAX_NAME_BYTES:
+    if not text or text != storable(text) or len(text.encode()) > MAX_NAME_BYTES:
         raise InputError(
             f"{text[:60]!r} cannot be stored as {what}; "
             f"use 1 to {MAX_NAME_BYTES:,} bytes of valid text without NUL"
@@ -209,12 +212,8 @@ def _as_names(vertices: list[Any]) -> list[str]:
     return names
 
 
-def _storable(text: str) -> str:
-    return text.replace("\0", "\ufffd").encode(errors="replace").decode()
-
-
 def _as_json(attributes: Attributes) -> Attributes | None:
-    return {_storable(str(key)): _json_value(value) for key, value in attributes.items()} or None
+    return {storable(str(key)): _json_value(value) for key, value in attributes.items()} or None
 
 
 def _json_value(value: Any) -> Any:
@@ -226,4 +225,4 @@ def _json_value(value: Any) -> Any:
         return list(map(_json_value, value))
     if isinstance(value, float) and not math.isfinite(value):
         return json.dumps(value)
-    return value if value is None or isinstance(value, int | float) else _storable(str(value))
+    return value if value is None or isinstance(value, int | float) else storable(str(value))

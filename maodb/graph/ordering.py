@@ -5,11 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from maodb.arrays import Floats, Ints, Longs
-from maodb.graph.topology import Topology
+from maodb.graph.topology import Adjacency, Topology
 from maodb.kernels.adjacency import first_copies
 from maodb.kernels.ordering import list_trees, order_vertices
-
-Adjacency = tuple[Ints, Ints, Ints]
 
 
 class Ordering(NamedTuple):
@@ -42,16 +40,12 @@ class Ordering(NamedTuple):
         return np.sort(self.left[forest < k] >> 32).astype(np.int32) - 1
 
 
-def whole_adjacency(topology: Topology) -> Adjacency:
-    return topology.start, topology.neighbour, topology.arc
-
-
 def capped_adjacency(
     topology: Topology, weights: Floats | None, capacities: Ints | None = None
 ) -> Adjacency:
     """Keep no more copies of an edge than its smaller end can carry: the lightest ones."""
     if topology.is_simple:
-        return whole_adjacency(topology)
+        return topology.adjacency
     group = first_copies(topology.n, topology.u, topology.v)
     by_group = np.lexsort((group,) if weights is None else (weights, group))
     rank = np.empty(topology.m, np.int64)

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -10,10 +11,10 @@ from maodb.arrays import Floats, Ints
 from maodb.errors import InputError
 from maodb.graph.data import MAX_CAPACITY
 from maodb.graph.landmarks import coordinates
-from maodb.graph.ordering import Adjacency, Ordering, capped_adjacency, whole_adjacency
+from maodb.graph.ordering import Ordering, capped_adjacency
 from maodb.graph.question import MAX_K, METHODS, Question
 from maodb.graph.solved import VERTEX_BITS, Solved
-from maodb.graph.topology import Topology
+from maodb.graph.topology import Adjacency, Topology
 from maodb.kernels.containers import Routes
 from maodb.kernels.flow import Flow
 from maodb.kernels.mincost import MinCost
@@ -46,7 +47,6 @@ class Solver:
     def __init__(self, arrays: Arrays) -> None:
         self.arrays = arrays
         self._orderings: dict[str, Ordering] = {}
-        self._adjacencies: dict[str, Adjacency] = {}
         self._sweeps: dict[str, Sweep] = {}
         self._networks: dict[tuple[str, int], Network] = {}
         self._lock = threading.RLock()
@@ -194,12 +194,12 @@ class Solver:
 
     def _adjacency(self, mode: str) -> Adjacency:
         """The edges that a mode's paths may use. Only vertex mode ignores parallel copies."""
-        if mode != "vertex":
-            return whole_adjacency(self.arrays.topology)
-        if mode not in self._adjacencies:
-            weights = None if self.arrays.is_simple else self.arrays.weights
-            self._adjacencies[mode] = capped_adjacency(self.arrays.topology, weights)
-        return self._adjacencies[mode]
+        return self._simple_adjacency if mode == "vertex" else self.arrays.topology.adjacency
+
+    @cached_property
+    def _simple_adjacency(self) -> Adjacency:
+        weights = None if self.arrays.is_simple else self.arrays.weights
+        return capped_adjacency(self.arrays.topology, weights)
 
     def _capacities(self, mode: str, n: int) -> Ints | None:
         if mode == "vertex":

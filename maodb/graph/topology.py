@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from maodb.arrays import Ints
 from maodb.kernels.adjacency import build_adjacency, count_neighbours
 
+Adjacency = tuple[Ints, Ints, Ints]
+
 
 @dataclass(slots=True, eq=False)
 class Topology:
@@ -25,3 +27,7 @@ class Topology:
         start, neighbour, arc = build_adjacency(n, u, v)
         min_degree, adjacent_pairs = count_neighbours(start, neighbour)
         return cls(n, len(u), u, v, start, neighbour, arc, min_degree, adjacent_pairs == len(u))
+
+    @property
+    def adjacency(self) -> Adjacency:
+        return self.start, self.neighbour, self.arc

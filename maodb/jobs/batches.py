@@ -1,7 +1,8 @@
 """Cuts pending work into batches of about a tenth of a second."""
 
+from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from maodb.store.outcomes import QUERIES
 _SECONDS_A_BATCH = 0.1
 _PAGES_A_ROUND = 20  # a million pieces of work are planned at a time
 _PARTS = 8
+
+Item = TypeVar("Item")
 
 
 class Batch(NamedTuple):
@@ -57,3 +60,19 @@ def _guess_seconds(stage: str, graph_ids: Longs, sizes: Longs) -> Floats:
     loading = (np.diff(graph_ids, prepend=-1) != 0) * (300 + sizes * 0.05)
     seconds: Floats = (8 + np.sqrt(sizes) / 4 + loading) / 1e6
     return seconds
+
+
+def by_rows(
+    items: Iterable[Item], rows_of: Callable[[Item], int], rows: int
+) -> Iterator[list[Item]]:
+    """Runs of the items, of which only the last is short of `rows`."""
+    run: list[Item] = []
+    total = 0
+    for item in items:
+        run.append(item)
+        total += rows_of(item)
+        if total >= rows:
+            yield run
+            run, total = [], 0
+    if run:
+        yield run

@@ -8,7 +8,7 @@ from maodb.errors import ConflictError, Error, InputError
 from maodb.formats.naming import NamedGraph
 from maodb.formats.options import ImportOptions
 from maodb.formats.sources import Skipped, Source, find_sources
-from maodb.graph.data import GraphData
+from maodb.jobs.batches import by_rows
 from maodb.reports import ImportReport, Progress, keep
 from maodb.store import versions
 from maodb.store.backlog import refresh_statistics
@@ -19,8 +19,8 @@ from maodb.store.graphs import NewGraph, add_graphs
 _ROWS_A_BATCH = 200_000
 
 
-def _rows_of(data: GraphData) -> int:
-    return len(data.names) + len(data.u) + 10
+def _rows_of(graph: NewGraph) -> int:
+    return len(graph.data.names) + len(graph.data.u) + 10
 
 
 class Importer:
@@ -68,7 +68,7 @@ class Importer:
 
         batches = reported()
         first = next(batches, [])
-        if (rows := sum(_rows_of(graph.data) for graph in first)) >= _ROWS_A_BATCH:
+        if (rows := sum(map(_rows_of, first))) >= _ROWS_A_BATCH:
             self._store_small_files()
             self._store_together(chain([first], batches))
             return
@@ -124,13 +124,4 @@ class Importer:
 def _batches(graphs: Iterable[NamedGraph], source: str | None) -> Iterator[list[NewGraph]]:
     """Only the last batch is short of _ROWS_A_BATCH."""
     source = source and source.encode(errors="replace").decode()
-    batch: list[NewGraph] = []
-    rows = 0
-    for collection, name, data in graphs:
-        batch.append(NewGraph(collection, name, data, source))
-        rows += _rows_of(data)
-        if rows >= _ROWS_A_BATCH:
-            yield batch
-            batch, rows = [], 0
-    if batch:
-        yield batch
+    return by_rows((NewGraph(*graph, source) for graph in graphs), _rows_of, _ROWS_A_BATCH)

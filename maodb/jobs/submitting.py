@@ -11,7 +11,7 @@ import numpy as np
 from sqlalchemy import Connection
 
 from maodb.errors import InputError, NotFoundError
-from maodb.graph.directory import Directory
+from maodb.graph.directory import SUGGESTIONS_MADE, Directory
 from maodb.graph.question import pose
 from maodb.reports import Progress, SubmitReport, keep
 from maodb.store.backlog import refresh_statistics
@@ -30,7 +30,6 @@ from maodb.store.rejected import (
 MAX_ALL_PAIRS = 1_000_000_000
 _ROWS_A_BATCH = 50_000
 _GRAPHS_REMEMBERED = 4096
-_SUGGESTIONS_MADE = 20
 _FIELDS = {"graph", "kind", "sources", "targets", "k", "disjoint", "shortest", "problem"}
 _TRUTH = dict.fromkeys(("1", "true", "t", "yes", "y"), True)
 _TRUTH |= dict.fromkeys(("0", "false", "f", "no", "n"), False)
@@ -102,7 +101,7 @@ class _Interpreter:
         graphs: dict[str, tuple[GraphRecord, Directory] | str] = {}
         for address, own in candidates.items():
             try:
-                suggest = self._unknown_graphs < _SUGGESTIONS_MADE
+                suggest = self._unknown_graphs < SUGGESTIONS_MADE
                 record = only_graph(self._connection, address, own, suggest)
                 graphs[address] = record, small.get(record.graph_id) or self._directory(record)
             except NotFoundError as error:

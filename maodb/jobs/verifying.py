@@ -1,6 +1,6 @@
 """Feeds what is stored to the independent checks, and collects what they find."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import groupby
 from typing import Any
@@ -14,6 +14,7 @@ from maodb.check.decomposition import CheckedOrdering, check_ordering
 from maodb.check.edges import Edges, FlawError, require
 from maodb.graph.question import METHODS, MODES
 from maodb.graph.solved import VERTEX_BITS
+from maodb.jobs.batches import by_rows
 from maodb.reports import Progress, VerifyReport, keep
 from maodb.store import audit, packed
 from maodb.store.audit import GraphRows, readable_list
@@ -28,25 +29,15 @@ _ROWS_A_BATCH = 100_000
 def verify(connection: Connection, only: GraphRecord | None, progress: Progress) -> VerifyReport:
     verifier = _Verifier()
     total = 1 if only else count_graphs(connection)
-    for records in _batches([only] if only else all_records(connection, None)):
+    chosen = [only] if only else all_records(connection, None)
+    for records in by_rows(
+        chosen, lambda graph: graph.n_vertices + graph.n_edges + 20, _ROWS_A_BATCH
+    ):
         progress("verify", verifier.report.graphs, total)
         verifier.check_graphs(connection, records)
     for flaw in () if only else audit.stray_rows(connection):
         verifier.complain("the database", flaw)
     return verifier.report
-
-
-def _batches(records: Iterable[GraphRecord]) -> Iterator[list[GraphRecord]]:
-    batch: list[GraphRecord] = []
-    rows = 0
-    for record in records:
-        batch.append(record)
-        rows += record.n_vertices + record.n_edges + 20
-        if rows >= _ROWS_A_BATCH:
-            yield batch
-            batch, rows = [], 0
-    if batch:
-        yield batch
 
 
 class _Verifier:

@@ -6,12 +6,11 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, Connection, Select, delete, func, select, update
 
 from maodb.errors import NotFoundError
-from maodb.graph.data import MAX_NAME_BYTES
+from maodb.graph.data import DEFAULT_COLLECTION, MAX_NAME_BYTES, storable
 from maodb.graph.directory import SPELLINGS_COMPARED, close_matches
 from maodb.store import schema
 from maodb.store.bulk import among, fetch
 
-DEFAULT_COLLECTION = "default"
 _PAGE = 10_000
 graph = schema.graph.c
 
@@ -40,7 +39,7 @@ def address_of(collection: str, name: str) -> str:
 
 def is_storable(text: str) -> bool:
     """The drivers raise on text that no stored name can hold."""
-    return "\0" not in text and text == text.encode(errors="replace").decode()
+    return text == storable(text)
 
 
 def take_ids(connection: Connection, counter: str, count: int) -> int:

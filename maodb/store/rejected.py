@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, delete, select, update
 
+from maodb.graph.data import storable
 from maodb.graph.question import MAX_K
 from maodb.store import schema
 from maodb.store.bulk import Rows, among, fetch, insert
@@ -98,4 +99,4 @@ def _shown_end(vertices: Any) -> str | None:
 def _shown(value: Any, length: int = 250) -> str | None:
     if value is None:
         return None
-    return str(value)[:length].replace("\0", "\ufffd").encode(errors="replace").decode()
+    return storable(str(value)[:length])
