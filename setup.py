@@ -1,10 +1,10 @@
-"""Compiles the kernels. Everything else about the package is in pyproject.toml."""
+"""Compiles each module that imports cython. The rest of the package is in pyproject.toml."""
 
 import os
 from pathlib import Path
 
 from Cython.Build import cythonize
-from setuptools import Extension, setup
+from setuptools import Extension, find_packages, setup
 
 # For fuzzing and debugging: a bad index raises IndexError, as it does uncompiled.
 CHECKED = bool(os.environ.get("MAODB_BOUNDS_CHECKS"))
@@ -21,11 +21,11 @@ FLAGS = [] if os.name == "nt" else ["-O3", "-g0"]
 
 kernels = [
     Extension(
-        f"maodb.kernels.{source.stem}",
+        ".".join(source.with_suffix("").parts),
         [source.as_posix()],
         extra_compile_args=FLAGS,
     )
-    for source in sorted(Path("maodb/kernels").glob("*.py"))
+    for source in sorted(Path("maodb").rglob("*.py"))
     if "\nimport cython\n" in source.read_text(encoding="utf-8")
 ]
 # Cython generates this module. Each kernel would otherwise compile its own copy of the same code.
@@ -41,4 +41,8 @@ extensions = cythonize(
 for extension in extensions:
     extension.optional = True  # without a C compiler the same source runs as Python
 
-setup(ext_modules=extensions, options={"build_ext": {"parallel": os.cpu_count()}})
+setup(
+    packages=[*find_packages(include=["maodb*"]), "maodb.migrations", "maodb.migrations.versions"],
+    ext_modules=extensions,
+    options={"build_ext": {"parallel": os.cpu_count()}},
+)

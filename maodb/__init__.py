@@ -15,12 +15,13 @@ from maodb.errors import (
 from maodb.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from maodb.database import Database, connect, upgrade
+    from maodb.api.connecting import connect, upgrade
+    from maodb.api.database import Database
+    from maodb.api.graph import Graph
+    from maodb.api.stored_graph import StoredGraph
     from maodb.graph.answer import Answer, Answers, Connectivity, Cut, Path
     from maodb.graph.decomposition import Decomposition, ForestEdge, Tree
-    from maodb.graph.graph import Graph
     from maodb.reports import ImportReport, RunReport, SubmitReport, VerifyReport
-    from maodb.stored_graph import StoredGraph
 
 __all__ = [
     "Answer",
@@ -52,12 +53,13 @@ __all__ = [
 
 # Loaded on first use, so that a command does not wait for libraries it never calls.
 _HOMES = {
-    "maodb.database": ("Database", "connect", "upgrade"),
+    "maodb.api.database": ("Database",),
+    "maodb.api.connecting": ("connect", "upgrade"),
     "maodb.graph.answer": ("Answer", "Answers", "Connectivity", "Cut", "Path"),
     "maodb.graph.decomposition": ("Decomposition", "ForestEdge", "Tree"),
-    "maodb.graph.graph": ("Graph",),
+    "maodb.api.graph": ("Graph",),
     "maodb.reports": ("ImportReport", "RunReport", "SubmitReport", "VerifyReport"),
-    "maodb.stored_graph": ("StoredGraph",),
+    "maodb.api.stored_graph": ("StoredGraph",),
 }
 
 if not TYPE_CHECKING:

@@ -11,14 +11,15 @@ import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-KERNELS = ROOT / "maodb" / "kernels"
+PACKAGE = ROOT / "maodb"
 
 
 def fingerprint() -> str:
-    """Changes when a kernel, a dependency or the checkout's place does."""
-    sources = [ROOT / "pyproject.toml", ROOT / "setup.py", *KERNELS.glob("*.py")]
+    """Changes when a compiled module, a dependency or the checkout's place does."""
+    compiled = [file for file in PACKAGE.rglob("*.py") if b"\nimport cython\n" in file.read_bytes()]
+    sources = [ROOT / "pyproject.toml", ROOT / "setup.py", *compiled]
     digest = hashlib.sha256(bytes(ROOT))
-    for source in sorted([*sources, *KERNELS.glob("*.pxd")]):
+    for source in sorted([*sources, *PACKAGE.rglob("*.pxd")]):
         digest.update(source.read_bytes())
     return digest.hexdigest()
 
@@ -33,7 +34,7 @@ def prepare(folder: Path, extras: list[str]) -> None:
         return
     print(f"Setting up {folder.name}; this takes a minute or two, once.", file=sys.stderr)
     if not installed:  # a stale binary would hide a kernel that no longer compiles
-        for binary in KERNELS.glob(f"*{sysconfig.get_config_var('EXT_SUFFIX')}"):
+        for binary in PACKAGE.rglob(f"*{sysconfig.get_config_var('EXT_SUFFIX')}"):
             binary.unlink()
     python = folder / "bin" / "python"
     if not (folder / "bin" / "pip").exists():

@@ -1,11 +1,13 @@
 """A graph as its stored rows describe it: what everything else is checked against."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from maodb.arrays import Floats, Ints, Longs
+from maodb.arrays import Flags, Floats, Ints, Longs
 
 
 class FlawError(Exception):
@@ -39,6 +41,9 @@ class Edges:
     v: Ints
     weights: Floats | None = None
     capacities: Ints | None = None
+    one_way: Flags | None = None  # None when undirected; a one-way edge leads from u to v
+    reverse_weights: Floats | None = None  # from v to u
+    risks: Sequence[Ints] = ()  # each group's edges, counted from 0
 
     @cached_property
     def pair_keys(self) -> Longs:
@@ -66,3 +71,22 @@ class Edges:
         if mode == "edge":
             return np.inf
         return 1 if mode == "vertex" or self.capacities is None else int(self.capacities[vertex])
+
+
+class SideBySide(NamedTuple):
+    """Many graphs as one, so that small ones share the cost of a check.
+
+    Graph i has the vertices from `vertex_bounds[i]` up to `vertex_bounds[i + 1]` of `union`, and
+    likewise its edges and its risk groups.
+    """
+
+    union: Edges
+    vertex_bounds: Longs
+    edge_bounds: Longs
+    risk_bounds: Longs
+
+    @classmethod
+    def alone(cls, graph: Edges) -> "SideBySide":
+        return cls(
+            graph, *(np.array([0, size]) for size in (graph.n, len(graph.u), len(graph.risks)))
+        )

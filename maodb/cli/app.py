@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from maodb.cli import inspecting, loading, questions
+from maodb.cli import catalog, exporting, importing, jobs, maintenance, questions, sql, upgrading
 from maodb.cli.options import BAD_INPUT, INTERRUPTED, switch
 from maodb.cli.output import complain, note
 from maodb.errors import Error
@@ -15,10 +15,10 @@ from maodb.version import VERSION
 
 COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
     "Load and compute": {
-        "run": loading.run,
-        "import": loading.import_,
-        "submit": loading.submit,
-        "status": loading.status,
+        "run": jobs.run,
+        "import": importing.import_,
+        "submit": jobs.submit,
+        "status": jobs.status,
     },
     "Ask": {
         "paths": questions.paths,
@@ -29,14 +29,14 @@ COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
         "connectivity": questions.connectivity,
     },
     "Look and maintain": {
-        "list": inspecting.list_,
-        "show": inspecting.show,
-        "sql": inspecting.sql,
-        "draw": inspecting.draw,
-        "export": inspecting.export,
-        "verify": inspecting.verify,
-        "delete": inspecting.delete,
-        "upgrade": inspecting.upgrade,
+        "list": catalog.list_,
+        "show": catalog.show,
+        "sql": sql.sql,
+        "draw": exporting.draw,
+        "export": exporting.export,
+        "verify": maintenance.verify,
+        "delete": maintenance.delete,
+        "upgrade": upgrading.upgrade,
     },
 }
 _UNCOMPILED = "the kernels are not compiled, so large graphs are slow; reinstall with a C compiler"

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 if TYPE_CHECKING:
-    from maodb.database import Database
+    from maodb.api.database import Database
 
 BAD_INPUT = 1
 TOO_FEW_PATHS = 3
@@ -49,6 +49,6 @@ Shortest = Annotated[bool, switch("--shortest", help="Find paths of least total 
 
 
 def open_database(target: str | None) -> "Database":
-    from maodb.database import connect
+    from maodb.api.connecting import connect
 
     return connect(target, create=False)

@@ -77,3 +77,10 @@ def _width(text: str) -> int:
         return len(text)
     wide = sum(unicodedata.east_asian_width(c) in "WF" for c in text)
     return len(text) + wide - sum(unicodedata.combining(c) > 0 for c in text)
+
+
+def report_either(as_json: bool, facts: dict[str, Any], sentence: str) -> None:
+    if as_json:
+        print_json(facts)
+    else:
+        say(sentence)

@@ -3,9 +3,9 @@
 import os
 from pathlib import Path
 
+from maodb.atomic_write import atomic_write
 from maodb.draw.captions import printable
 from maodb.errors import InputError
-from maodb.replacing import replacing
 
 
 def picture_format(path: str | os.PathLike[str]) -> str:
@@ -21,5 +21,5 @@ def picture_format(path: str | os.PathLike[str]) -> str:
 
 
 def write_picture(content: bytes, path: str | os.PathLike[str]) -> None:
-    with replacing(path, printable(os.fspath(path))) as file:
+    with atomic_write(path, printable(os.fspath(path))) as file:
         file.write(content)

@@ -6,11 +6,11 @@ from matplotlib.path import Path
 
 from maodb.arrays import Floats
 from maodb.draw import style
+from maodb.draw.canvas import Canvas, text_width
 from maodb.draw.captions import label_of, size_of
-from maodb.draw.sheet import Sheet, text_width
 from maodb.graph.data import GraphData
 from maodb.graph.ordering import Ordering
-from maodb.graph.solved import VERTEX_BITS
+from maodb.graph.packed_answers import VERTEX_BITS
 from maodb.plurals import counted
 
 _MOST_VERTICES = 120
@@ -38,26 +38,26 @@ def forests_figure(data: GraphData, ordering: Ordering, title: str) -> Figure:
     baseline = (rows + 0.5) * _ROW_HEIGHT + (_LABEL_SIZE if is_upright else widest) + 14
     rise = (x[child] - x[parent]) / 2
     rise *= min(0.85, _HIGHEST_ARC / rise.max(initial=1))
-    sheet = Sheet(_ROW_HEADING + step * max(shown, 1), baseline + rise.max(initial=0) + 14)
+    canvas = Canvas(_ROW_HEADING + step * max(shown, 1), baseline + rise.max(initial=0) + 14)
 
     width = 1.8 if len(child) <= 150 else 1.1
     if (is_late := forest >= rows).any():
         look = {"color": style.FAINT, "linewidth": 0.5}
         arcs = _arcs(x[parent[is_late]], x[child[is_late]], baseline, rise[is_late])
-        sheet.stroke(arcs, "later-forests", look)
-        sheet.explain(f"Forests after {rows}", {**look, "linewidth": width})
+        canvas.stroke(arcs, "later-forests", look)
+        canvas.explain(f"Forests after {rows}", {**look, "linewidth": width})
     for index in reversed(range(rows)):
         own = forest == index
         arcs = _arcs(x[parent[own]], x[child[own]], baseline, rise[own])
-        sheet.stroke(arcs, f"forest-{index + 1}", {**style.line(index), "linewidth": width})
-    _draw_trees(sheet, ordering, x, rows)
-    _draw_vertices(sheet, x, baseline, labels, is_upright)
+        canvas.stroke(arcs, f"forest-{index + 1}", {**style.line(index), "linewidth": width})
+    _draw_trees(canvas, ordering, x, rows)
+    _draw_vertices(canvas, x, baseline, labels, is_upright)
 
     forests = counted(int(degrees.max(initial=0)), "forest")
     caption = [f"{size_of(data)}, {forests}; vertices in maximal adjacency order"]
     if shown < len(ordering.order):
         caption.append(f"Excerpt: the first {shown} vertices")
-    return sheet.finish(title, caption)
+    return canvas.finish(title, caption)
 
 
 def _arcs(left: Floats, right: Floats, baseline: float, rise: Floats) -> Path:
@@ -68,11 +68,11 @@ def _arcs(left: Floats, right: Floats, baseline: float, rise: Floats) -> Path:
     return Path(np.column_stack((x.ravel(), y.ravel())), codes)
 
 
-def _draw_trees(sheet: Sheet, ordering: Ordering, x: Floats, rows: int) -> None:
+def _draw_trees(canvas: Canvas, ordering: Ordering, x: Floats, rows: int) -> None:
     """A tree is a run of consecutive vertices, so a bar from its root shows all of it."""
     trees = ordering.trees()
     trees = trees[trees[:, 1] < len(x)]
-    ends = np.append(x, sheet.width)
+    ends = np.append(x, canvas.width)
     for index in range(rows):
         y = (rows - index) * _ROW_HEIGHT
         spans = ends[np.minimum(trees[trees[:, 0] == index + 1, 1:], len(x))]
@@ -80,21 +80,21 @@ def _draw_trees(sheet: Sheet, ordering: Ordering, x: Floats, rows: int) -> None:
         bars = Path(corners, np.tile((Path.MOVETO, Path.LINETO), len(spans)))
         look = style.line(index)
         rule = Path([(x[0], y), (x[-1], y)])
-        sheet.stroke(rule, f"row-{index + 1}", {"color": style.FAINT, "linewidth": 0.4})
-        sheet.stroke(bars, f"trees-{index + 1}", {**look, "linewidth": 3.2})
-        sheet.mark(corners[::2], f"roots-{index + 1}", style.marker("D", 8, look["color"]))
-        sheet.write(0, y, f"Forest {index + 1}", {"size": _LABEL_SIZE})
+        canvas.stroke(rule, f"row-{index + 1}", {"color": style.FAINT, "linewidth": 0.4})
+        canvas.stroke(bars, f"trees-{index + 1}", {**look, "linewidth": 3.2})
+        canvas.mark(corners[::2], f"roots-{index + 1}", style.marker("D", 8, look["color"]))
+        canvas.write(0, y, f"Forest {index + 1}", {"size": _LABEL_SIZE})
     if rows:
-        sheet.explain("Root", style.marker("D", 8, style.MUTED))
-        sheet.explain("The vertices of its tree", {"color": style.MUTED, "linewidth": 3.2})
+        canvas.explain("Root", style.marker("D", 8, style.MUTED))
+        canvas.explain("The vertices of its tree", {"color": style.MUTED, "linewidth": 3.2})
 
 
 def _draw_vertices(
-    sheet: Sheet, x: Floats, baseline: float, labels: list[str], is_upright: bool
+    canvas: Canvas, x: Floats, baseline: float, labels: list[str], is_upright: bool
 ) -> None:
     points = np.column_stack((x, np.full(len(x), baseline)))
-    sheet.mark(points, "vertices", style.marker("o", 7, style.INK))
+    canvas.mark(points, "vertices", style.marker("o", 7, style.INK))
     turned = {"ha": "right", "rotation": 90, "rotation_mode": "anchor"}
     look = {"size": _LABEL_SIZE, **({"ha": "center", "va": "top"} if is_upright else turned)}
     for across, label in zip(x.tolist(), labels, strict=True):
-        sheet.write(across, baseline - 9, label, look)
+        canvas.write(across, baseline - 9, label, look)

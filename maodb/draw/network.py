@@ -9,12 +9,12 @@ from matplotlib.path import Path
 
 from maodb.arrays import Floats, Longs
 from maodb.draw import style
+from maodb.draw.canvas import Canvas, text_width
 from maodb.draw.captions import label_of, path_entry
 from maodb.draw.curves import Curves
 from maodb.draw.labels import LabelRoom
 from maodb.draw.placement import place
 from maodb.draw.scene import Scene, choose_scene
-from maodb.draw.sheet import Sheet, text_width
 from maodb.graph.answer import Answer
 from maodb.graph.data import GraphData
 from maodb.plurals import counted
@@ -28,8 +28,8 @@ _PATH_WIDTH = 3.2
 def network_figure(data: GraphData, answer: Answer | None, title: str) -> Figure:
     scene = choose_scene(data, answer)
     placement = place(data, scene)
-    sheet = Sheet(placement.width, placement.height)
-    picture = _Picture(sheet, scene, placement.points, placement.scale)
+    canvas = Canvas(placement.width, placement.height)
+    picture = _Picture(canvas, scene, placement.points, placement.scale)
     picture.draw_background(is_subject=answer is None)
     if answer is not None:
         picture.draw_paths(answer, is_weighted=data.weights is not None)
@@ -40,12 +40,12 @@ def network_figure(data: GraphData, answer: Answer | None, title: str) -> Figure
     caption = [*scene.caption, *placement.caption]
     if capacities is not None and (capacities[scene.vertices] > 1).any():
         caption.append("A vertex marked ×n may carry n paths")
-    return sheet.finish(title, caption)
+    return canvas.finish(title, caption)
 
 
 class _Picture:
-    def __init__(self, sheet: Sheet, scene: Scene, points: Floats, scale: float) -> None:
-        self._sheet = sheet
+    def __init__(self, canvas: Canvas, scene: Scene, points: Floats, scale: float) -> None:
+        self._sheet = canvas
         self._scene = scene
         self._points = points
         self._scale = scale

@@ -22,8 +22,8 @@ def draw_answer(
     """
     file_format = picture_format(path)
     with _needing_the_extra():
+        from maodb.draw.canvas import render
         from maodb.draw.network import network_figure
-        from maodb.draw.sheet import render
     write_picture(render(lambda: network_figure(data, answer, title), file_format), path)
 
 
@@ -33,8 +33,8 @@ def draw_forests(
     """Draw the vertices on a line in their order, with each forest's edges and roots."""
     file_format = picture_format(path)
     with _needing_the_extra():
+        from maodb.draw.canvas import render
         from maodb.draw.forests import forests_figure
-        from maodb.draw.sheet import render
     write_picture(render(lambda: forests_figure(data, ordering, title), file_format), path)
 
 

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from maodb.arrays import Flags, Floats, Ints
+from maodb.formats.diagnostics import Notes, Problem, shown
 from maodb.formats.limits import check_declared, check_size, checked_name, checked_text
 from maodb.formats.options import NOTHING, ImportOptions
-from maodb.formats.remarks import Notes, Problem, shown
 from maodb.formats.values import as_text, strict_json, to_number
 from maodb.graph.data import DIRECTION_NOTE, MAX_CAPACITY, Attributes, GraphData
 from maodb.kernels.adjacency import first_copies

@@ -7,15 +7,24 @@ from itertools import islice
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
-from maodb.formats import dimacs, gml, graph6, graphml, matrix_market, metis, node_link, pajek
 from maodb.formats.builder import Found
-from maodb.formats.cells import COMMENT_STARTS
-from maodb.formats.columns import find_ends
-from maodb.formats.edge_list import read_edge_list
+from maodb.formats.diagnostics import NotAGraph, OtherData, Problem
+from maodb.formats.graphs import (
+    dimacs,
+    gml,
+    graph6,
+    graphml,
+    matrix_market,
+    metis,
+    node_link,
+    pajek,
+)
+from maodb.formats.input.text import Text
+from maodb.formats.input.unpacking import COMPRESSIONS
 from maodb.formats.options import ImportOptions
-from maodb.formats.remarks import NotAGraph, OtherData, Problem
-from maodb.formats.text import Text
-from maodb.formats.unpacking import COMPRESSIONS
+from maodb.formats.tables.cells import COMMENT_STARTS
+from maodb.formats.tables.columns import find_ends
+from maodb.formats.tables.edge_list import read_edge_list
 
 Reader = Callable[[Text, ImportOptions], Iterator[Found]]
 

@@ -2,7 +2,7 @@
 
 import re
 
-from maodb.formats.remarks import Problem, shown
+from maodb.formats.diagnostics import Problem, shown
 from maodb.graph.data import MAX_EDGES, MAX_NAME_BYTES, MAX_VERTICES
 
 # JSON, XML and graph6 may hold a whole graph on one line; a table's row is far shorter.

@@ -5,10 +5,10 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from maodb.formats.builder import Found
+from maodb.formats.diagnostics import Problem, shown
 from maodb.formats.limits import checked_name
 from maodb.formats.options import NOTHING, ImportOptions
-from maodb.formats.remarks import Problem, shown
-from maodb.formats.vertex_table import VertexTable
+from maodb.formats.tables.vertex_table import VertexTable
 from maodb.graph.data import DEFAULT_COLLECTION, GraphData
 
 

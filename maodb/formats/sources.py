@@ -10,14 +10,14 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 
 from maodb.errors import FormatError
-from maodb.formats import tudataset
 from maodb.formats.builder import Found
 from maodb.formats.detect import check_is_graph, named_format, read_graphs, split_name
-from maodb.formats.files import File, file_at, folder_files, is_zip, printable, zip_members
+from maodb.formats.diagnostics import NotAGraph, OtherData, Problem, located
+from maodb.formats.graphs import tudataset
+from maodb.formats.input.files import File, file_at, folder_files, is_zip, printable, zip_members
 from maodb.formats.naming import NamedGraph, Place, name_graphs
 from maodb.formats.options import ImportOptions
-from maodb.formats.remarks import NotAGraph, OtherData, Problem, located
-from maodb.formats.vertex_table import VertexTable, load_vertices
+from maodb.formats.tables.vertex_table import VertexTable, load_vertices
 
 __all__ = ["NamedGraph", "Skipped", "Source", "find_sources"]
 

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
+from maodb.formats.diagnostics import Problem, shown
 from maodb.formats.limits import check_nesting, checked_text
-from maodb.formats.remarks import Problem, shown
 
 _MISSING = frozenset(["", "-", "?", "na", "n/a", "#n/a", "nan", "null", "none", "\\n"])
 _GROUPED = {

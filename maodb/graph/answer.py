@@ -7,9 +7,9 @@ from itertools import chain, islice
 from typing import Any, overload
 
 from maodb.arrays import Flags, Ints, Longs
-from maodb.graph.directory import Directory
+from maodb.graph.packed_answers import VERTEX_BITS, PackedAnswers
 from maodb.graph.question import METHODS, Question
-from maodb.graph.solved import VERTEX_BITS, Solved
+from maodb.graph.vertex_names import VertexNames
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,7 +78,7 @@ class Answers(Sequence[Answer]):
     guaranteed: Ints
     is_maximum: Flags
 
-    def __init__(self, solved: Solved, build: Callable[[int], Answer]) -> None:
+    def __init__(self, solved: PackedAnswers, build: Callable[[int], Answer]) -> None:
         self.n_paths = solved.spans[:, 1].copy()
         self.guaranteed = solved.guaranteed
         self.is_maximum = solved.spans[:, 3] >= 0
@@ -104,9 +104,9 @@ class Answers(Sequence[Answer]):
 
 def build_answer(
     question: Question,
-    solved: Solved,
+    solved: PackedAnswers,
     query: int,
-    directory: Directory,
+    directory: VertexNames,
     graph: str | None = None,
     query_id: int | None = None,
 ) -> Answer:

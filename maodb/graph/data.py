@@ -1,9 +1,13 @@
 """A graph as plain data: what a file yields and what the store writes."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import NamedTuple
 
-from maodb.arrays import Floats, Ints
+import numpy as np
+
+from maodb.arrays import Flags, Floats, Ints
+from maodb.graph.attributes import Attributes as Attributes
+from maodb.graph.attributes import Described, selected
 
 # Kernels number the entries of a search tree and two directions of each edge in 32 bits.
 MAX_VERTICES = 250_000_000
@@ -15,7 +19,26 @@ MAX_NAME_BYTES = 1_000
 DEFAULT_COLLECTION = "default"
 DIRECTION_NOTE = "ignored the direction of the edges"
 
-Attributes = dict[str, Any]
+# Each risk group's edges, counted from 0 and ascending, by ascending name. No group is empty.
+Risks = dict[str, Ints]
+
+
+class Direction(NamedTuple):
+    """How the edges of a directed graph may be travelled. A one-way edge leads from u to v.
+
+    `reverse_weights` are from v to u, NaN on a one-way edge, and None exactly when the graph has
+    no weights.
+    """
+
+    one_way: Flags
+    reverse_weights: Floats | None = None
+
+
+def two_way_weights(weights: Floats | None, direction: Direction | None) -> Floats | None:
+    """Each edge's lesser weight, for the questions that ignore direction."""
+    if weights is None or direction is None or direction.reverse_weights is None:
+        return weights
+    return np.fmin(weights, direction.reverse_weights)
 
 
 def storable(text: str) -> str:
@@ -39,9 +62,11 @@ class GraphData:
     capacities: Ints | None = None
     labels: list[str | None] | None = None
     vertex_attributes: list[Attributes | None] | None = None
-    edge_attributes: list[Attributes | None] | None = None
+    edge_attributes: Described | None = None
     attributes: Attributes | None = None
     notes: list[str] = field(default_factory=list)
+    direction: Direction | None = None  # None for an undirected graph
+    risks: Risks | None = None
 
     def with_edges(self, kept: Ints) -> "GraphData":
         """The same vertices with only these edges, counted from 0."""
@@ -51,5 +76,5 @@ class GraphData:
             u=self.u[kept],
             v=self.v[kept],
             weights=None if self.weights is None else self.weights[kept],
-            edge_attributes=described and [described[edge] for edge in kept.tolist()],
+            edge_attributes=described and selected(described, kept.tolist()),
         )

@@ -5,9 +5,9 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from maodb.arrays import Ints
-from maodb.graph.directory import Directory
 from maodb.graph.ordering import Ordering
-from maodb.graph.solved import VERTEX_BITS
+from maodb.graph.packed_answers import VERTEX_BITS
+from maodb.graph.vertex_names import VertexNames
 
 
 class ForestEdge(NamedTuple):
@@ -31,7 +31,7 @@ class Tree:
 class Decomposition:
     """Describes the graph with parallel edges counted as one."""
 
-    def __init__(self, ordering: Ordering, directory: Directory) -> None:
+    def __init__(self, ordering: Ordering, directory: VertexNames) -> None:
         self._ordering = ordering
         self._directory = directory
 

@@ -12,28 +12,32 @@ import numpy as np
 
 from maodb.arrays import Floats, Ints, Longs
 from maodb.errors import InputError
+from maodb.graph.arguments import checked_name, flat_pairs
 from maodb.graph.data import (
     DIRECTION_NOTE,
     MAX_CAPACITY,
     MAX_EDGES,
-    MAX_NAME_BYTES,
     MAX_VERTICES,
     Attributes,
+    Direction,
     GraphData,
+    Risks,
     storable,
 )
-from maodb.graph.directory import Directory, IntegerDirectory, ListedDirectory
 from maodb.graph.ordering import Ordering
 from maodb.graph.topology import Topology
+from maodb.graph.vertex_names import IntegerNames, ListedNames, VertexNames
 from maodb.plurals import counted
 
 
 @dataclass(eq=False)
 class InMemory:
     topology: Topology
-    directory: Directory
+    directory: VertexNames
     weights: Floats | None = None
     capacities: Ints | None = None
+    direction: Direction | None = None
+    risks: Risks | None = None
     notes: list[str] = field(default_factory=list)
     # Of the vertices, the edges and the graph, as given. They become JSON only when stored.
     attributes: tuple[list[Attributes], list[Attributes], Attributes] | None = None
@@ -64,7 +68,7 @@ def from_edges(edges: Any, weights: Any, capacities: Any, vertices: Iterable[Any
     """Vertices are numbered as they first appear, those of `vertices` first."""
     listed = list(vertices)
     flat = _flat_ends(edges)
-    directory: Directory
+    directory: VertexNames
     if isinstance(flat, np.ndarray) and not listed and _are_small_integers(flat):
         directory, numbers = _number_integers(flat)
     else:
@@ -104,21 +108,7 @@ def from_networkx(source: Any, weight: str | None, capacity: str | None) -> InMe
         [_without(data, weight) for x, y, data in edges if x != y],
         dict(source.graph),
     )
-    return replace(graph, directory=ListedDirectory(list(nodes), labels), attributes=attributes)
-
-
-def flat_pairs(pairs: Any, what: str) -> list[Any] | Longs:
-    """Both members of each pair, one after the other."""
-    if isinstance(pairs, np.ndarray) and pairs.ndim == 2 and pairs.shape[1] == 2:
-        flat: Longs = pairs.ravel()
-        return flat
-    if not isinstance(pairs, Iterable) or isinstance(pairs, str | bytes):
-        raise InputError(f"the {what} are {pairs!r}; give a list of pairs or an (m, 2) array")
-    listed = list(pairs)
-    for pair in listed:
-        if isinstance(pair, str | bytes) or not hasattr(pair, "__len__") or len(pair) != 2:
-            raise InputError(f"{pair!r} among the {what} is not a pair; give two vertices each")
-    return list(chain.from_iterable(listed))
+    return replace(graph, directory=ListedNames(list(nodes), labels), attributes=attributes)
 
 
 def _flat_ends(edges: Any) -> list[Any] | Longs:
@@ -134,22 +124,22 @@ def _are_small_integers(flat: Longs) -> bool:
     return bool(flat.min() >= 0 and flat.max() < 4 * len(flat) + 1000)
 
 
-def _number_integers(flat: Longs) -> tuple[Directory, Ints]:
+def _number_integers(flat: Longs) -> tuple[VertexNames, Ints]:
     first_seen = np.full(int(flat.max()) + 1, len(flat))
     np.minimum.at(first_seen, flat, np.arange(len(flat)))
     vertices = flat[np.sort(first_seen[first_seen < len(flat)])]
     numbers = np.full(len(first_seen), -1, np.int32)
     numbers[vertices] = np.arange(len(vertices))
-    return IntegerDirectory(vertices, numbers), numbers[flat]
+    return IntegerNames(vertices, numbers), numbers[flat]
 
 
-def _number_objects(listed: list[Any], flat: list[Any] | Longs) -> tuple[Directory, Ints]:
+def _number_objects(listed: list[Any], flat: list[Any] | Longs) -> tuple[VertexNames, Ints]:
     ends = flat.tolist() if isinstance(flat, np.ndarray) else flat
     try:
         numbers = {x: number for number, x in enumerate(dict.fromkeys(chain(listed, ends)))}
     except TypeError as error:
         raise InputError(f"a vertex must be hashable ({error}); use text or tuples") from None
-    return ListedDirectory(list(numbers)), np.fromiter(map(numbers.get, ends), np.int32, len(ends))
+    return ListedNames(list(numbers)), np.fromiter(map(numbers.get, ends), np.int32, len(ends))
 
 
 def _checked_weights(weights: Any, m: int) -> Floats:
@@ -162,7 +152,7 @@ def _checked_weights(weights: Any, m: int) -> Floats:
     return array
 
 
-def _checked_capacities(capacities: Any, directory: Directory, n: int) -> Ints:
+def _checked_capacities(capacities: Any, directory: VertexNames, n: int) -> Ints:
     """From a mapping, or from a sequence indexed by vertices that are integers."""
     if isinstance(capacities, Mapping):
         given = list(capacities.items())
@@ -187,17 +177,6 @@ def _checked_capacities(capacities: Any, directory: Directory, n: int) -> Ints:
 
 def _without(data: Attributes, *keys: str | None) -> Attributes:
     return {key: value for key, value in data.items() if key not in keys}
-
-
-def checked_name(name: Any, what: str) -> str:
-    """Text that both databases can hold in an index."""
-    text = str(name)
-    if not text or text != storable(text) or len(text.encode()) > MAX_NAME_BYTES:
-        raise InputError(
-            f"{text[:60]!r} cannot be stored as {what}; "
-            f"use 1 to {MAX_NAME_BYTES:,} bytes of valid text without NUL"
-        )
-    return text
 
 
 def _as_names(vertices: list[Any]) -> list[str]:

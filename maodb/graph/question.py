@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 
 from maodb.errors import InputError
 
-KINDS = ("pair", "fan", "link", "loose_ends")
+KINDS = ("pair", "fan", "link", "loose_ends", "routes")
 MODES = ("vertex", "edge", "mixed")
-METHODS = ("mao", "flow", "mincost")
+METHODS = ("mao", "flow", "mincost", "search")
 MAX_K = 2**31 - 2
+MAX_ROUTES = 64
+DEFAULT_EFFORT = 100_000
 
 
 class Question(NamedTuple):
@@ -21,6 +23,10 @@ class Question(NamedTuple):
     k: int | None = None
     disjoint: str = "vertex"
     shortest: bool = False
+    avoid: tuple[int, ...] = ()  # ascending, and no terminal
+    avoid_edges: tuple[int, ...] = ()  # numbers from 1, ascending
+    risks: bool = True
+    effort: int = DEFAULT_EFFORT
 
 
 def checked_k(k: Any) -> int | None:

@@ -1,50 +1,33 @@
 """Picks the method for a question: the sweep within the guarantee, augmentation beyond it."""
 
 import threading
-from collections.abc import Callable
 from functools import cached_property
-from typing import Protocol
 
 import numpy as np
 
 from maodb.arrays import Floats, Ints
 from maodb.errors import InputError
 from maodb.graph.data import MAX_CAPACITY
+from maodb.graph.graph_arrays import GraphArrays
 from maodb.graph.landmarks import coordinates
 from maodb.graph.ordering import Ordering, capped_adjacency
-from maodb.graph.question import MAX_K, METHODS, Question
-from maodb.graph.solved import VERTEX_BITS, Solved
-from maodb.graph.topology import Adjacency, Topology
+from maodb.graph.packed_answers import VERTEX_BITS, PackedAnswers
+from maodb.graph.question import MAX_K, Question
+from maodb.graph.topology import Adjacency
 from maodb.kernels.containers import Routes
 from maodb.kernels.flow import Flow
 from maodb.kernels.mincost import MinCost
 from maodb.kernels.network import Network
 from maodb.kernels.sweep import Sweep
 
-MAO, FLOW, MINCOST = range(len(METHODS))
+MAO, FLOW, MINCOST = range(3)
 NO_LIMIT = MAX_K + 1
-
-
-class Arrays(Protocol):
-    """A graph's numbers. A stored graph reads each only when it is first asked for."""
-
-    @property
-    def is_simple(self) -> bool: ...
-    @property
-    def topology(self) -> Topology: ...
-    @property
-    def weights(self) -> Floats | None: ...
-    @property
-    def capacities(self) -> Ints | None: ...
-
-    def ordering(self, mode: str, compute: Callable[[], Ordering]) -> Ordering:
-        """The decomposition for a mode: the one that is kept, or else a new one to keep."""
 
 
 class Solver:
     """Answers questions about vertex numbers, and keeps the kernels' scratch between them."""
 
-    def __init__(self, arrays: Arrays) -> None:
+    def __init__(self, arrays: GraphArrays) -> None:
         self.arrays = arrays
         self._orderings: dict[str, Ordering] = {}
         self._sweeps: dict[str, Sweep] = {}
@@ -63,16 +46,20 @@ class Solver:
         guaranteed: Ints = self._sweep(mode).guaranteed(sources, targets)
         return guaranteed
 
-    def answer(self, question: Question) -> Solved:
+    def answer(self, question: Question) -> PackedAnswers:
         if question.kind == "pair":
             ends = np.array([question.sources, question.targets, [question.k or 0]], np.int32)
-            return self.pairs(ends[0], ends[1], ends[2], question.disjoint, question.shortest)
+            return self.pairs(ends[0], ends[1], ends[2], question)
         with self._lock:
             solve = self._loose_ends if question.kind == "loose_ends" else self._sets
             return self._with_costs(solve(question))
 
-    def pairs(self, sources: Ints, targets: Ints, k: Ints, mode: str, shortest: bool) -> Solved:
-        """Answer pairs of distinct vertices. A `k` of 0 asks for the maximum."""
+    def pairs(self, sources: Ints, targets: Ints, k: Ints, like: Question) -> PackedAnswers:
+        """Answer pairs of distinct vertices, with the other options of `like`.
+
+        A `k` of 0 asks for the maximum.
+        """
+        mode, shortest = like.disjoint, like.shortest
         limits = np.where(k > 0, k, np.int32(NO_LIMIT))
         routes = Routes(len(k))
         with self._lock:
@@ -96,7 +83,7 @@ class Solver:
             self._sweep(mode).answer_pairs(routes, swept, sources, targets, counts)
             if len(beyond):
                 self._flow(mode, shortest).answer_pairs(routes, beyond, sources, targets, limits)
-        return self._with_costs(Solved.of_routes(routes, guaranteed, methods))
+        return self._with_costs(PackedAnswers.of_routes(routes, guaranteed, methods))
 
     def usable_weights(self, purpose: str) -> Floats | None:
         weights = self.arrays.weights
@@ -114,7 +101,7 @@ class Solver:
             raise InputError(f"the weights are too large to add up for {purpose}; scale them down")
         return weights
 
-    def _loose_ends(self, question: Question) -> Solved:
+    def _loose_ends(self, question: Question) -> PackedAnswers:
         ordering = self.ordering()
         s = int(ordering.position[question.sources[0]])
         left_degree = int(ordering.left_start[s + 1] - ordering.left_start[s])
@@ -125,9 +112,11 @@ class Solver:
             )
         routes = Routes(1)
         self._sweep("vertex").answer_loose_ends(routes, s, question.k or left_degree)
-        return Solved.of_routes(routes, np.array([left_degree], np.int32), np.zeros(1, np.int32))
+        return PackedAnswers.of_routes(
+            routes, np.array([left_degree], np.int32), np.zeros(1, np.int32)
+        )
 
-    def _sets(self, question: Question) -> Solved:
+    def _sets(self, question: Question) -> PackedAnswers:
         is_fan = question.kind == "fan"
         sources, targets = sorted(question.sources), sorted(question.targets)
         limit = question.k or NO_LIMIT
@@ -147,7 +136,7 @@ class Solver:
             flow = self._flow("vertex", question.shortest)
             flow.answer_sets(routes, sources, targets, limit, is_fan)
             method = np.array([MINCOST if question.shortest else FLOW], np.int32)
-            return Solved.of_routes(routes, np.array([guaranteed], np.int32), method)
+            return PackedAnswers.of_routes(routes, np.array([guaranteed], np.int32), method)
 
         k = min(limit, guaranteed)
         last_targets = from_targets[len(from_targets) - k :].tolist()
@@ -156,10 +145,12 @@ class Solver:
         else:
             last_sources = from_sources[len(from_sources) - k :].tolist()
             self._sweep("vertex").answer_link(routes, last_sources, last_targets)
-        swept = Solved.of_routes(routes, np.zeros(1, np.int32), np.zeros(1, np.int32)).paths_of(0)
+        swept = PackedAnswers.of_routes(
+            routes, np.zeros(1, np.int32), np.zeros(1, np.int32)
+        ).paths_of(0)
         ends = set(sources), set(targets)
         paths = [_between(path.tolist(), *ends) for path in swept]
-        return Solved.of_lists([paths], [cut], [guaranteed], [MAO])
+        return PackedAnswers.of_lists([paths], [cut], [guaranteed], [MAO])
 
     def _set_guarantee(self, members: Ints, s: int) -> int:
         """The largest k for which the i-th of the last k members lies in the i-th tree of s."""
@@ -179,7 +170,7 @@ class Solver:
             sources = neighbour[start[sources[0]] : start[sources[0] + 1]].tolist()
         return sources if len(sources) == size else None
 
-    def _with_costs(self, solved: Solved) -> Solved:
+    def _with_costs(self, solved: PackedAnswers) -> PackedAnswers:
         if self.arrays.weights is not None:
             solved.add_costs(self.arrays.weights)
         return solved

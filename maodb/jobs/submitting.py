@@ -11,13 +11,13 @@ import numpy as np
 from sqlalchemy import Connection
 
 from maodb.errors import InputError, NotFoundError
-from maodb.graph.directory import SUGGESTIONS_MADE, Directory
 from maodb.graph.question import pose
+from maodb.graph.vertex_names import SUGGESTIONS_MADE, VertexNames
 from maodb.reports import Progress, SubmitReport, keep
 from maodb.store.backlog import refresh_statistics
 from maodb.store.catalog import GraphRecord, find_graphs, only_graph
 from maodb.store.engine import Store
-from maodb.store.names import StoredDirectory, small_directories
+from maodb.store.names import StoredNames, small_directories
 from maodb.store.queries import QueryRow, enqueue, pair_rows, query_row
 from maodb.store.rejected import (
     Rejection,
@@ -42,7 +42,7 @@ Request = dict[str, Any]
 def requests_of(queries: Any) -> Iterator[tuple[str, Request]]:
     """The requests in a file or a Python collection, each with its place for messages."""
     if isinstance(queries, str | os.PathLike):
-        from maodb.formats.queries import read_query_rows
+        from maodb.formats.tables.queries import read_query_rows
 
         for line, fields, problem in read_query_rows(queries):
             place = f"{os.fspath(queries)}, line {line}"
@@ -79,7 +79,7 @@ class _Interpreter:
         self._store = store
         self._connection = connection
         self._unknown_graphs = 0
-        self._directory = lru_cache(_GRAPHS_REMEMBERED)(partial(StoredDirectory, store))
+        self._directory = lru_cache(_GRAPHS_REMEMBERED)(partial(StoredNames, store))
 
     def interpret(self, requests: list[Request]) -> list[QueryRow | Rejection]:
         results: list[QueryRow | Rejection] = []
@@ -94,11 +94,11 @@ class _Interpreter:
                     results.append(_interpret(request, *found))
         return results
 
-    def _find_graphs(self, addresses: set[str]) -> dict[str, tuple[GraphRecord, Directory] | str]:
+    def _find_graphs(self, addresses: set[str]) -> dict[str, tuple[GraphRecord, VertexNames] | str]:
         """Each graph with its vertices, or why there is none."""
         candidates = find_graphs(self._connection, sorted(addresses))
         small = small_directories(self._store, (own[0] for own in candidates.values() if own))
-        graphs: dict[str, tuple[GraphRecord, Directory] | str] = {}
+        graphs: dict[str, tuple[GraphRecord, VertexNames] | str] = {}
         for address, own in candidates.items():
             try:
                 suggest = self._unknown_graphs < SUGGESTIONS_MADE
@@ -110,7 +110,9 @@ class _Interpreter:
         return graphs
 
 
-def _interpret(request: Request, record: GraphRecord, directory: Directory) -> QueryRow | Rejection:
+def _interpret(
+    request: Request, record: GraphRecord, directory: VertexNames
+) -> QueryRow | Rejection:
     if "problem" in request:
         return Rejection(request, str(request["problem"]), record)
     sources, targets = request.get("sources", []), request.get("targets", [])

@@ -11,8 +11,8 @@ from sqlalchemy import Connection
 from maodb.arrays import Longs
 from maodb.errors import DatabaseError, Error
 from maodb.graph.connectivity import both_connectivities
-from maodb.graph.question import MODES
-from maodb.graph.solved import VERTEX_BITS, Solved
+from maodb.graph.packed_answers import VERTEX_BITS, PackedAnswers
+from maodb.graph.question import MODES, Question
 from maodb.graph.solver import Solver
 from maodb.jobs.batches import Batch
 from maodb.store import outcomes, packed
@@ -97,7 +97,7 @@ class Performer:
 
 def solving_groups(
     solver: Solver, rows: dict[int, QueryRow], at_once: int
-) -> Iterator[tuple[Longs, Callable[[], Solved]]]:
+) -> Iterator[tuple[Longs, Callable[[], PackedAnswers]]]:
     """One graph's questions, in groups that one call of the solver answers, with their keys."""
     pairs: dict[tuple[int, int], list[tuple[int, int, int]]] = defaultdict(list)
     for key, row in rows.items():
@@ -109,7 +109,8 @@ def solving_groups(
         for first in range(0, len(group), at_once):
             keys, ends, k = np.array(group[first : first + at_once], np.int64).T
             sources, targets, k = np.array([ends >> 32, ends & VERTEX_BITS, k], np.int32)
-            yield keys, partial(solver.pairs, sources, targets, k, MODES[mode], bool(shortest))
+            like = Question("pair", (), (), None, MODES[mode], bool(shortest))
+            yield keys, partial(solver.pairs, sources, targets, k, like)
 
 
 def _decompose(graphs: list[Loaded]) -> Outcome:

@@ -12,8 +12,8 @@ from maodb.check.answers import AnswerChecker, RecordedAnswer, RecordedPath
 from maodb.check.connectivity import check_minimum_cut
 from maodb.check.decomposition import CheckedOrdering, check_ordering
 from maodb.check.edges import Edges, FlawError, require
+from maodb.graph.packed_answers import VERTEX_BITS
 from maodb.graph.question import METHODS, MODES
-from maodb.graph.solved import VERTEX_BITS
 from maodb.jobs.batches import by_rows
 from maodb.reports import Progress, VerifyReport, keep
 from maodb.store import audit, packed
@@ -193,7 +193,7 @@ def _check_decomposition(rows: GraphRows, graph: Edges, mode: str) -> CheckedOrd
 
 
 def _answer_of(row: Any, head: Any, paths: list[Any]) -> RecordedAnswer:
-    kind, sources, targets, k, disjoint, shortest = question_of(row)
+    kind, sources, targets, k, disjoint, shortest = question_of(row)[:6]
     n_paths, guaranteed, method, cut = head
     return RecordedAnswer(
         *(kind, list(sources), list(targets), k, disjoint, shortest),

@@ -9,7 +9,7 @@ import numpy as np
 from sqlalchemy import BigInteger, ColumnElement, Connection, Select, Text, cast, func, select
 
 from maodb.arrays import Ints, Longs
-from maodb.graph.union import shifted, starts_of
+from maodb.graph.disjoint_union import shifted, starts_of
 from maodb.kernels.lists import json_lists
 from maodb.store import schema
 from maodb.store.engine import driver_of

@@ -7,7 +7,7 @@ from sqlalchemy import ColumnElement, Connection, Select, delete, func, select, 
 
 from maodb.errors import NotFoundError
 from maodb.graph.data import DEFAULT_COLLECTION, MAX_NAME_BYTES, storable
-from maodb.graph.directory import SPELLINGS_COMPARED, close_matches
+from maodb.graph.vertex_names import SPELLINGS_COMPARED, close_matches
 from maodb.store import schema
 from maodb.store.bulk import among, fetch
 

@@ -13,7 +13,7 @@ from sqlalchemy import Connection, Text, cast, select
 from maodb.arrays import Flags, Ints, Longs
 from maodb.errors import ConflictError
 from maodb.graph.data import Attributes, GraphData
-from maodb.graph.union import Union, joined, joined_weights
+from maodb.graph.disjoint_union import DisjointUnion, joined, joined_weights
 from maodb.store import packed, schema
 from maodb.store.bulk import Rows, among, fetch, fetch_columns, insert, numbered
 from maodb.store.catalog import address_of, delete_graphs, require_graphs, take_ids
@@ -63,7 +63,7 @@ def _insert_graphs(
     connection: Connection, ids: Ints, graphs: list[NewGraph], digests: list[str]
 ) -> None:
     contents = [graph.data for graph in graphs]
-    union = Union(
+    union = DisjointUnion(
         np.array([len(data.names) for data in contents]),
         np.array([len(data.u) for data in contents]),
         joined([data.u for data in contents]),
@@ -117,7 +117,7 @@ def _graph_rows(
     ids: Ints,
     graphs: list[NewGraph],
     digests: list[str],
-    union: Union,
+    union: DisjointUnion,
     min_degree: Longs,
     is_simple: Flags,
 ) -> Rows:
@@ -164,7 +164,7 @@ def _vertex_rows(ids: Ints, graphs: list[GraphData]) -> Rows:
     return Rows(schema.vertex.name, columns)
 
 
-def _edge_rows(ids: Ints, graphs: list[GraphData], union: Union) -> Rows:
+def _edge_rows(ids: Ints, graphs: list[GraphData], union: DisjointUnion) -> Rows:
     counts = union.edge_counts.tolist()
     columns = {
         "graph_id": np.repeat(ids, counts),

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from maodb.arrays import Floats, Ints, Longs
+from maodb.graph.disjoint_union import DisjointUnion, joined_weights
 from maodb.graph.ordering import Ordering
 from maodb.graph.topology import Topology
-from maodb.graph.union import Union, joined_weights
 from maodb.store import packed
 from maodb.store.catalog import GraphRecord, records_by_id, require_graphs
 from maodb.store.engine import Store
@@ -29,6 +29,7 @@ class StoredArrays:
     ) -> None:
         self.record = record
         self.is_simple = bool(record.is_simple)
+        self.direction = self.risks = None
         self.unsaved: list[Outcome] = []
         self._store = store
         self._ready = ready or {}
@@ -84,10 +85,10 @@ def load_graphs(store: Store, graph_ids: Sequence[int], names: Sequence[str]) ->
         return [(record, arrays[record[0]]) for record in records_by_id(connection, graph_ids)]
 
 
-def union_of(graphs: Sequence[Loaded]) -> Union:
+def union_of(graphs: Sequence[Loaded]) -> DisjointUnion:
     sizes = _sizes([record for record, _ in graphs])
     edges = [arrays.get(packed.EDGES) for _, arrays in graphs]
-    return Union(*sizes, *packed.unpack_edges(edges, *sizes))
+    return DisjointUnion(*sizes, *packed.unpack_edges(edges, *sizes))
 
 
 def weights_of(graphs: Sequence[Loaded]) -> Floats | None:

@@ -8,7 +8,7 @@ from typing import Any
 from sqlalchemy import select
 
 from maodb.arrays import Ints, Longs
-from maodb.graph.directory import SPELLINGS_COMPARED, Directory, ListedDirectory
+from maodb.graph.vertex_names import SPELLINGS_COMPARED, ListedNames, VertexNames
 from maodb.store import schema
 from maodb.store.bulk import among, fetch, fetch_columns
 from maodb.store.catalog import GraphRecord, is_storable, require_graphs
@@ -21,11 +21,11 @@ _FEW_VERTICES = 100
 vertex = schema.vertex.c
 
 
-class StoredDirectory(Directory):
+class StoredNames(VertexNames):
     def __init__(self, store: Store, record: GraphRecord) -> None:
         self._store = store
         self._record = record
-        self._whole: ListedDirectory | None = None
+        self._whole: ListedNames | None = None
         self._spent = 0
         self.where = _where(record)
 
@@ -69,7 +69,7 @@ class StoredDirectory(Directory):
     def _own(self) -> Any:
         return vertex.graph_id == self._record.graph_id
 
-    def _all_if_cheaper(self, cost: int) -> ListedDirectory | None:
+    def _all_if_cheaper(self, cost: int) -> ListedNames | None:
         """Read every name once the single look-ups have cost as much."""
         self._spent += cost
         if self._whole is None and self._spent >= self._record.n_vertices:
@@ -78,7 +78,7 @@ class StoredDirectory(Directory):
                 names, labels = fetch_columns(connection, everything)
             if len(names) != self._record.n_vertices:
                 raise self._lost()
-            self._whole = ListedDirectory(list(names), list(labels))
+            self._whole = ListedNames(list(names), list(labels))
         return self._whole
 
     def _numbers(self, column: Any, text: str) -> list[int]:
@@ -103,10 +103,10 @@ class StoredDirectory(Directory):
         return DamageError.of(f"{self.where} has lost a vertex")
 
 
-def small_directories(store: Store, records: Iterable[GraphRecord]) -> dict[int, Directory]:
+def small_directories(store: Store, records: Iterable[GraphRecord]) -> dict[int, VertexNames]:
     """For those of the graphs that have few vertices, all read in one statement."""
     small = {r.graph_id: r for r in records if r.n_vertices <= _FEW_VERTICES}
-    directories: dict[int, Directory] = {}
+    directories: dict[int, VertexNames] = {}
     with store.reading() as connection:
         chosen = select(vertex.graph_id, vertex.name, vertex.label)
         chosen = chosen.where(among(connection, vertex.graph_id, sorted(small)))
@@ -114,7 +114,7 @@ def small_directories(store: Store, records: Iterable[GraphRecord]) -> dict[int,
     for graph_id, own in groupby(rows, itemgetter(0)):
         _, names, labels = map(list, zip(*own, strict=True))
         if len(names) == small[graph_id].n_vertices:
-            directories[graph_id] = ListedDirectory(names, labels)
+            directories[graph_id] = ListedNames(names, labels)
             directories[graph_id].where = _where(small[graph_id])
     return directories
 

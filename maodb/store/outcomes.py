@@ -9,9 +9,9 @@ from sqlalchemy import Connection, delete, func, select, update
 
 from maodb.arrays import Longs
 from maodb.graph.connectivity import MinimumCut
+from maodb.graph.disjoint_union import joined, shifted, starts_of
 from maodb.graph.ordering import Ordering
-from maodb.graph.solved import Solved
-from maodb.graph.union import joined, shifted, starts_of
+from maodb.graph.packed_answers import PackedAnswers
 from maodb.store import packed, schema
 from maodb.store.bulk import Rows, among, as_lists, fetch, insert, numbered
 
@@ -66,7 +66,7 @@ def extra_array(graph_id: int, name: str, data: bytes) -> Outcome:
 
 
 def decomposed(graph_ids: list[int], sizes: Longs, edge_counts: Longs, union: Ordering) -> Outcome:
-    """From the ordering of these graphs' `Union`."""
+    """From the ordering of these graphs' `DisjointUnion`."""
     ids, firsts = np.array(graph_ids, np.int32), starts_of(sizes)
     left_bounds = union.left_start[np.append(firsts, len(union.order))]
     order = shifted(union.order, -firsts, sizes)
@@ -133,14 +133,14 @@ def read_minimum_cuts(connection: Connection, graph: Any) -> dict[str, MinimumCu
     return None
 
 
-def answered(parts: Sequence[tuple[Longs, Solved]]) -> Outcome:
+def answered(parts: Sequence[tuple[Longs, PackedAnswers]]) -> Outcome:
     """From some batches' query ids and answers."""
     answers, paths = zip(*(_answer_columns(ids, solved) for ids, solved in parts), strict=True)
     rows = [_merged(schema.answer.name, answers), _merged(schema.path.name, paths)]
     return Outcome(QUERIES, rows[0].columns["query_id"].tolist(), rows)
 
 
-def _answer_columns(ids: Longs, solved: Solved) -> tuple[dict[str, Any], dict[str, Any]]:
+def _answer_columns(ids: Longs, solved: PackedAnswers) -> tuple[dict[str, Any], dict[str, Any]]:
     first_path, counts, cut_start, cut_end = solved.spans.T
     cuts = np.array(as_lists(solved.cuts, cut_start, np.maximum(cut_start, cut_end)), object)
     cuts[cut_end < 0] = None

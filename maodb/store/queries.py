@@ -13,8 +13,8 @@ from sqlalchemy import insert as insert_into
 
 from maodb.arrays import Ints
 from maodb.errors import NotFoundError
+from maodb.graph.packed_answers import VERTEX_BITS, PackedAnswers
 from maodb.graph.question import KINDS, MODES, Question
-from maodb.graph.solved import VERTEX_BITS, Solved
 from maodb.store import schema
 from maodb.store.bulk import Rows, among, fetch, fetch_columns, from_lists, insert
 from maodb.store.catalog import require_graphs, take_ids
@@ -28,7 +28,7 @@ QUESTION = [query[column] for column in COLUMNS]
 
 
 def query_row(graph_id: int, question: Question) -> QueryRow:
-    kind, sources, targets, k, disjoint, shortest = question
+    kind, sources, targets, k, disjoint, shortest = question[:6]
     codes = k or 0, KINDS.index(kind), MODES.index(disjoint), int(shortest)
     if kind == "pair":
         return graph_id, sources[0] << 32 | targets[0], *codes, "", None
@@ -117,7 +117,7 @@ def read_queries(connection: Connection, query_ids: Sequence[int]) -> dict[int, 
     return {row[0]: row[1:] for row in fetch(connection, chosen)}
 
 
-def read_answers(connection: Connection, query_ids: Sequence[int]) -> Solved:
+def read_answers(connection: Connection, query_ids: Sequence[int]) -> PackedAnswers:
     """The recorded answers, in the order of these distinct ids."""
     heads = select(answer.query_id, answer.guaranteed, answer.method, answer.cut, answer.n_paths)
     heads = heads.where(among(connection, answer.query_id, query_ids), answer.error.is_(None))
@@ -134,7 +134,7 @@ def read_answers(connection: Connection, query_ids: Sequence[int]) -> Solved:
         rows_of[owner].append(place)
     if any(len(rows_of[query_id]) != by_id[query_id][4] for query_id in query_ids):
         raise DamageError.of("a recorded answer has lost a path")
-    solved = Solved.of_lists(
+    solved = PackedAnswers.of_lists(
         [[steps[place] for place in rows_of[query_id]] for query_id in query_ids],
         list(from_lists(by_id[query_id][3] or "null" for query_id in query_ids)),
         [by_id[query_id][1] for query_id in query_ids],

@@ -10,7 +10,7 @@ import tracemalloc
 import pytest
 
 from maodb.errors import FormatError
-from maodb.formats import text
+from maodb.formats.input import text
 from tests.formats.reading import graphs_at
 from tests.formats.samples import SAMPLES
 from tests.formats.test_sources import zipped

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from maodb.errors import FormatError
-from maodb.formats.export import write_graph
+from maodb.formats.output.graph_files import write_graph
 from maodb.formats.spreadsheet import spreadsheet_text, unguarded_text
 from maodb.graph.data import GraphData
 from tests.formats.reading import graphs_at, unordered

@@ -5,9 +5,9 @@ from decimal import Decimal
 import pytest
 
 from maodb.errors import FormatError
-from maodb.formats.from_rows import graphs_from_rows
 from maodb.formats.options import ImportOptions
-from maodb.formats.queries import read_query_rows
+from maodb.formats.tables.from_rows import graphs_from_rows
+from maodb.formats.tables.queries import read_query_rows
 from tests.formats.reading import edges_of, graphs_at, has_note
 
 

@@ -10,8 +10,8 @@ import zipfile
 import pytest
 
 from maodb.errors import FormatError, InputError
-from maodb.formats import unpacking
 from maodb.formats.detect import FORMATS
+from maodb.formats.input import unpacking
 from maodb.formats.options import FORMAT_NAMES, ImportOptions
 from maodb.formats.sources import Skipped, find_sources
 from tests.formats.reading import edges_of, graphs_at, unordered

@@ -1,0 +1,72 @@
+"""The commands that say which graphs are stored, and what is known of them."""
+
+from collections.abc import Iterable
+from typing import Annotated, Any
+
+import typer
+
+from maodb.cli.options import Db, GraphName, Json, open_database
+from maodb.cli.output import print_json, print_json_list, print_table, say
+from maodb.cli.wording import vertex_list
+from maodb.plurals import counted
+
+_LISTED = {
+    "collection": "collection",
+    "graph": "graph",
+    "n_vertices": "vertices",
+    "n_edges": "edges",
+    "min_degree": "min degree",
+    "vertex_connectivity": "vertex conn.",
+    "edge_connectivity": "edge conn.",
+}
+
+
+def print_graphs(graphs: Iterable[dict[str, Any]]) -> None:
+    print_table(list(_LISTED.values()), ([graph[key] for key in _LISTED] for graph in graphs))
+
+
+def list_(
+    collection: Annotated[str | None, typer.Option(metavar="C", help="Only this one.")] = None,
+    db: Db = None,
+    as_json: Json = False,
+) -> None:
+    """List the stored graphs with their sizes and connectivity."""
+    with open_database(db) as database:
+        (print_json_list if as_json else print_graphs)(database._graphs(collection))
+
+
+def show(graph: GraphName, db: Db = None, as_json: Json = False) -> None:
+    """Show what is known about a graph, with its pendant pair."""
+    with open_database(db) as database:
+        stored = database.graph(graph)
+        facts = stored.show()
+        if as_json:
+            print_json(facts)
+            return
+        say(f"{stored.collection}/{stored.name}", bold=True)
+        size = f"{counted(stored.n_vertices, 'vertex')}, {counted(stored.n_edges, 'edge')}"
+        lines = [
+            ("Source", facts["source"]),
+            ("Size", f"{size}, minimum degree {stored.min_degree}"),
+        ]
+        waiting = {
+            task: f"{state}; see maodb run and status" for task, state in facts["jobs"].items()
+        }
+        forests = waiting["decompose"]
+        if facts["n_forests"] is not None:
+            forests = (
+                f"{counted(facts['n_forests'], 'forest')}, {counted(facts['n_trees'], 'tree')}"
+            )
+        lines.append(("Decomposition", forests))
+        if facts["pendant_pair"]:
+            joined = counted(facts["pendant_paths"], "vertex-disjoint path")
+            lines.append(
+                ("Pendant pair", f"{vertex_list(stored, facts['pendant_pair'])}: {joined}")
+            )
+        both = f"{facts['vertex_connectivity']} by vertices, {facts['edge_connectivity']} by edges"
+        is_measured = facts["edge_connectivity"] is not None
+        lines.append(("Connectivity", both if is_measured else waiting["connectivity"]))
+        lines.append(("Queries", f"{facts['n_queries']:,}"))
+        for title, text in lines + [("Note", text) for text in facts["notes"]]:
+            if text:
+                say(f"  {title:<14} {text}")

@@ -1,0 +1,137 @@
+"""The command that stores graphs, and the options that `run` shares with it."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from maodb.cli.options import BAD_INPUT, Db, Json, switch
+from maodb.cli.output import complain_of, note, print_json, say
+from maodb.cli.progress import showing_progress
+from maodb.formats.options import FORMAT_NAMES
+from maodb.plurals import counted
+from maodb.reports import MESSAGES_KEPT, ImportReport
+
+if TYPE_CHECKING:
+    from maodb.api.database import Database
+
+_PANEL = "Import options"
+
+
+def _text_option(flag: str, metavar: str, text: str) -> Any:
+    return Annotated[
+        str | None, typer.Option(flag, metavar=metavar, help=text, rich_help_panel=_PANEL)
+    ]
+
+
+def _switch_option(flag: str, text: str) -> Any:
+    return Annotated[bool | None, switch(flag, help=text, rich_help_panel=_PANEL)]
+
+
+_IMPORT_OPTIONS = {
+    "name": _text_option("--name", "N", "The graph's name. Default: the file's."),
+    "format": _text_option(
+        "--format", "F", f"One of {', '.join(FORMAT_NAMES)}. Default: detected."
+    ),
+    "replace": _switch_option(
+        "--replace", "Replace a different graph of that name, and its results."
+    ),
+    "parallel": _text_option("--parallel", "keep|fold", "What to do with repeated edges."),
+    "header": _switch_option("--header/--no-header", "Whether the first row names the columns."),
+    "delimiter": _text_option("--delimiter", "D", "What separates columns, such as ';' or tab."),
+    "encoding": _text_option("--encoding", "E", "The text encoding, such as cp1251."),
+    "source": _text_option("--source", "COL", "The column of an edge's one end."),
+    "target": _text_option("--target", "COL", "The column of its other end."),
+    "weight": _text_option("--weight", "NAME", "The column or attribute of weights, or none."),
+    "capacity": _text_option("--capacity", "NAME", "The vertex attribute of capacities."),
+    "vertices": _text_option("--vertices", "FILE", "A CSV file: vertex, label, capacity, others."),
+    "query": _text_option("--query", "SQL", "Read the edges from a SELECT on this database."),
+}
+
+
+def with_import_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options of `import`. It receives those that were used as `options`."""
+
+    @wraps(command)
+    def extended(**arguments: Any) -> None:
+        given = {name: arguments.pop(name) for name in _IMPORT_OPTIONS}
+        command(**arguments, options={k: v for k, v in given.items() if v is not None})
+
+    own = [p for p in inspect.signature(command).parameters.values() if p.name != "options"]
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    added = [
+        inspect.Parameter(n, keyword, default=None, annotation=a)
+        for n, a in _IMPORT_OPTIONS.items()
+    ]
+    extended.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
+    extended.__annotations__ = {p.name: p.annotation for p in [*own, *added]}
+    return extended
+
+
+Paths = Annotated[
+    list[str] | None,
+    typer.Argument(metavar="PATH", help="Files or folders; - is standard input."),
+]
+
+
+def open_and_import(
+    db: str | None, paths: list[str], collection: str | None, options: dict[str, Any]
+) -> tuple["Database", ImportReport]:
+    from maodb.api.connecting import connect, connect_for_import
+    from maodb.store.location import Location
+
+    statement = options.pop("query", None)
+    if (statement is None) == (not paths):
+        raise typer.BadParameter("give either PATH... or --query")
+    if statement is None:
+        database = connect_for_import(db)
+        with showing_progress() as progress:
+            report = database.import_files(
+                paths, collection=collection, strict=False, progress=progress, **options
+            )
+    else:
+        file = Location.of(db).file
+        database = connect(db, create=file is None or file.exists(), adopt=True)
+        report = database.import_query(statement, collection=collection, **options)
+    for message in report.notes:
+        note(message)
+    if len(report.notes) == MESSAGES_KEPT:
+        note("further notes are in the column graphs.notes")
+    complain_of(report.errors)
+    return database, report
+
+
+def print_import(report: ImportReport) -> None:
+    parts = [f"Imported {counted(report.imported, 'graph')}"]
+    if len(report.collections) == 1:
+        parts[0] += f" into the collection {report.collections[0]}"
+    parts += [f"{report.replaced:,} replaced an older one"] * bool(report.replaced)
+    parts += [f"{report.unchanged:,} already stored"] * bool(report.unchanged)
+    parts += [f"{counted(report.failed, 'file')} failed"] * bool(report.failed)
+    if report.imported or report.unchanged:
+        say("; ".join(parts) + ".")
+
+
+@with_import_options
+def import_(
+    paths: Paths = None,
+    collection: Annotated[
+        str | None,
+        typer.Option(metavar="C", help="The collection. Default: a folder's name, else default."),
+    ] = None,
+    db: Db = None,
+    as_json: Json = False,
+    *,
+    options: dict[str, Any],
+) -> None:
+    """Store the graphs in files or folders, without computing anything."""
+    database, report = open_and_import(db, paths or [], collection, options)
+    database.close()
+    if as_json:
+        print_json(report.to_dict())
+    else:
+        print_import(report)
+    if report.failed:
+        raise typer.Exit(BAD_INPUT)

@@ -1,0 +1,179 @@
+"""The commands that queue work, do it, and say how far it has come."""
+
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from maodb.cli.catalog import print_graphs
+from maodb.cli.importing import Paths, open_and_import, print_import, with_import_options
+from maodb.cli.options import BAD_INPUT, Db, Disjoint, Json, K, Shortest, open_database, switch
+from maodb.cli.output import complain_of, print_json, print_table, say
+from maodb.cli.progress import showing_progress
+from maodb.plurals import counted
+from maodb.reports import ImportReport, RunReport
+
+if TYPE_CHECKING:
+    from maodb.api.database import Database
+
+_GRAPHS_LISTED = 30
+_FAILURES_SHOWN = 20
+
+
+class Stage(StrEnum):
+    decompose = "decompose"
+    connectivity = "connectivity"
+    queries = "queries"
+
+
+@with_import_options
+def run(
+    paths: Paths = None,
+    collection: Annotated[
+        str | None, typer.Option(metavar="C", help="Import into, and work on, this collection.")
+    ] = None,
+    only: Annotated[
+        Stage | None, typer.Option(metavar="|".join(Stage), help="Do only this stage.")
+    ] = None,
+    workers: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Worker processes. Default: all cores, if worth it."),
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Work on this Dask cluster.")
+    ] = None,
+    retry_failed: Annotated[bool, switch("--retry-failed", help="Try failed work again.")] = False,
+    db: Db = None,
+    as_json: Json = False,
+    *,
+    options: dict[str, Any],
+) -> None:
+    """Import any paths, then decompose, measure connectivity and answer queued queries."""
+    from maodb.jobs.runner import check_settings
+    from maodb.store.location import Location
+
+    check_settings(Location.of(db), workers, scheduler)
+    if paths or options:
+        database, imported = open_and_import(db, paths or [], collection, options)
+    else:
+        database, imported = open_database(db), ImportReport()
+    report = RunReport()
+    with database:
+        if imported.collections or not imported.failed:
+            with showing_progress() as progress:
+                report = database.run(
+                    collection=collection,
+                    only=only and only.value,
+                    workers=workers,
+                    scheduler=scheduler,
+                    retry_failed=retry_failed,
+                    progress=progress,
+                )
+            complain_of(report.errors, _FAILURES_SHOWN)
+            if not as_json:
+                print_import(imported)
+                _print_run(database, report, collection, imported)
+    if as_json:
+        print_json({"import": imported.to_dict(), **report.to_dict()})
+    if imported.failed or report.failed:
+        raise typer.Exit(BAD_INPUT)
+
+
+def _print_run(
+    database: "Database", report: RunReport, collection: str | None, imported: ImportReport
+) -> None:
+    done = {
+        f"decomposed {counted(report.decomposed, 'graph')}": report.decomposed,
+        f"found the connectivity of {counted(report.measured, 'graph')}": report.measured,
+        f"answered {counted(report.answered, 'query')}": report.answered,
+        f"{report.failed:,} failed (see maodb status)": report.failed,
+    }
+    summary = "; ".join(text for text, count in done.items() if count) or "nothing to do"
+    say(f"{summary[0].upper()}{summary[1:]}.")
+    if not (report.decomposed or report.measured):
+        return
+    if len(imported.collections) == 1:
+        collection = imported.collections[0]
+    counts = database._count_by_connectivity(collection)
+    say()
+    if sum(row["graphs"] for row in counts) <= _GRAPHS_LISTED:
+        print_graphs(database.graphs(collection))
+    else:
+        rows = (["pending" if x is None else x for x in row.values()] for row in counts)
+        print_table(["vertex connectivity", "edge connectivity", "graphs"], rows)
+    say()
+    say("Next: maodb paths GRAPH SOURCE TARGET, maodb connectivity GRAPH, or maodb list.")
+
+
+def submit(
+    file: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="FILE",
+            help="CSV (graph, source, target, k, disjoint, shortest) or JSON Lines.",
+        ),
+    ] = None,
+    all_pairs: Annotated[bool, switch("--all-pairs", help="Queue every pair.")] = False,
+    graph: Annotated[
+        str | None, typer.Option("--graph", metavar="GRAPH", help="The graph, where none is named.")
+    ] = None,
+    collection: Annotated[
+        str | None, typer.Option(metavar="C", help="With --all-pairs: this collection's graphs.")
+    ] = None,
+    k: K = None,
+    disjoint: Annotated[
+        Disjoint | None,
+        typer.Option(
+            metavar="|".join(Disjoint), help="With --all-pairs: what paths may not share."
+        ),
+    ] = None,
+    shortest: Shortest = False,
+    db: Db = None,
+    as_json: Json = False,
+) -> None:
+    """Queue queries from a file, or all pairs, for `run` to answer."""
+    if all_pairs == (file is not None):
+        raise typer.BadParameter("give either FILE or --all-pairs")
+    if file is not None and (collection or k is not None or disjoint or shortest):
+        raise typer.BadParameter("a FILE gives k, disjoint and shortest in its own columns")
+    with open_database(db) as database, showing_progress() as progress:
+        if file is not None:
+            report = database.submit(file, graph=graph, progress=progress)
+        else:
+            report = database.submit_all_pairs(
+                graph,
+                collection=collection,
+                k=k,
+                disjoint=(disjoint or Disjoint.vertex).value,
+                shortest=shortest,
+                progress=progress,
+            )
+    complain_of(report.errors, _FAILURES_SHOWN)
+    if as_json:
+        print_json(report.to_dict())
+    else:
+        parts = [f"Queued {counted(report.queued, 'query')}"]
+        parts += [f"{report.known:,} already recorded"] * bool(report.known)
+        parts += [f"{counted(report.failed, 'row')} failed"] * bool(report.failed)
+        say("; ".join(parts) + "." + " maodb run answers them." * bool(report.queued))
+    if report.failed:
+        raise typer.Exit(BAD_INPUT)
+
+
+def status(db: Db = None, as_json: Json = False) -> None:
+    """Show pending, done and failed work, with the reasons for failures."""
+    with open_database(db) as database:
+        facts = database.status()
+    if as_json:
+        print_json(facts)
+        return
+    failures = facts.pop("failures")
+    rows = ([stage, *counts.values()] for stage, counts in facts.items())
+    print_table(["work", "pending", "done", "failed"], rows)
+    if failures:
+        say()
+        for failure in failures[:_FAILURES_SHOWN]:
+            what = f"query {failure['query_id']}" if failure["query_id"] else failure["task"]
+            graph = f" of {failure['graph']}" if failure["graph"] else ""
+            say(f"{what}{graph}: {failure['error']}")
+        say("The relations jobs and queries list every failure; run --retry-failed tries again.")

@@ -1,0 +1,168 @@
+"""Node-link JSON, as networkx, D3 and Cytoscape write it: one graph, a list, or one a line."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from maodb.formats.builder import Found
+from maodb.formats.diagnostics import Problem, shown
+from maodb.formats.graphs.objects import Document, Element, build_documents
+from maodb.formats.input.text import Text
+from maodb.formats.limits import MAX_NESTING, check_nesting
+from maodb.formats.options import ImportOptions
+from maodb.formats.values import as_text, strict_json
+
+_START = re.compile(r'\s*(\[\s*)?\{\s*("(?:[^"\\\n]|\\.)*+"\s*:|\}\s*\Z)')
+_GRAPH_KEY = re.compile(r'"(nodes|links|edges)"\s*:\s*[\[{]')
+_BLANK = re.compile(r"\s*")
+_DECODER = json.JSONDecoder(strict=False)
+
+
+def looks_like_json(text: Text) -> bool:
+    return bool(_START.match(text.head))
+
+
+def holds_graph(text: Text) -> bool:
+    return bool(_GRAPH_KEY.search(text.head)) or not text.is_all_head
+
+
+def parse_json(content: str) -> Any:
+    """Parse one value that is part of a line."""
+    try:
+        value, end = _decode(content, 0)
+    except Problem as problem:
+        raise Problem(str(problem)) from None
+    if end < len(content):
+        raise Problem(f"the JSON is broken (extra data at column {end + 1}); correct it")
+    return value
+
+
+def _decode(content: str, start: int) -> tuple[Any, int]:
+    """Return the next value, and where the one after it starts."""
+    try:
+        value, end = _DECODER.raw_decode(content, _skip_blanks(content, start))
+    except json.JSONDecodeError as error:
+        cause = f"{error.msg.lower().removesuffix(' at')} at column {error.colno}"
+        raise Problem(f"the JSON is broken ({cause}); correct it", error.lineno) from None
+    except ValueError:
+        raise Problem("a number has thousands of digits; shorten it or quote it") from None
+    except RecursionError:
+        check_nesting(MAX_NESTING + 1)
+    return value, _skip_blanks(content, end)
+
+
+def _skip_blanks(content: str, start: int) -> int:
+    blanks = _BLANK.match(content, start)
+    return blanks.end() if blanks else start
+
+
+def read_node_link(text: Text, options: ImportOptions) -> Iterator[Found]:
+    content = text.whole()
+    graphs: list[Any] = []
+    position = 0
+    while position < len(content):
+        value, position = _decode(content, position)
+        if isinstance(value, dict) and isinstance(value.get("graphs"), list):
+            value = value["graphs"]
+        graphs += value if isinstance(value, list) else [value]
+    if graphs and all(isinstance(g, dict) and _end_keys(g, options) for g in graphs):
+        graphs = [{"edges": graphs}]  # bare records, as a data frame writes them
+    return build_documents([_document(graph, options) for graph in graphs], options, text.notes)
+
+
+def _document(graph: Any, options: ImportOptions) -> Document:
+    for wrapper in ("graph", "elements"):
+        if _has_lists(graph) or not isinstance(graph, dict):
+            break
+        if _has_lists(graph.get(wrapper)):
+            graph = graph.pop(wrapper) | graph
+    if not _has_lists(graph):
+        raise Problem('expected an object with "nodes" and "edges" or "links"; check the file')
+    if "adjacency" in graph:
+        raise Problem("this is adjacency JSON; write it with networkx's node_link_data instead")
+    document = Document(directed=graph.pop("directed", False) in (True, "true"))
+    graph.pop("multigraph", None)
+    edges = [*_listed(graph, "edges"), *_listed(graph, "links")]
+    document.edges = [_edge(edge, i, document.directed, options) for i, edge in enumerate(edges, 1)]
+    if "nodes" in graph:
+        _read_nodes(_listed(graph, "nodes"), document)
+    else:
+        ends = dict.fromkeys(name for edge in document.edges for name in edge.ids)
+        document.nodes = [Element((name,), {}) for name in ends]
+    own = graph.pop("graph") if isinstance(graph.get("graph"), dict) else {}
+    document.attributes = graph | own
+    name = document.attributes.get("name", document.attributes.get("id"))
+    document.name = as_text(name) if isinstance(name, str | int) else None
+    return document
+
+
+def _has_lists(graph: Any) -> bool:
+    return isinstance(graph, dict) and any(key in graph for key in ("nodes", "edges", "links"))
+
+
+def _listed(graph: dict[str, Any], key: str) -> list[Any]:
+    items = graph.pop(key, None) or []
+    if isinstance(items, dict) and all(isinstance(item, dict) for item in items.values()):
+        items = [{"id": name} | item for name, item in items.items()]
+    if not isinstance(items, list):
+        raise Problem(f'"{key}" must be a list, not {shown(strict_json(items))}; correct it')
+    return [_unwrapped(item) for item in items]
+
+
+def _unwrapped(item: Any) -> Any:
+    """Cytoscape keeps the id or the ends of an element inside its `data`."""
+    if isinstance(item, dict) and isinstance(item.get("data"), dict):
+        return item.pop("data") | item
+    return item
+
+
+def _end_keys(edge: dict[str, Any], options: ImportOptions) -> tuple[str, str] | None:
+    for usual in (("source", "target"), ("from", "to")):
+        source, target = options.source or usual[0], options.target or usual[1]
+        if source != target and edge.get(source) is not None and edge.get(target) is not None:
+            return None if _has_lists(edge) else (source, target)
+    return None
+
+
+def _edge(edge: Any, number: int, directed: bool, options: ImportOptions) -> Element:
+    if isinstance(edge, list) and len(edge) in (2, 3):
+        said = (
+            edge[2]
+            if edge[2:] and isinstance(edge[2], dict)
+            else dict(zip(["weight"], edge[2:], strict=False))
+        )
+        return Element((_id(edge[0]), _id(edge[1])), said, None, directed)
+    keys = _end_keys(edge, options) if isinstance(edge, dict) else None
+    if keys is None:
+        raise Problem(
+            f'edge {number} of the list lacks a "source" or a "target"; '
+            "add it, or name the keys with --source and --target"
+        )
+    return Element((_id(edge.pop(keys[0])), _id(edge.pop(keys[1]))), edge, None, directed)
+
+
+def _id(value: Any) -> str:
+    if isinstance(value, dict) and "id" in value:  # D3 replaces an end with its node
+        value = value["id"]
+    return as_text(strict_json(value))
+
+
+def _read_nodes(nodes: list[Any], document: Document) -> None:
+    nodes = [node if isinstance(node, dict) else {"id": node} for node in nodes]
+    ends = {name for edge in document.edges for name in edge.ids}
+    places = [str(place) for place in range(len(nodes))]
+    lacking = [place for place, node in enumerate(nodes, 1) if node.get("id") is None]
+    if not lacking:
+        ids = [_id(node.pop("id")) for node in nodes]
+    elif len(lacking) < len(nodes):
+        raise Problem(f'node {lacking[0]} of the list has no "id"; add it')
+    else:
+        keys = (key for key in ("key", "name", "label") if all(key in node for node in nodes))
+        named = ([_id(node[key]) for node in nodes] for key in keys)
+        ids = next((names for names in named if ends and ends <= set(names)), places)
+    if ends and ends.isdisjoint(ids) and ends <= set(places):
+        document.notes.add("read the ends of the edges as places in the list of nodes, from 0")
+        for edge in document.edges:
+            edge.ids = tuple(ids[int(place)] for place in edge.ids)
+    document.nodes = [Element((name,), node) for name, node in zip(ids, nodes, strict=True)]

@@ -1,0 +1,1 @@
+"""Graphs and rows written to files."""

@@ -1,0 +1,1 @@
+"""Tables of edges, vertices and queries, wherever their rows come from."""

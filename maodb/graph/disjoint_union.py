@@ -1,0 +1,95 @@
+"""Many graphs side by side as one, so that a batch of small graphs costs one kernel call."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from maodb.arrays import Flags, Floats, Ints, Longs
+from maodb.graph.ordering import Ordering, capped_adjacency
+from maodb.graph.topology import Topology
+from maodb.kernels.adjacency import build_adjacency
+
+
+def joined(arrays: Sequence[Any]) -> Any:
+    return arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
+
+
+def starts_of(counts: Longs | Ints) -> Longs:
+    """Where each of some runs of these lengths begins."""
+    starts: Longs = counts.cumsum(dtype=np.int64) - counts
+    return starts
+
+
+def shifted(numbers: Any, shifts: Longs, counts: Longs | Ints) -> Any:
+    """Add one shift to each run of the numbers."""
+    return numbers + np.repeat(shifts.astype(numbers.dtype), counts) if shifts.any() else numbers
+
+
+def joined_weights(weights: Sequence[Floats | None], counts: Sequence[int]) -> Floats | None:
+    """From each graph's weights and number of edges, with NaN for a graph that has none."""
+    if all(own is None for own in weights):
+        return None
+    filled = [np.full(m, np.nan) if w is None else w for w, m in zip(weights, counts, strict=True)]
+    together: Floats = joined(filled)
+    return together
+
+
+class DisjointUnion:
+    """Each graph's vertices and edges follow those of the one before."""
+
+    def __init__(self, sizes: Longs, edge_counts: Longs, u: Ints, v: Ints) -> None:
+        """`u` and `v` hold every graph's edges, in that graph's own numbering."""
+        self.sizes, self.edge_counts, self.u, self.v = sizes, edge_counts, u, v
+        self._firsts = starts_of(sizes)
+        self._u, self._v = (shifted(ends, self._firsts, edge_counts) for ends in (u, v))
+
+    @classmethod
+    def alone(cls, topology: Topology) -> "DisjointUnion":
+        union = cls(np.array([topology.n]), np.array([topology.m]), topology.u, topology.v)
+        union.topology = topology
+        return union
+
+    @cached_property
+    def topology(self) -> Topology:
+        """Of all the graphs together."""
+        return Topology.of(int(self.sizes.sum()), self._u, self._v)
+
+    def shapes(self) -> tuple[Longs, Flags]:
+        """Each graph's least number of distinct neighbours, and whether it is simple."""
+        n = int(self.sizes.sum())
+        pairs = np.minimum(self._u, self._v).astype(np.int64)
+        pairs <<= 32
+        pairs |= np.maximum(self._u, self._v)
+        pairs.sort()
+        repeats = pairs[1:][pairs[1:] == pairs[:-1]]
+        degrees = np.zeros(n + 1, np.int64)
+        for ends, repeated in ((self._u, repeats >> 32), (self._v, repeats & (2**32 - 1))):
+            degrees += np.bincount(ends, minlength=n + 1) - np.bincount(repeated, minlength=n + 1)
+        degrees[n] = n
+        least = np.where(self.sizes > 0, np.minimum.reduceat(degrees, self._firsts), 0)
+        is_simple = np.ones(len(self.sizes), bool)
+        is_simple[np.searchsorted(self._firsts, repeats >> 32, "right") - 1] = False
+        return least, is_simple
+
+    def ordering(self, weights: Floats | None) -> Ordering:
+        """It takes the graphs in turn, and orders each as it would be ordered alone."""
+        return Ordering.of(capped_adjacency(self.topology, weights))
+
+    def topologies(self) -> Iterator[Topology]:
+        """Each graph's own, cut from adjacency arrays that are built together."""
+        if len(self.sizes) == 1:
+            yield Topology.of(int(self.sizes[0]), self.u, self.v)
+            return
+        start, neighbour, arc = build_adjacency(int(self.sizes.sum()), self._u, self._v)
+        first_edges, slots = starts_of(self.edge_counts), 2 * self.edge_counts
+        neighbour = shifted(neighbour, -self._firsts, slots)
+        arc = shifted(arc, -2 * first_edges, slots)
+        start = np.insert(shifted(start[1:], -2 * first_edges, self.sizes), self._firsts, 0)
+        first_starts = self._firsts + np.arange(len(self.sizes))
+        columns = (self.sizes, self.edge_counts, first_starts, first_edges, *self.shapes())
+        for n, m, at, e, *shape in zip(*(column.tolist() for column in columns), strict=True):
+            own = slice(2 * e, 2 * (e + m))
+            ends = self.u[e : e + m], self.v[e : e + m]
+            yield Topology(n, m, *ends, start[at : at + n + 1], neighbour[own], arc[own], *shape)

@@ -1,0 +1,168 @@
+"""From what a user calls a vertex to its number, and back."""
+
+import difflib
+import operator
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from maodb.arrays import Ints, Longs
+from maodb.errors import NotFoundError
+
+# Comparing spellings is slow, and a file of queries may hold a million unknown names.
+SPELLINGS_COMPARED = 20_000
+SUGGESTIONS_MADE = 20
+
+
+def close_matches(text: str, spellings: Iterable[str]) -> str:
+    """A hint such as "did you mean 'Oslo'?", or an empty string."""
+    by_folded = {known.casefold(): known for known in islice(spellings, SPELLINGS_COMPARED)}
+    close = difflib.get_close_matches(text.casefold()[:200], by_folded, n=3)
+    return f"did you mean {' or '.join(repr(by_folded[c]) for c in close)}?" if close else ""
+
+
+class VertexNames(ABC):
+    """A name wins; otherwise a unique label serves."""
+
+    _suggestions_left = SUGGESTIONS_MADE
+    where = "the graph"
+
+    @abstractmethod
+    def at(self, numbers: Sequence[int]) -> list[Any]:
+        """The vertices with these numbers."""
+
+    @abstractmethod
+    def labels_at(self, numbers: Sequence[int]) -> list[str | None]: ...
+
+    @abstractmethod
+    def named(self, vertex: Any) -> int | None: ...
+
+    @abstractmethod
+    def labelled(self, label: str) -> list[int]: ...
+
+    @abstractmethod
+    def spellings(self) -> Iterable[str]:
+        """Names and labels, to suggest from."""
+
+    def index(self, vertex: Any) -> int:
+        number = self.named(vertex)
+        if number is not None:
+            return number
+        text = str(vertex)
+        numbers = self.labelled(text)
+        if len(numbers) == 1:
+            return numbers[0]
+        if numbers:
+            names = ", ".join(map(repr, self.at(numbers[:10]))) + ", ..." * (len(numbers) > 10)
+            raise NotFoundError(
+                f"{len(numbers)} vertices of {self.where} have the label {text!r}; "
+                f"use one of their names: {names}"
+            )
+        self._suggestions_left -= 1
+        hint = close_matches(text, self.spellings()) if self._suggestions_left >= 0 else ""
+        raise NotFoundError(
+            f"{self.where} has no vertex {vertex!r}; {hint or 'give a name or a unique label'}"
+        )
+
+    def readable(self, vertices: Sequence[Any]) -> list[str]:
+        """Each vertex's label, followed by its name unless the label alone finds that vertex."""
+        numbers = self.indices(vertices).tolist()
+        shown = []
+        for vertex, number, label in zip(vertices, numbers, self.labels_at(numbers), strict=True):
+            if not label or label == vertex:
+                shown.append(str(vertex))
+            elif self.labelled(label) == [number] and self.named(label) is None:
+                shown.append(label)
+            else:
+                shown.append(f"{label} [{vertex}]")
+        return shown
+
+    def indices(self, vertices: Sequence[Any] | Longs) -> Ints:
+        listed = vertices.tolist() if isinstance(vertices, np.ndarray) else vertices
+        return np.fromiter(map(self.index, listed), np.int32, len(listed))
+
+
+class ListedNames(VertexNames):
+    """Vertices of any hashable kind. One may also be asked for by its text."""
+
+    def __init__(self, vertices: list[Any], labels: list[str | None] | None = None) -> None:
+        self._vertices = vertices
+        self._labels = labels
+
+    @cached_property
+    def _numbers(self) -> dict[Any, int]:
+        return {vertex: number for number, vertex in enumerate(self._vertices)}
+
+    @cached_property
+    def _by_text(self) -> dict[str, int]:
+        return {str(vertex): number for number, vertex in enumerate(self._vertices)}
+
+    @cached_property
+    def _by_label(self) -> dict[str | None, list[int]]:
+        by_label: dict[str | None, list[int]] = {}
+        for number, label in enumerate(self._labels or ()):
+            by_label.setdefault(label, []).append(number)
+        return by_label
+
+    def at(self, numbers: Sequence[int]) -> list[Any]:
+        return [self._vertices[number] for number in numbers]
+
+    def labels_at(self, numbers: Sequence[int]) -> list[str | None]:
+        return [self._labels[number] if self._labels else None for number in numbers]
+
+    def named(self, vertex: Any) -> int | None:
+        try:
+            return self._numbers[vertex]
+        except (KeyError, TypeError):
+            return self._by_text.get(str(vertex))
+
+    def labelled(self, label: str) -> list[int]:
+        return self._by_label.get(label, [])
+
+    def spellings(self) -> Iterable[str]:
+        yield from filter(None, self._labels or ())
+        yield from map(str, self._vertices)
+
+
+class IntegerNames(VertexNames):
+    """Vertices that are small integers, looked up a whole array at a time."""
+
+    def __init__(self, vertices: Longs, numbers: Ints) -> None:
+        self._vertices = vertices
+        self._numbers = numbers  # by vertex; -1 for an integer that is no vertex
+
+    def at(self, numbers: Sequence[int]) -> list[Any]:
+        return list(self._vertices[np.asarray(numbers, np.intp)].tolist())
+
+    def labels_at(self, numbers: Sequence[int]) -> list[str | None]:
+        return [None] * len(numbers)
+
+    def named(self, vertex: Any) -> int | None:
+        try:
+            integer = int(vertex) if isinstance(vertex, str) else operator.index(vertex)
+        except (TypeError, ValueError):
+            return None
+        if isinstance(vertex, str) and str(integer) != vertex:
+            return None
+        number = int(self._numbers[integer]) if 0 <= integer < len(self._numbers) else -1
+        return number if number >= 0 else None
+
+    def labelled(self, label: str) -> list[int]:
+        return []
+
+    def spellings(self) -> Iterable[str]:
+        return map(str, self._vertices)
+
+    def indices(self, vertices: Sequence[Any] | Longs) -> Ints:
+        if isinstance(vertices, list) and all(type(vertex) is int for vertex in vertices):
+            vertices = np.array(vertices)
+        is_array = isinstance(vertices, np.ndarray) and vertices.dtype.kind in "iu"
+        if is_array and len(vertices) and np.min(vertices) >= 0:
+            numbers: Ints = self._numbers.take(vertices, mode="clip")
+            if np.max(vertices) < len(self._numbers) and numbers.min() >= 0:
+                return numbers
+        return super().indices(vertices)
