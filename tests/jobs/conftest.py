@@ -1,10 +1,9 @@
 import socket
-import tempfile
-from pathlib import Path
 
 import pytest
 
 import maodb
+from scripts.private_postgres import running_server
 from tests.jobs.processes import INJECTED, Faults, Program
 from tests.jobs.servers import DaskCluster, PrivatePostgres
 from tests.jobs.workload import content, load, write_workload
@@ -92,11 +91,8 @@ def cluster(running_cluster):
 
 @pytest.fixture(scope="session")
 def private_postgres():
-    # pytest's own folders are closed to the server's user, and too long for a socket's name.
-    with tempfile.TemporaryDirectory(prefix="maodb-pg-") as folder:
-        server = PrivatePostgres(Path(folder))
-        yield server
-        server.stop("immediate")
+    with running_server() as server:
+        yield PrivatePostgres(server)
 
 
 @pytest.fixture
