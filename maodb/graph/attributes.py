@@ -23,3 +23,18 @@ def canonical_json(described: Described | None) -> bytes:
 
 def selected(described: Described, kept: Sequence[int]) -> Described:
     return [described[place] for place in kept]
+
+
+def attribute_names(described: Described) -> list[str]:
+    return list(dict.fromkeys(name for said in described if said for name in said))
+
+
+def attribute_values(described: Described, name: str) -> list[Any]:
+    return [said.get(name) if said else None for said in described]
+
+
+def without(described: Described, names: Sequence[str]) -> Described | None:
+    rest = [
+        (said and {k: v for k, v in said.items() if k not in names}) or None for said in described
+    ]
+    return rest if any(rest) else None
