@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from maodb.api.database import Database
     from maodb.api.graph import Graph
     from maodb.api.stored_graph import StoredGraph
-    from maodb.graph.answer import Answer, Answers, Connectivity, Cut, Path
+    from maodb.graph.answer import Answer, Answers, Connectivity, Cut, Path, Shared, Sharing
     from maodb.graph.decomposition import Decomposition, ForestEdge, Tree
     from maodb.reports import ImportReport, RunReport, SubmitReport, VerifyReport
 
@@ -42,6 +42,8 @@ __all__ = [
     "NotFoundError",
     "Path",
     "RunReport",
+    "Shared",
+    "Sharing",
     "StoredGraph",
     "SubmitReport",
     "Tree",
@@ -55,7 +57,7 @@ __all__ = [
 _HOMES = {
     "maodb.api.database": ("Database",),
     "maodb.api.connecting": ("connect", "upgrade"),
-    "maodb.graph.answer": ("Answer", "Answers", "Connectivity", "Cut", "Path"),
+    "maodb.graph.answer": ("Answer", "Answers", "Connectivity", "Cut", "Path", "Shared", "Sharing"),
     "maodb.graph.decomposition": ("Decomposition", "ForestEdge", "Tree"),
     "maodb.api.graph": ("Graph",),
     "maodb.reports": ("ImportReport", "RunReport", "SubmitReport", "VerifyReport"),

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from itertools import chain, islice
 from typing import Any, overload
 
@@ -10,6 +10,7 @@ from maodb.arrays import Flags, Ints, Longs
 from maodb.graph.packed_answers import VERTEX_BITS, PackedAnswers
 from maodb.graph.question import METHODS, Question
 from maodb.graph.vertex_names import VertexNames
+from maodb.steps import EDGE, RISK, VERTEX
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,8 +39,36 @@ class Cut:
 
 
 @dataclass(frozen=True, slots=True)
+class Shared:
+    """The vertices, edges (by number) and risk groups that carry more routes than they may."""
+
+    vertices: list[Any]
+    edges: list[int]
+    risks: list[str]
+
+
+@dataclass(frozen=True, slots=True)
+class Sharing:
+    """One shared thing: a vertex, an edge or a risk group, with None for the other two.
+
+    `routes` is how many use it. It is `unavoidable` if its loss alone separates the ends.
+    """
+
+    vertex: Any
+    edge: int | None
+    risk: str | None
+    routes: int
+    unavoidable: bool
+
+
+@dataclass(frozen=True, slots=True)
 class Answer:
-    """A system of disjoint paths and, when no more exist, the cut that proves it."""
+    """A system of disjoint paths and, when no more exist, the cut that proves it.
+
+    Both are those of the graph without the vertices `avoid` and the edges `avoid_edges`.
+    `shared`, `is_optimal` and `sharing`, which describes each shared thing, are None unless the
+    kind is "routes".
+    """
 
     query_id: int | None
     graph: str | None
@@ -54,6 +83,11 @@ class Answer:
     is_maximum: bool
     paths: list[Path]
     cut: Cut | None
+    shared: Shared | None = None
+    is_optimal: bool | None = None
+    avoid: list[Any] = field(default_factory=list)
+    avoid_edges: list[int] = field(default_factory=list)
+    sharing: list[Sharing] | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The fields as plain data, as `--json` prints them."""
@@ -101,6 +135,17 @@ class Answers(Sequence[Answer]):
     def __repr__(self) -> str:
         return f"<Answers to {len(self):,} pairs>"
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy holds the answers themselves, so it needs neither the graph nor a database."""
+        return _restored, (self.n_paths, self.guaranteed, self.is_maximum, list(self))
+
+
+def _restored(n_paths: Longs, guaranteed: Ints, is_maximum: Flags, built: list[Answer]) -> Answers:
+    answers = Answers.__new__(Answers)
+    answers.n_paths, answers.guaranteed, answers.is_maximum = n_paths, guaranteed, is_maximum
+    answers._build = built.__getitem__
+    return answers
+
 
 def build_answer(
     question: Question,
@@ -109,7 +154,9 @@ def build_answer(
     directory: VertexNames,
     graph: str | None = None,
     query_id: int | None = None,
+    risk_names: Sequence[str] = (),
 ) -> Answer:
+    """`risk_names` are the graph's risk groups in their order. Only routes need them."""
     steps = solved.paths_of(query)
     members = solved.cut_of(query)
     cut = [] if members is None else sorted(members.tolist())
@@ -126,6 +173,10 @@ def build_answer(
             cost = float(solved.costs[solved.spans[query, 0] + number])
         paths.append(Path(vertices, (path[1:] >> 32).tolist(), _plain(cost)))
     cut_edges = [item >> 32 for item in cut if item > VERTEX_BITS]
+    shared = is_optimal = sharing = None
+    if solved.is_optimal is not None and question.kind == "routes":
+        is_optimal = bool(solved.is_optimal[query])
+        shared, sharing = _shared(solved.shared_of(query), directory, risk_names)
     return Answer(
         query_id=query_id,
         graph=graph,
@@ -140,7 +191,31 @@ def build_answer(
         is_maximum=members is not None,
         paths=paths,
         cut=None if members is None else Cut(cut_vertices, cut_edges),
+        shared=shared,
+        is_optimal=is_optimal,
+        avoid=directory.at(question.avoid) if question.avoid else [],
+        avoid_edges=list(question.avoid_edges),
+        sharing=sharing,
     )
+
+
+def _shared(
+    rows: list[list[int]], directory: VertexNames, risk_names: Sequence[str]
+) -> tuple[Shared, list[Sharing]]:
+    rows = sorted(rows)
+    vertices, edges, risks = (
+        [number for what, number, *_ in rows if what == wanted] for wanted in (VERTEX, EDGE, RISK)
+    )
+    shared = Shared(directory.at(vertices), edges, [risk_names[risk] for risk in risks])
+    things: list[tuple[Any, int | None, str | None]] = [
+        *((vertex, None, None) for vertex in shared.vertices),
+        *((None, edge, None) for edge in edges),
+        *((None, None, risk) for risk in shared.risks),
+    ]
+    return shared, [
+        Sharing(*thing, routes, bool(unavoidable))
+        for thing, (_, _, routes, unavoidable) in zip(things, rows, strict=True)
+    ]
 
 
 def _plain(cost: float) -> float | None:

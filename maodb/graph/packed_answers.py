@@ -24,6 +24,7 @@ class PackedAnswers:
     costs: Floats | None = None  # by path; None when each edge costs 1, NaN when unknown
     # For routes alone. A row of `shared` is (VERTEX, EDGE or RISK; its number; routes; whether it
     # is unavoidable), and query q owns the rows from shared_bounds[q] to shared_bounds[q + 1].
+    # Edges are numbered from 1, as in steps; vertices and risk groups from 0.
     is_optimal: Flags | None = None
     shared: Longs | None = None
     shared_bounds: Longs | None = None
@@ -71,6 +72,11 @@ class PackedAnswers:
     def cut_of(self, query: int) -> Longs | None:
         start, end = self.spans[query, 2:].tolist()
         return None if end < 0 else self.cuts[start:end]
+
+    def shared_of(self, query: int) -> list[list[int]]:
+        if self.shared is None or self.shared_bounds is None:
+            return []
+        return list(self.shared[self.shared_bounds[query] : self.shared_bounds[query + 1]].tolist())
 
     def add_costs(self, weights: Floats) -> None:
         edges = self.steps >> 32
