@@ -10,7 +10,6 @@ import typer
 from maodb.cli.options import BAD_INPUT, Db, Json, switch
 from maodb.cli.output import complain_of, note, print_json, say
 from maodb.cli.progress import showing_progress
-from maodb.formats.options import FORMAT_NAMES
 from maodb.plurals import counted
 from maodb.reports import MESSAGES_KEPT, ImportReport
 
@@ -33,7 +32,7 @@ def _switch_option(flag: str, text: str) -> Any:
 _IMPORT_OPTIONS = {
     "name": _text_option("--name", "N", "The graph's name. Default: the file's."),
     "format": _text_option(
-        "--format", "F", f"One of {', '.join(FORMAT_NAMES)}. Default: detected."
+        "--format", "F", "A format, such as csv, xlsx, gml or matrix. Default: detected."
     ),
     "replace": _switch_option(
         "--replace", "Replace a different graph of that name, and its results."
@@ -44,9 +43,18 @@ _IMPORT_OPTIONS = {
     "encoding": _text_option("--encoding", "E", "The text encoding, such as cp1251."),
     "source": _text_option("--source", "COL", "The column of an edge's one end."),
     "target": _text_option("--target", "COL", "The column of its other end."),
-    "weight": _text_option("--weight", "NAME", "The column or attribute of weights, or none."),
+    "weight": _text_option(
+        "--weight", "NAME", "The column or attribute of weights; geo for kilometres; or none."
+    ),
     "capacity": _text_option("--capacity", "NAME", "The vertex attribute of capacities."),
     "vertices": _text_option("--vertices", "FILE", "A CSV file: vertex, label, capacity, others."),
+    "vertex_key": _text_option(
+        "--vertex-key", "COL", "The column of --vertices, or the vertex attribute, with the names."
+    ),
+    "sheet": _text_option("--sheet", "NAME", "The workbook's sheet that holds the edges."),
+    "directed": _switch_option("--directed", "Keep the direction of one-way edges."),
+    "risk": _text_option("--risk", "NAME", "The edge column or attribute that lists risk groups."),
+    "risks": _text_option("--risks", "FILE", "A CSV file: risk, source, target; or risk, edge."),
     "query": _text_option("--query", "SQL", "Read the edges from a SELECT on this database."),
 }
 

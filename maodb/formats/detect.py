@@ -1,62 +1,23 @@
 """Chooses a file's reader: by --format, else by its content, else by its extension."""
 
 import re
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
 from itertools import islice
 from pathlib import PurePosixPath
-from typing import NamedTuple
 
 from maodb.formats.builder import Found
-from maodb.formats.diagnostics import NotAGraph, OtherData, Problem
-from maodb.formats.graphs import (
-    dimacs,
-    gml,
-    graph6,
-    graphml,
-    matrix_market,
-    metis,
-    node_link,
-    pajek,
-)
+from maodb.formats.diagnostics import NotAGraph, OtherData
+from maodb.formats.graphs import node_link
+from maodb.formats.input.binary import Binary
 from maodb.formats.input.text import Text
 from maodb.formats.input.unpacking import COMPRESSIONS
 from maodb.formats.options import ImportOptions
+from maodb.formats.registry import Format, by_extension, formats
 from maodb.formats.tables.cells import COMMENT_STARTS
 from maodb.formats.tables.columns import find_ends
-from maodb.formats.tables.edge_list import read_edge_list
 
-Reader = Callable[[Text, ImportOptions], Iterator[Found]]
-
-
-class Format(NamedTuple):
-    read: Reader
-    extensions: str
-    recognises: Callable[[Text], bool] | None = None
-
-
-FORMATS = {
-    "graphml": Format(graphml.read_graphml, ".graphml .graphmlz", graphml.looks_like_graphml),
-    "json": Format(node_link.read_node_link, ".json .jsonl .cyjs", node_link.looks_like_json),
-    "gml": Format(gml.read_gml, ".gml", gml.looks_like_gml),
-    "mtx": Format(
-        matrix_market.read_matrix_market, ".mtx .mm", matrix_market.looks_like_matrix_market
-    ),
-    "pajek": Format(pajek.read_pajek, ".net .paj .pajek", pajek.looks_like_pajek),
-    "dimacs": Format(dimacs.read_dimacs, ".dimacs .col .clq .gr .max", dimacs.looks_like_dimacs),
-    "graph6": Format(graph6.read_graph6, ".g6 .graph6 .d6", graph6.looks_like_graph6),
-    "sparse6": Format(graph6.read_graph6, ".s6 .sparse6"),
-    "metis": Format(metis.read_metis, ".graph .metis .chaco", metis.looks_like_metis),
-    "csv": Format(partial(read_edge_list, hint=","), ".csv"),
-    "tsv": Format(partial(read_edge_list, hint="\t"), ".tsv .tab"),
-    "edgelist": Format(read_edge_list, ".edgelist .edges .edge .el .ncol .konect .wel"),
-}
-_BY_EXTENSION = {ext: name for name, entry in FORMATS.items() for ext in entry.extensions.split()}
-_TABLES = ("csv", "tsv", "edgelist")
 # Their extensions are also given to plain edge lists.
 _LOOSELY_NAMED = ("metis", "pajek", "dimacs")
-# An edge list could look like these by chance.
-_WITHOUT_SIGNATURE = ("metis", "graph6")
 _WRAPPERS = (*COMPRESSIONS, ".zip")
 _OTHER_LANGUAGES = (
     (re.compile(r"\s*<(\?xml|!doctype|html|gexf|svg)\b", re.I), "XML or HTML, but not GraphML"),
@@ -71,18 +32,38 @@ def split_name(file_name: str) -> tuple[str, str]:
     while path.suffix.lower() in _WRAPPERS:
         path = PurePosixPath(path.stem)
     extension = path.suffix.lower()
-    if path.name.startswith("out.") and extension not in (*_BY_EXTENSION, ".txt", ".xml", ".dat"):
+    if path.name.startswith("out.") and extension not in (*by_extension(), ".txt", ".xml", ".dat"):
         return path.name[4:] or path.name, ".konect"
     if not re.fullmatch(r"\.[a-z][a-z0-9]*", extension):  # `v1.2` has none
         return path.name, ""
     inner = PurePosixPath(path.stem)
-    if inner.suffix.lower() in _BY_EXTENSION:  # as in `links.csv.txt`
+    if _established(inner.suffix.lower()):  # as in `links.csv.txt`
         return inner.stem, inner.suffix.lower() if extension == ".txt" else extension
     return path.stem, extension
 
 
+def _established(extension: str) -> bool:
+    return extension in by_extension() and by_extension()[extension].is_established
+
+
 def named_format(extension: str) -> str | None:
-    return _BY_EXTENSION.get(extension)
+    return by_extension()[extension].name if extension in by_extension() else None
+
+
+def open_as_format(
+    binary: Binary, extension: str, options: ImportOptions
+) -> tuple[Format, Binary | Text]:
+    """Return the file's format, and the file as that format's reader takes it."""
+    chosen = formats().get(options.format or "")
+    if chosen is None:
+        signed = (f for f in formats().values() if f.is_binary and f.recognises)
+        chosen = next((f for f in signed if f.recognises and f.recognises(binary)), None)
+    if chosen and chosen.is_binary:
+        binary.reading.format = chosen.name
+        return chosen, binary
+    text = Text(binary.chunks(), options.encoding, binary.reading)
+    text.reading.format = detect_format(text, extension, options)
+    return formats()[text.reading.format], text
 
 
 def detect_format(text: Text, extension: str, options: ImportOptions) -> str:
@@ -91,12 +72,14 @@ def detect_format(text: Text, extension: str, options: ImportOptions) -> str:
     if options.format:
         return options.format
     named = named_format(extension)
+    if named and formats()[named].is_binary:
+        named = None  # such as CSV that was saved under a workbook's name
     is_table = options.delimiter or options.header is not None
-    for name, entry in FORMATS.items():
-        if name in _WITHOUT_SIGNATURE and (named or is_table):
+    for name, entry in formats().items():
+        if entry.is_binary or (entry.is_guess and (named or is_table)):
             continue
         if entry.recognises and entry.recognises(text):
-            if name in _WITHOUT_SIGNATURE:
+            if entry.is_guess:
                 text.notes.add(f"read the file as {name}; --format names another format")
             return name
     if named != "graphml":
@@ -114,7 +97,7 @@ def check_is_graph(text: Text, extension: str, options: ImportOptions) -> None:
     name = detect_format(text, extension, ImportOptions(delimiter=options.delimiter))
     if name == "json" and not node_link.holds_graph(text):
         raise OtherData("JSON without nodes or edges")
-    if name not in _TABLES or options.source or options.target:
+    if not formats()[name].is_table or options.source or options.target:
         return
     rows = _first_rows(text)
     header = [cell.strip(' "').lower() for cell in re.split("[\t,;]", "".join(rows[:1]))]
@@ -157,8 +140,6 @@ def _is_edge_list(text: Text, named: str) -> bool:
     return has_zero or not any(word.isdigit() for word in rows[0][:2])
 
 
-def read_graphs(text: Text, extension: str, options: ImportOptions) -> Iterator[Found]:
-    name = detect_format(text, extension, options)
-    if name not in FORMATS:
-        raise Problem("a TUDataset is several files; import the folder that holds them")
-    return FORMATS[name].read(text, options)
+def read_graphs(binary: Binary, extension: str, options: ImportOptions) -> Iterator[Found]:
+    chosen, content = open_as_format(binary, extension, options)
+    return chosen.read(content, options)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 
 from maodb.errors import FormatError
 
@@ -54,6 +55,20 @@ def shown(value: object) -> str:
 def counted(message: str, count: int) -> str:
     """Fill in `{n}`, and settle each `(s)`."""
     return message.replace("{n}", f"{count:,}").replace("(s)", "" if count == 1 else "s")
+
+
+@dataclass
+class Reading:
+    """How a file is being read. Each reader fills in what applies to it."""
+
+    format: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    separator: str | None = None
+    source: str | None = None
+    target: str | None = None
+    weight: str | None = None
+    other_columns: list[str] = field(default_factory=list)
 
 
 class Notes:

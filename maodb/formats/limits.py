@@ -41,6 +41,11 @@ def inflates_too_far(packed: int, inflated: int) -> bool:
     return inflated > MAX_INFLATION * packed
 
 
+def check_inflation(packed: int, inflated: int) -> None:
+    if inflated > FREE_INFLATION_BYTES and inflates_too_far(packed, inflated):
+        raise inflation_problem()
+
+
 def inflation_problem() -> Problem:
     return Problem(
         f"it inflates past the limit of {MAX_INFLATION} times its size; "

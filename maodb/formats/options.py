@@ -2,39 +2,17 @@
 
 import os
 from dataclasses import dataclass
+from typing import Any
 
 from maodb.errors import InputError
+from maodb.formats.registry import format_called
 
-FORMAT_NAMES: tuple[str, ...] = (
-    "edgelist",
-    "csv",
-    "tsv",
-    "gml",
-    "graphml",
-    "json",
-    "graph6",
-    "sparse6",
-    "metis",
-    "dimacs",
-    "mtx",
-    "pajek",
-    "tudataset",
-)
 # As `weight` or `capacity`: the file has none, whatever its columns are called.
 NOTHING = "none"
 
-_FORMAT_ALIASES = {
-    "edges": "edgelist",
-    "snap": "edgelist",
-    "konect": "edgelist",
-    "nodelink": "json",
-    "g6": "graph6",
-    "s6": "sparse6",
-    "pace": "dimacs",
-    "matrixmarket": "mtx",
-    "net": "pajek",
-    "tu": "tudataset",
-}
+_FILES = ("vertices", "risks")
+_SWITCHES = ("header", "directed")
+_MAY_BE_NUMBERS = ("source", "target", "weight", "sheet", "vertex_key", "risk")
 _DELIMITER_WORDS = {
     "tab": "\t",
     "\\t": "\t",
@@ -61,14 +39,20 @@ class ImportOptions:
     weight: str | None = None
     capacity: str | None = None
     vertices: str | os.PathLike[str] | None = None
+    sheet: str | None = None
+    vertex_key: str | None = None
+    directed: bool = False
+    risk: str | None = None
+    risks: str | os.PathLike[str] | None = None
 
     def __post_init__(self) -> None:
         for option, value in vars(self).items():
-            _check_type(option, value)
+            object.__setattr__(self, option, _checked(option, value))
+        object.__setattr__(self, "directed", bool(self.directed))
         if self.parallel not in (None, "keep", "fold"):
             raise InputError(f"--parallel is keep or fold, not {self.parallel!r}")
         if self.format is not None:
-            object.__setattr__(self, "format", _format_name(self.format))
+            object.__setattr__(self, "format", format_called(self.format).name)
         if self.delimiter is not None:
             object.__setattr__(self, "delimiter", _delimiter(self.delimiter))
         if self.encoding is not None and not is_encoding(self.encoding):
@@ -85,24 +69,22 @@ def is_encoding(name: str) -> bool:
     return True
 
 
-def _check_type(option: str, value: object) -> None:
-    if value is None or (option == "vertices" and isinstance(value, os.PathLike)):
-        return
-    if option == "header":
+def _checked(option: str, value: Any) -> object:
+    if value is None or (option in _FILES and isinstance(value, os.PathLike)):
+        return value
+    if getattr(value, "ndim", None) == 0:  # a NumPy scalar
+        value = value.item()
+    flag = "--" + option.replace("_", "-")
+    if option in _SWITCHES:
         if not isinstance(value, bool):
-            raise InputError(f"header is True, False or None, not {value!r}")
+            raise InputError(f"{option} is True, False or None, not {value!r}")
+    elif option in _MAY_BE_NUMBERS and type(value) is int and value > 0:
+        return str(value)
     elif not isinstance(value, str):
-        raise InputError(f"--{option} takes text, not {value!r}")
+        raise InputError(f"{flag} takes text, not {value!r}")
     elif option != "delimiter" and not value.strip():
-        raise InputError(f"--{option} is empty; give a value or leave the option out")
-
-
-def _format_name(given: str) -> str:
-    name = "".join(filter(str.isalnum, given.lower()))
-    name = _FORMAT_ALIASES.get(name, name)
-    if name not in FORMAT_NAMES:
-        raise InputError(f"--format {given!r} is unknown; choose from {', '.join(FORMAT_NAMES)}")
-    return name
+        raise InputError(f"{flag} is empty; give a value or leave the option out")
+    return value
 
 
 def _delimiter(given: str) -> str:

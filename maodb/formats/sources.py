@@ -12,7 +12,7 @@ from pathlib import Path, PurePosixPath
 from maodb.errors import FormatError
 from maodb.formats.builder import Found
 from maodb.formats.detect import check_is_graph, named_format, read_graphs, split_name
-from maodb.formats.diagnostics import NotAGraph, OtherData, Problem, located
+from maodb.formats.diagnostics import NotAGraph, OtherData, Problem, Reading, located
 from maodb.formats.graphs import tudataset
 from maodb.formats.input.files import File, file_at, folder_files, is_zip, printable, zip_members
 from maodb.formats.naming import NamedGraph, Place, name_graphs
@@ -52,6 +52,7 @@ class Source:
     _parts: dict[str, File] = field(default_factory=dict)
     _place: Place = field(default=Place(""))
     _vertices: VertexTable | None = None
+    reading: Reading = field(default_factory=Reading)
 
     @property
     def size(self) -> int | None:
@@ -73,8 +74,8 @@ class Source:
             parts = {key: partial(part.located_text, encoding) for key, part in self._parts.items()}
             yield from tudataset.read_tudataset(parts, self._options)
             return
-        with self._file.text(encoding) as text:
-            yield from read_graphs(text, _split(self._file)[1], self._options)
+        with self._file.binary(self.reading) as binary:
+            yield from read_graphs(binary, _split(self._file)[1], self._options)
 
 
 def find_sources(

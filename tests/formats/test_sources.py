@@ -10,9 +10,8 @@ import zipfile
 import pytest
 
 from maodb.errors import FormatError, InputError
-from maodb.formats.detect import FORMATS
 from maodb.formats.input import unpacking
-from maodb.formats.options import FORMAT_NAMES, ImportOptions
+from maodb.formats.options import ImportOptions
 from maodb.formats.sources import Skipped, find_sources
 from tests.formats.reading import edges_of, graphs_at, unordered
 from tests.formats.samples import SAMPLES
@@ -139,26 +138,22 @@ def test_a_path_without_graphs_is_refused(write, tmp_path):
         graphs_at(tmp_path / "absent")
     with pytest.raises(FormatError, match="holds no graph files"):
         graphs_at(write("docs/README", "Hello").parent)
-    with pytest.raises(FormatError, match="save the sheet as CSV"):
+    with pytest.raises(FormatError, match="document"):
         graphs_at(write("book.xlsx", zipped({"[Content_Types].xml": "<x/>"})))
 
 
 @pytest.mark.parametrize(
     "options",
     [
-        {"format": "dot"},
+        {"format": "dots"},
         {"parallel": "sum"},
         {"delimiter": "ab"},
         {"encoding": "rot13"},
         {"header": "yes"},
         {"name": " "},
-        {"weight": 3},
+        {"weight": 1.5},
     ],
 )
 def test_options_check_themselves(options):
     with pytest.raises(InputError, match=next(iter(options))):
         ImportOptions(**options)
-
-
-def test_every_format_name_has_a_reader():
-    assert set(FORMAT_NAMES) == {*FORMATS, "tudataset"}

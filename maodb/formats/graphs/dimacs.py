@@ -11,6 +11,7 @@ from maodb.formats.graphs.number_lines import first_statement, number_lines
 from maodb.formats.input.text import Text
 from maodb.formats.limits import check_size
 from maodb.formats.options import ImportOptions
+from maodb.formats.registry import Format
 from maodb.formats.values import to_count
 
 _COMMENT_STARTS = ("c", "C", "%", "#")
@@ -72,3 +73,15 @@ def _check_edge_count(builder: GraphBuilder, promised: int) -> None:
         )
     if listed != promised:
         builder.notes.add(f"read {{n}} edge(s) where the p line promises {promised:,}", listed)
+
+
+FORMATS = [
+    Format(
+        "dimacs",
+        ".dimacs .col .clq .gr .max",
+        read_dimacs,
+        looks_like_dimacs,
+        aliases="pace",
+        is_established=True,
+    )
+]

@@ -11,6 +11,7 @@ from maodb.formats.graphs.objects import Document, Element, build_documents
 from maodb.formats.input.text import Text
 from maodb.formats.limits import check_nesting
 from maodb.formats.options import ImportOptions
+from maodb.formats.registry import Format
 from maodb.formats.values import as_text
 from maodb.graph.data import Attributes
 
@@ -155,3 +156,6 @@ def _character(entity: re.Match[str]) -> str:
         return html5.get(name + ";", entity[0])
     code = int(decimal) if decimal else int(hexadecimal, 16)
     return chr(code) if 0 < code < 0xD800 or 0xDFFF < code < 0x110000 else entity[0]
+
+
+FORMATS = [Format("gml", ".gml", read_gml, looks_like_gml, is_established=True)]

@@ -13,6 +13,7 @@ from maodb.formats.diagnostics import Problem, shown
 from maodb.formats.input.text import Text
 from maodb.formats.limits import check_size
 from maodb.formats.options import ImportOptions
+from maodb.formats.registry import Format
 from maodb.graph.data import GraphData
 
 _HEADER = re.compile(rb">>(?:graph|sparse|digraph)6<<")
@@ -167,3 +168,17 @@ def _sparse_graph(n: int, body: bytes, options: ImportOptions) -> GraphData:
     builder.edges(x[is_edge], v[is_edge])
     builder.number_vertices(n, first=0)
     return builder.finish()
+
+
+FORMATS = [
+    Format(
+        "graph6",
+        ".g6 .graph6 .d6",
+        read_graph6,
+        looks_like_graph6,
+        aliases="g6",
+        is_guess=True,
+        is_established=True,
+    ),
+    Format("sparse6", ".s6 .sparse6", read_graph6, aliases="s6", is_established=True),
+]

@@ -14,6 +14,7 @@ from maodb.formats.graphs.objects import Document, Element, build_documents
 from maodb.formats.input.text import Text
 from maodb.formats.limits import check_nesting
 from maodb.formats.options import ImportOptions
+from maodb.formats.registry import Format
 from maodb.graph.data import Attributes
 
 # Marks a key whose values are JSON, and are attributes whatever the key is called.
@@ -183,3 +184,8 @@ def _required(given: dict[str, str], name: str, tag: str) -> str:
 
 def _refuse_entity(name: str, *_details: object) -> None:
     raise Problem(f"the XML entity {shown(name)} is not expanded, for safety; write its text out")
+
+
+FORMATS = [
+    Format("graphml", ".graphml .graphmlz", read_graphml, looks_like_graphml, is_established=True)
+]

@@ -12,6 +12,7 @@ from maodb.formats.graphs.number_lines import NumberLines, first_statement, numb
 from maodb.formats.input.text import Text
 from maodb.formats.limits import check_size
 from maodb.formats.options import ImportOptions
+from maodb.formats.registry import Format
 from maodb.formats.values import to_count
 
 _BANNER = re.compile(r"\s*%+ *MatrixMarket\b(.*)", re.IGNORECASE)
@@ -94,3 +95,15 @@ def _add_dense(
     if (columns < n).all():  # otherwise the count of entries is refused
         rows = n - (ends[columns] - places)
         builder.edges(rows, columns, values[present] if width == 1 else None)
+
+
+FORMATS = [
+    Format(
+        "mtx",
+        ".mtx .mm",
+        read_matrix_market,
+        looks_like_matrix_market,
+        aliases="matrixmarket",
+        is_established=True,
+    )
+]

@@ -13,6 +13,7 @@ from maodb.formats.graphs.number_lines import NumberLines, first_statement, numb
 from maodb.formats.input.text import Text
 from maodb.formats.limits import check_size
 from maodb.formats.options import ImportOptions
+from maodb.formats.registry import Format
 from maodb.formats.values import as_text, to_count
 
 _OR_EDGE_LIST = "or use --format edgelist if this is not METIS"
@@ -208,3 +209,15 @@ class _Reader:
 
     def _line_of(self, vertex: int) -> int:
         return int(np.concatenate(self._line_numbers)[vertex])
+
+
+FORMATS = [
+    Format(
+        "metis",
+        ".graph .metis .chaco",
+        read_metis,
+        looks_like_metis,
+        is_guess=True,
+        is_established=True,
+    )
+]

@@ -11,6 +11,7 @@ from maodb.formats.graphs.objects import Document, Element, build_documents
 from maodb.formats.input.text import Text
 from maodb.formats.limits import MAX_NESTING, check_nesting
 from maodb.formats.options import ImportOptions
+from maodb.formats.registry import Format
 from maodb.formats.values import as_text, strict_json
 
 _START = re.compile(r'\s*(\[\s*)?\{\s*("(?:[^"\\\n]|\\.)*+"\s*:|\}\s*\Z)')
@@ -166,3 +167,15 @@ def _read_nodes(nodes: list[Any], document: Document) -> None:
         for edge in document.edges:
             edge.ids = tuple(ids[int(place)] for place in edge.ids)
     document.nodes = [Element((name,), node) for name, node in zip(ids, nodes, strict=True)]
+
+
+FORMATS = [
+    Format(
+        "json",
+        ".json .jsonl .cyjs",
+        read_node_link,
+        looks_like_json,
+        aliases="nodelink",
+        is_established=True,
+    )
+]

@@ -12,6 +12,7 @@ from maodb.formats.graphs.objects import member_names
 from maodb.formats.input.text import Text, numbered_lines
 from maodb.formats.limits import MAX_ROW_CHARACTERS, check_size
 from maodb.formats.options import ImportOptions
+from maodb.formats.registry import Format
 from maodb.formats.values import is_number, to_count, to_number, to_weight, typed_cell
 from maodb.graph.data import Attributes
 
@@ -163,3 +164,15 @@ def _parameters(words: list[str]) -> Attributes:
     return {
         key: typed_cell(value, " ") for key, value in zip(words[::2], words[1::2], strict=False)
     }
+
+
+FORMATS = [
+    Format(
+        "pajek",
+        ".net .paj .pajek",
+        read_pajek,
+        looks_like_pajek,
+        aliases="net",
+        is_established=True,
+    )
+]

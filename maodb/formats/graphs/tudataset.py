@@ -11,6 +11,7 @@ from maodb.formats.diagnostics import Problem
 from maodb.formats.graphs.number_lines import NumberLines, number_lines
 from maodb.formats.input.text import Text
 from maodb.formats.options import ImportOptions
+from maodb.formats.registry import Format
 from maodb.formats.values import strict_json
 from maodb.graph.data import Attributes
 
@@ -110,3 +111,10 @@ def _grouped(owners: Any, ids: Any) -> list[Any]:
 def _attributes(columns: dict[str, Any], rows: Any) -> Iterator[Attributes]:
     for values in zip(*(column[rows].tolist() for column in columns.values()), strict=True):
         yield dict(zip(columns, values, strict=True))
+
+
+def _refuse_one_file(_text: Text, _options: ImportOptions) -> Iterator[Found]:
+    raise Problem("a TUDataset is several files; import the folder that holds them")
+
+
+FORMATS = [Format("tudataset", "", _refuse_one_file, aliases="tu", is_established=True)]

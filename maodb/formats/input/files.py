@@ -5,21 +5,27 @@ import os
 import sys
 import zipfile
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO
 
 from maodb.errors import FormatError
-from maodb.formats.diagnostics import NotAGraph, Problem, located
+from maodb.formats.diagnostics import NotAGraph, Problem, Reading, located
+from maodb.formats.input.binary import Binary
 from maodb.formats.input.text import Text
-from maodb.formats.input.unpacking import DAMAGE, Meter, damage_problem, plain_chunks
-from maodb.formats.limits import FREE_INFLATION_BYTES, inflates_too_far, inflation_problem
+from maodb.formats.input.unpacking import (
+    ZIP_ERRORS,
+    ZIP_STARTS,
+    Meter,
+    damage_problem,
+    plain_chunks,
+)
+from maodb.formats.limits import check_inflation
 
-_ZIP_STARTS = (b"PK\x03\x04", b"PK\x05\x06")
+_DOCUMENT_PARTS = frozenset(["[Content_Types].xml", "mimetype"])
 _REOPENED_UP_TO = 100
-_ZIP_ERRORS = (*DAMAGE, ValueError, RuntimeError, OverflowError)  # the last two: unknown methods
 
 
 @dataclass
@@ -36,10 +42,15 @@ class File:
         return self._meter.taken if self._meter else 0
 
     @contextmanager
-    def text(self, encoding: str | None = None) -> Iterator[Text]:
+    def binary(self, reading: Reading | None = None) -> Iterator[Binary]:
         with self.opener() as stream:
             self._meter = Meter(stream)
-            yield Text(plain_chunks(self._meter, self.packed_size), encoding)
+            yield Binary(plain_chunks(self._meter, self.packed_size), reading)
+
+    @contextmanager
+    def text(self, encoding: str | None = None) -> Iterator[Text]:
+        with self.binary() as binary:
+            yield Text(binary.chunks(), encoding)
 
     @contextmanager
     def located_text(self, encoding: str | None = None) -> Iterator[Text]:
@@ -79,10 +90,15 @@ def single_file(given: str | os.PathLike[str]) -> File:
 
 
 def is_zip(file: File) -> bool:
+    """A workbook is a zip archive too, but is one file to its user."""
     if file.path is None:
         return False
     with file.opener() as stream:
-        return stream.read(4) in _ZIP_STARTS
+        if stream.read(4) not in ZIP_STARTS:
+            return False
+        with suppress(*ZIP_ERRORS), zipfile.ZipFile(stream) as archive:
+            return _DOCUMENT_PARTS.isdisjoint(archive.namelist())
+    return True
 
 
 def is_hidden(name: str) -> bool:
@@ -144,9 +160,9 @@ def zip_members(file: File) -> list[File]:
     assert file.path is not None
     try:
         archive = zipfile.ZipFile(file.path)  # closes itself when the last member is dropped
-    except _ZIP_ERRORS as error:
+    except ZIP_ERRORS as error:
         raise damage_problem(error) from None
-    if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
+    if _DOCUMENT_PARTS & set(archive.namelist()):
         raise NotAGraph("this is a workbook or a document; save the sheet as CSV")
     entries = {
         entry.filename.replace("\\", "/").strip("/").removeprefix("./"): entry
@@ -154,9 +170,7 @@ def zip_members(file: File) -> list[File]:
         if entry.filename and not entry.is_dir()
     }
     entries = {name: entry for name, entry in entries.items() if not is_hidden(name)}
-    inflated = sum(entry.file_size for entry in entries.values())
-    if inflated > FREE_INFLATION_BYTES and inflates_too_far(file.size or 0, inflated):
-        raise inflation_problem()
+    check_inflation(file.size or 0, sum(entry.file_size for entry in entries.values()))
     # A folder may hold more small archives than a process may have open files.
     source = archive if len(entries) > _REOPENED_UP_TO else file.path
     shared = _shared_folder_length(list(entries))
@@ -190,7 +204,7 @@ def _open_member(source: zipfile.ZipFile | Path, entry: zipfile.ZipInfo) -> Iter
         member = archive.open(entry)
         stream = io.BufferedReader(member)  # type: ignore[type-var]
         stream.peek()
-    except _ZIP_ERRORS as error:
+    except ZIP_ERRORS as error:
         raise damage_problem(error) from None
     with stream:
         yield stream

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from maodb.formats.diagnostics import NotAGraph, Notes, Problem
+from maodb.formats.diagnostics import NotAGraph, Notes, Problem, Reading
 from maodb.formats.limits import MAX_LINE_BYTES
 from maodb.formats.options import is_encoding
 from maodb.formats.tables.tokenise import count_lines
@@ -22,7 +22,10 @@ _MARKS = (
 )
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding\s*=\s*["']([\w-]{1,40})""")
 _BINARY = (
-    (re.compile(rb"PK\x03\x04"), "a zip archive inside an archive or a stream; unpack it first"),
+    (
+        re.compile(rb"PK\x03\x04"),
+        "a document or a nested zip archive; unpack it, or save it as CSV",
+    ),
     (re.compile(rb"(?s).{257}ustar[\0 ]"), "a tar archive; unpack it and import the folder"),
     (re.compile(rb"\xd0\xcf\x11\xe0"), "an Office document; save the sheet as CSV"),
     (re.compile(rb"SQLite format 3\0"), "a database; read a table of its own with --query"),
@@ -39,8 +42,11 @@ _WHICH_ENCODING = "name the right one with --encoding, such as cp1250, cp1251, c
 class Text:
     """A file that is read once. `head` is its start, for choosing how to read it."""
 
-    def __init__(self, chunks: Iterator[bytes], encoding: str | None = None) -> None:
+    def __init__(
+        self, chunks: Iterator[bytes], encoding: str | None = None, reading: Reading | None = None
+    ) -> None:
         self.notes = Notes()
+        self.reading = reading or Reading()
         self._line = 1
         blocks = self._decode(chunks, encoding)
         first = next(blocks, (1, b""))
@@ -70,6 +76,7 @@ class Text:
                 raise NotAGraph(f"this is {what}")
         chunks = chain([start], chunks)
         encoding = _marked_encoding(start) or encoding or _apparent_encoding(start)
+        self.reading.encoding = encoding or "utf-8"
         if encoding:
             chunks = self._transcode(chunks, encoding)
         for block in self._whole_lines(chunks):
@@ -146,6 +153,7 @@ class Text:
                 f"the encoding is neither UTF-8 nor Windows-1252; {_WHICH_ENCODING}",
                 self._line + text.count("\n", 0, foreign.start()),
             )
+        self.reading.encoding = "cp1252"
         self.notes.add(
             "read {n} character(s) as Windows-1252; --encoding names another code page",
             len(_STRAY.findall(text)),

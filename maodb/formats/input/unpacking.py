@@ -21,6 +21,8 @@ COMPRESSIONS: dict[str, Callable[..., Any]] = {
     ".xz": lzma.open,
 }
 DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+ZIP_ERRORS = (*DAMAGE, ValueError, RuntimeError, OverflowError)  # the last two: unknown methods
+ZIP_STARTS = (b"PK\x03\x04", b"PK\x05\x06")
 
 _SIGNATURES = {".gz": rb"\x1f\x8b", ".bz2": rb"BZh[1-9](1AY&SY|\x17rE8P)", ".xz": rb"\xfd7zXZ\0"}
 _MAX_LAYERS = 2  # a browser or a server may compress a compressed file again
