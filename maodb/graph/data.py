@@ -33,6 +33,10 @@ class Direction(NamedTuple):
     one_way: Flags
     reverse_weights: Floats | None = None
 
+    def of_edges(self, kept: Ints) -> "Direction":
+        backwards = self.reverse_weights
+        return Direction(self.one_way[kept], None if backwards is None else backwards[kept])
+
 
 def two_way_weights(weights: Floats | None, direction: Direction | None) -> Floats | None:
     """Each edge's lesser weight, for the questions that ignore direction."""
@@ -77,4 +81,13 @@ class GraphData:
             v=self.v[kept],
             weights=None if self.weights is None else self.weights[kept],
             edge_attributes=described and selected(described, kept.tolist()),
+            direction=self.direction and self.direction.of_edges(kept),
+            risks=self.risks and _risks_among(self.risks, kept, len(self.u)),
         )
+
+
+def _risks_among(risks: Risks, kept: Ints, m: int) -> Risks | None:
+    numbers = np.full(m, -1, np.int32)
+    numbers[kept] = np.arange(len(kept))
+    renumbered = ((name, np.sort(numbers[edges])) for name, edges in risks.items())
+    return {name: edges[edges >= 0] for name, edges in renumbered if edges[-1] >= 0} or None

@@ -1,0 +1,109 @@
+"""Decides which opposite arcs are the two directions of one edge."""
+
+import heapq
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from maodb.arrays import Flags, Floats, Ints, Longs
+
+NO_LINK = -1
+
+
+def opposite_arcs(
+    pair: Ints, against: Flags, weights: Floats | None, links: Ints, one_way: Flags
+) -> Longs:
+    """For each arc, the earlier of itself and its partner.
+
+    Arcs between the same two vertices have the same `pair`, and `against` tells their two
+    directions apart. Partners name the same link, or one names none, and at most one of them is
+    marked `one_way`. Among those that may pair, the nearest in weight do so first.
+    """
+    earlier = np.arange(len(pair))
+    is_free = np.ones(len(pair), np.bool_)
+    weights = np.zeros(len(pair)) if weights is None else np.nan_to_num(weights, nan=np.inf)
+    for left, right, by_link in _rounds(against, links != NO_LINK, one_way):
+        left, right = left & is_free, right & is_free
+        if left.any() and right.any():
+            arcs = np.flatnonzero(left | right)
+            is_right = right[arcs]
+            groups = numbered(pair[arcs], against[arcs] ^ is_right, links[arcs] * by_link)
+            a, b = (arcs[ends] for ends in _nearest(groups, is_right, weights[arcs]))
+            earlier[np.maximum(a, b)] = np.minimum(a, b)
+            is_free[a] = is_free[b] = False
+    return earlier
+
+
+def numbered(*columns: Ints | Longs | Flags | Floats) -> Longs:
+    """A number for each row, equal for equal rows and ascending as the rows sort."""
+    order = np.lexsort(columns[::-1])
+    is_new = np.zeros(len(order), np.bool_)
+    for column in columns:
+        ordered = column[order]
+        is_new[1:] |= ordered[1:] != ordered[:-1]
+    numbers = np.empty(len(order), np.int64)
+    numbers[order] = np.cumsum(is_new)
+    return numbers
+
+
+def _rounds(against: Flags, named: Flags, one_way: Flags) -> Iterator[tuple[Flags, Flags, bool]]:
+    """Two sets of arcs that may pair, and whether their links must agree. The surest come first."""
+    plain = ~one_way
+    yield plain & ~against, plain & against, True
+    yield one_way, plain, True
+    yield named & plain, ~named & plain, False
+    yield named & one_way, ~named & plain, False
+    yield named & plain, ~named & one_way, False
+
+
+def _nearest(groups: Longs, is_right: Flags, weights: Floats) -> tuple[Longs, Longs]:
+    """Match left with right within each group. Only a real choice is made one by one."""
+    lefts, rights = _in_turn(numbered(groups, weights), is_right)
+    rest = np.delete(np.arange(len(groups)), np.concatenate([lefts, rights]))
+    n_left, n_right = (
+        np.bincount(groups[rest[side]], minlength=len(groups))[groups[rest]]
+        for side in (~is_right[rest], is_right[rest])
+    )
+    forced = rest[n_left * n_right == 1]
+    a, b = _in_turn(groups[forced], is_right[forced])
+    open_ = rest[n_left * n_right > 1]
+    open_ = open_[np.lexsort((weights[open_], groups[open_]))]
+    chosen = _closest_first(*(x[open_].tolist() for x in (groups, is_right, weights)))
+    c, d = open_[np.array(list(chosen), np.int64).reshape(-1, 2).T]
+    return np.concatenate([lefts, forced[a], c]), np.concatenate([rights, forced[b], d])
+
+
+def _in_turn(groups: Longs, is_right: Flags) -> tuple[Longs, Longs]:
+    """Match the i-th on the left of each group with its i-th on the right."""
+    order = np.argsort(groups, kind="stable")
+    lefts, rights = order[~is_right[order]], order[is_right[order]]
+    left_groups, right_groups = groups[lefts], groups[rights]
+    turn = np.arange(len(rights)) - np.searchsorted(right_groups, right_groups)
+    place = np.searchsorted(left_groups, right_groups) + turn
+    is_matched = place < np.searchsorted(left_groups, right_groups, "right")
+    return lefts[place[is_matched]], rights[is_matched]
+
+
+def _closest_first(
+    groups: list[int], is_right: list[bool], weights: list[float]
+) -> Iterator[tuple[int, int]]:
+    """The lists are sorted, so the closest two that are still free are always neighbours."""
+    size = len(groups)
+    before, after = list(range(-1, size)), list(range(1, size + 2))
+    is_taken = [False] * size
+    gaps: list[tuple[float, int, int]] = []
+
+    def offer(a: int, b: int) -> None:
+        if a >= 0 and b < size and groups[a] == groups[b] and is_right[a] != is_right[b]:
+            heapq.heappush(gaps, (weights[b] - weights[a], a, b))
+
+    for a, b in pairwise(range(size)):
+        offer(a, b)
+    while gaps:
+        _, a, b = heapq.heappop(gaps)
+        if not is_taken[a] and not is_taken[b]:
+            is_taken[a] = is_taken[b] = True
+            yield a, b
+            after[before[a]], before[after[b]] = after[b], before[a]
+            offer(before[a], after[b])
