@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from typing import NamedTuple
 
-from maodb.formats.builder import Found
+from maodb.formats.builder import Found, complete
 from maodb.formats.diagnostics import Problem, shown
 from maodb.formats.limits import checked_name
 from maodb.formats.options import NOTHING, ImportOptions
@@ -46,6 +46,7 @@ def name_graphs(
             name = checked_name(prefix + (own_name or str(number)), "graph")
         if vertices:
             vertices.describe(data, name, may_add=is_single and not place.folder)
+        complete(data, options)
         if wants_capacities and data.capacities is None and is_single:
             raise Problem(
                 f"--capacity {shown(options.capacity)} names no vertex attribute; "

@@ -127,7 +127,9 @@ def note_confusable_names(data: GraphData, notes: Notes) -> None:
         _count_lookalikes(data.names),
     )
     if data.labels:
-        others = {label for label, name in zip(data.labels, data.names, strict=True) if label != name}
+        others = {
+            label for label, name in zip(data.labels, data.names, strict=True) if label != name
+        }
         clashes = [name for name in data.names if name in others]
         if clashes:
             notes.add(

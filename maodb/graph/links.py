@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from maodb.arrays import Flags, Ints
-from maodb.graph.pairing import NO_LINK, numbered
 from maodb.graph.attributes import Described, attribute_names, attribute_values
+from maodb.graph.pairing import NO_LINK, numbered
 
 # What is written beside the arcs of a directed graph, so that they pair again as they were.
 ONE_WAY = "oneway"

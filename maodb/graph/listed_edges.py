@@ -6,10 +6,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from maodb.arrays import Flags, Floats, Ints, Longs
-from maodb.graph.pairing import NO_LINK, numbered, opposite_arcs
 from maodb.graph.attributes import Described, attribute_names, selected, without
 from maodb.graph.data import DIRECTION_NOTE, Direction
 from maodb.graph.links import EDGE_NUMBER, ONE_WAY, names_like, read_links
+from maodb.graph.pairing import NO_LINK, numbered, opposite_arcs
 from maodb.kernels.adjacency import first_copies
 from maodb.plurals import counted
 

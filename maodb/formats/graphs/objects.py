@@ -9,7 +9,7 @@ from maodb.formats.diagnostics import Notes, Problem, shown
 from maodb.formats.options import ImportOptions
 from maodb.formats.tables.columns import weight_column
 from maodb.formats.values import strict_json, to_weight
-from maodb.graph.data import DIRECTION_NOTE, Attributes, GraphData
+from maodb.graph.data import Attributes, GraphData
 
 
 @dataclass(slots=True)
@@ -53,7 +53,6 @@ def member_names(given: Iterable[str | None]) -> list[str | None]:
 def _build(document: Document, options: ImportOptions, notes: Notes) -> GraphData:
     builder = GraphBuilder(options, "keep")
     builder.attributes = document.attributes
-    builder.notes.add(DIRECTION_NOTE, document.directed)
     keys = list(dict.fromkeys(key for edge in document.edges for key in edge.said))
     column = (
         weight_column(keys, options, "edge attribute", builder.notes) if document.edges else None
