@@ -1,15 +1,14 @@
 """Answers as users see them: vertices by name, edges by number."""
 
-import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, dataclass, field
-from itertools import chain, islice
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, overload
 
 from maodb.arrays import Flags, Ints, Longs
-from maodb.graph.packed_answers import VERTEX_BITS, PackedAnswers
+from maodb.graph.packed_answers import PackedAnswers
 from maodb.graph.question import METHODS, Question
 from maodb.graph.vertex_names import VertexNames
+from maodb.kernels.unpacking import Unpacked
 from maodb.steps import EDGE, RISK, VERTEX
 
 
@@ -157,45 +156,55 @@ def build_answer(
     risk_names: Sequence[str] = (),
 ) -> Answer:
     """`risk_names` are the graph's risk groups in their order. Only routes need them."""
-    steps = solved.paths_of(query)
-    members = solved.cut_of(query)
-    cut = [] if members is None else sorted(members.tolist())
-    routes = [(path & VERTEX_BITS).tolist() for path in steps]
-    targets = [route[-1] for route in routes] if question.kind == "loose_ends" else question.targets
-    groups = [question.sources, targets, [item for item in cut if item <= VERTEX_BITS], *routes]
+    found = solved.unpacked(query), int(solved.guaranteed[query]), int(solved.methods[query])
+    answer = named_answer(question, *found, directory, graph, query_id)
+    if solved.is_optimal is None or question.kind != "routes":
+        return answer
+    shared, sharing = _shared(solved.shared_of(query), directory, risk_names)
+    is_optimal = bool(solved.is_optimal[query])
+    return replace(answer, shared=shared, is_optimal=is_optimal, sharing=sharing)
+
+
+def named_answer(
+    question: Question,
+    unpacked: Unpacked,
+    guaranteed: int,
+    method: int,
+    directory: VertexNames,
+    graph: str | None = None,
+    query_id: int | None = None,
+) -> Answer:
+    kind, sources, targets, k, disjoint, _, avoid, avoid_edges, _, _ = question
+    vertices, path_edges, costs, cut_edges = unpacked
     # One look-up for all, since a stored graph's names are in the database.
-    names = iter(directory.at(list(chain.from_iterable(groups))))
-    sources, named_targets, cut_vertices, *named = (list(islice(names, len(g))) for g in groups)
+    names = directory.at([*sources, *targets, *avoid, *vertices])
+    first_target = len(sources)
+    first_avoided = first_target + len(targets)
+    start = first_step = first_avoided + len(avoid)
     paths = []
-    for number, (path, vertices) in enumerate(zip(steps, named, strict=True)):
-        cost: float = len(path) - 1
-        if solved.costs is not None:
-            cost = float(solved.costs[solved.spans[query, 0] + number])
-        paths.append(Path(vertices, (path[1:] >> 32).tolist(), _plain(cost)))
-    cut_edges = [item >> 32 for item in cut if item > VERTEX_BITS]
-    shared = is_optimal = sharing = None
-    if solved.is_optimal is not None and question.kind == "routes":
-        is_optimal = bool(solved.is_optimal[query])
-        shared, sharing = _shared(solved.shared_of(query), directory, risk_names)
+    for edges, cost in zip(path_edges, costs, strict=True):
+        end = start + len(edges) + 1
+        paths.append(Path(names[start:end], edges, cost))
+        start = end
+    ends = names[first_target:first_avoided]
     return Answer(
-        query_id=query_id,
-        graph=graph,
-        kind=question.kind,
-        disjoint=question.disjoint,
-        sources=sources,
-        targets=named_targets,
-        k=question.k,
-        n_paths=len(paths),
-        guaranteed=int(solved.guaranteed[query]),
-        method=METHODS[solved.methods[query]],
-        is_maximum=members is not None,
-        paths=paths,
-        cut=None if members is None else Cut(cut_vertices, cut_edges),
-        shared=shared,
-        is_optimal=is_optimal,
-        avoid=directory.at(question.avoid) if question.avoid else [],
-        avoid_edges=list(question.avoid_edges),
-        sharing=sharing,
+        query_id,
+        graph,
+        kind,
+        disjoint,
+        names[:first_target],
+        [path.vertices[-1] for path in paths] if kind == "loose_ends" else ends,
+        k,
+        len(paths),
+        guaranteed,
+        METHODS[method],
+        cut_edges is not None,
+        paths,
+        None if cut_edges is None else Cut(names[start:], cut_edges),
+        None,
+        None,
+        names[first_avoided:first_step],
+        list(avoid_edges),
     )
 
 
@@ -216,9 +225,3 @@ def _shared(
         Sharing(*thing, routes, bool(unavoidable))
         for thing, (_, _, routes, unavoidable) in zip(things, rows, strict=True)
     ]
-
-
-def _plain(cost: float) -> float | None:
-    if math.isnan(cost):
-        return None
-    return int(cost) if abs(cost) < 2**53 and cost == int(cost) else cost

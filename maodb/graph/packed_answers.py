@@ -6,7 +6,10 @@ from itertools import chain
 import numpy as np
 
 from maodb.arrays import Flags, Floats, Ints, Longs
+from maodb.graph.graph_arrays import GraphArrays
+from maodb.graph.question import METHODS
 from maodb.kernels.containers import Routes
+from maodb.kernels.unpacking import Costs, Unpacked, unpack_query
 
 VERTEX_BITS = 2**32 - 1
 
@@ -34,6 +37,10 @@ class PackedAnswers:
         arrays = (vector.to_array() for vector in (routes.path_bounds, routes.steps, routes.cuts))
         bounds, steps, cuts = arrays
         return cls(routes.spans, bounds, steps, cuts, guaranteed, methods)
+
+    @classmethod
+    def of_one(cls, routes: Routes, guaranteed: int, method: str) -> "PackedAnswers":
+        return cls.of_routes(routes, *np.array([[guaranteed], [METHODS.index(method)]], np.int32))
 
     @classmethod
     def of_lists(
@@ -78,10 +85,22 @@ class PackedAnswers:
             return []
         return list(self.shared[self.shared_bounds[query] : self.shared_bounds[query + 1]].tolist())
 
-    def add_costs(self, weights: Floats) -> None:
-        edges = self.steps >> 32
-        if len(edges):
-            with np.errstate(all="ignore"):
-                by_step = np.where(edges > 0, weights[edges - 1], 0.0)
-                costs = np.add.reduceat(by_step, self.path_bounds[:-1])
-            self.costs = np.where(np.isfinite(costs), costs, np.nan)
+    def unpacked(self, query: int) -> Unpacked:
+        return unpack_query(self.spans, query, self.steps, self.path_bounds, self.cuts, self.costs)
+
+    def with_costs(self, costs: Costs | None) -> "PackedAnswers":
+        if costs is not None:
+            self.costs = costs.of_paths(self.steps, self.path_bounds)
+        return self
+
+    def add_costs(self, arrays: GraphArrays) -> None:
+        self.with_costs(path_costs(arrays))
+
+
+def path_costs(arrays: GraphArrays) -> Costs | None:
+    """What adds up a path at each direction's weight. None when each edge costs 1."""
+    if arrays.weights is None:
+        return None
+    if arrays.direction is None:
+        return Costs(arrays.weights)
+    return Costs(arrays.weights, arrays.direction.reverse_weights, arrays.topology.u)

@@ -21,6 +21,7 @@ cdef class Routes:
     cdef readonly object spans
     cdef long long[:, ::1] span
     cdef Py_ssize_t query
+    cdef clear(self)
     cdef begin(self, Py_ssize_t query)
     cdef end_path(self)
     cdef begin_cut(self, Py_ssize_t query)

@@ -1,3 +1,4 @@
+# cython: auto_pickle=False
 """Growable containers that the kernels share. Their C types are in containers.pxd."""
 
 from typing import Any
@@ -92,6 +93,12 @@ class Routes:
         self.spans[:, 3] = -1
         self.span = view(self.spans)
         self.query = 0
+
+    def clear(self) -> None:
+        """Make room for the first query again. Arrays taken from here before will change."""
+        self.steps.size = self.cuts.size = 0
+        self.path_bounds.size = 1
+        self.span[0, 3] = -1
 
     def begin(self, query: cython.Py_ssize_t) -> None:
         self.query = query

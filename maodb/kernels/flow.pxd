@@ -22,4 +22,4 @@ cdef class Flow(Network):
     cdef bint is_reached(self, int side, int node) noexcept
     cdef write_cut(self, Routes routes, Py_ssize_t query)
     cdef answer(self, Routes routes, Py_ssize_t query, int limit)
-    cdef reset(self)
+    cdef answer_pair(self, Routes routes, Py_ssize_t query, int source, int target, int limit)

@@ -1,3 +1,4 @@
+# cython: auto_pickle=False
 """Augmenting paths, for everything the sweep does not promise, and the cut that ends them.
 
 One search grows a tree from each side, always the one that has cost less. Each edge at a
@@ -63,20 +64,19 @@ class Flow(Network):
             self.heap0 = Heap()
             self.heap1 = Heap()
 
-    def answer_pairs(
-        self, routes: Routes, queries: Any, sources: Any, targets: Any, limits: Any
+    def answer_pair(
+        self,
+        routes: Routes,
+        query: cython.Py_ssize_t,
+        source: cython.int,
+        target: cython.int,
+        limit: cython.int,
     ) -> None:
-        """Answer the given queries of a batch: `limits[q]` paths, or fewer and a cut."""
-        chosen: cython.const[cython.longlong][::1] = view(queries)
-        source: cython.const[cython.int][::1] = view(sources)
-        target: cython.const[cython.int][::1] = view(targets)
-        limit: cython.const[cython.int][::1] = view(limits)
-        i: cython.Py_ssize_t
-        for i in range(len(chosen)):
-            self.reset()
-            self.add_terminal(0, source[chosen[i]], True)
-            self.add_terminal(1, target[chosen[i]], True)
-            self.answer(routes, chosen[i], limit[chosen[i]])
+        """`limit` paths, or fewer and a cut."""
+        self.reset()
+        self.add_terminal(0, source, True)
+        self.add_terminal(1, target, True)
+        self.answer(routes, query, limit)
 
     def answer_sets(
         self, routes: Routes, sources: list[int], targets: list[int], limit: int, is_fan: bool
@@ -87,12 +87,6 @@ class Flow(Network):
         for target in targets:
             self.add_terminal(1, target, False)
         self.answer(routes, 0, limit)
-
-    def reset(self) -> None:
-        """Clean up before a query rather than after, so that Ctrl-C leaves nothing behind."""
-        self.clear_flow()
-        self.drop_terminals(0)
-        self.drop_terminals(1)
 
     def answer(self, routes: Routes, query: cython.Py_ssize_t, limit: cython.int) -> None:
         if self.augment(limit) < limit:
@@ -329,6 +323,8 @@ def scan_edges(flow: Flow, side: cython.int, entry: cython.int) -> cython.int:
     child: cython.int
     for slot in range(flow.start[vertex], flow.start[vertex + 1]):
         if loaded and flow.used[flow.arc[slot] ^ side]:
+            continue
+        if flow.has_closed and flow.closed[flow.arc[slot] ^ side]:
             continue
         node = 2 * flow.neighbour[slot] + side
         child = reach(flow, side, entry, node, flow.arc[slot] ^ side)

@@ -1,3 +1,4 @@
+# cython: auto_pickle=False
 """Cheapest path systems: successive shortest augmenting paths, with potentials.
 
 Each path is found by Dijkstra's algorithm from both sides on the reduced costs. Only nodes that a
@@ -20,10 +21,11 @@ NOTHING = cython.declare(cython.int, -1)
 @cython.final
 @cython.cclass
 class MinCost(Flow):
-    """Edge e costs `costs[e]`, or 1 without them. A label is 2 * node + side."""
+    """There is a cost for each edge or for each arc, or else 1. A label is 2 * node + side."""
 
     cost: cython.const[cython.double][::1]
     weighted: cython.bint
+    cost_shift: cython.int
     potential: cython.double[::1]
     distance: cython.double[::1]
     previous: cython.int[::1]
@@ -41,6 +43,7 @@ class MinCost(Flow):
         self.weighted = costs is not None
         if self.weighted:
             self.cost = view(costs)
+            self.cost_shift = 1 if len(costs) == m else 0
         self.potential = floats(2 * self.n)
         self.distance = floats(4 * self.n, FAR)
         self.previous = ints(4 * self.n)
@@ -147,7 +150,7 @@ class MinCost(Flow):
             self.enter(side, node, node ^ 1, NOTHING, reached)
         for slot in range(self.start[vertex], self.start[vertex + 1]):
             arc = self.arc[slot] ^ side
-            if not (loaded and self.used[arc]):
+            if not (loaded and self.used[arc]) and not (self.has_closed and self.closed[arc]):
                 far = 2 * self.neighbour[slot] + side
                 reached = distance + self.reduced(side, node, far, self.cost_of(arc))
                 if reached < self.distance[2 * far + side]:
@@ -207,7 +210,7 @@ class MinCost(Flow):
     @cython.inline
     @cython.exceptval(check=False)
     def cost_of(self, arc: cython.int) -> cython.double:
-        return self.cost[arc >> 1] if self.weighted else 1.0
+        return self.cost[arc >> self.cost_shift] if self.weighted else 1.0
 
     @cython.cfunc
     @cython.inline

@@ -1,9 +1,12 @@
+# cython: auto_pickle=False
 """A flow on the split graph, which is never built, and the paths it consists of.
 
 Vertex x is the two nodes 2x (in) and 2x + 1 (out), joined by an inner arc of x's capacity. Edge
 e is the arcs 2e and 2e + 1, each of capacity 1, from the out node of one end to the in node of
 the other. Side 0 looks along the arcs from the sources and side 1 against them from the targets,
 so a side enters x at node 2x + side and leaves it at the other one.
+
+No flow uses a closed arc. That is all there is to one-way edges and to avoided ones.
 
 All work follows the size of the flow, never that of the graph. C types are in network.pxd.
 """
@@ -18,6 +21,8 @@ from maodb.kernels.memory import flags, ints, longs, view
 
 UNLIMITED = cython.declare(cython.int, 2**31 - 1)
 LOW_HALF = cython.declare(cython.longlong, 2**32 - 1)
+OPEN = cython.declare(cython.int, 0)
+AVOIDED = cython.declare(cython.int, 2)  # 1 is closed for every question
 
 
 class Network:
@@ -29,6 +34,9 @@ class Network:
     Each arc that ever carried flow has a record in `log` at both its nodes: two items,
     `arc << 32 | other node` and the next record of the same node. `chain[node]` is the first
     record, and 0 is none.
+
+    `changes` lists what `avoid` has altered, each as `place << 32 | former value`. The place is an
+    arc in `closed`, or ~x for the capacity of vertex x.
     """
 
     def __init__(self, adjacency: Any, m: int, capacities: Any = None) -> None:
@@ -48,6 +56,78 @@ class Network:
         self.log = Vector()
         self.log.size = 2
         self.value = 0
+        self.closed = flags(2 * m)
+        self.has_closed = self.always_closed = self.has_stand_ins = False
+        self.changes = Vector()
+        self.avoided_vertices = self.avoided_edges = ()
+
+    def close(self, closed: Any, stand_ins: Any = None) -> None:
+        """Close arcs for every question, before the first. There is one flag an arc.
+
+        While arc a is avoided, the closed arc `stand_ins[a]` opens in its place, unless that is -1.
+        """
+        self.closed = view(np.array(closed, np.uint8))
+        self.has_closed = self.always_closed = True
+        self.has_stand_ins = stand_ins is not None
+        if self.has_stand_ins:
+            self.stand_in = view(stand_ins)
+
+    def avoid(self, vertices: Any, edges: Any) -> None:
+        """Do without these vertices and edges, numbered from 1, and no longer without others.
+
+        A change drops the flow and its terminals.
+        """
+        vertex: cython.int
+        edge: cython.int
+        if vertices is self.avoided_vertices and edges is self.avoided_edges:
+            return
+        self.avoided_vertices = None  # until all is done, in case of Ctrl-C
+        self.reset()
+        self.reopen()
+        for vertex in vertices:
+            if not 0 <= vertex < self.n:
+                raise IndexError(f"there is no vertex {vertex}")
+            self.changes.push(-(vertex + 1) * (LOW_HALF + 1) + self.capacity[vertex])
+            self.capacity[vertex] = 0
+        for edge in edges:
+            if not 1 <= edge <= len(self.closed) // 2:
+                raise IndexError(f"there is no edge {edge}")
+            self.has_closed = True
+            self.avoid_arc(2 * edge - 2)
+            self.avoid_arc(2 * edge - 1)
+        self.avoided_edges = tuple(edges)
+        self.avoided_vertices = tuple(vertices)
+
+    def reopen(self) -> None:
+        change: cython.longlong
+        while self.changes.size:
+            change = self.changes.items[self.changes.size - 1]
+            if change < 0:
+                self.capacity[~(change >> 32)] = change & LOW_HALF
+            else:
+                self.closed[change >> 32] = change & LOW_HALF
+            self.changes.size -= 1
+        self.has_closed = self.always_closed
+
+    def avoid_arc(self, arc: cython.int) -> None:
+        other: cython.int
+        if self.has_stand_ins and self.closed[arc] == OPEN:
+            other = self.stand_in[arc]
+            while other >= 0 and self.closed[other] == AVOIDED:
+                other = self.stand_in[other]
+            if other >= 0:
+                self.set_arc(other, OPEN)
+        self.set_arc(arc, AVOIDED)
+
+    def set_arc(self, arc: cython.int, state: cython.int) -> None:
+        self.changes.push(cython.cast(cython.longlong, arc) << 32 | self.closed[arc])
+        self.closed[arc] = state
+
+    def reset(self) -> None:
+        """Clean up before a query rather than after, so that Ctrl-C leaves nothing behind."""
+        self.clear_flow()
+        self.drop_terminals(0)
+        self.drop_terminals(1)
 
     def add_terminal(self, side: cython.int, vertex: cython.int, unlimited: cython.bint) -> None:
         """An unlimited terminal ends any number of paths; a member of a set keeps its capacity."""
@@ -106,21 +186,6 @@ class Network:
         if self.cuts_vertices and self.capacity[near] != UNLIMITED:
             return near
         return cython.cast(cython.longlong, (arc >> 1) + 1) << 32
-
-    def write_star_cuts(self, routes: Routes, queries: Any, centres: Any, others: Any) -> None:
-        """Give each query the cut around its centre, whose edges are all taken by its paths."""
-        query: cython.const[cython.longlong][::1] = view(queries)
-        centre: cython.const[cython.int][::1] = view(centres)
-        other: cython.const[cython.int][::1] = view(others)
-        i: cython.Py_ssize_t
-        slot: cython.int
-        for i in range(len(query)):
-            routes.begin_cut(query[i])
-            for slot in range(self.start[centre[i]], self.start[centre[i] + 1]):
-                if self.cuts_vertices and self.neighbour[slot] != other[i]:
-                    routes.add_to_cut(self.neighbour[slot])
-                else:
-                    routes.add_to_cut(cython.cast(cython.longlong, (self.arc[slot] >> 1) + 1) << 32)
 
     def write_paths(self, routes: Routes) -> None:
         """Take the flow apart into simple paths. Only `clear_flow` may follow."""

@@ -1,3 +1,4 @@
+# cython: auto_pickle=False
 """Preißer and Schmidt's sweep: disjoint paths read off the forests, from right to left.
 
 Vertices are positions in the ordering. Paths A_i grow from s and paths B_i from t, each along
@@ -5,7 +6,7 @@ forest i, until those of one index meet. The step at an active vertex is the pap
 when it may carry one path, and generalises it to any capacity. Indices count from 0.
 
 A step costs the highest unfinished index, which the active vertex's left-degree bounds (roots
-aside), so a query is linear in the edges of the first k trees.
+aside), so a query is linear in the edges of the first k trees. C types are in sweep.pxd.
 """
 
 from typing import Any
@@ -14,7 +15,7 @@ import cython
 import numpy as np
 
 from maodb.kernels.containers import Routes, Vector
-from maodb.kernels.memory import ints, longs, pause, view
+from maodb.kernels.memory import ints, longs, view
 
 LOW_HALF = cython.declare(cython.longlong, 2**32 - 1)
 A = cython.declare(cython.int, 0)
@@ -22,8 +23,6 @@ B = cython.declare(cython.int, 1)
 NONE = cython.declare(cython.int, -1)
 
 
-@cython.final
-@cython.cclass
 class Sweep:
     """Path i of a side is at offset `side * k + i` in `end`, `sec` and `body`.
 
@@ -32,23 +31,6 @@ class Sweep:
     and the link before it. The extra vertices of a fan or link have their left neighbours in
     `extra`, reached by a negative `sec`.
     """
-
-    order: cython.const[cython.int][::1]
-    position: cython.const[cython.int][::1]
-    left_start: cython.const[cython.int][::1]
-    left_steps: cython.const[cython.longlong][::1]
-    capacity: cython.const[cython.int][::1]
-    has_capacities: cython.bint
-    lower: cython.int[::1]
-    k: cython.int
-    unfinished: cython.int
-    end: cython.int[::1]
-    sec: cython.int[::1]
-    body: cython.longlong[::1]
-    extra: cython.longlong[::1]
-    ending: cython.int[::1]
-    union: cython.int[::1]
-    links: Vector
 
     def __init__(
         self, order: Any, position: Any, left_start: Any, left: Any, capacities: Any
@@ -78,6 +60,7 @@ class Sweep:
         self.ending = ints(2 * most)
         self.union = ints(most)
         self.links = Vector()
+        self.k = self.unfinished = 0
 
     def guaranteed(self, sources: Any, targets: Any) -> Any:
         """For pairs of distinct vertices, the least left-degree after one up to the other."""
@@ -86,35 +69,32 @@ class Sweep:
         result = np.empty(len(source), np.int32)
         least: cython.int[::1] = view(result)
         q: cython.Py_ssize_t
-        s: cython.int
-        t: cython.int
         for q in range(len(source)):
-            s = max(self.position[source[q]], self.position[target[q]])
-            t = min(self.position[source[q]], self.position[target[q]])
-            while self.lower[s] > t:
-                s = self.lower[s]
-            least[q] = self.left_degree(s)
+            least[q] = self.guarantee(source[q], target[q])
         return result
 
-    def answer_pairs(
-        self, routes: Routes, queries: Any, sources: Any, targets: Any, counts: Any
+    def guarantee(self, source: cython.int, target: cython.int) -> cython.int:
+        s: cython.int = max(self.position[source], self.position[target])
+        t: cython.int = min(self.position[source], self.position[target])
+        while self.lower[s] > t:
+            s = self.lower[s]
+        return self.left_degree(s)
+
+    def answer_pair(
+        self,
+        routes: Routes,
+        query: cython.Py_ssize_t,
+        source: cython.int,
+        target: cython.int,
+        k: cython.int,
     ) -> None:
-        """Give the chosen queries of a batch `counts[q]` paths, which must be guaranteed."""
-        chosen: cython.const[cython.longlong][::1] = view(queries)
-        source: cython.const[cython.int][::1] = view(sources)
-        target: cython.const[cython.int][::1] = view(targets)
-        count: cython.const[cython.int][::1] = view(counts)
-        i: cython.Py_ssize_t
-        first: cython.int
-        second: cython.int
-        for i in range(len(chosen)):
-            pause()
-            first = self.position[source[chosen[i]]]
-            second = self.position[target[chosen[i]]]
-            self.begin(count[chosen[i]])
-            self.start_at(A, max(first, second))
-            self.matching_ends(min(first, second))
-            self.write_paths(routes, chosen[i], A if first > second else B)
+        """`k` paths between two vertices, which must be guaranteed."""
+        first: cython.int = self.position[source]
+        second: cython.int = self.position[target]
+        self.begin(k)
+        self.start_at(A, max(first, second))
+        self.matching_ends(min(first, second))
+        self.write_paths(routes, query, A if first > second else B)
 
     def answer_fan(self, routes: Routes, source: int, targets: list[int]) -> None:
         """One path to each target. Terminals are positions, ascending, that meet the theorem."""
@@ -142,22 +122,13 @@ class Sweep:
             self.write_from_start(routes.steps, self.body[i])
             routes.end_path()
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
     def left_degree(self, v: cython.int) -> cython.int:
         return self.left_start[v + 1] - self.left_start[v]
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
     def left(self, sec: cython.int, i: cython.int) -> cython.longlong:
         """The step to the i-th left neighbour."""
         return self.left_steps[sec + i] if sec >= 0 else self.extra[2 * self.k + sec + i]
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
     def link(self, step: cython.longlong, before: cython.longlong) -> cython.longlong:
         new: cython.Py_ssize_t = self.links.size
         self.links.items[new] = step
@@ -165,9 +136,6 @@ class Sweep:
         self.links.size = new + 2
         return new
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
     def set_path(
         self, side: cython.int, i: cython.int, body: cython.longlong, sec: cython.int
     ) -> cython.void:
@@ -175,7 +143,6 @@ class Sweep:
         self.sec[side * self.k + i] = sec
         self.end[side * self.k + i] = self.left(sec, i) & LOW_HALF
 
-    @cython.cfunc
     def begin(self, k: cython.int) -> None:
         i: cython.int
         self.k = self.unfinished = k
@@ -184,21 +151,18 @@ class Sweep:
         for i in range(2 * k):
             self.end[i] = NONE
 
-    @cython.cfunc
     def start_at(self, side: cython.int, s: cython.int) -> None:
         body: cython.longlong = self.link(s, NONE)
         i: cython.int
         for i in range(self.k):
             self.set_path(side, i, body, self.left_start[s])
 
-    @cython.cfunc
-    def start_at_set(self, side: cython.int, members: list[int]) -> None:
+    def start_at_set(self, side: cython.int, members: Any) -> None:
         i: cython.int
         for i in range(self.k):
             self.extra[side * self.k + i] = members[i]
             self.set_path(side, i, NONE, (side - 2) * self.k)
 
-    @cython.cfunc
     def matching_ends(self, t: cython.int) -> None:
         i: cython.int
         self.process_above(t)
@@ -213,7 +177,6 @@ class Sweep:
                 self.set_path(B, i, body, self.left_start[t])
         self.process_above(NONE)
 
-    @cython.cfunc
     def process_above(self, floor: cython.int) -> None:
         """Process the largest active vertex for as long as it lies above `floor`."""
         v: cython.int
@@ -230,9 +193,6 @@ class Sweep:
                 self.links.reserve(4 * self.k)
             self.process(v)
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
     def process(self, v: cython.int) -> cython.void:
         """`ending` lists each side's indices that end at v, and `union` those of both."""
         k: cython.int = self.k
@@ -253,9 +213,6 @@ class Sweep:
         if in_b:
             self.downshift(B, v, in_b, in_union, min(in_b, room), meeting)
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
     def downshift(
         self,
         side: cython.int,
@@ -296,7 +253,6 @@ class Sweep:
             else:
                 self.set_path(side, i, first_link + 2 * rank, self.left_start[v])
 
-    @cython.cfunc
     def write_paths(self, routes: Routes, query: cython.Py_ssize_t, first: cython.int) -> None:
         """Join each A_i to its B_i, beginning with the side `first`."""
         steps: Vector = routes.steps
@@ -317,8 +273,6 @@ class Sweep:
                 steps.size += 1
             routes.end_path()
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
     def write_from_start(self, steps: Vector, body: cython.longlong) -> cython.void:
         first: cython.Py_ssize_t = steps.size
         last: cython.Py_ssize_t = first
@@ -334,8 +288,6 @@ class Sweep:
             steps.items[first], steps.items[last] = steps.items[last], steps.items[first]
             first += 1
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
     def meet_at_first_common_vertex(self, i: cython.int) -> cython.void:
         """A vertex that carries several paths may lie on both A_i and B_i."""
         a: cython.longlong = self.body[i]

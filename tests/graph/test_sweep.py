@@ -6,14 +6,14 @@ import random
 import networkx as nx
 import pytest
 
-from maodb.graph import solver
+from maodb.graph import prepared
 from tests.oracle import Case, assert_valid, most_paths, random_case
 
 
 @pytest.fixture(autouse=True)
 def no_augmentation(monkeypatch):
-    for kernel in ("Flow", "MinCost", "Network"):
-        monkeypatch.delattr(solver, kernel)
+    for kernel in ("Flow", "MinCost"):
+        monkeypatch.delattr(prepared, kernel)
 
 
 def cases(seed, count, most=16, parallel=False):
