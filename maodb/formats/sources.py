@@ -30,8 +30,6 @@ _OTHER_EXTENSIONS = re.compile(
     r"\.(md|rst|tex|bib|html?|pdf|svg|png|jpe?g|gif|docx?|py|pyc|ipynb|sh|bat|r|m|c|h|cpp|js|css"
     r"|sql|log|ya?ml|toml|ini|cfg|lock|md5|sha\d+|bak|tmp)"
 )
-# Never opened: closing any handle of a SQLite file drops this process's locks on it.
-_DATABASE = re.compile(r".*\.(db|sqlite3?)(-wal|-shm|-journal)?")
 
 
 @dataclass(frozen=True)
@@ -148,7 +146,7 @@ def _reason_to_skip(file: File, options: ImportOptions) -> str | None:
     with suppress(OSError):
         if options.vertices and file.path and file.path.samefile(options.vertices):
             return "the --vertices file"
-    if _DATABASE.fullmatch(base):
+    if file.is_database:
         return "a database"
     named = named_format(extension)
     if not named and (_DOCUMENT.fullmatch(base) or _OTHER_EXTENSIONS.fullmatch(extension)):

@@ -13,6 +13,7 @@ from urllib.parse import quote
 from sqlalchemy import Connection, Engine, NullPool, StaticPool, create_engine
 from sqlalchemy.exc import ArgumentError
 
+from maodb.database_files import protect
 from maodb.errors import DatabaseError, missing_extra
 from maodb.store.failures import driver_error, explained, sqlite_code
 from maodb.store.location import Location
@@ -42,10 +43,12 @@ class Store:
         if not self.is_sqlite and self._engine.driver != "psycopg":
             raise DatabaseError("maodb needs psycopg 3; begin the URL with postgresql+psycopg://")
         self._thread = threading.local()
+        protect(self, self.location.file)
 
     def close(self) -> None:
         if self.owns_engine:
             self._engine.dispose()
+            protect(self, None)
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import sys
 import zipfile
 from collections.abc import Callable, Iterator
@@ -11,6 +12,7 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO
 
+from maodb.database_files import is_database_file, refuse_database
 from maodb.errors import FormatError
 from maodb.formats.diagnostics import NotAGraph, Problem, Reading, located
 from maodb.formats.input.binary import Binary
@@ -25,6 +27,8 @@ from maodb.formats.input.unpacking import (
 from maodb.formats.limits import check_inflation
 
 _DOCUMENT_PARTS = frozenset(["[Content_Types].xml", "mimetype"])
+# The program that calls us may have these open by itself.
+_DATABASE = re.compile(r".*\.(db|sqlite3?)(-wal|-shm|-journal)?")
 _REOPENED_UP_TO = 100
 
 
@@ -36,6 +40,7 @@ class File:
     opener: Callable[[], AbstractContextManager[IO[bytes]]]
     path: Path | None = None
     packed_size: int | None = None
+    is_database: bool = False  # and so never to be opened
     _meter: Meter | None = None
 
     def position(self) -> int:
@@ -72,6 +77,7 @@ def file_at(given: str | os.PathLike[str]) -> File:
             raise FormatError("standard input is closed; name a file instead")
         return File("standard input", "stdin", None, lambda: nullcontext(sys.stdin.buffer))
     path = Path(given)
+    refuse_database(path)
     with located(printable(path)):
         size = path.stat().st_size
         if path.is_file() or path.is_dir():
@@ -111,7 +117,8 @@ def folder_files(folder: Path) -> list[File]:
 
     def add(path: Path, opener: Callable[[], IO[bytes]], size: int | None = None) -> None:
         name = printable(path.relative_to(folder).as_posix())
-        files.append(File(printable(path), name, size, opener, path))
+        is_database = bool(_DATABASE.fullmatch(name)) or is_database_file(path)
+        files.append(File(printable(path), name, size, opener, path, is_database=is_database))
 
     def add_unreadable(error: OSError) -> None:
         if Path(error.filename) == folder:
@@ -133,7 +140,7 @@ def folder_files(folder: Path) -> list[File]:
 
 def _unzipped(file: File) -> list[File]:
     """An archive in a folder counts as a subfolder, or as a compressed file if it holds one."""
-    if not file.name.lower().endswith(".zip") or not file.size:
+    if not file.name.lower().endswith(".zip") or not file.size or file.is_database:
         return [file]
     try:
         members = zip_members(file)

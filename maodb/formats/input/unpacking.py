@@ -1,26 +1,39 @@
 """From a stream that may be compressed to chunks of its plain bytes."""
 
-import bz2
-import gzip
+import importlib
 import io
-import lzma
 import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
 from typing import IO, Any
 
 from maodb.formats.diagnostics import Problem
 from maodb.formats.limits import FREE_INFLATION_BYTES, inflates_too_far, inflation_problem
 
 CHUNK_BYTES = 1 << 20
-# The module that reads and writes each extension's compression.
+
+
+def _open_with(module: str, *arguments: Any, **settings: Any) -> Any:
+    try:
+        return importlib.import_module(module).open(*arguments, **settings)
+    except ImportError:
+        raise Problem(
+            f"this Python was built without {module}; use a plain or a .gz file, or another Python"
+        ) from None
+
+
+# What reads and writes each extension's compression.
 COMPRESSIONS: dict[str, Callable[..., Any]] = {
-    ".gz": gzip.open,
-    ".bz2": bz2.open,
-    ".xz": lzma.open,
+    ".gz": partial(_open_with, "gzip"),
+    ".bz2": partial(_open_with, "bz2"),
+    ".xz": partial(_open_with, "lzma"),
 }
-DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+DAMAGE: tuple[type[Exception], ...] = (EOFError, OSError, zlib.error, zipfile.BadZipFile)
+with suppress(ImportError):
+    DAMAGE += (importlib.import_module("lzma").LZMAError,)
 ZIP_ERRORS = (*DAMAGE, ValueError, RuntimeError, OverflowError)  # the last two: unknown methods
 ZIP_STARTS = (b"PK\x03\x04", b"PK\x05\x06")
 
