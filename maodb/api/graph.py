@@ -1,14 +1,14 @@
 """The Graph that users ask their questions of, and the ways to and from other libraries."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 from maodb.api.graph_base import GraphBase
-from maodb.graph import memory
+from maodb.graph import libraries, memory
 
 
 class Graph(GraphBase):
-    """An undirected graph that does not change. Build one with `from_edges` or `from_networkx`.
+    """A graph that does not change. Build one with `from_edges` or another `from_` function.
 
     >>> ring = Graph.from_edges([("a", "b"), ("b", "c"), ("c", "d"), ("d", "a")])
     >>> answer = ring.paths("a", "c")
@@ -23,19 +23,117 @@ class Graph(GraphBase):
         capacities: Any = None,
         *,
         vertices: Iterable[Hashable] = (),
+        directed: bool = False,
+        risks: Mapping[str, Iterable[int]] | None = None,
     ) -> "Graph":
-        """Build a graph from pairs of vertices, or from an (m, 2) integer array.
+        """Build a graph from its edges. Self-loops are dropped; parallel edges stay.
 
-        `weights` has one number an edge. `capacities` maps a vertex to the paths it may carry in
-        mixed mode. `vertices` adds isolated ones. Self-loops are dropped; parallel edges stay.
+        Args:
+            edges: Pairs of vertices, dictionaries with `source`, `target` and perhaps `weight`,
+                or an (m, 2) integer array. A vertex is any hashable object but None and NaN.
+            weights: One number an edge.
+            capacities: For a vertex, the paths that it may carry in mixed mode.
+            vertices: More vertices, which may have no edge.
+            directed: Take each pair as an arc. Opposite arcs become one two-way edge with a
+                weight each way, those nearest in weight first.
+            risks: For the name of a risk group, its edges. They count from 1, after loops are
+                dropped and arcs paired.
+
+        Raises:
+            InputError: An argument cannot be used as given.
+
+        >>> roads = Graph.from_edges([("a", "b"), ("b", "a"), ("b", "c")], directed=True)
+        >>> roads.n_edges, roads.edge_ends(2)
+        (2, ('b', 'c'))
         """
-        held = memory.from_edges(edges, weights, capacities, vertices)
-        return Graph(held, held.directory)
+        return _holding(memory.from_edges(edges, weights, capacities, vertices, directed, risks))
 
     @staticmethod
     def from_networkx(
-        graph: Any, *, weight: str | None = "weight", capacity: str | None = "capacity"
+        graph: Any,
+        *,
+        weight: str | None = "weight",
+        capacity: str | None = "capacity",
+        directed: bool = False,
+        risk: str | None = None,
     ) -> "Graph":
-        """Build a graph from any networkx graph. Direction is ignored."""
-        held = memory.from_networkx(graph, weight, capacity)
-        return Graph(held, held.directory)
+        """Build a graph from any networkx graph. Opposite arcs pair as they do in files.
+
+        Args:
+            graph: Its nodes are the vertices, and their attribute `label` the labels.
+            weight: The edge attribute that holds the weights, or None.
+            capacity: The node attribute that holds the capacities, or None.
+            directed: Keep the direction of its arcs. Otherwise a pair takes the lesser weight.
+            risk: The edge attribute that lists the risk groups.
+
+        Raises:
+            InputError: An attribute that was asked for is missing or has unusable values.
+
+        >>> import networkx as nx
+        >>> Graph.from_networkx(nx.petersen_graph()).paths(0, 7).n_paths
+        3
+        """
+        wanted = libraries.Wanted(weight, capacity, risk, directed)
+        return _holding(libraries.from_networkx(graph, wanted))
+
+    @staticmethod
+    def from_igraph(
+        graph: Any,
+        *,
+        weight: str | None = "weight",
+        capacity: str | None = "capacity",
+        directed: bool = False,
+        risk: str | None = None,
+    ) -> "Graph":
+        """Build a graph from an igraph graph. Arguments and errors are those of `from_networkx`.
+
+        The vertices are igraph's attribute `name` if that tells them all apart, else its indices.
+
+        >>> import igraph
+        >>> Graph.from_igraph(igraph.Graph.Formula("a-b-c-a")).vertices
+        ['a', 'b', 'c']
+        """
+        wanted = libraries.Wanted(weight, capacity, risk, directed)
+        return _holding(libraries.from_igraph(graph, wanted))
+
+    @staticmethod
+    def from_scipy(matrix: Any, *, directed: bool = False) -> "Graph":
+        """Build a graph on the vertices 0 to n - 1 from its adjacency matrix.
+
+        Args:
+            matrix: Square, with the weights in its cells, or booleans for no weights. As in
+                `scipy.sparse.csgraph`, each stored entry of a sparse matrix is an edge, even a
+                zero, while in a dense array zero, NaN and infinity mean none.
+            directed: Take the cell (i, j) as an arc from i to j. Otherwise the lesser of the
+                cells (i, j) and (j, i) is the weight.
+
+        Raises:
+            InputError: The matrix is not square, or not of real numbers.
+
+        >>> from scipy.sparse import csr_array
+        >>> Graph.from_scipy(csr_array([[0, 2, 0], [2, 0, 5], [0, 5, 0]])).edge_ends(2)
+        (1, 2)
+        """
+        return _holding(libraries.from_scipy(matrix, directed))
+
+    def to_networkx(self) -> Any:
+        """This graph in networkx, with its weights, labels, capacities and attributes.
+
+        With parallel edges it is a multigraph, whose keys are the edges' numbers. A directed
+        graph has two opposite arcs for each two-way edge, and `oneway` on every arc. The edge
+        attribute `risks` lists the risk groups. `from_networkx` gives the same graph back, given
+        `directed=True` and `risk="risks"` where they apply.
+
+        Raises:
+            MissingExtraError: networkx is not installed.
+
+        >>> Graph.from_edges([("a", "b")], [2.5]).to_networkx().edges["a", "b"]
+        {'weight': 2.5}
+        """
+        if isinstance(self._arrays, memory.InMemory):
+            return libraries.to_networkx(self._arrays.as_given())
+        return libraries.to_networkx(self._to_data())
+
+
+def _holding(held: memory.InMemory) -> Graph:
+    return Graph(held, held.names)

@@ -1,7 +1,6 @@
 """From what a user calls a vertex to its number, and back."""
 
 import difflib
-import operator
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -12,6 +11,7 @@ import numpy as np
 
 from maodb.arrays import Ints, Longs
 from maodb.errors import NotFoundError
+from maodb.graph.arguments import as_python
 
 # Comparing spellings is slow, and a file of queries may hold a million unknown names.
 SPELLINGS_COMPARED = 20_000
@@ -65,7 +65,8 @@ class VertexNames(ABC):
         self._suggestions_left -= 1
         hint = close_matches(text, self.spellings()) if self._suggestions_left >= 0 else ""
         raise NotFoundError(
-            f"{self.where} has no vertex {vertex!r}; {hint or 'give a name or a unique label'}"
+            f"{self.where} has no vertex {as_python(vertex)!r}; "
+            f"{hint or 'give a name or a unique label'}"
         )
 
     def readable(self, vertices: Sequence[Any]) -> list[str]:
@@ -143,10 +144,10 @@ class IntegerNames(VertexNames):
 
     def named(self, vertex: Any) -> int | None:
         try:
-            integer = int(vertex) if isinstance(vertex, str) else operator.index(vertex)
-        except (TypeError, ValueError):
+            integer = int(vertex)
+        except (TypeError, ValueError, OverflowError):
             return None
-        if isinstance(vertex, str) and str(integer) != vertex:
+        if vertex != (str(integer) if isinstance(vertex, str) else integer):
             return None
         number = int(self._numbers[integer]) if 0 <= integer < len(self._numbers) else -1
         return number if number >= 0 else None

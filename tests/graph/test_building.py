@@ -8,7 +8,7 @@ import pytest
 
 import maodb
 from maodb import Graph
-from maodb.graph import graph as graph_module
+from maodb.api import graph as graph_module
 
 
 def test_the_docstring_example_runs():

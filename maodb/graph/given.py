@@ -1,0 +1,190 @@
+"""Takes the arguments of Graph's constructors for what they plainly mean, or refuses them."""
+
+from collections.abc import Mapping, Set
+from decimal import Decimal
+from itertools import chain
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from maodb.arrays import Floats, Ints, Longs
+from maodb.errors import InputError
+from maodb.graph.arguments import as_python, checked_name, flat_pairs, is_collection
+from maodb.graph.data import MAX_CAPACITY, Risks
+from maodb.graph.risks import risk_groups
+from maodb.graph.vertex_names import IntegerNames, ListedNames, VertexNames
+
+# Each of these can be iterated over, but not by edge. They are known by an attribute.
+_OTHER_CONSTRUCTORS = {
+    "is_multigraph": "from_networkx",
+    "get_edgelist": "from_igraph",
+    "tocoo": "from_scipy",
+    "columns": "from_frame",
+}
+_NEVER_MISSING = frozenset([str, int, tuple])
+
+
+def constructor_for(source: Any) -> str:
+    fitting = (name for mark, name in _OTHER_CONSTRUCTORS.items() if hasattr(source, mark))
+    return next(fitting, "from_edges")
+
+
+def check_source(source: Any, constructor: str, what: str) -> None:
+    if (fitting := constructor_for(source)) != constructor:
+        raise InputError(f"a {type(source).__name__} is not {what}; use Graph.{fitting}")
+
+
+def ends_and_weights(edges: Any, weights: Any, directed: bool) -> tuple[list[Any] | Longs, Any]:
+    """Both ends of each edge in turn; and the weights, which dictionaries may bring along."""
+    check_source(edges, "from_edges", "a list of pairs")
+    if isinstance(edges, dict):
+        if any(isinstance(value, list | tuple | Set) for value in edges.values()):
+            raise InputError("the edges are a dictionary of lists; give a list of pairs")
+        if weights is None and edges and all(isinstance(x, Real) for x in edges.values()):
+            weights = list(edges.values())
+    if is_collection(edges) and not isinstance(edges, np.ndarray):
+        edges = list(edges)
+        kinds = set(map(type, edges))
+        if any(issubclass(kind, Mapping) for kind in kinds):
+            if weights is None and any(isinstance(x, Mapping) and "weight" in x for x in edges):
+                weights = [x.get("weight") if isinstance(x, Mapping) else None for x in edges]
+        elif directed and any(issubclass(kind, Set) for kind in kinds):
+            raise InputError("an arc is given as a set, which has no order; give tuples")
+    flat = flat_pairs(edges, "edges")
+    if isinstance(flat, np.ndarray) and len(flat) and flat.dtype.kind in "fcb":
+        raise InputError(f"the edges are an array of {flat.dtype}; give integers or names")
+    return flat, weights
+
+
+def numbered_vertices(vertices: Any, ends: list[Any] | Longs) -> tuple[VertexNames, int, Ints]:
+    """The names, how many there are, and the number of each end. They go by first appearance."""
+    listed = _listed_vertices(vertices)
+    if isinstance(ends, np.ndarray) and not listed and _are_small_integers(ends):
+        first_seen = np.full(int(ends.max()) + 1, len(ends))
+        np.minimum.at(first_seen, ends, np.arange(len(ends)))
+        integers = ends[np.sort(first_seen[first_seen < len(ends)])]
+        by_integer = np.full(len(first_seen), -1, np.int32)
+        by_integer[integers] = np.arange(len(integers))
+        return IntegerNames(integers, by_integer), len(integers), by_integer[ends]
+    objects = ends.tolist() if isinstance(ends, np.ndarray) else ends
+    try:
+        numbers = {x: number for number, x in enumerate(dict.fromkeys(chain(listed, objects)))}
+    except TypeError as error:
+        raise InputError(f"a vertex must be hashable ({error}); use text or tuples") from None
+    names = ListedNames(checked_vertices(list(numbers)))
+    return names, len(numbers), np.fromiter(map(numbers.get, objects), np.int32, len(objects))
+
+
+def checked_vertices(vertices: list[Any]) -> list[Any]:
+    if _NEVER_MISSING.issuperset(map(type, vertices)):
+        return vertices
+    for vertex in vertices:
+        if is_missing(vertex):
+            raise InputError(f"{vertex} is a missing value, not a vertex; leave it out or name it")
+    return list(map(as_python, vertices))
+
+
+def is_missing(value: Any) -> bool:
+    """None, and whatever does not equal itself: NaN, NaT and pandas' NA."""
+    try:
+        return value is None or bool(value != value)
+    except TypeError:
+        return True
+    except ValueError:  # an array
+        return False
+
+
+def checked_weights(weights: Any, m: int) -> Floats:
+    if isinstance(weights, Mapping | Set) or not is_collection(weights):
+        raise InputError(
+            f"the weights are a {type(weights).__name__}; "
+            "give a list with one number an edge, in the order of the edges"
+        )
+    try:
+        array = _as_floats(weights if hasattr(weights, "__array__") else list(weights))
+    except (TypeError, ValueError, OverflowError):
+        raise InputError("the weights are not all numbers; give one number an edge") from None
+    if array.shape != (m,):
+        shape = " by ".join(map(str, array.shape)) or "1"
+        raise InputError(f"there are {shape} weights for {m} edges; give one number an edge")
+    return array
+
+
+def checked_capacities(capacities: Any, names: VertexNames, n: int) -> Ints:
+    """From a mapping, or from a sequence indexed by vertices that are integers."""
+    if hasattr(capacities, "items"):
+        given = list(capacities.items())
+    elif isinstance(capacities, list | tuple) or getattr(capacities, "ndim", 0) == 1:
+        vertices = names.at(range(n))
+        if not all(isinstance(x, int) and 0 <= x < len(capacities) for x in vertices):
+            raise InputError("the capacities are not indexed by the vertices; give a dictionary")
+        given = [(x, capacities[x]) for x in vertices]
+    else:
+        raise InputError(f"the capacities are {capacities!r}; give a dictionary by vertex")
+    result = np.ones(n, np.int32)
+    for vertex, capacity in given:
+        if not _is_whole(capacity, MAX_CAPACITY):
+            raise InputError(
+                f"vertex {vertex!r} has the capacity {as_python(capacity)!r}; "
+                f"give a whole number from 1 to {MAX_CAPACITY:,}"
+            )
+        result[names.index(vertex)] = int(capacity)
+    return result
+
+
+def checked_risks(risks: Any, m: int) -> Risks | None:
+    if not hasattr(risks, "items"):
+        raise InputError(
+            f"the risks are a {type(risks).__name__}; give a dictionary such as {{'duct': [1, 4]}}"
+        )
+    members = []
+    for name, edges in risks.items():
+        if is_missing(name):
+            raise InputError(f"{name} is a missing value, not a risk group; give it a name")
+        text = checked_name(name, "the name of a risk group")
+        for edge in _members(edges):
+            if isinstance(edge, bool) or not _is_whole(edge, m):
+                raise InputError(
+                    f"the risk group {text!r} has no edge {as_python(edge)!r}; give numbers from 1 "
+                    f"to {m}, counted after loops are dropped and opposite arcs paired"
+                )
+            members.append((text, int(edge) - 1))
+    return risk_groups(members)
+
+
+def _members(given: Any) -> list[Any]:
+    """Text, or anything else that is no collection, stands for itself."""
+    return list(given) if is_collection(given) else [as_python(given)]
+
+
+def _listed_vertices(vertices: Any) -> list[Any]:
+    if isinstance(vertices, Real) or hasattr(vertices, "columns"):
+        raise InputError(
+            f"the vertices are a {type(vertices).__name__}; list them, as in range(5) or ['Depot']"
+        )
+    return [] if vertices is None else _members(vertices)
+
+
+def _are_small_integers(flat: Longs) -> bool:
+    if flat.dtype.kind not in "iu" or not len(flat):
+        return False
+    return bool(flat.min() >= 0 and int(flat.max()) < 4 * len(flat) + 1000)
+
+
+def _as_floats(values: Any) -> Floats:
+    array = np.asarray(values)
+    if array.dtype.kind in "cmM":
+        raise TypeError(array.dtype)
+    if array.dtype.kind == "O" and array.ndim == 1:
+        array = np.array([np.nan if is_missing(x) else float(x) for x in array])
+    floats = array.astype(np.float64)
+    if hasattr(values, "filled"):
+        floats[np.ma.getmaskarray(values)] = np.nan
+    return floats
+
+
+def _is_whole(number: Any, most: int) -> bool:
+    if not isinstance(number, Real | Decimal) or is_missing(number):
+        return False
+    return bool(1 <= number <= most and number == int(number))  # type: ignore[operator, arg-type]
