@@ -1,0 +1,1 @@
+"""The kernels behind `routes`: k paths that share as little as can be."""

@@ -1,0 +1,21 @@
+cimport cython
+
+from maodb.kernels.containers cimport Vector
+from maodb.kernels.routes.elements cimport Elements, Route
+from maodb.kernels.routes.sharing_flow cimport SharingFlow
+from maodb.kernels.routes.two_way cimport TwoWaySearch
+
+@cython.final
+cdef class Detours(TwoWaySearch):
+    cdef SharingFlow flow
+    cdef int[::1] limit, tail_of
+    cdef Vector priced, shut, arcs
+    cdef bint keeps_ties, spares_first
+    cdef take_prices(self, int k)
+    cdef Route cheapest(self, bans, Route instead_of)
+    cdef Route most_diverse(self, Route instead_of)
+    cdef Route any_without(self, int element)
+    cdef Route find(self, bans, Route instead_of)
+    cdef shut_rivals(self, int element)
+    cdef close(self, int element)
+    cdef double toll(self, int arc, int before) noexcept
