@@ -1,18 +1,18 @@
 """The command that runs users' own SQL."""
 
-import csv
-import json
-import math
+import io
 import sys
-from decimal import Decimal
+from collections.abc import Iterable
 from enum import StrEnum
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from maodb.cli.options import Db, Json, open_database
-from maodb.cli.output import print_json_list, print_table
-from maodb.formats.spreadsheet import spreadsheet_text
+from maodb.cli.output import print_table, report_either
+from maodb.errors import InputError
+from maodb.formats.output.rows import csv_text, json_text, plain, rows_format, write_rows
+from maodb.plurals import counted
 
 
 class TableFormat(StrEnum):
@@ -27,40 +27,31 @@ def sql(
         TableFormat,
         typer.Option("--format", metavar="|".join(TableFormat), help="How to print the rows."),
     ] = TableFormat.table,
+    output: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="Write the rows to a .csv, .json or .parquet file."),
+    ] = None,
     db: Db = None,
     as_json: Json = False,
 ) -> None:
     """Run a read-only SQL statement."""
+    if output is not None and layout not in (TableFormat.table, rows_format(output)):
+        raise InputError(f"--format {layout} does not fit {output}; leave out --format")
     with open_database(db) as database, database.sql_stream(statement) as (columns, rows):
-        plain = ([_plain(value) for value in row] for row in rows)
-        if as_json or layout is TableFormat.json:
-            keys = _distinct(columns)
-            print_json_list(dict(zip(keys, map(_strict, row), strict=True)) for row in plain)
+        if output is not None:
+            n_rows = write_rows(columns, rows, output)
+            facts = {"file": output, "n_rows": n_rows}
+            report_either(as_json, facts, f"Wrote {counted(n_rows, 'row')} to {output}.")
+        elif as_json or layout is TableFormat.json:
+            sys.stdout.writelines(json_text(columns, rows))
         elif layout is TableFormat.csv:
-            writer = csv.writer(sys.stdout, lineterminator="\n")
-            writer.writerow(map(spreadsheet_text, columns))
-            for row in plain:
-                writer.writerow(spreadsheet_text(x) if isinstance(x, str) else x for x in row)
+            _print_unchanged(csv_text(columns, rows))
         else:
-            print_table(columns, plain)
+            print_table(columns, (list(map(plain, row)) for row in rows))
 
 
-def _plain(value: Any) -> Any:
-    """Numbers, text and null, whichever database the value came from."""
-    if value is None or isinstance(value, int | float | str):
-        return value
-    if isinstance(value, Decimal):
-        return int(value) if value.is_finite() and value == int(value) else float(value)
-    if isinstance(value, list | dict):
-        return json.dumps(value, default=str)
-    return value.hex() if isinstance(value, bytes) else str(value)
-
-
-def _strict(value: Any) -> Any:
-    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def _distinct(columns: list[str]) -> list[str]:
-    """A join may repeat a column's name, which a JSON object cannot."""
-    repeats = [columns[:place].count(name) for place, name in enumerate(columns)]
-    return [f"{name}_{n + 1}" if n else name for name, n in zip(columns, repeats, strict=True)]
+def _print_unchanged(lines: Iterable[str]) -> None:
+    """What goes to a file or a program is UTF-8, whatever the locale, with its own line ends."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace", newline="")
+    sys.stdout.writelines(lines)

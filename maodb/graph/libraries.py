@@ -94,17 +94,11 @@ def to_networkx(data: GraphData) -> Any:
     graph = kinds[edges.has_parallels]()
     graph.graph.update(data.attributes or {})
     graph.add_nodes_from((name, _said_of(data, x)) for x, name in enumerate(data.names))
-    weights = [math.nan] * len(edges.u) if edges.weights is None else edges.weights.tolist()
-    rows = zip(edges.edge.tolist(), edges.u.tolist(), edges.v.tolist(), weights, strict=True)
-    graph.add_edges_from(
-        (
-            data.names[u],
-            data.names[v],
-            *[edge + 1] * edges.has_parallels,
-            said if math.isnan(weight) else said | {"weight": weight},
-        )
-        for (edge, u, v, weight), said in zip(rows, edges.attributes(data), strict=True)
-    )
+    for edge, (u, v, weight, said) in zip(edges.edge.tolist(), edges.rows(data), strict=True):
+        if not math.isnan(weight):
+            said["weight"] = weight
+        key = [edge + 1] if edges.has_parallels else []
+        graph.add_edges_from([(data.names[u], data.names[v], *key, said)])
     return graph
 
 

@@ -1,6 +1,8 @@
 """A graph's edges as files and other libraries list them, so that they read back the same."""
 
+import math
 from collections.abc import Iterator
+from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,19 +20,19 @@ class WrittenEdges(NamedTuple):
     u: Ints
     v: Ints
     weights: Floats | None
-    columns: dict[str, list[Any]]  # on direction and risk groups; None where there is no value
+    columns: dict[str, list[Any]]  # on direction and risk groups
     has_parallels: bool
 
-    def attributes(self, data: GraphData) -> Iterator[Attributes]:
-        """Each row's columns, laid over the attributes of its edge."""
+    def rows(self, data: GraphData) -> Iterator[tuple[int, int, float, Attributes]]:
+        """Each row's ends, its weight or NaN, and its columns laid over its edge's attributes."""
         described = data.edge_attributes and list(data.edge_attributes)
-        for row, edge in enumerate(self.edge.tolist()):
+        weights = repeat(math.nan) if self.weights is None else self.weights.data
+        rows = zip(self.edge.data, self.u.data, self.v.data, weights, strict=False)
+        for row, (edge, u, v, weight) in enumerate(rows):
             said = dict(described[edge] or {}) if described else {}
             for name, values in self.columns.items():
-                said.pop(name, None)
-                if values[row] is not None:
-                    said[name] = values[row]
-            yield said
+                said[name] = values[row]
+            yield u, v, weight, said
 
 
 def written_edges(data: GraphData) -> WrittenEdges:
@@ -52,5 +54,6 @@ def written_edges(data: GraphData) -> WrittenEdges:
     if has_parallels and (data.direction or data.risks):
         columns[EDGE_NUMBER] = (edge + 1).tolist()
     if data.risks:
-        columns[RISKS] = list(map(risks_by_edge(data.risks).get, edge.tolist()))
+        groups = risks_by_edge(data.risks)
+        columns[RISKS] = [list(groups.get(number, ())) for number in edge.tolist()]
     return WrittenEdges(edge, u, v, weights, columns, has_parallels)

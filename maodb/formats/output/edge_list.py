@@ -1,8 +1,11 @@
-"""Writes the vertices, edges and weights of a graph as an edge list, CSV or TSV."""
+"""Writes a graph as an edge list, CSV or TSV, without its labels, capacities and attributes."""
 
+import json
 import math
 import re
 from collections.abc import Iterator
+from itertools import chain
+from typing import Any
 
 import numpy as np
 
@@ -12,9 +15,10 @@ from maodb.formats.tables.cells import BLANKS
 from maodb.formats.tables.columns import find_ends
 from maodb.formats.values import as_text
 from maodb.graph.data import GraphData
+from maodb.graph.written_edges import written_edges
 
 _ROWS_AT_ONCE = 1 << 16
-_NEEDS_QUOTES = re.compile(r'[\s",;|]|^[#%`{\[<*\ufeff]|\x1a')
+_NEEDS_QUOTES = re.compile(r"[\s\",;|]|^['#%`{\[<*\ufeff]|\x1a")
 _NEEDS_QUOTES_IN_TABLE = re.compile(r'[\t\n",;]|^[\s#%`\ufeff]|\s$')
 _LOST_IN_READING = re.compile(r"\r|\n\ufeff")
 _ROWS_SEARCHED_FOR_HEADER = 20
@@ -32,7 +36,7 @@ def edge_list_text(data: GraphData) -> Iterator[str]:
 
 def table_text(data: GraphData, delimiter: str) -> Iterator[str]:
     cells = [_cell(spreadsheet_text(name), _NEEDS_QUOTES_IN_TABLE) for name in data.names]
-    if not all(map(str.isascii, cells)):
+    if not all(map(str.isascii, chain(cells, data.risks or ()))):
         yield "\ufeff"  # without it, Excel takes UTF-8 for its local code page
     yield from _rows(data, cells, delimiter)
 
@@ -46,14 +50,19 @@ def _cell(name: str, needs_quotes: re.Pattern[str]) -> str:
 
 
 def _rows(data: GraphData, cells: list[str], delimiter: str) -> Iterator[str]:
-    header = ["source", "target"] if data.weights is None else ["source", "target", "weight"]
+    edges = written_edges(data)
+    header = ["source", "target", *["weight"] * (edges.weights is not None), *edges.columns]
     yield delimiter.join(header) + "\n"
+    # Between blanks an empty cell would shift those after it.
+    no_weight = "nan" if delimiter == BLANKS and edges.columns else ""
     spelled = np.array(cells, object)
-    for start in range(0, len(data.u), _ROWS_AT_ONCE):
+    for start in range(0, len(edges.u), _ROWS_AT_ONCE):
         chosen = slice(start, start + _ROWS_AT_ONCE)
-        columns = [spelled[data.u[chosen]].tolist(), spelled[data.v[chosen]].tolist()]
-        if data.weights is not None:
-            columns.append([_weight(weight) for weight in data.weights[chosen].tolist()])
+        columns = [spelled[edges.u[chosen]].tolist(), spelled[edges.v[chosen]].tolist()]
+        if edges.weights is not None:
+            weights = edges.weights[chosen].tolist()
+            columns.append([no_weight if math.isnan(x) else as_text(x) for x in weights])
+        columns += [list(map(_value, values[chosen])) for values in edges.columns.values()]
         yield "\n".join(map(delimiter.join, zip(*columns, strict=True))) + "\n"
     is_isolated = np.ones(len(cells), np.bool_)
     is_isolated[data.u] = is_isolated[data.v] = False
@@ -61,5 +70,7 @@ def _rows(data: GraphData, cells: list[str], delimiter: str) -> Iterator[str]:
     yield "".join(f"{cell}{padding}\n" for cell in spelled[is_isolated].tolist())
 
 
-def _weight(weight: float) -> str:
-    return "" if math.isnan(weight) else as_text(weight)
+def _value(value: Any) -> str:
+    if isinstance(value, list):  # as JSON, which no spreadsheet runs and any name fits
+        return _cell(json.dumps(value, ensure_ascii=False), _NEEDS_QUOTES_IN_TABLE)
+    return as_text(value)
