@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maodb.arrays import Flags, Ints, Longs
-from maodb.check.edges import FlawError, adjacent_pairs, pair_keys, require
+from maodb.check.edges import Edges, FlawError, require
 
 _END = -1
 # Whole bundles are checked in batches of about this many entries, which bounds the memory.
@@ -24,35 +24,65 @@ class _Bundles(NamedTuple):
     is_last: Flags
 
 
-def check_certificate(
-    n: int, u: Ints, v: Ints, by_vertex: bool, k: int, certificate: Ints
-) -> list[str]:
-    """Return a sentence on the first flaw, if the certificate does not prove connectivity k.
+class _Arcs(NamedTuple):
+    """Arc 2e runs along edge e and 2e + 1 runs back. `is_open` is None if all can be travelled."""
 
-    The checks word their flaws to follow 'The certificate'.
+    n: int
+    tail: Ints
+    head: Ints
+    is_open: Flags | None
+
+
+def check_certificate(graph: Edges, disjoint: str, k: int, certificate: bytes) -> None:
+    """Raise FlawError unless the certificate proves that no cut is smaller than k.
+
+    The checks word their flaws to follow 'the certificate'.
     """
     try:
-        if certificate.ndim != 1 or certificate.dtype.kind != "i":
-            raise FlawError("is not a list of integers")
+        require(len(certificate) % 4 == 0, "is not a list of integers")
+        entries = np.frombuffer(certificate, "<i4")
         if k == 0:
-            require(len(certificate) == 0, "is not empty, although the value is 0")
-        else:
-            require(n > 1 and k <= (n - 1 if by_vertex else len(u)), f"cannot prove {k}")
-            (_check_fans if by_vertex else _check_merges)(n, u, v, k, certificate)
+            require(len(entries) == 0, "is not empty, although the value is 0")
+            return
+        most = graph.n - 1 if disjoint == "vertex" else len(graph.u)
+        require(graph.n > 1 and k <= most, f"cannot prove {k}")
+        halves = _halves(graph, entries)
+        for arcs, half in halves:
+            (_check_fans if disjoint == "vertex" else _check_merges)(arcs, k, half)
+        if disjoint == "vertex":
+            orders = [half[: graph.n] for _, half in halves]
+            require(np.array_equal(orders[0], orders[-1]), "has two different vertex orders")
     except FlawError as flaw:
-        return [f"The {'vertex' if by_vertex else 'edge'} certificate {flaw}."]
-    return []
+        raise FlawError(f"the {disjoint} certificate {flaw}") from None
 
 
-def _check_fans(n: int, u: Ints, v: Ints, k: int, certificate: Ints) -> None:
+def _halves(graph: Edges, entries: Ints) -> list[tuple[_Arcs, Ints]]:
+    """A graph with a one-way edge needs one proof for itself and one for its reverse."""
+    tail = np.column_stack([graph.u, graph.v]).ravel()
+    head = np.column_stack([graph.v, graph.u]).ravel()
+    if graph.one_way is None or not graph.one_way.any():
+        return [(_Arcs(graph.n, tail, head, None), entries)]
+    require(len(entries) and 0 < entries[0] < len(entries), "does not have two halves")
+    ahead, behind = np.ones((2, len(tail)), np.bool_)
+    ahead[1::2] = behind[0::2] = ~graph.one_way
+    first, second = np.split(entries[1:], [entries[0]])
+    return [
+        (_Arcs(graph.n, tail, head, ahead), first),
+        (_Arcs(graph.n, tail, head, behind), second),
+    ]
+
+
+def _check_fans(graph: _Arcs, k: int, certificate: Ints) -> None:
+    n = graph.n
     order, paths = certificate[:n], certificate[n:]
     require(np.array_equal(np.sort(order), np.arange(n)), "does not begin with a vertex order")
     position = np.argsort(order)
-    adjacent = adjacent_pairs(n, position[u], position[v])
-    # A k-connected graph has this many edges, so k is small enough for a table of pairs.
-    require(2 * len(adjacent) >= n * k, f"cannot prove {k}")
+    adjacent = position[graph.tail] * n + position[graph.head]
+    adjacent = np.sort(adjacent if graph.is_open is None else adjacent[graph.is_open])
+    # A k-connected graph has this many arcs, so k is small enough for a table of pairs.
+    require(len(adjacent) >= n * k, f"cannot prove {k}")
     later, earlier = np.tril_indices(k, -1)
-    apart = ~_contains(adjacent, pair_keys(n, later, earlier))
+    apart = ~_contains(adjacent, earlier * n + later)
     sources = np.concatenate([earlier[apart], np.arange(k, n)])
     targets = np.concatenate([later[apart], np.full(n - k, -1)])
 
@@ -64,17 +94,21 @@ def _check_fans(n: int, u: Ints, v: Ints, k: int, certificate: Ints) -> None:
         require(np.array_equal(steps == source, is_first), "has a path with a wrong start")
         arrives = np.where(target < 0, steps < source, steps == target)
         require(arrives[is_last].all(), "has a path with a wrong end")
-        hops = pair_keys(n, steps[~is_last], steps[~is_first])
+        hops = steps[~is_last] * n + steps[~is_first]
         require(_contains(adjacent, hops).all(), "has a path that steps along no edge")
         own = ~is_first & ~(is_last & (target >= 0))
         require(_distinct(bundle[own] * n + steps[own]), "has paths that share a vertex")
 
 
-def _check_merges(n: int, u: Ints, v: Ints, k: int, paths: Ints) -> None:
-    tail, head = np.column_stack([u, v]).ravel(), np.column_stack([v, u]).ravel()
+def _check_merges(graph: _Arcs, k: int, paths: Ints) -> None:
+    n, tail, head, is_open = graph
     bounds = _bundle_bounds(paths, k, n - 1, limit=len(tail))
     sources, targets = tail[paths[bounds[:-1]]], head[paths[bounds[1:] - 2]]
     merges = _Merges(n, sources, targets)
+    if is_open is not None:
+        require(is_open[paths[paths != _END]].all(), "has a path against a one-way edge")
+        is_rooted = merges.together(targets, np.zeros_like(targets), np.arange(n - 1))
+        require(is_rooted, "has a bundle that does not lead to the first vertex")
     for first, last in _batches(bounds):
         arcs, bundle, is_first, is_last = _read(paths, bounds, first, last, k)
         comes_from = np.where(is_first, sources[bundle], np.roll(head[arcs], 1))
@@ -83,7 +117,7 @@ def _check_merges(n: int, u: Ints, v: Ints, k: int, paths: Ints) -> None:
             merges.together(head[arcs[is_last]], targets[bundle[is_last]], bundle[is_last]),
             "has a path with a wrong end",
         )
-        require(_distinct(bundle * len(u) + arcs // 2), "has paths that share an edge")
+        require(_distinct(bundle * len(tail) + arcs // 2), "has paths that share an edge")
 
 
 class _Merges:

@@ -1,39 +1,103 @@
-"""Connected components, for checking that a cut separates."""
+"""What hangs together, for checking that a cut separates. This module is compiled."""
 
+from typing import Any
+
+import cython
 import numpy as np
 
-from maodb.arrays import Ints
+from maodb.arrays import Flags, Ints, Longs
+from maodb.check.edges import SideBySide
 
-# Below this many edges NumPy's cost per call outweighs its speed per edge.
-_FEW_EDGES = 150
+view: Any = memoryview  # from which uncompiled code reads Python's own numbers
 
 
-def component_labels(n: int, u: Ints, v: Ints) -> Ints:
+def component_labels(n: cython.int, u: Ints, v: Ints) -> Ints:
     """Label each vertex with the smallest vertex of its component."""
-    if len(u) < _FEW_EDGES and n < _FEW_EDGES:
-        return _by_union(n, u.tolist(), v.tolist())
-    label = np.arange(n, dtype=np.int32)
-    while len(u):
-        np.minimum.at(label, np.maximum(u, v), np.minimum(u, v))
-        while not np.array_equal(above := label[label], label):
-            label = above
-        u, v = label[u], label[v]
-        apart = u != v
-        u, v = u[apart], v[apart]
-    return label
+    labels = np.arange(n, dtype=np.int32)
+    label: cython.int[::1] = view(labels)
+    first: cython.const[cython.int][::1] = _vertices(n, u)
+    second: cython.const[cython.int][::1] = _vertices(n, v)
+    i: cython.Py_ssize_t
+    for i in range(min(len(first), len(second))):
+        x: cython.int = first[i]
+        y: cython.int = second[i]
+        while label[x] != label[y]:  # Rem's union: hang the larger label under the smaller
+            if label[x] < label[y]:
+                x, y = y, x
+            above: cython.int = label[x]
+            label[x] = label[y]
+            x = above
+    for i in range(len(label)):
+        label[i] = label[label[i]]
+    return labels
 
 
-def _by_union(n: int, u: list[int], v: list[int]) -> Ints:
-    label = list(range(n))
-    for x, y in zip(u, v, strict=True):
-        while label[x] != x:
-            x = label[x]
-        while label[y] != y:
-            y = label[y]
-        if x < y:
-            label[y] = x
-        else:
-            label[x] = y
-    for x in range(n):
-        label[x] = label[label[x]]
-    return np.array(label, np.int32)
+def hang_together(graphs: SideBySide, vertices: Flags, edges: Flags) -> Flags:
+    """Whether, in each graph, all the marked vertices reach each other along marked edges."""
+    whole, bounds = graphs.union, graphs.vertex_bounds
+    u, v = whole.u[edges], whole.v[edges]
+    if whole.one_way is None:
+        is_root = component_labels(whole.n, u, v) == np.arange(whole.n)
+        return counts_by_graph(is_root & vertices, bounds) <= 1
+    two_way = ~whole.one_way[edges]
+    tails, heads = np.concatenate((u, v[two_way])), np.concatenate((v, u[two_way]))
+    marked = np.flatnonzero(vertices)
+    roots = marked[
+        np.searchsorted(marked, bounds[np.flatnonzero(counts_by_graph(vertices, bounds))])
+    ]
+    both_ways = _reached(whole.n, tails, heads, roots) & _reached(whole.n, heads, tails, roots)
+    is_whole: Flags = counts_by_graph(vertices & ~both_ways, bounds) == 0
+    return is_whole
+
+
+def shapes(graphs: SideBySide) -> tuple[Longs, Flags]:
+    """Each graph's least number of distinct neighbours, and whether it is simple."""
+    whole = graphs.union
+    pairs = np.diff(np.searchsorted(whole.distinct_keys, graphs.vertex_bounds * whole.n))
+    ends = (whole.u, whole.v) if whole.is_simple else np.divmod(whole.distinct_keys, whole.n)
+    return least_degrees(graphs, *ends), pairs == np.diff(graphs.edge_bounds)
+
+
+def least_degrees(graphs: SideBySide, u: Any, v: Any) -> Longs:
+    """In each graph, the fewest of these edges that meet at a vertex."""
+    n, bounds = graphs.union.n, graphs.vertex_bounds
+    degrees = np.bincount(u, minlength=n + 1) + np.bincount(v, minlength=n + 1)
+    degrees[n] = len(u)
+    sizes = np.diff(bounds)
+    return np.where(sizes > 0, np.minimum.reduceat(degrees, bounds[: len(sizes)]), 0)
+
+
+def counts_by_graph(marks: Flags, bounds: Longs) -> Longs:
+    return np.diff(np.searchsorted(np.flatnonzero(marks), bounds))
+
+
+def _reached(n: cython.int, tails: Ints, heads: Ints, roots: Longs) -> Flags:
+    tail: cython.const[cython.int][::1] = _vertices(n, tails)
+    head: cython.const[cython.int][::1] = _vertices(n, heads)
+    last_arc: cython.int[::1] = view(np.full(n, -1, np.int32))
+    previous_arc: cython.int[::1] = view(np.empty(len(tails), np.int32))
+    marks = np.zeros(n, np.uint8)
+    marks[roots] = True
+    is_reached: cython.uchar[::1] = view(marks)
+    stack: cython.int[::1] = view(np.resize(roots.astype(np.int32), n))
+    size: cython.Py_ssize_t = len(roots)
+    arc: cython.int
+    for arc in range(len(tail)):
+        previous_arc[arc], last_arc[tail[arc]] = last_arc[tail[arc]], arc
+    while size:
+        size -= 1
+        arc = last_arc[stack[size]]
+        while arc >= 0:
+            if not is_reached[head[arc]]:
+                is_reached[head[arc]] = True
+                stack[size] = head[arc]
+                size += 1
+            arc = previous_arc[arc]
+    return marks.view(np.bool_)
+
+
+def _vertices(n: cython.int, numbers: Any) -> Any:
+    """Compiled code does not check its indices, and these may come from damaged rows."""
+    if len(numbers) and not 0 <= numbers.min() <= numbers.max() < n:
+        raise IndexError("an edge ends outside the graph")
+    return view(np.ascontiguousarray(numbers, np.int32))

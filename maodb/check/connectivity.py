@@ -1,139 +1,222 @@
-"""Checks a graph's vertex or edge connectivity, or its weighted minimum cut, without any flow."""
+"""Checks vertex and edge connectivities, and weighted minimum cuts.
+
+The cut proves that a value is not too low. That it is not too high is proved by a certificate,
+or else by flows of the checker's own, as far as those are cheap.
+"""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from maodb.arrays import Flags, Floats, Ints
+from maodb.arrays import Flags, Floats, Longs
+from maodb.check.carrying_paths import TOLERANCE, check_carrying_paths
 from maodb.check.certificates import check_certificate
-from maodb.check.components import component_labels
-from maodb.check.edges import adjacent_pairs
+from maodb.check.components import counts_by_graph, hang_together, least_degrees, shapes
+from maodb.check.edges import Edges, FlawError, SideBySide, require
+from maodb.check.lower_bounds import PROVED, REFUTED, try_lower_bounds
+
+# How many arcs the flows may look at for one claim: a fraction of a second's worth.
+EFFORT = 30_000_000
+# Flows look at each edge this often or more, so on a larger graph they are not even begun.
+_LOOKS_PER_EDGE = 20
+
+
+class ClaimedCuts(NamedTuple):
+    """Graph i has the cut `members[bounds[i]:bounds[i + 1]]`, in its own numbering from 0."""
+
+    values: Any
+    members: Any
+    bounds: Any
+
+    @classmethod
+    def alone(cls, value: Any, members: Any) -> "ClaimedCuts":
+        return cls(np.array([value]), np.array(members), np.array([0, len(members)]))
+
+
+def check_connectivities(
+    graphs: SideBySide,
+    by_vertex: ClaimedCuts,
+    by_edge: ClaimedCuts,
+    certificates: Mapping[tuple[int, str], bytes] = MappingProxyType({}),
+) -> Longs:
+    """Return how many of each graph's two values are left unproved, or raise FlawError.
+
+    `certificates` go by a graph's place and "vertex" or "edge".
+    """
+    whole, sizes = graphs.union, np.diff(graphs.vertex_bounds)
+    _check_ends(graphs)
+    is_connected = _survives(graphs, None, None) & (sizes > 1)
+    neighbours = shapes(graphs)[0]
+    degrees = neighbours if whole.is_simple else least_degrees(graphs, whole.u, whole.v)
+    values = {
+        "vertex": _checked_values(graphs, "vertex", by_vertex, is_connected, neighbours),
+        "edge": _checked_values(graphs, "edge", by_edge, is_connected, degrees),
+    }
+    is_open = {disjoint: value > 1 for disjoint, value in values.items()}
+    for (i, disjoint), certificate in certificates.items():
+        check_certificate(_one_of(graphs, i), disjoint, int(values[disjoint][i]), certificate)
+        is_open[disjoint][i] = False
+    is_two_way = whole.one_way is None or counts_by_graph(whole.one_way, graphs.edge_bounds) == 0
+    is_open["vertex"] &= ~((neighbours == sizes - 1) & is_two_way)  # a complete graph
+    is_open["vertex"] = _unproved(graphs, "vertex", values["vertex"], is_open["vertex"])
+    # As many paths as share no vertex share no edge.
+    is_open["edge"] &= is_open["vertex"] | (values["edge"] > values["vertex"])
+    is_open["edge"] = _unproved(graphs, "edge", values["edge"], is_open["edge"])
+    return is_open["vertex"].astype(np.int64) + is_open["edge"]
+
+
+def check_weighted_cut(
+    graph: Edges, value: float, edges: Sequence[int], certificate: bytes | None = None
+) -> int:
+    """Return 1 if a lighter cut is not ruled out, and 0 if it is, or raise FlawError.
+
+    Each edge counts as two-way, at its lesser weight.
+    """
+    weights = _two_way_weights(graph)
+    graphs = SideBySide.alone(Edges(graph.n, graph.u, graph.v))
+    name = "the weighted minimum cut"
+    is_amount = isinstance(value, int | float) and 0 <= value < math.inf
+    require(is_amount, f"{name} cannot be {value!r}")
+    _check_ends(graphs)
+    in_cut = _marks("weighted", ClaimedCuts.alone(value, edges), graphs.edge_bounds)
+    if graph.n < 2 or not _survives(graphs, None, None)[0]:
+        require(not in_cut.any(), f"the graph is not connected, so {name} is empty")
+    else:
+        require(not _survives(graphs, None, in_cut)[0], f"{name} does not separate the graph")
+    weight = _total(weights[in_cut])
+    require(weight == value, f"{name} is {value}, but its edges weigh {weight}")
+    if certificate is not None:
+        check_carrying_paths(graph, weights, value, certificate)
+    if certificate is not None or value == 0:
+        return 0
+    enough = value * (1 - TOLERANCE)
+    with np.errstate(over="ignore"):
+        degrees = np.bincount(graph.u, weights, graph.n) + np.bincount(graph.v, weights, graph.n)
+    require(degrees.min() >= enough, f"{name} is {value}, but one vertex's edges weigh less")
+    if len(weights) * _LOOKS_PER_EDGE > EFFORT:
+        return 1
+    first, efforts = np.zeros(1, np.int64), np.full(1, EFFORT, np.float64)
+    verdict = try_lower_bounds(graphs, first, np.array([enough]), efforts, False, weights)[0]
+    require(verdict != REFUTED, f"{name} is {value}, but there is a lighter cut")
+    return int(verdict != PROVED)
+
+
+def _checked_values(
+    graphs: SideBySide, disjoint: str, claimed: ClaimedCuts, is_connected: Flags, degrees: Longs
+) -> Longs:
+    """Return the values, once the cuts have shown that none is too low."""
+    values, sizes = np.asarray(claimed.values), np.diff(graphs.vertex_bounds)
+    name = f"the {disjoint} connectivity"
+    require(values.shape == sizes.shape, f"{name} is missing")
+    require(values.dtype.kind in "iu" and (values >= 0).all(), f"{name} is not a count")
+    by_vertex = disjoint == "vertex"
+    in_cut = _marks(disjoint, claimed, graphs.vertex_bounds if by_vertex else graphs.edge_bounds)
+    members = np.diff(claimed.bounds)
+    _forbid(~is_connected & (values > 0), f"the graph is not connected, so {name} is 0")
+    _forbid(is_connected & (values == 0), f"{name} is 0, but the graph is connected")
+    _forbid(values > degrees, name + " is {}, above the minimum degree {}", values, degrees)
+    is_complete = by_vertex & (values == sizes - 1) & (members == 0)  # such a graph has no cut
+    _forbid(
+        (members != values) & ~is_complete,
+        name + " is {}, but its cut has size {}",
+        values,
+        members,
+    )
+    survives = _survives(graphs, in_cut, None) if by_vertex else _survives(graphs, None, in_cut)
+    _forbid(survives & (members > 0), f"the {disjoint} cut does not separate the graph")
+    return values.astype(np.int64)
+
+
+def _unproved(graphs: SideBySide, disjoint: str, values: Longs, is_open: Flags) -> Flags:
+    """Try flows on the open claims. Those for 2 take about n log n steps, and are always done."""
+    is_small = np.diff(graphs.edge_bounds) * _LOOKS_PER_EDGE <= EFFORT
+    chosen = np.flatnonzero(is_open & (is_small | (values == 2)))
+    tried = values[chosen]
+    efforts = np.where(tried == 2, np.inf, EFFORT)
+    verdicts = try_lower_bounds(graphs, chosen, tried.astype(float), efforts, disjoint == "vertex")
+    flaw = f"the {disjoint} connectivity is {{}}, but there is a smaller cut"
+    _forbid(verdicts == REFUTED, flaw, tried)
+    is_open[chosen[verdicts == PROVED]] = False
+    return is_open
+
+
+def _marks(kind: str, claimed: ClaimedCuts, bounds: Longs) -> Flags:
+    """Mark the cuts' members among the vertices, or the edges, of all the graphs."""
+    members, counts = np.asarray(claimed.members), np.diff(claimed.bounds)
+    marks = np.zeros(bounds[-1], np.bool_)
+    require(counts.sum() == len(members), f"the {kind} cut is malformed")
+    if len(members):
+        limits = np.repeat(np.diff(bounds), counts)
+        exist = members.dtype.kind in "iu" and ((members >= 0) & (members < limits)).all()
+        require(exist, f"the {kind} cut has a member that is not in the graph")
+        marks[members + np.repeat(bounds[:-1], counts)] = True
+    require(np.count_nonzero(marks) == len(members), f"the {kind} cut has a member twice")
+    return marks
+
+
+def _survives(graphs: SideBySide, vertices: Flags | None, edges: Flags | None) -> Flags:
+    """Whether each graph hangs together without the marked vertices and edges."""
+    whole = graphs.union
+    kept_vertices = np.ones(whole.n, np.bool_) if vertices is None else ~vertices
+    kept_edges = np.ones(len(whole.u), np.bool_) if edges is None else ~edges
+    if vertices is not None:
+        kept_edges &= kept_vertices.take(whole.u) & kept_vertices.take(whole.v)
+    return hang_together(graphs, kept_vertices, kept_edges)
+
+
+def _check_ends(graphs: SideBySide) -> None:
+    whole, counts = graphs.union, np.diff(graphs.edge_bounds)
+    has_edges = counts > 0
+    firsts, bounds = graphs.edge_bounds[:-1][has_edges], graphs.vertex_bounds
+    least = np.minimum.reduceat(np.minimum(whole.u, whole.v), firsts)
+    most = np.maximum.reduceat(np.maximum(whole.u, whole.v), firsts)
+    is_inside = (least >= bounds[:-1][has_edges]) & (most < bounds[1:][has_edges])
+    require(is_inside.all(), "an edge does not join two vertices")
+
+
+def _one_of(graphs: SideBySide, i: int) -> Edges:
+    whole, (first, last) = graphs.union, graphs.vertex_bounds[i : i + 2].tolist()
+    own = slice(graphs.edge_bounds[i], graphs.edge_bounds[i + 1])
+    one_way = None if whole.one_way is None else whole.one_way[own]
+    return Edges(last - first, whole.u[own] - first, whole.v[own] - first, one_way=one_way)
+
+
+def _two_way_weights(graph: Edges) -> Floats:
+    weights = np.ones(len(graph.u)) if graph.weights is None else graph.weights
+    if graph.reverse_weights is not None:
+        weights = np.fmin(weights, graph.reverse_weights)
+    are_usable = len(weights) == len(graph.u) and (np.isfinite(weights) & (weights >= 0)).all()
+    require(are_usable, "a weighted minimum cut needs a finite weight of 0 or more on every edge")
+    return weights
+
+
+def _total(weights: Floats) -> float:
+    try:
+        return math.fsum(weights.tolist())
+    except OverflowError:
+        return math.inf
+
+
+def _forbid(is_wrong: Flags, flaw: str, *figures: Longs) -> None:
+    """The first wrong graph's figures fill the gaps in `flaw`."""
+    if is_wrong.any():
+        raise FlawError(flaw.format(*(column[is_wrong.argmax()] for column in figures)))
 
 
 def check_minimum_cut(
-    n: int,
-    u: Ints,
-    v: Ints,
-    disjoint: str,
-    value: float,
-    vertices: Sequence[int],
-    edges: Sequence[int],
-    certificate: Ints | None = None,
-    weights: Floats | None = None,
+    n: int, u: Any, v: Any, disjoint: str, value: Any, vertices: Any, edges: Any, certificate: Any
 ) -> list[str]:
-    """Return a sentence for each thing wrong with the value, the cut or the certificate.
-
-    The cut proves that the value is not too low. Only a certificate proves it is not too high.
-    """
-    if disjoint not in ("vertex", "edge"):
-        return [f"A whole-graph cut is of vertices or of edges, not {disjoint!r}."]
-    by_vertex = disjoint == "vertex"
-    cut, stray, limit = (vertices, edges, n) if by_vertex else (edges, vertices, len(u))
-    name = f"{disjoint} connectivity" if weights is None else "weighted minimum cut"
-    if not _is_amount(value, whole=weights is None):
-        return [f"The {name} cannot be {value!r}."]
-    if len(stray):
-        return [f"The {disjoint} cut holds {'an edge' if by_vertex else 'a vertex'}."]
-    if not all(isinstance(member, int | np.integer) and 0 <= member < limit for member in cut):
-        return [f"The {disjoint} cut has a member that is not in the graph."]
-    if len(set(cut)) < len(cut):
-        return [f"The {disjoint} cut has a member twice."]
-
-    if by_vertex:
-        problems = _check_vertex_cut(n, u, v, value, list(cut))
-    elif weights is None:
-        problems = _check_edge_cut(n, u, v, value, list(cut))
-    else:
-        problems = _check_weighted_cut(n, u, v, value, list(cut), weights)
-    if (value > 0 or len(cut)) and not _is_connected(n, u, v):
-        problems.append(f"The graph is not connected, so its {name} is 0, with an empty cut.")
-    if certificate is not None and weights is not None:
-        problems.append("A weighted minimum cut has no certificate.")
-    elif certificate is not None:
-        problems += check_certificate(n, u, v, by_vertex, int(value), certificate)
-    return problems
-
-
-def _check_vertex_cut(n: int, u: Ints, v: Ints, value: float, cut: list[int]) -> list[str]:
-    least = _least_degree(n, *np.divmod(adjacent_pairs(n, u, v), max(n, 1))) if value else 0
-    if not cut and value == least == n - 1:
-        return []  # a complete graph has no vertex cut
-    problems = _check_size("vertex", value, len(cut), least)
-    kept = _all_but(n, cut)
-    inside = kept[u] & kept[v]
-    labels = component_labels(n, u[inside], v[inside])[kept].tolist()
-    if n > 1 and len(set(labels)) < 2:
-        problems.append(_no_separation("vertex", value, cut))
-    return problems
-
-
-def _check_edge_cut(n: int, u: Ints, v: Ints, value: float, cut: list[int]) -> list[str]:
-    problems = _check_size("edge", value, len(cut), _least_degree(n, u, v) if value else 0)
-    return problems + _check_edges_separate(n, u, v, value, cut)
-
-
-def _check_weighted_cut(
-    n: int, u: Ints, v: Ints, value: float, cut: list[int], weights: Floats
-) -> list[str]:
-    if len(weights) != len(u) or not np.all(np.isfinite(weights) & (weights >= 0)):
-        return ["A weighted minimum cut needs a finite weight of 0 or more on every edge."]
-    problems = _check_edges_separate(n, u, v, value, cut)
+    graphs = SideBySide.alone(Edges(n, u, v))
     try:
-        weight = math.fsum(weights[cut].tolist())
-    except OverflowError:
-        weight = math.inf
-    if weight != value:
-        problems.append(f"The weighted minimum cut is {value}, but its edges weigh {weight}.")
-    least = _least_degree(n, u, v, weights)
-    if value > least and not math.isclose(value, least, rel_tol=1e-6):
-        problems.append(f"The weighted minimum cut is {value}, but one vertex's edges weigh less.")
-    return problems
-
-
-def _check_size(disjoint: str, value: float, size: int, least_degree: float) -> list[str]:
-    problems = []
-    if size != value:
-        problems.append(f"The {disjoint} connectivity is {value}, but its cut has size {size}.")
-    if value > least_degree:
-        problems.append(
-            f"The {disjoint} connectivity is {value}, above the minimum degree {least_degree:.0f}."
-        )
-    return problems
-
-
-def _check_edges_separate(n: int, u: Ints, v: Ints, value: float, cut: list[int]) -> list[str]:
-    kept = _all_but(len(u), cut)
-    return [_no_separation("edge", value, cut)] if _is_connected(n, u[kept], v[kept]) else []
-
-
-def _no_separation(disjoint: str, value: float, cut: list[int]) -> str:
-    if cut or value:
-        return f"The {disjoint} cut does not separate the graph."
-    return f"The {disjoint} connectivity is 0, but the graph is connected."
-
-
-def _is_amount(value: object, whole: bool) -> bool:
-    if not isinstance(value, int | float | np.integer) or not 0 <= value < math.inf:
-        return False
-    return not whole or value == int(value)
-
-
-def _is_connected(n: int, u: Ints, v: Ints) -> bool:
-    return n > 1 and not np.count_nonzero(component_labels(n, u, v))
-
-
-def _least_degree(n: int, u: Ints, v: Ints, weights: Floats | None = None) -> float:
-    if n == 0:
-        return 0
-    with np.errstate(over="ignore"):
-        degrees = np.bincount(u, weights, n) + np.bincount(v, weights, n)
-    return float(degrees[degrees.argmin()])
-
-
-def _all_but(size: int, members: list[int]) -> Flags:
-    kept = np.empty(size, np.bool_)
-    kept.fill(True)
-    for member in members:
-        kept[member] = False
-    return kept
+        is_connected = _survives(graphs, None, None) & (n > 1)
+        degrees = shapes(graphs)[0] if disjoint == "vertex" else least_degrees(graphs, u, v)
+        claimed = ClaimedCuts.alone(value, vertices or edges)
+        _checked_values(graphs, disjoint, claimed, is_connected, degrees)
+        if certificate is not None:
+            check_certificate(graphs.union, disjoint, value, certificate.tobytes())
+    except FlawError as flaw:
+        return [str(flaw)]
+    return []

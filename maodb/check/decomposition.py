@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maodb.arrays import Ints, Longs
-from maodb.check.edges import Edges, FlawError, require
+from maodb.check.edges import Edges, FlawError, SideBySide, require
 
 
 class CheckedOrdering(NamedTuple):
@@ -19,17 +19,57 @@ class CheckedOrdering(NamedTuple):
     trees: Longs  # rows of (forest, first position, last position), sorted
 
 
+class CheckedOrderings(NamedTuple):
+    """The same for graphs side by side, each in its own numbering."""
+
+    order: Ints
+    position: Ints
+    left_degree: Ints
+    left_edges: Longs
+    left_neighbours: Ints
+    trees: Longs  # rows of (graph, forest, first position, last position), sorted
+    vertex_bounds: Longs
+    left_bounds: Longs
+
+    def of(self, graph: int) -> CheckedOrdering:
+        own = slice(*self.vertex_bounds[graph : graph + 2])
+        left = slice(*self.left_bounds[graph : graph + 2])
+        trees = slice(*np.searchsorted(self.trees[:, 0], [graph, graph + 1]))
+        by_vertex = self.order[own], self.position[own], self.left_degree[own]
+        by_edge = self.left_edges[left], self.left_neighbours[left]
+        return CheckedOrdering(*by_vertex, *by_edge, self.trees[trees, 1:])
+
+
+def check_orderings(
+    graphs: SideBySide, order: Ints, left_degree: Ints, left_edges: Longs
+) -> CheckedOrderings:
+    """The graphs' orderings in vertex mode, end to end, are one ordering of their union."""
+    bounds, sizes = graphs.vertex_bounds, np.diff(graphs.vertex_bounds)
+    is_own = len(order) == bounds[-1] and ((order >= 0) & (order < sizes.repeat(sizes))).all()
+    require(is_own, "the ordering does not hold each vertex once")
+    _check_left_degrees(graphs.union, left_degree, left_edges)
+    left_bounds = np.concatenate(([0], np.cumsum(left_degree)))[bounds]
+    lefts, firsts = np.diff(left_bounds), bounds[:-1].astype(np.int32)
+    exist = (left_edges >= 1) & (left_edges <= np.diff(graphs.edge_bounds).repeat(lefts))
+    require(exist.all(), "a forest holds an edge that does not exist")
+
+    shift, edges = firsts.repeat(sizes), left_edges + graphs.edge_bounds[:-1].repeat(lefts)
+    union = check_ordering(graphs.union, "vertex", order + shift, left_degree, edges)
+    owner = np.arange(len(sizes)).repeat(sizes)[union.trees[:, 1]]
+    trees = np.column_stack((owner, union.trees[:, 0], union.trees[:, 1:] - firsts[owner, None]))
+    by_vertex = order, union.position - shift, left_degree
+    by_edge = left_edges, union.left_neighbours - firsts.repeat(lefts)
+    by_graph = trees[np.argsort(owner, kind="stable")]
+    return CheckedOrderings(*by_vertex, *by_edge, by_graph, bounds, left_bounds)
+
+
 def check_ordering(
     graph: Edges, mode: str, order: Ints, left_degree: Ints, left_edges: Longs
 ) -> CheckedOrdering:
     """`left_edges` lists edge numbers by position and then by forest. Raises FlawError."""
     places = np.arange(graph.n, dtype=np.int32)
     require(np.array_equal(np.sort(order), places), "the ordering does not hold each vertex once")
-    require(
-        len(left_degree) == graph.n and left_degree.sum() == len(left_edges),
-        "the left-degrees do not match the forest edges",
-    )
-    require(left_degree.min(initial=0) >= 0, "a left-degree is negative")
+    _check_left_degrees(graph, left_degree, left_edges)
     position = np.empty(graph.n, np.int32)
     position[order] = places
     _check_edge_set(graph, mode, left_edges)
@@ -45,7 +85,8 @@ def check_ordering(
     # Forest i's trees are the runs of positions that have an i-th left neighbour, each with the
     # position before it. The ordering is maximal exactly when no edge leaves its tree: otherwise
     # its vertex had i neighbours placed while the root, which had fewer, was chosen.
-    by_forest = np.argsort(forest, kind="stable")
+    narrow = forest.astype(np.min_scalar_type(left_degree.max(initial=0)))  # for a radix sort
+    by_forest = np.argsort(narrow, kind="stable")
     forest, owner = forest[by_forest], owner[by_forest]
     is_first = np.ones(len(owner) + 1, bool)
     is_first[1:-1] = (forest[1:] != forest[:-1]) | (owner[1:] != owner[:-1] + 1)
@@ -57,6 +98,14 @@ def check_ordering(
         raise FlawError(f"the ordering is not maximal: position {late} should have come earlier")
     trees = np.column_stack((forest[bounds[:-1]] + 1, roots, owner[bounds[1:] - 1]))
     return CheckedOrdering(order, position, left_degree, left_edges, parent, trees)
+
+
+def _check_left_degrees(graph: Edges, left_degree: Ints, left_edges: Longs) -> None:
+    require(
+        len(left_degree) == graph.n and left_degree.sum() == len(left_edges),
+        "the left-degrees do not match the forest edges",
+    )
+    require(left_degree.min(initial=0) >= 0, "a left-degree is negative")
 
 
 def _check_edge_set(graph: Edges, mode: str, edges: Longs) -> None:

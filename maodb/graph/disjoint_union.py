@@ -9,7 +9,6 @@ import numpy as np
 from maodb.arrays import Flags, Floats, Ints, Longs
 from maodb.graph.ordering import Ordering, capped_adjacency
 from maodb.graph.topology import Topology
-from maodb.kernels.adjacency import build_adjacency
 
 
 def joined(arrays: Sequence[Any]) -> Any:
@@ -20,6 +19,12 @@ def starts_of(counts: Longs | Ints) -> Longs:
     """Where each of some runs of these lengths begins."""
     starts: Longs = counts.cumsum(dtype=np.int64) - counts
     return starts
+
+
+def _bounds_of(counts: Longs) -> Longs:
+    bounds = np.zeros(len(counts) + 1, np.int64)
+    counts.cumsum(out=bounds[1:])
+    return bounds
 
 
 def shifted(numbers: Any, shifts: Longs, counts: Longs | Ints) -> Any:
@@ -42,7 +47,8 @@ class DisjointUnion:
     def __init__(self, sizes: Longs, edge_counts: Longs, u: Ints, v: Ints) -> None:
         """`u` and `v` hold every graph's edges, in that graph's own numbering."""
         self.sizes, self.edge_counts, self.u, self.v = sizes, edge_counts, u, v
-        self._firsts = starts_of(sizes)
+        self.vertex_bounds, self.edge_bounds = _bounds_of(sizes), _bounds_of(edge_counts)
+        self._firsts = self.vertex_bounds[:-1]
         self._u, self._v = (shifted(ends, self._firsts, edge_counts) for ends in (u, v))
 
     @classmethod
@@ -77,19 +83,11 @@ class DisjointUnion:
         """It takes the graphs in turn, and orders each as it would be ordered alone."""
         return Ordering.of(capped_adjacency(self.topology, weights))
 
-    def topologies(self) -> Iterator[Topology]:
-        """Each graph's own, cut from adjacency arrays that are built together."""
+    def topology_of(self, graph: int) -> Topology:
         if len(self.sizes) == 1:
-            yield Topology.of(int(self.sizes[0]), self.u, self.v)
-            return
-        start, neighbour, arc = build_adjacency(int(self.sizes.sum()), self._u, self._v)
-        first_edges, slots = starts_of(self.edge_counts), 2 * self.edge_counts
-        neighbour = shifted(neighbour, -self._firsts, slots)
-        arc = shifted(arc, -2 * first_edges, slots)
-        start = np.insert(shifted(start[1:], -2 * first_edges, self.sizes), self._firsts, 0)
-        first_starts = self._firsts + np.arange(len(self.sizes))
-        columns = (self.sizes, self.edge_counts, first_starts, first_edges, *self.shapes())
-        for n, m, at, e, *shape in zip(*(column.tolist() for column in columns), strict=True):
-            own = slice(2 * e, 2 * (e + m))
-            ends = self.u[e : e + m], self.v[e : e + m]
-            yield Topology(n, m, *ends, start[at : at + n + 1], neighbour[own], arc[own], *shape)
+            return self.topology
+        own = slice(self.edge_bounds[graph], self.edge_bounds[graph + 1])
+        return Topology.of(int(self.sizes[graph]), self.u[own], self.v[own])
+
+    def topologies(self) -> Iterator[Topology]:
+        return map(self.topology_of, range(len(self.sizes)))

@@ -1,1 +1,1 @@
-from maodb.kernels.containers cimport Heap
+from maodb.kernels.contraction cimport Contraction

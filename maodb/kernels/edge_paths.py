@@ -8,14 +8,11 @@ from typing import Any
 import cython
 import numpy as np
 
-from maodb.kernels.containers import Routes, Vector
-from maodb.kernels.flow import Flow
+from maodb.kernels.containers import Vector
 from maodb.kernels.memory import ints, pause, view
 from maodb.kernels.ordering import order_vertices
-from maodb.kernels.vertex_cut import shuffle
 
 END = cython.declare(cython.int, -1)
-UNLIMITED = cython.declare(cython.int, 2**31 - 1)
 LOW_HALF = cython.declare(cython.longlong, 2**32 - 1)
 # Forest paths can be as long as the graph. A merge that needs more than this on average waits.
 ARCS_PER_PATH = cython.declare(cython.longlong, 8)
@@ -101,60 +98,3 @@ class ForestPaths:
             self.arcs.push(self.way_back.items[i])
         self.arcs.push(END)
         return True
-
-
-@cython.final
-@cython.cclass
-class FanPaths:
-    """Merges the vertices one by one into a growing set, by flows. For where passes stall."""
-
-    flow: Flow
-    order: cython.int[::1]
-    head: cython.const[cython.int][::1]
-
-    def __init__(self, adjacency: Any, heads: Any) -> None:
-        n = len(adjacency[0]) - 1
-        self.flow = Flow(adjacency, len(heads), np.full(n, UNLIMITED, np.int32))
-        self.flow.one_sided = True
-        self.order = view(np.arange(n, dtype=np.int32))
-        self.head = view(heads)
-        shuffle(self.order)
-
-    def smaller_cut(self, k: cython.int, floor: cython.int) -> Any:
-        """Return the edges of a minimum cut, known to be `floor` or more, or None if it is k."""
-        cut = None
-        position: cython.int
-        for position in range(1, len(self.order)):
-            if k > floor and self.send(position, k) < k:
-                k = self.flow.value
-                routes: Routes = Routes(1)
-                self.flow.write_cut(routes, 0)
-                cut = (routes.cuts.to_array() >> 32) - 1
-        return cut
-
-    def merge(self, k: cython.int) -> Any:
-        """Return the paths of all merges, for a k that is the connectivity."""
-        arcs: Vector = Vector()
-        routes: Routes = Routes(1)
-        position: cython.int
-        path: cython.int
-        step: cython.longlong
-        for position in range(1, len(self.order)):
-            self.send(position, k)
-            routes.steps.size, routes.path_bounds.size = 0, 1
-            self.flow.write_paths(routes)
-            bounds: Vector = routes.path_bounds
-            for path in range(k):
-                for step in range(bounds.items[path] + 1, bounds.items[path + 1]):
-                    edge: cython.int = (routes.steps.items[step] >> 32) - 1
-                    arcs.push(2 * edge + (self.head[edge] != routes.steps.items[step] & LOW_HALF))
-                arcs.push(END)
-        return arcs.to_array()
-
-    @cython.cfunc
-    def send(self, position: cython.int, k: cython.int) -> cython.int:
-        self.flow.clear_flow()
-        self.flow.drop_terminals(0)
-        self.flow.add_terminal(1, self.order[position - 1], True)
-        self.flow.add_terminal(0, self.order[position], True)
-        return self.flow.augment(k)

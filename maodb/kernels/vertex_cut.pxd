@@ -1,2 +1,1 @@
-from maodb.kernels.containers cimport Routes, Vector
-from maodb.kernels.flow cimport Flow
+from maodb.kernels.even_test cimport EvenTest

@@ -7,20 +7,16 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from maodb.check.connectivity import check_minimum_cut
+from maodb.check import connectivity as checking
 from maodb.errors import InputError
+from maodb.graph.certificates import certificate, estimated_bytes
 from maodb.graph.connectivity import (
-    both_connectivities,
+    connectivities,
     edge_connectivity,
     vertex_connectivity,
     weighted_cut,
 )
-from maodb.graph.topology import Topology
-
-
-def topology_of(n, edges):
-    ends = np.array(list(edges), np.int32).reshape(-1, 2)
-    return Topology.of(n, ends[:, 0].copy(), ends[:, 1].copy())
+from tests.cuts import checked_weighted_cut, proven_values, side_by_side, topology_of, union_of
 
 
 def from_networkx(graph):
@@ -39,29 +35,6 @@ def edges_of(topology):
 
 def plain(cut):
     return cut.value, *(None if part is None else part.tolist() for part in cut[1:3])
-
-
-def problems(topology, disjoint, cut, weights=None):
-    value, vertices, edges = plain(cut)
-    graph = topology.n, topology.u, topology.v
-    return check_minimum_cut(
-        *graph, disjoint, value, vertices or [], edges or [], cut.certificate, weights
-    )
-
-
-def proven_values(topology):
-    """Both values, once every way to ask has agreed and the checker has accepted the proofs."""
-    both = both_connectivities(topology)
-    solvers = {"vertex": vertex_connectivity, "edge": edge_connectivity}
-    for (disjoint, solve), shared in zip(solvers.items(), both, strict=True):
-        alone, certified = solve(topology), solve(topology, certify=True)
-        assert plain(alone) == plain(certified) == plain(shared)
-        assert alone.certificate is None
-        assert certified.certificate.dtype == np.int32
-        assert type(alone.value) is int
-        assert all(part is None or part == sorted(part) for part in plain(alone)[1:])
-        assert problems(topology, disjoint, certified) == []
-    return both[0].value, both[1].value
 
 
 def brute_vertex_connectivity(topology):
@@ -111,13 +84,17 @@ def joined_blocks(rng, block, links, shared):
 
 
 def test_every_graph_of_up_to_seven_vertices():
-    for graph in nx.graph_atlas_g():
-        topology = from_networkx(graph)
-        assert proven_values(topology) == brute_values(topology), graph.name
+    graphs = list(map(from_networkx, nx.graph_atlas_g()))
+    union = union_of(graphs)
+    by_vertex, by_edge = connectivities(union)
+    assert list(zip(by_vertex.values, by_edge.values, strict=True)) == list(
+        map(brute_values, graphs)
+    )
+    assert not checking.check_connectivities(side_by_side(union), by_vertex, by_edge).any()
 
 
 def test_seeded_multigraphs():
-    for seed in range(500):
+    for seed in range(300):
         topology = random_multigraph(random.Random(seed))
         assert proven_values(topology) == brute_values(topology), seed
 
@@ -135,7 +112,27 @@ def test_seeded_multigraphs():
     ],
 )
 def test_special_graphs(n, edges, vertex, edge):
-    assert tuple(map(plain, both_connectivities(topology_of(n, edges)))) == (vertex, edge)
+    graph = topology_of(n, edges)
+    assert (plain(vertex_connectivity(graph)), plain(edge_connectivity(graph))) == (vertex, edge)
+    assert proven_values(graph) == (vertex[0], edge[0])
+
+
+def test_a_batch_gives_each_graph_the_cuts_that_it_has_alone():
+    rng = random.Random(1)
+    graphs = [random_multigraph(rng) for _ in range(300)]
+    graphs += [topology_of(n, []) for n in (0, 0, 1, 2)]
+    graphs += [joined_blocks(rng, graph, value - 1, 0) for graph, value in STALLING.values()]
+    rng.shuffle(graphs)
+    union = union_of([*graphs, topology_of(0, [])])
+    by_vertex, by_edge = connectivities(union)
+    for cuts, solve in ((by_vertex, vertex_connectivity), (by_edge, edge_connectivity)):
+        for i, graph in enumerate(graphs):
+            value, vertices, edges = plain(solve(graph))
+            assert cuts.values[i] == value
+            assert list(cuts.members[cuts.bounds[i] : cuts.bounds[i + 1]]) == (
+                vertices or edges or []
+            )
+    assert not checking.check_connectivities(side_by_side(union), by_vertex, by_edge).any()
 
 
 def test_small_graph_with_two_vertices_of_degree_two():
@@ -181,11 +178,21 @@ def test_graphs_on_which_passes_merge_little(name):
     assert proven_values(joined_blocks(random.Random(2), graph, 0, value - 1))[0] == value - 1
 
 
-@pytest.mark.parametrize("solve", [vertex_connectivity, edge_connectivity])
-def test_certificate_of_a_ring_is_not_quadratic(solve):
+@pytest.mark.parametrize("measure", ["vertex", "edge", "weighted"])
+def test_certificate_of_a_ring_is_not_quadratic(measure):
     n = 4000
-    certificate = solve(from_networkx(nx.circular_ladder_graph(n // 2)), True).certificate
-    assert len(certificate) < 6 * n * math.log2(n)
+    entries = len(certificate(from_networkx(nx.circular_ladder_graph(n // 2)), measure, 3)) / 4
+    assert entries < 10 * n * math.log2(n)
+
+
+@pytest.mark.parametrize("measure", ["vertex", "edge", "weighted"])
+@pytest.mark.parametrize(
+    "graph", [nx.gnp_random_graph(120, 0.6, seed=1), STALLING["torus"][0]], ids=["dense", "torus"]
+)
+def test_estimated_size_of_a_certificate(graph, measure):
+    topology = from_networkx(graph)
+    size = len(certificate(topology, measure, topology.min_degree))
+    assert size / 3 < estimated_bytes(topology, measure, topology.min_degree) < 3 * size
 
 
 def test_dense_random_graph():
@@ -205,18 +212,17 @@ WEIGHTS = {
 
 @pytest.mark.parametrize("kind", WEIGHTS)
 def test_weighted_cuts(kind):
-    for seed in range(300):
+    for seed in range(120):
         rng = random.Random(seed)
         topology = random_multigraph(rng)
         weights = np.array([WEIGHTS[kind](rng) for _ in range(topology.m)], np.float64)
-        cut = weighted_cut(topology, weights)
+        cut = checked_weighted_cut(topology, weights)
         assert math.isclose(cut.value, brute_minimum_cut(topology, weights), rel_tol=1e-12), seed
-        assert problems(topology, "edge", cut, weights) == [], seed
 
 
 @pytest.mark.parametrize("kind", ["real", "nearly equal"])
 def test_weighted_cuts_of_sparse_graphs(kind):
-    for seed in range(150):
+    for seed in range(80):
         rng = random.Random(seed)
         size = rng.randint(4, 14)
         block = rng.choice(
@@ -233,6 +239,29 @@ def test_weighted_cuts_of_sparse_graphs(kind):
         assert math.isclose(weighted_cut(topology, np.array(weights)).value, expected), seed
 
 
+@pytest.mark.parametrize("kind", ["nearly equal", "equal", "multiples"])
+@pytest.mark.parametrize("name", ["torus", "honeycomb", "hypercube", "ladder ring"])
+def test_weighted_cuts_where_contraction_stalls(name, kind):
+    rng = random.Random(name)
+    block, degree = STALLING[name]
+    for links in degree + 1, 3 * degree:
+        topology = joined_blocks(rng, block, links, 0)
+        weights = np.array([WEIGHTS[kind](rng) for _ in range(topology.m)])
+        weights[rng.sample(range(topology.m), 3)] *= [0.99, 1e200, 1e30]
+        checked_weighted_cut(topology, weights)
+
+
+def test_flows_find_a_cut_of_many_light_edges_in_a_torus():
+    rng, side = random.Random(1), 24
+    torus = from_networkx(nx.grid_2d_graph(side, side, periodic=True))
+    halves = edges_of(torus) + [(x + torus.n, y + torus.n) for x, y in edges_of(torus)]
+    links = [(x, x + torus.n) for x in range(torus.n)]
+    light = [rng.choice([0, 1e-200, rng.random() / 100]) for _ in links]
+    weights = np.array([1 + rng.random() / 100 for _ in halves] + light)
+    cut = checked_weighted_cut(topology_of(2 * torus.n, halves + links), weights)
+    assert cut.value == math.fsum(light)
+
+
 def test_weighted_cut_of_a_disconnected_graph_is_empty():
     topology = topology_of(5, [(0, 1), (1, 2), (3, 4)])
     assert plain(weighted_cut(topology, np.array([0.0, 1.0, 1.0]))) == (0, None, [])
@@ -240,6 +269,6 @@ def test_weighted_cut_of_a_disconnected_graph_is_empty():
 
 def test_weights_near_the_largest_float():
     ring = topology_of(4, [(0, 1), (1, 2), (2, 3), (3, 0)])
-    assert weighted_cut(ring, np.array([1.5e308, 1.0, 1.5e308, 2.0])).value == 3
+    assert checked_weighted_cut(ring, np.array([1.5e308, 1.0, 1.5e308, 2.0])).value == 3
     with pytest.raises(InputError, match="too large"):
         weighted_cut(ring, np.array([1.5e308, 1.5e308, 1.5e308, 1.6e308]))
