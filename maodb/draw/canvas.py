@@ -59,7 +59,7 @@ class Canvas:
 
     def stroke(self, path: Path, name: str, look: Style) -> None:
         """`name` becomes the id in SVG."""
-        patch = PathPatch(path, fill=False, gid=name, zorder=2, joinstyle="round", **look)
+        patch = PathPatch(path, gid=name, zorder=2, joinstyle="round", **{"fill": False, **look})
         patch.set(clip_on=False, in_layout=False)
         self._axes.add_artist(patch)
 

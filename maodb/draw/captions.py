@@ -1,11 +1,11 @@
 """The words in a picture."""
 
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence, Sized
 
-from maodb.arrays import Ints
-from maodb.graph.answer import Answer, Cut, Path
+from maodb.graph.answer import Answer, Path
 from maodb.graph.data import GraphData
+from maodb.graph.vertex_names import is_placeholder
 from maodb.plurals import counted
 
 _LONGEST_LABEL = 28
@@ -38,42 +38,71 @@ def shortened(text: str, longest: int) -> str:
     return f"{text[: longest - tail - 1]}…{text[-tail:]}"
 
 
-def label_of(data: GraphData, vertex: int, capacities: Ints | None = None) -> str:
-    label = data.labels[vertex] if data.labels else None
-    text = shortened(label or data.names[vertex], _LONGEST_LABEL)
-    return (
-        text if capacities is None or capacities[vertex] == 1 else f"{text} ×{capacities[vertex]}"
-    )
+def label_of(data: GraphData, vertex: int) -> str:
+    label = data.labels[vertex] if data.labels and has_label(data, vertex) else None
+    return shortened(label or data.names[vertex], _LONGEST_LABEL)
+
+
+def has_label(data: GraphData, vertex: int) -> bool:
+    """False where the file says that the vertex has no name to show."""
+    return not (data.labels and is_placeholder(data.labels[vertex]))
+
+
+def edge_called(data: GraphData, edge: int) -> str:
+    return f"the edge {label_of(data, data.u[edge])} – {label_of(data, data.v[edge])}"
 
 
 def size_of(data: GraphData) -> str:
-    return f"{counted(len(data.names), 'vertex')}, {counted(len(data.u), 'edge')}"
+    size = f"{counted(len(data.names), 'vertex')}, {counted(len(data.u), 'edge')}"
+    return f"{size}, {data.direction.one_way.sum():,} one-way" if data.direction else size
 
 
-def summary(answer: Answer, called: Callable[[str], str]) -> list[str]:
-    """What was found, and why there is no more."""
+def listing(parts: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def summary(data: GraphData, answer: Answer, index: Mapping[str, int]) -> list[str]:
+    """What was found, what was avoided, and why there is no more or what is shared."""
+
+    def called(names: Sequence[str]) -> list[str]:
+        return [label_of(data, index[name]) for name in names]
 
     def group(names: Sequence[str]) -> str:
         if not 1 <= len(names) <= 3:
             return counted(len(names), "vertex")
-        return called(names[0]) if len(names) == 1 else "{" + ", ".join(map(called, names)) + "}"
+        return called(names)[0] if len(names) == 1 else "{" + ", ".join(called(names)) + "}"
 
     if answer.kind == "loose_ends":
         return [f"{counted(answer.n_paths, 'loose end')} from {group(answer.sources)}"]
-    paths = counted(answer.n_paths, _KINDS_OF_PATH[answer.disjoint])
-    found = f"{paths} from {group(answer.sources)} to {group(answer.targets)}"
-    if answer.cut is None:
-        return [found]
+    noun = "route" if answer.kind == "routes" else _KINDS_OF_PATH[answer.disjoint]
+    ends = f"from {group(answer.sources)} to {group(answer.targets)}"
+    lines = [f"{counted(answer.n_paths, noun)} {ends}"]
+    if n_avoided := len(answer.avoid) + len(answer.avoid_edges):
+        each = called(answer.avoid) + [edge_called(data, edge - 1) for edge in answer.avoid_edges]
+        few = listing(each) if n_avoided <= 3 else _sizes(answer.avoid, answer.avoid_edges)
+        lines.append(f"Avoiding {few}")
     if not answer.paths:
-        return [found, "They lie in different components"]
-    return [found, f"No more exist: removing {_size_of_cut(answer.cut)} cuts every route"]
+        is_plain = data.direction is None and not n_avoided
+        lines.append("They lie in different components" if is_plain else "No way is open")
+    elif answer.cut is not None:
+        cut = _sizes(answer.cut.vertices, answer.cut.edges)
+        lines.append(f"No more exist: removing {cut} cuts every route")
+    elif answer.shared is not None and answer.n_paths > 1:
+        shared = _sizes(answer.shared.vertices, answer.shared.edges, answer.shared.risks)
+        doubt = "" if answer.is_optimal else "; a longer search may find better ones"
+        lines.append(f"They share {shared or 'nothing'}{doubt}")
+    return lines
 
 
-def path_entry(number: int, path: Path, is_weighted: bool) -> str:
+def path_entry(noun: str, number: int, path: Path, is_weighted: bool) -> str:
     cost = f", cost {path.cost:,.7g}" if is_weighted and path.cost is not None else ""
-    return f"Path {number}: {counted(path.hops, 'hop')}{cost}"
+    return f"{noun} {number}: {counted(path.hops, 'hop')}{cost}"
 
 
-def _size_of_cut(cut: Cut) -> str:
-    parts = ((len(cut.vertices), "vertex"), (len(cut.edges), "edge"))
-    return " and ".join(counted(number, noun) for number, noun in parts if number)
+def risk_entry(noun: str, name: str) -> str:
+    return f"{noun} {shortened(name, _LONGEST_LABEL)}"
+
+
+def _sizes(vertices: Sized, edges: Sized, risks: Sized = ()) -> str:
+    parts = ((len(vertices), "vertex"), (len(edges), "edge"), (len(risks), "risk group"))
+    return listing([counted(number, noun) for number, noun in parts if number])

@@ -1,17 +1,24 @@
 """Reads the places of vertices from their attributes."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from maodb.arrays import Floats, Longs
 from maodb.graph.data import Attributes, GraphData
+from maodb.graph.places import (
+    NOWHERE,
+    Point,
+    in_the_plane,
+    is_geographic,
+    is_in_degrees,
+    lowered,
+    on_the_globe,
+    on_the_screen,
+)
 
 _SAMPLE = 500
 _LEAST_KNOWN_SHARE = 1 / 3
-_FARTHEST = 1e150  # squares of distances must stay finite
-_UNKNOWN = (math.nan, math.nan)
 
 
 def has_coordinates(data: GraphData) -> bool:
@@ -24,34 +31,22 @@ def coordinates(data: GraphData, vertices: Longs, ends: Longs) -> Floats | None:
     """A row (right, up) a vertex, NaN where unknown. None if too few are known to be of use."""
     if not data.vertex_attributes or not len(vertices):
         return None
-    records = [_lowered(data.vertex_attributes[vertex]) for vertex in vertices.tolist()]
-    for read in (_on_the_globe, _in_the_plane, _on_the_screen):
+    records = [lowered(data.vertex_attributes[vertex]) for vertex in vertices.tolist()]
+    for read in (_in_degrees, in_the_plane, on_the_screen):
         points = np.array([read(record) for record in records])
         is_known = ~np.isnan(points).any(axis=1)
         points[~is_known] = np.nan
         if is_known.mean() >= _LEAST_KNOWN_SHARE and np.ptp(points[is_known], axis=0).any():
-            return _projected(points, ends) if read is _on_the_globe else points
+            is_map = read is _in_degrees or (
+                read is in_the_plane and is_geographic(data.attributes)
+            )
+            return _projected(points, ends) if is_map else points
     return None
 
 
-def _on_the_globe(record: Attributes) -> tuple[float, float]:
-    east = _number(record, "longitude", "lon", "lng", "long")
-    north = _number(record, "latitude", "lat")
-    return (east, north) if abs(east) <= 360 and abs(north) <= 90 else _UNKNOWN
-
-
-def _in_the_plane(record: Attributes) -> tuple[float, float]:
-    pair = record.get("pos")
-    if isinstance(pair, list):
-        record = dict(zip("xy", pair, strict=False))
-    return _number(record, "x"), _number(record, "y")
-
-
-def _on_the_screen(record: Attributes) -> tuple[float, float]:
-    """Graph editors count y downwards."""
-    box = _lowered(record.get("graphics") or record.get("position"))
-    x, y = _in_the_plane(_lowered(box.get("center")) or box)
-    return x, -y
+def _in_degrees(record: Attributes) -> Point:
+    point = on_the_globe(record)
+    return point if is_in_degrees(point) else NOWHERE
 
 
 def _projected(degrees: Floats, ends: Longs) -> Floats:
@@ -73,18 +68,3 @@ def _projected(degrees: Floats, ends: Longs) -> Floats:
         seam = -180
     middle = (np.nanmin(north) + np.nanmax(north)) / 2
     return np.column_stack((cut_open_at(seam) * max(math.cos(math.radians(middle)), 0.1), north))
-
-
-def _lowered(record: Any) -> Attributes:
-    return {key.lower(): value for key, value in record.items()} if isinstance(record, dict) else {}
-
-
-def _number(record: Attributes, *keys: str) -> float:
-    for key in keys:
-        try:
-            number = float(record[key])
-        except (KeyError, TypeError, ValueError, OverflowError):
-            continue
-        if abs(number) < _FARTHEST:
-            return number
-    return math.nan

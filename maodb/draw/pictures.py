@@ -1,8 +1,12 @@
 """Draws to a file. Importing this module needs none of the drawing libraries."""
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 from maodb.draw.files import picture_format, write_picture
 from maodb.errors import missing_extra
@@ -10,37 +14,78 @@ from maodb.graph.answer import Answer
 from maodb.graph.data import GraphData
 from maodb.graph.ordering import Ordering
 
-__all__ = ["draw_answer", "draw_forests"]
+if TYPE_CHECKING:
+    from maodb.graph.structure.weak_points import WeakPoint
+
+_Path = str | os.PathLike[str]
+
+_IMPORTING = threading.Lock()
 
 
-def draw_answer(
-    data: GraphData, answer: Answer | None, path: str | os.PathLike[str], title: str
-) -> None:
+def draw_answer(data: GraphData, answer: Answer | None, path: _Path, title: str) -> None:
     """Draw the graph as SVG or PNG, with the paths and the cut of the answer if there is one.
 
     Of a large graph only a part is drawn, and the picture says which.
     """
-    file_format = picture_format(path)
-    with _needing_the_extra():
-        from maodb.draw.canvas import render
+    with _drawing(path) as draw:
+        from maodb.draw.answers import answer_figure
         from maodb.draw.network import network_figure
-    write_picture(render(lambda: network_figure(data, answer, title), file_format), path)
+    draw(lambda: answer_figure(data, answer, title) if answer else network_figure(data, title))
 
 
-def draw_forests(
-    data: GraphData, ordering: Ordering, path: str | os.PathLike[str], title: str
-) -> None:
+def draw_forests(data: GraphData, ordering: Ordering, path: _Path, title: str) -> None:
     """Draw the vertices on a line in their order, with each forest's edges and roots."""
-    file_format = picture_format(path)
-    with _needing_the_extra():
-        from maodb.draw.canvas import render
+    with _drawing(path) as draw:
         from maodb.draw.forests import forests_figure
-    write_picture(render(lambda: forests_figure(data, ordering, title), file_format), path)
+    draw(lambda: forests_figure(data, ordering, title))
+
+
+def draw_weak_points(
+    data: GraphData, points: Sequence["WeakPoint"], path: _Path, title: str
+) -> None:
+    """Draw the graph with its weak points, the worst first in `points`, sized by their harm."""
+    with _drawing(path) as draw:
+        from maodb.draw.weak_points import weak_points_figure
+    draw(lambda: weak_points_figure(data, points, title))
+
+
+def draw_components(
+    data: GraphData,
+    levels: Sequence[Sequence[Sequence[Any]]],
+    path: _Path,
+    title: str,
+    disjoint: str = "vertex",
+) -> None:
+    """Draw the components as nested regions. `levels` holds those of k = 1, 2 and so on."""
+    with _drawing(path) as draw:
+        from maodb.draw.components import components_figure
+    draw(lambda: components_figure(data, levels, disjoint, title))
 
 
 @contextmanager
-def _needing_the_extra() -> Iterator[None]:
+def _drawing(path: _Path) -> Iterator[Callable[[Callable[[], Any]], None]]:
+    """A block in which to import a figure's module. It gives the function that saves a figure."""
+    file_format = picture_format(path)
     try:
-        yield
+        _import_matplotlib()
+        from maodb.draw.canvas import render
+
+        yield lambda build: write_picture(render(build, file_format), path)
     except ImportError as error:
         raise missing_extra("draw", "draw") from error
+
+
+def _import_matplotlib() -> None:
+    """It refuses to load if MPLBACKEND names a backend that it lacks. Files need none."""
+    with _IMPORTING:
+        if "matplotlib" in sys.modules:
+            return
+        backend = os.environ.pop("MPLBACKEND", None)
+        try:
+            matplotlib = import_module("matplotlib")
+        finally:
+            if backend is not None:
+                os.environ["MPLBACKEND"] = backend
+        if backend:
+            with suppress(ValueError):  # the caller's own plots keep a backend that exists
+                matplotlib.rcParams["backend"] = backend

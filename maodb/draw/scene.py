@@ -1,15 +1,17 @@
 """Chooses what of a graph and its answer a picture shows."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
-from maodb.arrays import Flags, Longs
+from maodb.arrays import Flags, Ints, Longs
 from maodb.draw.captions import label_of, size_of, summary
 from maodb.draw.coordinates import has_coordinates
 from maodb.errors import InputError
-from maodb.graph.answer import Answer, Cut
+from maodb.graph.answer import Answer, Cut, Path, Shared
 from maodb.graph.data import GraphData
 from maodb.plurals import counted
 
@@ -27,6 +29,7 @@ _MOST_FREE_PATHS = 8
 _MOST_FREE_STEPS = 100
 _MOST_FREE_STEPS_IN_A_MESH = 1_500
 _MESH_NEIGHBOURS_PER_STEP = 4
+_FOREIGN = "the result belongs to another graph; draw it on the graph it was asked of"
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,20 +38,31 @@ class Route:
     edges: Longs
 
 
-@dataclass(frozen=True, slots=True)
+def joined(parts: Sequence[Longs] = ()) -> Longs:
+    return np.concatenate([np.empty(0, np.int64), *parts])
+
+
+class Marked(NamedTuple):
+    vertices: Longs = joined()
+    edges: Longs = joined()
+
+
+@dataclass(slots=True)
 class Scene:
-    """`vertices` holds indices into the graph; all else counts within the scene, from 0."""
+    """`vertices` and `edges` hold indices into the graph; all else counts within the scene."""
 
     vertices: Longs
+    edges: Longs
     ends: Longs  # a row an edge
-    routes: list[Route]
-    sources: Longs
-    targets: Longs
-    cut_vertices: Longs
-    cut_edges: Longs
     is_whole: bool
-    in_lanes: bool
     caption: list[str]
+    in_lanes: bool = False
+    routes: list[Route] = field(default_factory=list)
+    sources: Longs = field(default_factory=joined)
+    targets: Longs = field(default_factory=joined)
+    cut: Marked = field(default_factory=Marked)
+    avoided: Marked = field(default_factory=Marked)
+    shared: Marked = field(default_factory=Marked)
 
     @property
     def n(self) -> int:
@@ -56,90 +70,102 @@ class Scene:
 
     @property
     def key_vertices(self) -> Longs:
-        """The terminals and the cut, which may repeat each other."""
-        return np.concatenate((self.sources, self.targets, self.cut_vertices))
+        """Those with a large marker, which may repeat each other."""
+        marked = (self.cut.vertices, self.avoided.vertices, self.shared.vertices)
+        return joined([self.sources, self.targets, *marked])
+
+    def vertices_of(self, in_graph: Ints | Longs) -> Longs:
+        """Those of these vertices of the graph that are shown, ascending."""
+        return _within(self.vertices, np.sort(in_graph))
+
+    def edges_of(self, in_graph: Ints | Longs) -> Longs:
+        return _within(self.edges, in_graph)
 
 
-def choose_scene(data: GraphData, answer: Answer | None) -> Scene:
-    is_mapped = has_coordinates(data)
-    limits = _WHOLE_ALONE if answer is None else _WHOLE_WITH_ANSWER
-    most_vertices, most_edges = _WHOLE_WITH_COORDINATES if is_mapped else limits
+def plain_scene(data: GraphData, focus: Sequence[int] = (), focus_is: str = "") -> Scene:
+    """All of the graph, or else what lies around the `focus` or the busiest vertex."""
+    most_vertices, most_edges = _WHOLE_WITH_COORDINATES if has_coordinates(data) else _WHOLE_ALONE
     is_whole = len(data.names) <= most_vertices and len(data.u) <= most_edges
-    if answer is None:
-        return _without_answer(data, is_whole, most_edges)
-    return _with_answer(data, answer, is_whole, is_mapped)
-
-
-def _without_answer(data: GraphData, is_whole: bool, most_edges: int) -> Scene:
     vertices, edges = np.arange(len(data.names)), np.arange(len(data.u))
-    none = _joined([])
-    caption = [size_of(data)]
+    caption = [] if focus_is and is_whole else [size_of(data)]
     if not is_whole:
-        centre = np.bincount(np.concatenate((data.u, data.v)), minlength=1).argmax()
-        vertices = _surround(data, np.array([centre]), _EXCERPT_ALONE - 1)
-        edges = _edges_among(data, vertices, none, most_edges)
+        if not focus:
+            focus = [int(np.bincount(np.concatenate((data.u, data.v)), minlength=1).argmax())]
+            focus_is = f"{label_of(data, focus[0])}, which has the most edges"
+        core = np.array(focus[:_EXCERPT_ALONE])
+        vertices = _surround(data, core, max(_EXCERPT_ALONE - len(core), len(core) // 2))
+        edges = _edges_among(data, vertices, joined(), most_edges)
         caption.append(
             f"Excerpt: {counted(len(vertices), 'vertex')} and {counted(len(edges), 'edge')} "
-            f"around {label_of(data, int(centre))}, which has the most edges"
+            f"around {focus_is}"
         )
-    ends = _ends(data, vertices, edges)
-    return Scene(vertices, ends, [], none, none, none, none, is_whole, False, caption)
+    return Scene(vertices, edges, _ends(data, vertices, edges), is_whole, caption)
 
 
-def _with_answer(data: GraphData, answer: Answer, is_whole: bool, is_mapped: bool) -> Scene:
-    index = _index_of(data, answer)
+def answer_scene(data: GraphData, answer: Answer) -> Scene:
+    is_mapped = has_coordinates(data)
+    most_vertices, most_edges = _WHOLE_WITH_COORDINATES if is_mapped else _WHOLE_WITH_ANSWER
+    is_whole = len(data.names) <= most_vertices and len(data.u) <= most_edges
+    avoided = Cut(answer.avoid, answer.avoid_edges)
+    marks = [answer.cut or Cut([], []), avoided, answer.shared or Cut([], [])]
+    index = _index_of_answer(data, answer, marks)
 
     def found(names: list[str]) -> Longs:
         return np.array([index[name] for name in names], np.int64)
 
-    cut = answer.cut or Cut([], [])
-    paths = answer.paths if is_whole else answer.paths[:_MOST_PATHS]
-    routes = [Route(found(path.vertices), np.array(path.edges, np.int64) - 1) for path in paths]
+    def numbered(part: Cut | Shared | Path) -> tuple[Longs, Longs]:
+        return found(part.vertices), np.array(part.edges, np.int64) - 1
+
+    routes = [Route(*numbered(path)) for path in answer.paths[: None if is_whole else _MOST_PATHS]]
     sources, targets = found(answer.sources), found(answer.targets)
-    caption = summary(answer, lambda name: label_of(data, index[name]))
+    caption = summary(data, answer, index)
     in_lanes = not is_whole and not is_mapped and _would_tangle(data, routes)
 
     vertices, edges = np.arange(len(data.names)), np.arange(len(data.u))
     if not is_whole:
-        terminals = [sources[:_MOST_IDLE_TERMINALS], targets[:_MOST_IDLE_TERMINALS]]
-        core = np.unique(_joined([*terminals, *(route.vertices for route in routes)]))
-        room = 0 if in_lanes else _room_around(len(core))
-        vertices = _surround(data, core, room)
-        spare_edges = min(_MOST_EDGES_PER_VERTEX * len(vertices), 3 * _MOST_SURROUNDINGS)
-        edges = _edges_among(data, vertices, _joined([r.edges for r in routes]), spare_edges)
-        shown = "the paths" if paths else "the ends"
-        if len(paths) < answer.n_paths:
-            shown = f"the first {len(paths):,} paths"
-        around = " and their surroundings" if len(vertices) > len(core) else ""
-        caption.append(f"Excerpt: {shown}{around}, from {size_of(data)}")
+        ends = [sources[:_MOST_IDLE_TERMINALS], targets[:_MOST_IDLE_TERMINALS]]
+        vertices, edges, shown = _excerpt(data, answer, routes, ends, in_lanes)
+        caption.append(f"Excerpt: {shown}, from {size_of(data)}")
         if len(_within(vertices, np.append(sources, targets))) < len(sources) + len(targets):
             caption.append("Some sources or targets are left out")
 
-    return Scene(
-        vertices=vertices,
-        ends=_ends(data, vertices, edges),
-        routes=[Route(_within(vertices, r.vertices), _within(edges, r.edges)) for r in routes],
-        sources=_within(vertices, sources),
-        targets=_within(vertices, targets),
-        cut_vertices=_within(vertices, found(cut.vertices)),
-        cut_edges=_within(edges, np.array(cut.edges, np.int64) - 1),
-        is_whole=is_whole,
-        in_lanes=in_lanes,
-        caption=caption,
-    )
+    def shown_of(part: Cut | Shared) -> Marked:
+        return Marked(*map(_within, (vertices, edges), numbered(part)))
+
+    scene = Scene(vertices, edges, _ends(data, vertices, edges), is_whole, caption, in_lanes)
+    scene.routes = [Route(_within(vertices, r.vertices), _within(edges, r.edges)) for r in routes]
+    scene.sources, scene.targets = _within(vertices, sources), _within(vertices, targets)
+    scene.cut, scene.avoided, scene.shared = map(shown_of, marks)
+    return scene
 
 
-def _index_of(data: GraphData, answer: Answer) -> dict[str, int]:
-    cut = answer.cut or Cut([], [])
-    named = {*answer.sources, *answer.targets, *cut.vertices}
-    named.update(*(path.vertices for path in answer.paths))
-    index = {name: vertex for vertex, name in enumerate(data.names) if name in named}
-    edges = chain(cut.edges, *(path.edges for path in answer.paths))
-    if len(index) < len(named) or max(edges, default=0) > len(data.u):
-        raise InputError(
-            "the answer belongs to another graph; draw it on the graph it was asked of"
-        )
+def index_of(data: GraphData, names: Iterable[str]) -> dict[str, int]:
+    wanted = set(names)
+    index = {name: vertex for vertex, name in enumerate(data.names) if name in wanted}
+    if len(index) < len(wanted):
+        raise InputError(_FOREIGN)
     return index
+
+
+def _index_of_answer(data: GraphData, answer: Answer, marks: list[Cut | Shared]) -> dict[str, int]:
+    parts = [*marks, *answer.paths]
+    if max(chain.from_iterable(part.edges for part in parts), default=0) > len(data.u):
+        raise InputError(_FOREIGN)
+    return index_of(data, chain(answer.sources, answer.targets, *(x.vertices for x in parts)))
+
+
+def _excerpt(
+    data: GraphData, answer: Answer, routes: list[Route], ends: list[Longs], in_lanes: bool
+) -> tuple[Longs, Longs, str]:
+    """The vertices and edges that are shown of a large graph, and in words what they are."""
+    core = np.unique(joined([*ends, *(route.vertices for route in routes)]))
+    vertices = _surround(data, core, 0 if in_lanes else _room_around(len(core)))
+    spare_edges = min(_MOST_EDGES_PER_VERTEX * len(vertices), 3 * _MOST_SURROUNDINGS)
+    edges = _edges_among(data, vertices, joined([r.edges for r in routes]), spare_edges)
+    shown = "the paths" if routes else "the ends"
+    if len(routes) < answer.n_paths:
+        shown = f"the first {len(routes):,} paths"
+    return vertices, edges, shown + " and their surroundings" * (len(vertices) > len(core))
 
 
 def _would_tangle(data: GraphData, routes: list[Route]) -> bool:
@@ -149,7 +175,7 @@ def _would_tangle(data: GraphData, routes: list[Route]) -> bool:
     if steps <= _MOST_FREE_STEPS:
         return False
     # Only a mesh has room for long paths in the plane, and there they have few neighbours.
-    on_paths = _joined([route.vertices for route in routes])
+    on_paths = joined([route.vertices for route in routes])
     neighbours = len(_surround(data, on_paths, len(data.names), most_rings=1)) - steps
     return neighbours > _MESH_NEIGHBOURS_PER_STEP * steps
 
@@ -193,7 +219,7 @@ def _ends(data: GraphData, vertices: Longs, edges: Longs) -> Longs:
     return np.searchsorted(vertices, np.column_stack((data.u[edges], data.v[edges])))
 
 
-def _within(ascending: Longs, wanted: Longs) -> Longs:
+def _within(ascending: Longs, wanted: Ints | Longs) -> Longs:
     """Where the wanted ones stand, leaving out those that are absent."""
     places = np.searchsorted(ascending, wanted)
     is_present = np.searchsorted(ascending, wanted, "right") > places
@@ -204,7 +230,3 @@ def _flags(size: int, chosen: Longs) -> Flags:
     flags = np.zeros(size, np.bool_)
     flags[chosen] = True
     return flags
-
-
-def _joined(parts: list[Longs]) -> Longs:
-    return np.concatenate([np.empty(0, np.int64), *parts])

@@ -1,6 +1,5 @@
 """Weights in great-circle kilometres, from the coordinates of the vertices."""
 
-import re
 from collections import defaultdict
 
 import numpy as np
@@ -10,6 +9,7 @@ from maodb.formats.diagnostics import Notes, Problem, shown
 from maodb.graph.data import GraphData
 from maodb.graph.places import (
     in_the_plane,
+    is_geographic,
     is_in_degrees,
     lowered,
     on_the_globe,
@@ -20,9 +20,6 @@ from maodb.graph.places import (
 GEO = "geo"
 EARTH_RADIUS_KM = 6371.0
 
-_GEOGRAPHIC = re.compile(
-    r"epsg\W*(4326|4269|4258|4283)\b|crs\W*84|longlat|latlong|^wgs\W*84$|^geogcr?s|^geographic"
-)
 _SMOOTHING_ROUNDS = 200
 _REMEDY = "give longitude and latitude with --vertices, or use --weight NAME"
 
@@ -77,7 +74,7 @@ def _check_is_geographic(data: GraphData, points: Floats, is_drawn: bool) -> Non
     """Without a stated system, whole numbers and points around the origin are a drawing's."""
     system = lowered(data.attributes).get("crs")
     if system is not None:
-        if not _GEOGRAPHIC.search(str(system).lower()):
+        if not is_geographic(data.attributes):
             raise Problem(
                 f"--weight geo needs degrees, but the coordinates are in {shown(system)}; {_REMEDY}"
             )

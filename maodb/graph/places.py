@@ -12,6 +12,9 @@ NOWHERE = (math.nan, math.nan)
 _FARTHEST = 1e150  # squares of distances must stay finite
 _EAST = ("longitude", "lon", "lng", "long")
 _NORTH = ("latitude", "lat")
+_GEOGRAPHIC = re.compile(
+    r"epsg\W*(4326|4269|4258|4283)\b|crs\W*84|longlat|latlong|^wgs\W*84$|^geogcr?s|^geographic"
+)
 
 
 def lowered(record: Any) -> Attributes:
@@ -26,6 +29,11 @@ def on_the_globe(record: Attributes) -> Point:
 
 def is_in_degrees(point: Point) -> bool:
     return abs(point[0]) <= 360 and abs(point[1]) <= 90
+
+
+def is_geographic(of_graph: Attributes | None) -> bool:
+    """Whether the graph's attribute `crs` says that x and y are degrees."""
+    return bool(_GEOGRAPHIC.search(str(lowered(of_graph).get("crs")).lower()))
 
 
 def in_the_plane(record: Attributes) -> Point:

@@ -25,6 +25,11 @@ def close_matches(text: str, spellings: Iterable[str]) -> str:
     return f"did you mean {' or '.join(repr(by_folded[c]) for c in close)}?" if close else ""
 
 
+def is_placeholder(label: str | None) -> bool:
+    """Whether a label only says that there is none, as some files do of their junctions."""
+    return label in ("None", "none", "null", "NULL", "nan", "NaN", "?")
+
+
 class VertexNames(ABC):
     """A name wins; otherwise a unique label serves."""
 
@@ -74,7 +79,7 @@ class VertexNames(ABC):
         numbers = self.indices(vertices).tolist()
         shown = []
         for vertex, number, label in zip(vertices, numbers, self.labels_at(numbers), strict=True):
-            if not label or label == vertex:
+            if not label or label == vertex or is_placeholder(label):
                 shown.append(str(vertex))
             elif self.labelled(label) == [number] and self.named(label) is None:
                 shown.append(label)
