@@ -38,6 +38,7 @@ class ImportReport(_Report):
     collections: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
+    columns: dict[str, str | None] | None = None  # of a single table: source, target and weight
 
 
 @dataclass

@@ -84,15 +84,20 @@ Paths = Annotated[
 ]
 
 
+def _take_statement(paths: list[str], options: dict[str, Any]) -> str | None:
+    statement: str | None = options.pop("query", None)
+    if (statement is None) == (not paths):
+        raise typer.BadParameter("give either PATH... or --query")
+    return statement
+
+
 def open_and_import(
     db: str | None, paths: list[str], collection: str | None, options: dict[str, Any]
 ) -> tuple["Database", ImportReport]:
     from maodb.api.connecting import connect, connect_for_import
     from maodb.store.location import Location
 
-    statement = options.pop("query", None)
-    if (statement is None) == (not paths):
-        raise typer.BadParameter("give either PATH... or --query")
+    statement = _take_statement(paths, options)
     if statement is None:
         database = connect_for_import(db)
         with showing_progress() as progress:
@@ -122,6 +127,26 @@ def print_import(report: ImportReport) -> None:
         say("; ".join(parts) + ".")
 
 
+def _print_columns(source: str | None, target: str | None, weight: str | None) -> None:
+    weighed = f"{weight!r} as the weight" if weight else "no column as the weight"
+    say(f"Took {source!r} and {target!r} as the ends, and {weighed}.")
+
+
+def _dry_run(db: str | None, paths: list[str], options: dict[str, Any], as_json: bool) -> None:
+    from maodb.cli.previewing import preview_query, print_preview
+    from maodb.formats.options import ImportOptions
+    from maodb.formats.preview import preview_paths
+
+    options.pop("replace", None)
+    if (statement := _take_statement(paths, options)) is None:
+        report = preview_paths(paths, ImportOptions(**options))
+    else:
+        report = preview_query(db, statement, options)
+    (print_json if as_json else print_preview)(report)
+    if report["failed"]:
+        raise typer.Exit(BAD_INPUT)
+
+
 @with_import_options
 def import_(
     paths: Paths = None,
@@ -129,17 +154,25 @@ def import_(
         str | None,
         typer.Option(metavar="C", help="The collection. Default: a folder's name, else default."),
     ] = None,
+    dry_run: Annotated[
+        bool, switch("--dry-run", help="Show how each file would be read, and store nothing.")
+    ] = False,
     db: Db = None,
     as_json: Json = False,
     *,
     options: dict[str, Any],
 ) -> None:
     """Store the graphs in files or folders, without computing anything."""
+    if dry_run:
+        _dry_run(db, paths or [], options | {"collection": collection}, as_json)
+        return
     database, report = open_and_import(db, paths or [], collection, options)
     database.close()
     if as_json:
         print_json(report.to_dict())
     else:
+        if report.columns:
+            _print_columns(**report.columns)
         print_import(report)
     if report.failed:
         raise typer.Exit(BAD_INPUT)

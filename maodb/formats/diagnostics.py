@@ -18,6 +18,9 @@ class Problem(FormatError):
         self.line = self.line or line
         return self
 
+    def in_file(self, location: str) -> str:
+        return f"{location}, line {self.line}: {self}" if self.line else f"{location}: {self}"
+
 
 class NotAGraph(Problem):
     """A file of another kind: an error when asked for by name, passed over in a folder."""
@@ -33,8 +36,7 @@ def located(location: str) -> Iterator[None]:
     try:
         yield
     except Problem as problem:
-        where = f"{location}, line {problem.line}" if problem.line else location
-        raise FormatError(f"{where}: {problem}") from None
+        raise FormatError(problem.in_file(location)) from None
     except FileNotFoundError:
         raise FormatError(f"{location}: no such file or folder; check the path") from None
     except OSError as error:
@@ -69,6 +71,11 @@ class Reading:
     target: str | None = None
     weight: str | None = None
     other_columns: list[str] = field(default_factory=list)
+
+    def chosen_columns(self) -> dict[str, str | None] | None:
+        if self.source is None:
+            return None
+        return {"source": self.source, "target": self.target, "weight": self.weight}
 
 
 class Notes:

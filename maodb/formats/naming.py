@@ -1,21 +1,32 @@
 """Gives each graph its collection, its name, and the details from a --vertices file."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import NamedTuple
 
 from maodb.formats.builder import Found, complete
 from maodb.formats.diagnostics import Problem, shown
+from maodb.formats.geo import GEO
 from maodb.formats.limits import checked_name
 from maodb.formats.options import NOTHING, ImportOptions
 from maodb.formats.tables.vertex_table import VertexTable
 from maodb.graph.data import DEFAULT_COLLECTION, GraphData
+from maodb.graph.numbered_graphs import NumberedGraphs
+
+# Fewer are stored sooner together with their neighbours.
+_SMALLEST_BATCH = 50
 
 
 class NamedGraph(NamedTuple):
     collection: str
     name: str
     data: GraphData
+
+
+class NamedBatch(NamedTuple):
+    collection: str
+    names: list[str]
+    graphs: NumberedGraphs
 
 
 class Place(NamedTuple):
@@ -25,25 +36,48 @@ class Place(NamedTuple):
     folder: str | None = None
 
 
+def one_by_one(pieces: Iterable[NamedGraph | NamedBatch]) -> Iterator[NamedGraph]:
+    for piece in pieces:
+        if isinstance(piece, NamedGraph):
+            yield piece
+        else:
+            for i, name in enumerate(piece.names):
+                yield NamedGraph(piece.collection, name, piece.graphs.graph(i))
+
+
 def name_graphs(
-    found: Iterator[Found], place: Place, options: ImportOptions, vertices: VertexTable | None
-) -> Iterator[NamedGraph]:
+    found: Iterator[Found | NumberedGraphs],
+    place: Place,
+    options: ImportOptions,
+    vertices: VertexTable | None,
+) -> Iterator[NamedGraph | NamedBatch]:
+    found = _with_useful_batches(found, options)
     first = list(islice(found, 2))
     if not first:
         raise Problem("it holds no graph; check that it is complete")
-    if len(first) > 1 and options.name:
+    only = first[0] if len(first) == 1 and isinstance(first[0], Found) else None
+    if only is None and options.name:
         raise Problem("it holds several graphs, so --name does not fit; use --collection")
-    is_single = len(first) == 1 and bool(first[0].name is None or options.name)
+    is_single = only is not None and bool(only.name is None or options.name)
     usual = place.folder or (DEFAULT_COLLECTION if is_single else place.stem)
     collection = checked_name(options.collection or usual, "collection")
     prefix = f"{place.stem}/" if place.folder else ""
     wants_capacities = options.capacity not in (None, NOTHING)
 
-    for number, (own_name, data) in enumerate(chain(first, found), 1):
+    count = 0
+    for piece in chain(first, found):
+        if isinstance(piece, NumberedGraphs):
+            names = [f"{prefix}{count + number}" for number in range(1, len(piece) + 1)]
+            checked_name(names[-1], "graph")
+            count += len(piece)
+            yield NamedBatch(collection, names, piece)
+            continue
+        own_name, data = piece
+        count += 1
         if is_single:
             name = checked_name(options.name or place.stem, "graph")
         else:
-            name = checked_name(prefix + (own_name or str(number)), "graph")
+            name = checked_name(prefix + (own_name or str(count)), "graph")
         if vertices:
             vertices.describe(data, name, may_add=is_single and not place.folder)
         complete(data, options)
@@ -53,3 +87,17 @@ def name_graphs(
                 "correct it, or supply the capacities with --vertices"
             )
         yield NamedGraph(collection, name, data)
+
+
+def _with_useful_batches(
+    found: Iterator[Found | NumberedGraphs], options: ImportOptions
+) -> Iterator[Found | NumberedGraphs]:
+    """Take apart the batches that are small, and all whose graphs the options add to."""
+    stays_plain = not (
+        options.vertices or options.risks or options.directed or options.weight == GEO
+    )
+    for piece in found:
+        if isinstance(piece, Found) or (stays_plain and len(piece) >= _SMALLEST_BATCH):
+            yield piece
+        else:
+            yield from (Found(None, piece.graph(i)) for i in range(len(piece)))

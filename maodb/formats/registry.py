@@ -12,6 +12,7 @@ from maodb.errors import InputError
 if TYPE_CHECKING:
     from maodb.formats.builder import Found
     from maodb.formats.options import ImportOptions
+    from maodb.graph.numbered_graphs import NumberedGraphs
 
 _PACKAGES = ("maodb.formats.graphs", "maodb.formats.tables")
 
@@ -22,7 +23,7 @@ class Format:
 
     name: str
     extensions: str
-    read: Callable[[Any, "ImportOptions"], Iterator["Found"]]
+    read: Callable[[Any, "ImportOptions"], Iterator["Found | NumberedGraphs"]]
     recognises: Callable[[Any], bool] | None = None
     _: KW_ONLY
     aliases: str = ""

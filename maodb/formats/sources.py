@@ -1,79 +1,117 @@
 """Finds the graphs under a path: a file, a folder, a zip archive or standard input."""
 
 import os
-import re
-from collections import Counter
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
-from maodb.errors import FormatError
+from maodb.errors import FormatError, InputError
 from maodb.formats.builder import Found
-from maodb.formats.detect import check_is_graph, named_format, read_graphs, split_name
+from maodb.formats.detect import is_konect_extra, open_as_format
 from maodb.formats.diagnostics import NotAGraph, OtherData, Problem, Reading, located
+from maodb.formats.fingerprints import fingerprint, options_fingerprint
+from maodb.formats.folders import Member, Skipped, classify, distinct_stems, split_file_name
 from maodb.formats.graphs import tudataset
-from maodb.formats.input.files import File, file_at, folder_files, is_zip, printable, zip_members
-from maodb.formats.naming import NamedGraph, Place, name_graphs
+from maodb.formats.input.files import file_at, folder_files, is_zip, printable, zip_members
+from maodb.formats.naming import NamedBatch, NamedGraph, Place, name_graphs, one_by_one
 from maodb.formats.options import ImportOptions
+from maodb.formats.registry import formats
 from maodb.formats.tables.vertex_table import VertexTable, load_vertices
+from maodb.graph.numbered_graphs import NumberedGraphs
 
-__all__ = ["NamedGraph", "Skipped", "Source", "find_sources"]
-
-_DOCUMENT = re.compile(
-    r"(readme|licen[cs]e|copying|changelog|makefile|requirements"
-    r"|(md5|sha\d*)sums?)([-_.].*)?",
-    re.IGNORECASE,
-)
-_OTHER_EXTENSIONS = re.compile(
-    r"\.(md|rst|tex|bib|html?|pdf|svg|png|jpe?g|gif|docx?|py|pyc|ipynb|sh|bat|r|m|c|h|cpp|js|css"
-    r"|sql|log|ya?ml|toml|ini|cfg|lock|md5|sha\d+|bak|tmp)"
-)
+__all__ = ["NamedGraph", "PassedOver", "Skipped", "Source", "find_all_sources", "find_sources"]
 
 
-@dataclass(frozen=True)
-class Skipped:
-    """A file in a folder or an archive that is plainly not a graph."""
+class PassedOver(FormatError):
+    """A file that merely lies in a folder has turned out to give no graph."""
 
-    location: str
-    reason: str
+    def __init__(self, location: str, problem: Problem) -> None:
+        super().__init__(problem.in_file(location))
+        line = f"line {problem.line}: " if problem.line and type(problem) is Problem else ""
+        self.skipped = Skipped(location, line + str(problem).partition(";")[0])
 
 
 @dataclass
 class Source:
     """One file, or the files of one TUDataset. It is opened when its graphs are asked for."""
 
-    location: str
-    _file: File
+    _member: Member
     _options: ImportOptions
-    _parts: dict[str, File] = field(default_factory=dict)
-    _place: Place = field(default=Place(""))
-    _vertices: VertexTable | None = None
+    _place: Place
+    _vertices: VertexTable | None
+    _settings: bytes
+    _is_named: bool  # by the user, and not just found in a folder
+    _has_company: bool  # of files that an established format reads
     reading: Reading = field(default_factory=Reading)
+
+    @property
+    def location(self) -> str:
+        return self._member.file.location
 
     @property
     def size(self) -> int | None:
         """In bytes, or None for a pipe."""
-        return self._file.size
+        return self._member.file.size
 
     def position(self) -> int:
         """How many of those bytes have been read."""
-        return self._file.position()
+        return self._member.file.position()
+
+    def fingerprint(self) -> str:
+        """The same for as long as the bytes and the options are."""
+        files = list(self._member.parts.values()) or [self._member.file]
+        with located(self.location):
+            return fingerprint(files, self._settings)
 
     def graphs(self) -> Iterator[NamedGraph]:
         """Raises FormatError where the file is broken, which may be after some graphs."""
-        with located(self.location):
-            yield from name_graphs(self._read(), self._place, self._options, self._vertices)
+        return one_by_one(self.pieces())
 
-    def _read(self) -> Iterator[Found]:
-        encoding = self._options.encoding
-        if self._parts:
-            parts = {key: partial(part.located_text, encoding) for key, part in self._parts.items()}
-            yield from tudataset.read_tudataset(parts, self._options)
+    def pieces(self) -> Iterator[NamedGraph | NamedBatch]:
+        """Like `graphs`, but small plain graphs may come many at a time."""
+        with located(self.location):
+            try:
+                yield from name_graphs(self._read(), self._place, self._options, self._vertices)
+            except Problem as problem:
+                if self._may_pass_over(problem):
+                    raise PassedOver(self.location, problem) from None
+                raise
+
+    def _read(self) -> Iterator[Found | NumberedGraphs]:
+        file, options = self._member.file, self._options
+        if self._member.parts:
+            self.reading.format = "tudataset"
+            parts = self._member.parts.items()
+            openers = {key: partial(part.located_text, options.encoding) for key, part in parts}
+            yield from tudataset.read_tudataset(openers, options)
             return
-        with self._file.binary(self.reading) as binary:
-            yield from read_graphs(binary, _split(self._file)[1], self._options)
+        if is_konect_extra(file.name.rpartition("/")[2]) and not options.format:
+            raise OtherData("this describes a KONECT graph; import the out.* file beside it")
+        with file.binary(self.reading) as binary:
+            chosen, content = open_as_format(binary, split_file_name(file)[1], options)
+            yield from chosen.read(content, options)
+
+    def _may_pass_over(self, problem: Problem) -> bool:
+        """A format that is added must not make a folder fail that loads without it."""
+        if self._is_named:
+            return False
+        chosen = formats().get(self.reading.format or "")
+        if self._member.is_extra or (chosen and not chosen.is_established):
+            is_table = chosen is not None and chosen.is_table
+            return self._has_company or is_table or isinstance(problem, NotAGraph)
+        return isinstance(problem, OtherData)
+
+
+def find_all_sources(
+    paths: Iterable[str | os.PathLike[str]], options: ImportOptions
+) -> tuple[list[Source], list[Skipped]]:
+    """A mistyped path raises here, before anything is read."""
+    found = [entry for path in paths for entry in find_sources(path, options)]
+    sources = [entry for entry in found if isinstance(entry, Source)]
+    if options.name is not None and len(sources) > 1:
+        raise InputError(f"--name fits one file, not {len(sources)}; use --collection for many")
+    return sources, [entry for entry in found if isinstance(entry, Skipped)]
 
 
 def find_sources(
@@ -86,102 +124,46 @@ def find_sources(
     """
     options = options or ImportOptions()
     top = file_at(path)
-    stem = _split(top)[0]
-    entries: list[Source | Skipped]
+    stem = split_file_name(top)[0]
     with located(top.location):
         is_folder = top.path is not None and top.path.is_dir()
         if top.path and is_folder:
             stem = printable(Path(os.path.abspath(top.path)).name) or "root"  # noqa: PTH100
-            entries = _classify(folder_files(top.path), options)
-        elif is_zip(top):
-            members = zip_members(top)
-            entries = _classify(members, options, trusted=len(members) == 1)
+            files = folder_files(top.path)
         else:
-            entries = [Source(top.location, top, options)]
-        sources = [entry for entry in entries if isinstance(entry, Source)]
-        if not sources:
+            files = zip_members(top) if is_zip(top) else [top]
+        is_named = len(files) == 1 and not is_folder
+        entries = [Member(files[0])] if is_named else classify(files, options)
+        if options.name:
+            entries = _without_extras(entries)
+        members = [entry for entry in entries if isinstance(entry, Member)]
+        if not members:
             raise Problem("it holds no graph files; check the path")
-        if len(sources) > 1 and options.name:
+        if len(members) > 1 and options.name:
             raise Problem("it holds several files, so --name does not fit; use --collection")
 
-    vertices = load_vertices(options)
-    is_alone = len(sources) == 1 and (not is_folder or bool(sources[0]._parts))
-    for source, own_stem in zip(sources, _distinct_stems(sources), strict=True):
-        source._place = Place(stem) if is_alone else Place(own_stem, stem)
-        source._vertices = vertices
-    yield from entries
+    shared = load_vertices(options), options_fingerprint(options)
+    established = [member for member in members if not member.is_extra]
+    firsts = established or members
+    is_alone = len(firsts) == 1 and (not is_folder or bool(firsts[0].parts))
+    stems = iter(distinct_stems(members))
+    for entry in entries:
+        if isinstance(entry, Skipped):
+            yield entry
+            continue
+        own_stem = next(stems)
+        place = Place(stem) if is_alone and entry is firsts[0] else Place(own_stem, stem)
+        has_company = len(established) > (not entry.is_extra)
+        yield Source(entry, options, place, *shared, is_named, has_company)
 
 
-def _split(file: File) -> tuple[str, str]:
-    return split_name(file.name.rpartition("/")[2])
-
-
-def _classify(
-    files: list[File], options: ImportOptions, trusted: bool = False
-) -> list[Source | Skipped]:
-    by_name = {file.name: file for file in files}
-    datasets: dict[str, dict[str, File]] = {}
-    for name in by_name:
-        prefix = name.removesuffix(tudataset.EDGES)
-        if prefix != name and prefix + tudataset.INDICATOR in by_name:
-            present = (suffix for suffix in tudataset.SUFFIXES if prefix + suffix in by_name)
-            datasets[name] = {suffix: by_name[prefix + suffix] for suffix in present}
-    parts = {part.name for dataset in datasets.values() for part in dataset.values()}
-
-    entries: list[Source | Skipped] = []
-    for file in files:
-        if file.name in datasets:
-            entries.append(Source(file.location, file, options, datasets[file.name]))
-        elif file.name not in parts:
-            reason = None if trusted else _reason_to_skip(file, options)
-            entries.append(
-                Skipped(file.location, reason) if reason else Source(file.location, file, options)
-            )
-    return entries
-
-
-def _reason_to_skip(file: File, options: ImportOptions) -> str | None:
-    base = file.name.rpartition("/")[2]
-    extension = _split(file)[1]
-    with suppress(OSError):
-        if options.vertices and file.path and file.path.samefile(options.vertices):
-            return "the --vertices file"
-    if file.is_database:
-        return "a database"
-    named = named_format(extension)
-    if not named and (_DOCUMENT.fullmatch(base) or _OTHER_EXTENSIONS.fullmatch(extension)):
-        return "not a graph file"
-    if named not in (None, "json", "csv", "tsv"):
-        return None
-    try:
-        with file.text(options.encoding) as text:
-            check_is_graph(text, extension, options)
-    except NotAGraph as other:
-        # A .csv file that is empty or binary was meant as a graph, and is broken.
-        is_plain = not named or isinstance(other, OtherData)
-        return str(other).partition(";")[0] if is_plain else None
-    except (FormatError, OSError, MemoryError):
-        pass  # reading it will report this
-    return None
-
-
-def _distinct_stems(sources: list[Source]) -> list[str]:
-    """A file keeps its extension where its bare name could also stand for something else."""
-    names = [source._file.name for source in sources]
-    stems = []
-    for source, name in zip(sources, names, strict=True):
-        folder, slash, base = name.rpartition("/")
-        stem = base.removesuffix(tudataset.EDGES) if source._parts else split_name(base)[0]
-        is_own_folder = source._parts and PurePosixPath(folder).name == stem
-        stems.append(folder if is_own_folder else folder + slash + stem)
-    claims: Counter[str] = Counter()
-    for name, stem in zip(names, stems, strict=True):
-        folders = {str(folder) for folder in PurePosixPath(name).parents}
-        claims.update({name, stem} | folders)
-    distinct: dict[str, None] = {}
-    for name, stem in zip(names, stems, strict=True):
-        chosen = stem if claims[stem] == 1 else name
-        while chosen in distinct:
-            chosen += "~"
-        distinct[chosen] = None
-    return list(distinct)
+def _without_extras(entries: list[Member | Skipped]) -> list[Member | Skipped]:
+    """Where there is anything else to take a --name."""
+    if all(isinstance(entry, Skipped) or entry.is_extra for entry in entries):
+        return entries
+    return [
+        Skipped(entry.file.location, "--name is for one graph")
+        if isinstance(entry, Member) and entry.is_extra
+        else entry
+        for entry in entries
+    ]

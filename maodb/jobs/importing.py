@@ -2,12 +2,17 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from dataclasses import dataclass, field
+from itertools import chain, groupby
+from typing import NamedTuple
+
+from sqlalchemy import Connection
 
 from maodb.errors import ConflictError, Error, InputError
-from maodb.formats.naming import NamedGraph
+from maodb.formats.fingerprints import unique_fingerprint
+from maodb.formats.naming import NamedBatch, NamedGraph, one_by_one
 from maodb.formats.options import ImportOptions
-from maodb.formats.sources import Skipped, Source, find_sources
+from maodb.formats.sources import PassedOver, Source, find_all_sources
 from maodb.jobs.batches import by_rows
 from maodb.reports import ImportReport, Progress, keep
 from maodb.store import versions
@@ -17,10 +22,34 @@ from maodb.store.engine import Store
 from maodb.store.graphs import NewGraph, add_graphs
 
 _ROWS_A_BATCH = 200_000
+_ROWS_A_GRAPH = 10
 
 
-def _rows_of(graph: NewGraph) -> int:
-    return len(graph.data.names) + len(graph.data.u) + 10
+class _NewBatch(NamedTuple):
+    batch: NamedBatch
+    source: str | None
+    source_hash: str
+
+
+_Piece = NewGraph | _NewBatch
+
+
+def _rows_of(piece: _Piece) -> int:
+    if isinstance(piece, NewGraph):
+        return len(piece.data.names) + len(piece.data.u) + _ROWS_A_GRAPH
+    graphs = piece.batch.graphs
+    return int(graphs.orders.sum()) + len(graphs.u) + _ROWS_A_GRAPH * len(graphs)
+
+
+@dataclass
+class _Tally:
+    """What a transaction has done. It counts once that is committed."""
+
+    seen: int = 0
+    imported: int = 0
+    replaced: int = 0
+    collections: dict[str, None] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
 
 
 class Importer:
@@ -30,39 +59,44 @@ class Importer:
         self._store = store
         self._replace = replace
         self._progress = progress
-        self._small_files: list[list[NewGraph]] = []
+        self._small_files: list[list[_Piece]] = []
         self._small_rows = 0
 
     def import_paths(self, paths: Iterable[str | os.PathLike[str]], options: ImportOptions) -> None:
-        # A mistyped path stops everything before anything is stored.
-        found = [entry for path in paths for entry in find_sources(path, options)]
-        sources = [entry for entry in found if isinstance(entry, Source)]
-        if options.name is not None and len(sources) > 1:
-            raise InputError(f"--name fits one file, not {len(sources)}; use --collection for many")
-        for entry in found:
-            if isinstance(entry, Skipped):
-                keep(self.report.notes, f"{entry.location}: skipped: {entry.reason}")
+        sources, skipped = find_all_sources(paths, options)
+        for entry in skipped:
+            keep(self.report.notes, str(entry))
         total = sum(source.size or 0 for source in sources) or None
         done = 0
+        passed_over = []
         for source in sources:
             self._progress("import", done, total)
             try:
                 self._import_source(source, done, total)
+            except PassedOver as error:
+                passed_over.append(error)
             except (InputError, ConflictError) as error:
                 self._fail(error)
             done += source.size or 0
         self._store_small_files()
         self._progress("import", done, total)
+        for passed in passed_over:
+            if len(passed_over) < len(sources):
+                keep(self.report.notes, str(passed.skipped))
+            else:
+                self._fail(passed)
+        if len(sources) == 1 and not self.report.failed:
+            self.report.columns = sources[0].reading.chosen_columns()
         if self.report.imported:
             with self._store.writing() as connection:
                 refresh_statistics(connection)
 
-    def import_graphs(self, graphs: Iterable[NamedGraph], source: str | None) -> None:
-        self._store_together(_batches(graphs, source))
+    def import_graphs(self, graphs: Iterable[NamedGraph | NamedBatch], source: str | None) -> None:
+        self._store_together(_batches(graphs, source, unique_fingerprint()))
 
     def _import_source(self, source: Source, done: int, total: int | None) -> None:
-        def reported() -> Iterator[list[NewGraph]]:
-            for batch in _batches(source.graphs(), source.location):
+        def reported() -> Iterator[list[_Piece]]:
+            for batch in _batches(source.pieces(), source.location, source.fingerprint()):
                 yield batch
                 self._progress("import", done + source.position(), total)
 
@@ -84,36 +118,45 @@ class Importer:
         try:
             self._store_together([list(chain.from_iterable(files))])
         except ConflictError:
-            for graphs in files:
+            for pieces in files:
                 try:
-                    self._store_together([graphs])
+                    self._store_together([pieces])
                 except ConflictError as error:
-                    self._fail(ConflictError(f"{graphs[0].source}: {error}"))
+                    self._fail(ConflictError(f"{pieces[0].source}: {error}"))
 
-    def _store_together(self, batches: Iterable[list[NewGraph]]) -> None:
+    def _store_together(self, batches: Iterable[list[_Piece]]) -> None:
         if versions.is_missing_file(self._store):
             versions.require_format(self._store, create=True)
-        imported = replaced = seen = 0
-        notes: list[str] = []
-        collections = dict.fromkeys(self.report.collections)
+        tally = _Tally(collections=dict.fromkeys(self.report.collections))
         with self._store.writing() as connection:
             for batch in batches:
-                new, outdated = add_graphs(connection, batch, self._replace)
-                imported, replaced, seen = (
-                    imported + len(new),
-                    replaced + outdated,
-                    seen + len(batch),
-                )
-                collections.update(dict.fromkeys(graph.collection for graph in batch))
-                for graph in new:
-                    for note in graph.data.notes:
-                        keep(notes, f"{address_of(graph.collection, graph.name)}: {note}")
-        self.report.imported += imported
-        self.report.replaced += replaced
-        self.report.unchanged += seen - imported
-        self.report.collections = list(collections)
-        for note in notes:
+                for _, alike in groupby(batch, type):
+                    pieces = list(alike)
+                    if graphs := [piece for piece in pieces if isinstance(piece, NewGraph)]:
+                        self._add_graphs(connection, graphs, tally)
+                    for piece in pieces:
+                        if isinstance(piece, _NewBatch):
+                            self._add_batch(connection, piece, tally)
+        self.report.imported += tally.imported
+        self.report.replaced += tally.replaced
+        self.report.unchanged += tally.seen - tally.imported
+        self.report.collections = list(tally.collections)
+        for note in tally.notes:
             keep(self.report.notes, note)
+
+    def _add_graphs(self, connection: Connection, graphs: list[NewGraph], tally: _Tally) -> None:
+        new, outdated = add_graphs(connection, graphs, self._replace)
+        tally.seen += len(graphs)
+        tally.imported += len(new)
+        tally.replaced += outdated
+        tally.collections.update(dict.fromkeys(graph.collection for graph in graphs))
+        for graph in new:
+            for note in graph.data.notes:
+                keep(tally.notes, f"{address_of(graph.collection, graph.name)}: {note}")
+
+    def _add_batch(self, connection: Connection, piece: _NewBatch, tally: _Tally) -> None:
+        graphs = [NewGraph(*graph, *piece[1:]) for graph in one_by_one([piece.batch])]
+        self._add_graphs(connection, graphs, tally)
 
     def _fail(self, error: Error) -> None:
         self.first_error = self.first_error or error
@@ -121,7 +164,13 @@ class Importer:
         keep(self.report.errors, str(error))
 
 
-def _batches(graphs: Iterable[NamedGraph], source: str | None) -> Iterator[list[NewGraph]]:
+def _batches(
+    pieces: Iterable[NamedGraph | NamedBatch], source: str | None, source_hash: str
+) -> Iterator[list[_Piece]]:
     """Only the last batch is short of _ROWS_A_BATCH."""
-    source = source and source.encode(errors="replace").decode()
-    return by_rows((NewGraph(*graph, source) for graph in graphs), _rows_of, _ROWS_A_BATCH)
+    origin = source and source.encode(errors="replace").decode(), source_hash
+    new = (
+        NewGraph(*piece, *origin) if isinstance(piece, NamedGraph) else _NewBatch(piece, *origin)
+        for piece in pieces
+    )
+    return by_rows(new, _rows_of, _ROWS_A_BATCH)

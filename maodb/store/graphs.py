@@ -26,6 +26,7 @@ class NewGraph(NamedTuple):
     name: str
     data: GraphData
     source: str | None
+    source_hash: str | None = None
 
 
 def add_graphs(

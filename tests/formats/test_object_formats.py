@@ -140,7 +140,6 @@ def test_json_dialects(load, graph, edge):
         ("g.json", '{"nodes": [{"id": 1, "x": "\\ud800"}]}', "half a Unicode character"),
         ("g.json", '{"nodes": [{"id": 1}], "links": [{"source": 1}]}', "edge 1 of the list lacks"),
         ("g.txt", "<!DOCTYPE html>\n<html>", "HTML"),
-        ("g.dot", "digraph G {\na -> b\n}", "DOT"),
     ],
 )
 def test_a_broken_file_is_refused(load, name, content, message):

@@ -2,8 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from functools import lru_cache
-from itertools import groupby, pairwise
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -11,16 +10,18 @@ import numpy as np
 from maodb.formats.builder import Found, GraphBuilder
 from maodb.formats.diagnostics import Problem, shown
 from maodb.formats.input.text import Text
-from maodb.formats.limits import check_size
+from maodb.formats.limits import check_declared, check_size
 from maodb.formats.options import ImportOptions
 from maodb.formats.registry import Format
 from maodb.graph.data import GraphData
+from maodb.graph.numbered_graphs import NumberedGraphs
 
 _HEADER = re.compile(rb">>(?:graph|sparse|digraph)6<<")
 _LINE = re.compile(rb"[:&]?[?-~]+")
 _BIAS = 63
 _SLICE = 1 << 16  # characters unpacked at once, which bounds the memory for their bits
-_SHARED_NAMES = 1000
+_SPARSE_ORDER = re.compile(rb":(?:~~[?-~]{6}|~[?-~]{3}|[?-}])")
+_MENTIONS_A_CHARACTER = 12  # no edge takes less than a bit
 
 
 def looks_like_graph6(text: Text) -> bool:
@@ -38,15 +39,19 @@ def looks_like_graph6(text: Text) -> bool:
     return is_cut or lines[0][:1] in b":&" or len(body) == _n_characters(n * (n - 1) // 2)
 
 
-def read_graph6(text: Text, options: ImportOptions) -> Iterator[Found]:
+def read_graph6(text: Text, options: ImportOptions) -> Iterator[Found | NumberedGraphs]:
+    n_claimed = n_characters = 0
     for line, block in text.blocks():
+        # Only sparse6 has vertices for free. A block's claims are checked before any is met.
+        n_claimed += sum(_read_order(order[1:])[0] for order in _SPARSE_ORDER.findall(block))
+        n_characters += len(block)
+        check_declared(n_claimed, _MENTIONS_A_CHARACTER * n_characters)
         lines = [code.strip() for code in _HEADER.sub(b"", block).split(b"\n")]
         # Neighbours of one length and order are decoded together.
         for _, group in groupby(lines, _kind_of):
             codes = list(group)
             try:
-                for data in _decode(codes, line, options):
-                    yield Found(None, data)
+                yield from _decode(codes, line, options)
             except Problem as problem:
                 raise problem.at(line) from None
             line += len(codes)
@@ -56,7 +61,9 @@ def _kind_of(code: bytes) -> object:
     return (len(code), code[0]) if code and _BIAS <= code[0] < 126 else object()
 
 
-def _decode(codes: list[bytes], line: int, options: ImportOptions) -> Iterator[GraphData]:
+def _decode(
+    codes: list[bytes], line: int, options: ImportOptions
+) -> Iterator[Found | NumberedGraphs]:
     first = codes[0]
     if not first or first.startswith(b"#"):
         return
@@ -70,15 +77,15 @@ def _decode(codes: list[bytes], line: int, options: ImportOptions) -> Iterator[G
             line + place,
         )
     if first.startswith(b":"):
-        yield _sparse_graph(*_read_order(first[1:]), options)
+        yield Found(None, _sparse_graph(*_read_order(first[1:]), options))
     elif first.startswith(b"&"):
-        yield _directed_graph(*_read_order(first[1:]), options)
+        yield Found(None, _directed_graph(*_read_order(first[1:]), options))
     else:
         n, body = _read_order(first)
         _check_length(n, body, n * (n - 1) // 2)
         per_slice = max(1, _SLICE // len(first))
         for start in range(0, len(codes), per_slice):
-            yield from _dense_graphs(n, codes[start : start + per_slice], len(first) - len(body))
+            yield _dense_graphs(n, codes[start : start + per_slice], len(first) - len(body))
 
 
 def _read_order(code: bytes) -> tuple[int, bytes]:
@@ -116,16 +123,7 @@ def _set_bits(characters: Any) -> Any:
     )
 
 
-def _names(n: int) -> list[str]:
-    return _shared_names(n) if n <= _SHARED_NAMES else list(map(str, range(n)))
-
-
-@lru_cache(maxsize=128)
-def _shared_names(n: int) -> list[str]:
-    return list(map(str, range(n)))
-
-
-def _dense_graphs(n: int, codes: list[bytes], skip: int) -> Iterator[GraphData]:
+def _dense_graphs(n: int, codes: list[bytes], skip: int) -> NumberedGraphs:
     """The bits are the upper triangle of the adjacency matrix, column by column."""
     bodies = np.frombuffer(b"".join(codes), np.uint8).reshape(len(codes), -1)[:, skip:]
     graphs, places = np.divmod(_set_bits(bodies.ravel()), max(6 * bodies.shape[1], 1))
@@ -135,9 +133,8 @@ def _dense_graphs(n: int, codes: list[bytes], skip: int) -> Iterator[GraphData]:
     column_starts = np.arange(n) * (np.arange(n) - 1) // 2
     v: Any = (np.searchsorted(column_starts, places, "right") - 1).astype(np.int32)
     u = (places - column_starts[v]).astype(np.int32)
-    names = _names(n)
-    for start, end in pairwise(np.searchsorted(graphs, np.arange(len(codes) + 1)).tolist()):
-        yield GraphData(names, u[start:end], v[start:end])
+    bounds = np.searchsorted(graphs, np.arange(len(codes) + 1))
+    return NumberedGraphs(np.full(len(codes), n, np.int32), bounds, u, v)
 
 
 def _directed_graph(n: int, body: bytes, options: ImportOptions) -> GraphData:

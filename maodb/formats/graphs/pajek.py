@@ -10,7 +10,7 @@ from maodb.formats.diagnostics import Problem, shown
 from maodb.formats.graphs.number_lines import first_statement
 from maodb.formats.graphs.objects import member_names
 from maodb.formats.input.text import Text, numbered_lines
-from maodb.formats.limits import MAX_ROW_CHARACTERS, check_size
+from maodb.formats.limits import MAX_ROW_CHARACTERS, check_declared, check_size
 from maodb.formats.options import ImportOptions
 from maodb.formats.registry import Format
 from maodb.formats.values import is_number, to_count, to_number, to_weight, typed_cell
@@ -58,6 +58,8 @@ def read_pajek(text: Text, options: ImportOptions) -> Iterator[Found]:
             raise problem.at(number) from None
     if not networks:
         raise Problem("there is no `*Vertices n` line; add it, or name another --format", 1)
+    if len(networks) > 1:
+        check_declared(*map(sum, zip(*(network.claims() for network in networks), strict=True)))
     for name in member_names(network.title for network in networks):
         yield Found(name or None, networks.popleft().complete().finish(text.notes))
 
@@ -150,6 +152,10 @@ class _Network:
         if self._n_cells not in (0, height * width):
             raise Problem(f"the matrix has fewer than {height:,} by {width:,} values; complete it")
         self._n_cells = 0
+
+    def claims(self) -> tuple[int, int]:
+        """How many vertices it declares, and how often it mentions one."""
+        return self._n, 2 * len(self._builder.u) + len(self._described)
 
     def complete(self) -> GraphBuilder:
         try:

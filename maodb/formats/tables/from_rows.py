@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from maodb.formats.builder import Found
 from maodb.formats.diagnostics import Notes, Problem, located
-from maodb.formats.naming import NamedGraph, Place, name_graphs
+from maodb.formats.naming import NamedGraph, Place, name_graphs, one_by_one
 from maodb.formats.options import ImportOptions
 from maodb.formats.tables.columns import named_columns
 from maodb.formats.tables.edge_rows import EdgeRows
@@ -22,7 +22,7 @@ def graphs_from_rows(
     vertices = load_vertices(options)
     with located("the query"):
         found = _read(list(columns), rows, options)
-        yield from name_graphs(found, Place(_DEFAULT_NAME), options, vertices)
+        yield from one_by_one(name_graphs(found, Place(_DEFAULT_NAME), options, vertices))
 
 
 def _read(

@@ -1,0 +1,152 @@
+"""Which of the files in a folder or an archive hold graphs, and what each is called."""
+
+import re
+from collections import Counter
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import PurePosixPath
+
+from maodb.errors import FormatError
+from maodb.formats.detect import check_is_graph, established_format, open_as_format, split_name
+from maodb.formats.diagnostics import NotAGraph, OtherData
+from maodb.formats.graphs import tudataset
+from maodb.formats.input.files import File
+from maodb.formats.options import ImportOptions
+from maodb.formats.registry import Format, by_extension
+
+_DOCUMENT = re.compile(
+    r"(readme|licen[cs]e|copying|changelog|makefile|requirements"
+    r"|(md5|sha\d*)sums?)([-_.].*)?",
+    re.IGNORECASE,
+)
+_OTHER_EXTENSIONS = re.compile(
+    r"\.(md|rst|tex|bib|html?|pdf|svg|png|jpe?g|gif|docx?|py|pyc|ipynb|sh|bat|r|m|c|h|cpp|js|css"
+    r"|sql|log|ya?ml|toml|ini|cfg|lock|md5|sha\d+|bak|tmp)"
+)
+
+
+@dataclass(frozen=True)
+class Skipped:
+    """A file in a folder or an archive that is plainly not a graph."""
+
+    location: str
+    reason: str
+
+    def __str__(self) -> str:
+        return f"{self.location}: skipped: {self.reason}"
+
+
+@dataclass
+class Member:
+    """A file to be read, or with `parts` the files of one TUDataset.
+
+    An extra is one that the established formats pass over. It takes a name after the others have
+    theirs, so that adding a format renames no graph.
+    """
+
+    file: File
+    parts: dict[str, File] = field(default_factory=dict)
+    is_extra: bool = False
+
+
+def split_file_name(file: File) -> tuple[str, str]:
+    return split_name(file.name.rpartition("/")[2])
+
+
+def classify(files: list[File], options: ImportOptions) -> list[Member | Skipped]:
+    by_name = {file.name: file for file in files}
+    datasets: dict[str, dict[str, File]] = {}
+    for name in by_name:
+        prefix = name.removesuffix(tudataset.EDGES)
+        if prefix != name and prefix + tudataset.INDICATOR in by_name:
+            present = (suffix for suffix in tudataset.SUFFIXES if prefix + suffix in by_name)
+            datasets[name] = {suffix: by_name[prefix + suffix] for suffix in present}
+    parts = {part.name for dataset in datasets.values() for part in dataset.values()}
+    return [
+        Member(file, datasets[file.name]) if file.name in datasets else _classified(file, options)
+        for file in files
+        if file.name in datasets or file.name not in parts
+    ]
+
+
+def _classified(file: File, options: ImportOptions) -> Member | Skipped:
+    if file.is_database:
+        return Skipped(file.location, "a database")
+    for option, path in (("--vertices", options.vertices), ("--risks", options.risks)):
+        with suppress(OSError):
+            if path and file.path and file.path.samefile(path):
+                return Skipped(file.location, f"the {option} file")
+    extension = split_file_name(file)[1]
+    is_document = not established_format(extension) and bool(
+        _DOCUMENT.fullmatch(file.name.rpartition("/")[2]) or _OTHER_EXTENSIONS.fullmatch(extension)
+    )
+    reason = "not a graph file" if is_document else _reason_to_skip(file, extension, options)
+    if reason is None:
+        return Member(file)
+    if not is_document or extension in by_extension():
+        own = _own_format(file, extension, options)
+        if own and not own.is_established and options.format in (None, own.name):
+            return Member(file, is_extra=True)
+    return Skipped(file.location, reason)
+
+
+def _reason_to_skip(file: File, extension: str, options: ImportOptions) -> str | None:
+    """Why none of the established formats would read it."""
+    named = established_format(extension)
+    if named not in (None, "json", "csv", "tsv"):
+        return None
+    try:
+        with file.text(options.encoding) as text:
+            check_is_graph(text, extension, options)
+    except NotAGraph as other:
+        # A .csv file that is empty or binary was meant as a graph, and is broken.
+        is_plain = not named or isinstance(other, OtherData)
+        return str(other).partition(";")[0] if is_plain else None
+    except (FormatError, OSError, MemoryError):
+        pass  # reading it will report this
+    return None
+
+
+def _own_format(file: File, extension: str, options: ImportOptions) -> Format | None:
+    try:
+        with file.binary() as binary:
+            return open_as_format(binary, extension, ImportOptions(encoding=options.encoding))[0]
+    except NotAGraph:
+        return None
+    except (FormatError, OSError, MemoryError):
+        return by_extension().get(extension)
+
+
+def distinct_stems(members: list[Member]) -> list[str]:
+    """The members' names, in their order."""
+    firsts = iter(taken := _stems([member for member in members if not member.is_extra]))
+    used = set(taken)
+    stems = []
+    for member, stem in zip(members, _stems(members), strict=True):
+        while member.is_extra and stem in used:
+            stem += "~"
+        stems.append(stem if member.is_extra else next(firsts))
+        used.add(stems[-1])
+    return stems
+
+
+def _stems(members: list[Member]) -> list[str]:
+    """A file keeps its extension where its bare name could also stand for something else."""
+    names = [member.file.name for member in members]
+    stems = []
+    for member, name in zip(members, names, strict=True):
+        folder, slash, base = name.rpartition("/")
+        stem = base.removesuffix(tudataset.EDGES) if member.parts else split_name(base)[0]
+        is_own_folder = member.parts and PurePosixPath(folder).name == stem
+        stems.append(folder if is_own_folder else folder + slash + stem)
+    claims: Counter[str] = Counter()
+    for name, stem in zip(names, stems, strict=True):
+        folders = {str(folder) for folder in PurePosixPath(name).parents}
+        claims.update({name, stem} | folders)
+    distinct: dict[str, None] = {}
+    for name, stem in zip(names, stems, strict=True):
+        chosen = stem if claims[stem] == 1 else name
+        while chosen in distinct:
+            chosen += "~"
+        distinct[chosen] = None
+    return list(distinct)

@@ -1,0 +1,76 @@
+"""How files would be read, as plain data. Nothing is stored."""
+
+import math
+import os
+from collections.abc import Iterable
+from dataclasses import asdict
+from typing import Any
+
+from maodb.errors import InputError
+from maodb.formats.diagnostics import Reading
+from maodb.formats.naming import NamedBatch, NamedGraph, one_by_one
+from maodb.formats.options import ImportOptions
+from maodb.formats.sources import PassedOver, find_all_sources
+from maodb.graph.data import GraphData
+from maodb.reports import MESSAGES_KEPT
+
+_GRAPHS_SHOWN = 3  # and any that has a note
+_EDGES_SHOWN = 5
+
+
+def preview_paths(
+    paths: Iterable[str | os.PathLike[str]], options: ImportOptions
+) -> dict[str, Any]:
+    """`files` describes each file that gives graphs; `notes` and `errors` tell of the others."""
+    sources, skipped = find_all_sources(paths, options)
+    files, errors, passed_over = [], [], []
+    for source in sources:
+        try:
+            files.append(preview(source.location, source.pieces(), source.reading))
+        except PassedOver as error:
+            passed_over.append(error)
+        except InputError as error:
+            errors.append(str(error))
+    if len(passed_over) == len(sources):
+        errors, passed_over = list(map(str, passed_over)), []
+    notes = [str(entry) for entry in (*skipped, *(error.skipped for error in passed_over))]
+    return {"files": files, "failed": len(errors), "notes": notes, "errors": errors}
+
+
+def preview(
+    location: str, pieces: Iterable[NamedGraph | NamedBatch], reading: Reading
+) -> dict[str, Any]:
+    counts = {"n_graphs": 0, "n_vertices": 0, "n_edges": 0}
+    shown: list[dict[str, Any]] = []
+    for graph in one_by_one(pieces):
+        counts["n_graphs"] += 1
+        counts["n_vertices"] += len(graph.data.names)
+        counts["n_edges"] += len(graph.data.u)
+        if len(shown) < (MESSAGES_KEPT if graph.data.notes else _GRAPHS_SHOWN):
+            shown.append(_described(graph))
+    return {"file": location, **asdict(reading), **counts, "graphs": shown}
+
+
+def _described(graph: NamedGraph) -> dict[str, Any]:
+    data = graph.data
+    return {
+        "collection": graph.collection,
+        "name": graph.name,
+        "n_vertices": len(data.names),
+        "n_edges": len(data.u),
+        "directed": data.direction is not None,
+        "first_edges": [_edge(data, edge) for edge in range(min(len(data.u), _EDGES_SHOWN))],
+        "notes": data.notes,
+    }
+
+
+def _edge(data: GraphData, edge: int) -> dict[str, Any]:
+    weight = math.nan if data.weights is None else float(data.weights[edge])
+    return {
+        "edge": edge + 1,
+        "u": data.names[data.u[edge]],
+        "v": data.names[data.v[edge]],
+        # JSON has no infinity.
+        "weight": weight if math.isfinite(weight) else None if math.isnan(weight) else str(weight),
+        "one_way": data.direction is not None and bool(data.direction.one_way[edge]),
+    }
