@@ -2,23 +2,25 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
-from maodb.check import cheapness
-from maodb.check.cheapness import Step
+import numpy as np
+
+from maodb.check.arcs import Arcs
+from maodb.check.cheapness import Cheapness, PathSystem, Step
 from maodb.check.decomposition import CheckedOrdering
 from maodb.check.edges import Edges, FlawError, require
 from maodb.check.separation import Separation
-
-_LOW = 2**32 - 1
+from maodb.steps import edge_of, split_cut, vertex_of
 
 
 class RecordedPath(NamedTuple):
     number: int
     hops: int
     cost: float | None
-    steps: list[int]  # edge number << 32 | vertex
+    steps: list[int]  # as `maodb.steps` packs them
 
 
 class RecordedAnswer(NamedTuple):
@@ -31,8 +33,10 @@ class RecordedAnswer(NamedTuple):
     n_paths: int
     guaranteed: int
     method: str
-    cut: list[int] | None  # vertices, and edge numbers << 32
+    cut: list[int] | None  # steps too
     paths: list[RecordedPath]
+    avoid: Sequence[int] = ()
+    avoid_edges: Sequence[int] = ()  # numbers from 1
 
 
 class AnswerChecker:
@@ -41,43 +45,78 @@ class AnswerChecker:
     def __init__(self, graph: Edges, orderings: Mapping[str, CheckedOrdering]) -> None:
         self._graph = graph
         self._orderings = orderings
-        self._separation = Separation(graph)
         self._u, self._v = graph.u.data, graph.v.data
-        self._weights = None if graph.weights is None else graph.weights.data
 
     def check(self, answer: RecordedAnswer) -> None:
         """Raises FlawError."""
-        terminals = answer.sources + answer.targets
-        require(
-            len(set(terminals)) == len(terminals) and max(terminals) < self._graph.n,
-            "its terminals are not distinct vertices",
-        )
+        self._check_question(answer)
         numbers = [path.number for path in answer.paths]
         if numbers != list(range(1, len(numbers) + 1)) or len(numbers) != answer.n_paths:
             raise FlawError(f"it claims {answer.n_paths} paths but has the paths {numbers[:20]}")
+        is_loose = answer.kind == "loose_ends"
         ordering = self._orderings.get(answer.disjoint)
-        if ordering is not None:
+        if not is_loose and (answer.avoid or answer.avoid_edges or self._graph.one_way is not None):
+            require(answer.guaranteed == 0, "it has a guarantee that no decomposition can give")
+            method = "mincost" if answer.shortest else "flow"
+            require(answer.method == method, "its method is wrong")
+        elif ordering is not None:
             self._check_guarantee(answer, ordering)
-        targets = answer.targets
-        if answer.kind == "loose_ends":
-            targets = self._loose_ends(answer, ordering)
-        unlimited = {"pair": terminals, "link": []}.get(answer.kind, answer.sources)
-        ends = set(answer.sources), set(targets)
-        paths = [self._walk(path, *ends) for path in answer.paths]
-        self._check_disjoint(answer.disjoint, paths, set(unlimited))
+        system = self._path_system(answer, self._loose_ends(answer, ordering) if is_loose else None)
+        self._check_disjoint(system)
         if answer.cut is not None:
-            self._check_cut(answer, answer.cut, set(unlimited))
+            self._check_cut(answer, answer.cut, system)
             require(answer.n_paths <= (answer.k or answer.n_paths), "it has more paths than k")
-        elif answer.kind != "loose_ends":
+        elif not is_loose:
             require(answer.n_paths == answer.k, "it has neither k paths nor a cut")
-        if answer.shortest and paths and len(self._u) <= cheapness.MOST_EDGES:
-            system = answer.sources, targets, set(unlimited), paths
-            is_cheapest = cheapness.is_cheapest(self._graph, answer.disjoint, *system)
-            require(is_cheapest, "a cheaper system of paths exists")
+        if answer.shortest and system.paths:
+            require(self._cheapness.is_cheapest(system), "a cheaper system of paths exists")
+
+    @cached_property
+    def _arcs(self) -> Arcs:
+        return Arcs(self._graph)
+
+    @cached_property
+    def _separation(self) -> Separation:
+        return Separation(self._arcs)
+
+    @cached_property
+    def _cheapness(self) -> Cheapness:
+        return Cheapness(self._arcs)
+
+    def _check_question(self, answer: RecordedAnswer) -> None:
+        terminals, n = answer.sources + answer.targets, self._graph.n
+        require(
+            answer.sources
+            and (answer.targets or answer.kind == "loose_ends")
+            and len(set(terminals)) == len(terminals)
+            and 0 <= min(terminals) <= max(terminals) < n,
+            "its terminals are not distinct vertices",
+        )
+        if answer.avoid or answer.avoid_edges:
+            require(
+                all(0 <= x < n for x in answer.avoid)
+                and all(1 <= edge <= len(self._u) for edge in answer.avoid_edges)
+                and set(terminals).isdisjoint(answer.avoid),
+                "it avoids a terminal, or something that does not exist",
+            )
+
+    def _path_system(self, answer: RecordedAnswer, loose_ends: list[int] | None) -> PathSystem:
+        """The paths, each checked on its own."""
+        sources, targets = answer.sources, answer.targets if loose_ends is None else loose_ends
+        unlimited = {"pair": sources + targets, "link": []}.get(answer.kind, sources)
+        avoided = set(answer.avoid), {edge - 1 for edge in answer.avoid_edges}
+        system = PathSystem(answer.disjoint, sources, targets, set(unlimited), *avoided, [])
+        ends = set(sources), set(targets)
+        for path in answer.paths:
+            steps = self._walk(path, *ends)
+            if flaw := self._travel_flaw(path, steps, system, is_two_way=loose_ends is not None):
+                raise FlawError(f"path {path.number} {flaw}")
+            system.paths.append(steps)
+        return system
 
     def _walk(self, path: RecordedPath, sources: set[int], targets: set[int]) -> list[Step]:
-        vertices = [step & _LOW for step in path.steps]
-        edges = [(step >> 32) - 1 for step in path.steps[1:]]
+        vertices = list(map(vertex_of, path.steps))
+        edges = [edge_of(step) - 1 for step in path.steps[1:]]
         steps = list(zip(vertices, edges, vertices[1:], strict=False))
         u, v, inner = self._u, self._v, vertices[1:-1]
         flaw = ""
@@ -91,41 +130,58 @@ class AnswerChecker:
             flaw = "visits a vertex twice"
         elif not (sources.isdisjoint(inner) and targets.isdisjoint(inner)):
             flaw = "passes through a terminal"
-        elif path.hops != len(edges) or not self._costs(edges, path.cost):
-            flaw = "has the wrong hops or cost"
         if flaw:
             raise FlawError(f"path {path.number} {flaw}")
-        return steps
+        return [(x, 2 * e + (u[e] != x), y) for x, e, y in steps]
 
-    def _costs(self, edges: list[int], cost: float | None) -> bool:
-        if self._weights is None:
-            return cost == len(edges)
-        weights = [self._weights[edge] for edge in edges]
+    def _travel_flaw(
+        self, path: RecordedPath, steps: list[Step], system: PathSystem, is_two_way: bool
+    ) -> str:
+        one_way, avoid, avoid_edges = self._graph.one_way, system.avoid, system.avoid_edges
+        arcs = [arc for _, arc, _ in steps]
+        if one_way is not None and not is_two_way and any(a & 1 and one_way[a >> 1] for a in arcs):
+            return "runs against a one-way edge"
+        if (avoid or avoid_edges) and any(y in avoid or a >> 1 in avoid_edges for _, a, y in steps):
+            return "uses something that is avoided"
+        if path.hops != len(steps) or not self._costs(arcs, path.cost, is_two_way):
+            return "has the wrong hops or cost"
+        return ""
+
+    def _costs(self, arcs: list[int], cost: float | None, is_two_way: bool) -> bool:
+        forth, back = self._graph.weights, self._graph.reverse_weights
+        if forth is None:
+            return cost == len(arcs)
+        both = forth.data, (forth if back is None else back).data
+        if is_two_way:
+            weights = [float(np.fmin(both[0][arc >> 1], both[1][arc >> 1])) for arc in arcs]
+        else:
+            weights = [both[arc & 1][arc >> 1] for arc in arcs]
         total, scale = sum(weights), sum(map(abs, weights))
         if cost is None:
             return not math.isfinite(scale)
-        return bool(abs(cost - total) <= 1e-9 * scale)
+        return math.isfinite(total) and abs(cost - total) <= 1e-9 * scale
 
-    def _check_disjoint(self, mode: str, paths: list[list[Step]], unlimited: set[int]) -> None:
+    def _check_disjoint(self, system: PathSystem) -> None:
+        paths, mode = system.paths, system.mode
         if len(paths) < 2:
             return
         if mode == "vertex":
             used: list[object] = [(x, y) for path in paths for x, _, y in path]
         else:
-            used = [edge for path in paths for _, edge, _ in path]
+            used = [arc >> 1 for path in paths for _, arc, _ in path]
         require(len(set(used)) == len(used), "two paths share an edge")
         visits = [path[0][0] for path in paths] + [y for path in paths for _, _, y in path]
-        limited = [x for x in visits if x not in unlimited]
+        limited = [x for x in visits if x not in system.unlimited]
         if len(set(limited)) < len(limited):
             fits = (load <= self._graph.room(x, mode) for x, load in Counter(limited).items())
             require(all(fits), "a vertex carries more paths than it may")
 
-    def _check_cut(self, answer: RecordedAnswer, cut: list[int], unlimited: set[int]) -> None:
-        vertices = frozenset(member for member in cut if member <= _LOW)
-        edges = frozenset((member >> 32) - 1 for member in cut if member > _LOW)
+    def _check_cut(self, answer: RecordedAnswer, cut: list[int], system: PathSystem) -> None:
+        vertices, numbers = split_cut(cut)
+        edges = {number - 1 for number in numbers}
         require(
-            len(vertices) + len(edges) == len(cut)
-            and all(0 <= x < self._graph.n and x not in unlimited for x in vertices)
+            len(set(vertices)) + len(edges) == len(cut)
+            and all(0 <= x < self._graph.n and x not in system.unlimited for x in vertices)
             and all(edge < len(self._u) for edge in edges),
             "its cut holds something twice, or something that cannot be cut",
         )
@@ -133,11 +189,12 @@ class AnswerChecker:
         if size != answer.n_paths:
             raise FlawError(f"its cut has size {size}, but it has {answer.n_paths} paths")
         if edges and answer.disjoint == "vertex":
-            copies = self._separation.copies_between(answer.sources[0], answer.targets[0])
-            is_direct = answer.kind == "pair" and edges <= set(copies)
+            copies = {arc >> 1 for arc in self._arcs.between(answer.sources[0], answer.targets[0])}
+            is_direct = answer.kind == "pair" and edges <= copies.difference(system.avoid_edges)
             require(is_direct, "its cut holds an edge that does not join the pair")
-            edges = frozenset(copies)
-        is_cut = self._separation.separates(answer.sources, answer.targets, vertices, edges)
+            edges = copies
+        removed = [*vertices, *system.avoid], [*edges, *system.avoid_edges]
+        is_cut = self._separation.separates(answer.sources, answer.targets, *removed)
         require(is_cut, "its cut does not separate the terminals")
 
     def _check_guarantee(self, answer: RecordedAnswer, ordering: CheckedOrdering) -> None:
@@ -158,7 +215,7 @@ class AnswerChecker:
         )
 
     def _loose_ends(self, answer: RecordedAnswer, ordering: CheckedOrdering | None) -> list[int]:
-        ends = [path.steps[-1] & _LOW for path in answer.paths]
+        ends = [vertex_of(path.steps[-1]) for path in answer.paths if path.steps]
         require(answer.n_paths == (answer.k or answer.guaranteed), "it does not have k paths")
         require(answer.cut is None, "loose ends have no cut")
         if ordering is not None:

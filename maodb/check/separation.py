@@ -1,78 +1,98 @@
-"""Whether removing some vertices and edges leaves a path between two sets."""
+# cython: auto_pickle=False
+"""Whether removing some vertices and edges leaves an allowed way from one set to another."""
 
 from collections.abc import Collection
-from functools import cached_property, lru_cache
 from typing import Any
 
+import cython
 import numpy as np
 
-from maodb.arrays import Ints
-from maodb.check.components import component_labels
-from maodb.check.edges import Edges
+from maodb.check.arcs import Arcs
 
-_EDGES_TO_EXPLORE = 200
-_LABELS_KEPT = 4_000_000
+_view: Any = memoryview
 
 
+@cython.final
+@cython.cclass
 class Separation:
-    """Most cuts enclose a few vertices, and a short walk settles them. The rest often recur."""
+    """Walks out from the sources and back from the targets, so it costs twice the smaller shore.
 
-    def __init__(self, graph: Edges) -> None:
-        self._graph = graph
-        self._labels = lru_cache(max(1, _LABELS_KEPT // (graph.n + 100)))(self._label_components)
+    Side 0 is the sources'. In the current walk, a vertex is marked `stamp + side` once that side
+    has reached it and `stamp + 2` if it is removed; a removed edge is marked `stamp`.
+    """
+
+    start: cython.const[cython.int][::1]
+    neighbour: cython.const[cython.int][::1]
+    arc: cython.const[cython.int][::1]
+    closed: cython.const[cython.uchar][::1]
+    mark: cython.longlong[::1]
+    edge_mark: cython.longlong[::1]
+    queue: cython.int[:, ::1]
+    reached: cython.longlong[::1]
+    stamp: cython.longlong
+
+    def __init__(self, arcs: Arcs) -> None:
+        self.start = _view(arcs.start)
+        self.neighbour = _view(arcs.neighbour)
+        self.arc = _view(arcs.arc)
+        self.closed = _view(arcs.closed)
+        self.mark = _view(np.zeros(arcs.graph.n, np.int64))
+        self.edge_mark = _view(np.zeros(len(arcs.graph.u), np.int64))
+        self.queue = _view(np.zeros((2, arcs.graph.n), np.int32))
+        self.reached = _view(np.zeros(2, np.int64))
+        self.stamp = 0
 
     def separates(
         self,
         sources: Collection[int],
         targets: Collection[int],
-        vertices: frozenset[int],
-        edges: frozenset[int],
+        vertices: Collection[int],
+        edges: Collection[int],
     ) -> bool:
-        """`edges` count from 0."""
-        sides = set(sources) - vertices, set(targets) - vertices
-        if len(self._graph.u) > 10 * _EDGES_TO_EXPLORE:
-            for near, far in (sides, sides[::-1]):
-                if (inside := self._enclosed(near, vertices, edges)) is not None:
-                    return inside.isdisjoint(far)
-        label = self._labels(vertices, edges)
-        return {label[x] for x in sides[0]}.isdisjoint(label[x] for x in sides[1])
+        """All of them must exist. `edges` count from 0."""
+        x: cython.int
+        edge: cython.int
+        side: cython.int
+        self.stamp += 3
+        for x in vertices:
+            self.mark[x] = self.stamp + 2
+        for edge in edges:
+            self.edge_mark[edge] = self.stamp
+        for side, terminals in enumerate((sources, targets)):
+            self.reached[side] = 0
+            for x in terminals:
+                if self.meets(side, x):
+                    return False
+        return self.walk()
 
-    def copies_between(self, x: int, y: int) -> list[int]:
-        start, neighbour, edge = self._incidence
-        if start[y + 1] - start[y] < start[x + 1] - start[x]:
-            x, y = y, x
-        return [edge[slot] for slot in range(start[x], start[x + 1]) if neighbour[slot] == y]
+    @cython.cfunc
+    def walk(self) -> cython.bint:
+        done = cython.declare(cython.int[2], [0, 0])
+        work = cython.declare(cython.longlong[2], [0, 0])
+        side: cython.int
+        x: cython.int
+        slot: cython.int
+        while done[0] < self.reached[0] and done[1] < self.reached[1]:
+            side = work[0] > work[1]
+            x = self.queue[side, done[side]]
+            done[side] += 1
+            work[side] += self.start[x + 1] - self.start[x]
+            for slot in range(self.start[x], self.start[x + 1]):
+                if self.is_left(self.arc[slot] ^ side) and self.meets(side, self.neighbour[slot]):
+                    return False
+        return True
 
-    @cached_property
-    def _incidence(self) -> tuple[Any, Any, Any]:
-        u, v = self._graph.u, self._graph.v
-        ends = np.concatenate((u, v))
-        by_end = np.argsort(ends)
-        start = np.concatenate(([0], np.cumsum(np.bincount(ends, minlength=self._graph.n))))
-        return start.data, np.concatenate((v, u))[by_end].data, (by_end % max(len(u), 1)).data
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def is_left(self, arc: cython.int) -> cython.bint:
+        return not self.closed[arc] and self.edge_mark[arc >> 1] != self.stamp
 
-    def _enclosed(
-        self, seeds: set[int], vertices: frozenset[int], edges: frozenset[int]
-    ) -> set[int] | None:
-        """All that the seeds reach, unless that is much."""
-        start, neighbour, edge = self._incidence
-        inside, waiting = set(seeds), list(seeds)
-        budget = _EDGES_TO_EXPLORE + len(self._graph.u) // 100 + len(vertices) + len(edges)
-        for x in waiting:
-            budget -= start[x + 1] - start[x]
-            if budget < 0:
-                return None
-            for slot in range(start[x], start[x + 1]):
-                y = neighbour[slot]
-                if y not in inside and y not in vertices and edge[slot] not in edges:
-                    inside.add(y)
-                    waiting.append(y)
-        return inside
-
-    def _label_components(self, vertices: frozenset[int], edges: frozenset[int]) -> Ints:
-        graph = self._graph
-        is_left = np.ones(graph.n, bool)
-        is_left[list(vertices)] = False
-        kept = is_left[graph.u] & is_left[graph.v]
-        kept[list(edges)] = False
-        return component_labels(graph.n, graph.u[kept], graph.v[kept])
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def meets(self, side: cython.int, x: cython.int) -> cython.bint:
+        """Reach a vertex. Was the other side there first?"""
+        if self.mark[x] < self.stamp:
+            self.mark[x] = self.stamp + side
+            self.queue[side, self.reached[side]] = x
+            self.reached[side] += 1
+        return self.mark[x] == self.stamp + 1 - side

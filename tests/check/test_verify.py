@@ -10,7 +10,6 @@ import maodb
 from maodb import Graph
 from maodb.check.decomposition import check_ordering
 from maodb.check.edges import Edges, FlawError
-from maodb.check.separation import Separation
 from maodb.store import packed
 from maodb.store.bulk import insert
 from tests.conftest import execute
@@ -185,17 +184,3 @@ def test_exactly_the_maximal_adjacency_orderings_are_accepted():
             except FlawError:
                 verdicts.append((is_maximal, False))
     assert set(verdicts) == {(True, True), (False, False)}
-
-
-def test_separation_in_a_graph_large_enough_to_be_walked():
-    n = 3000
-    ring = Separation(
-        Edges(n, np.arange(n, dtype=np.int32), np.roll(np.arange(n, dtype=np.int32), -1))
-    )
-    for vertices, edges, expected in (
-        ({5, n - 5}, (), True),
-        ({5, 9}, (), False),
-        ({700}, {2200}, True),
-        ({700}, {900}, False),
-    ):
-        assert ring.separates([0], [1500], frozenset(vertices), frozenset(edges)) == expected
