@@ -1,0 +1,1 @@
+from maodb.kernels.containers cimport Vector
