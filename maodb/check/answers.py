@@ -49,10 +49,7 @@ class AnswerChecker:
 
     def check(self, answer: RecordedAnswer) -> None:
         """Raises FlawError."""
-        self._check_question(answer)
-        numbers = [path.number for path in answer.paths]
-        if numbers != list(range(1, len(numbers) + 1)) or len(numbers) != answer.n_paths:
-            raise FlawError(f"it claims {answer.n_paths} paths but has the paths {numbers[:20]}")
+        self._check_outline(answer)
         is_loose = answer.kind == "loose_ends"
         ordering = self._orderings.get(answer.disjoint)
         if not is_loose and (answer.avoid or answer.avoid_edges or self._graph.one_way is not None):
@@ -71,6 +68,11 @@ class AnswerChecker:
         if answer.shortest and system.paths:
             require(self._cheapness.is_cheapest(system), "a cheaper system of paths exists")
 
+    def walk(self, answer: RecordedAnswer) -> PathSystem:
+        """Check only the question, and each path on its own."""
+        self._check_outline(answer)
+        return self._path_system(answer, None)
+
     @cached_property
     def _arcs(self) -> Arcs:
         return Arcs(self._graph)
@@ -83,7 +85,7 @@ class AnswerChecker:
     def _cheapness(self) -> Cheapness:
         return Cheapness(self._arcs)
 
-    def _check_question(self, answer: RecordedAnswer) -> None:
+    def _check_outline(self, answer: RecordedAnswer) -> None:
         terminals, n = answer.sources + answer.targets, self._graph.n
         require(
             answer.sources
@@ -99,6 +101,9 @@ class AnswerChecker:
                 and set(terminals).isdisjoint(answer.avoid),
                 "it avoids a terminal, or something that does not exist",
             )
+        numbers = [path.number for path in answer.paths]
+        if numbers != list(range(1, len(numbers) + 1)) or len(numbers) != answer.n_paths:
+            raise FlawError(f"it claims {answer.n_paths} paths but has the paths {numbers[:20]}")
 
     def _path_system(self, answer: RecordedAnswer, loose_ends: list[int] | None) -> PathSystem:
         """The paths, each checked on its own."""

@@ -6,7 +6,7 @@ The forests know neither direction nor what is avoided, so with either they guar
 import threading
 from collections.abc import Sequence
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -25,6 +25,9 @@ from maodb.graph.vertex_names import VertexNames
 from maodb.kernels.containers import Routes
 from maodb.kernels.pairs import Pairs
 from maodb.kernels.unpacking import Costs, unpack_routes
+
+if TYPE_CHECKING:
+    from maodb.graph.routes import RouteFinder
 
 NO_LIMIT = MAX_K + 1
 
@@ -70,7 +73,7 @@ class Solver:
         return named_answer(question, unpacked, guaranteed, method, directory)
 
     def answer(self, question: Question) -> PackedAnswers:
-        if question.kind == "pair":
+        if question.kind in ("pair", "routes"):
             ends = np.array([question.sources, question.targets, [question.k or 0]], np.int32)
             return self.pairs(ends[0], ends[1], ends[2], question)
         with self._lock:
@@ -81,10 +84,12 @@ class Solver:
     def pairs(self, sources: Ints, targets: Ints, k: Ints, like: Question) -> PackedAnswers:
         """Answer pairs of distinct vertices, with the other options of `like`.
 
-        A `k` of 0 asks for the maximum.
+        A `k` of 0 asks for the maximum. If `like` is of the kind "routes", so are the answers.
         """
-        routes = Routes(len(k))
         with self._lock:
+            if like.kind == "routes":
+                return self._route_finder.pairs(sources, targets, k, like)
+            routes = Routes(len(k))
             guaranteed, methods = self._pairs_like(like).answer_all(
                 routes, sources, targets, k, like.avoid, like.avoid_edges
             )
@@ -142,6 +147,12 @@ class Solver:
         routes = Routes(1)
         self._prepared.sweep("vertex").answer_loose_ends(routes, s, question.k or left_degree)
         return PackedAnswers.of_one(routes, left_degree, "mao").with_costs(self._two_way_costs)
+
+    @cached_property
+    def _route_finder(self) -> "RouteFinder":
+        from maodb.graph.routes import RouteFinder
+
+        return RouteFinder(self.arrays)
 
     @cached_property
     def _scratch_routes(self) -> Routes:

@@ -7,7 +7,7 @@ import random
 import numpy as np
 import pytest
 
-from maodb import InputError
+from maodb import InputError, Shared, Sharing
 from maodb.graph.answer import Answers, build_answer
 from maodb.graph.landmarks import coordinates
 from maodb.graph.question import Question
@@ -88,6 +88,15 @@ def test_loose_ends_take_each_edge_as_two_way_at_its_lesser_weight():
     ask = asker(Streets(3, [(0, 1, 5, None), (0, 1, 6, 2), (1, 2, 4, None)]))
     (path,) = ask(Question("loose_ends", (2,), ())).paths
     assert (path.vertices, path.edges, path.cost) == ([2, 1, 0], [3, 2], 6)
+
+
+def test_routes_say_what_they_share():
+    arrays = Streets(3, [(0, 1, 1, None), (1, 2, 1, None), (1, 2, 2, 2)]).arrays()
+    arrays.risks = {"duct": np.array([1, 2], np.int32)}
+    answer = Solver(arrays).ask(Question("routes", (0,), (2,), 2), arrays.directory, ["duct"])
+    assert answer.is_optimal and answer.shared == Shared([1], [1], ["duct"])
+    things = (1, None, None), (None, 1, None), (None, None, "duct")
+    assert answer.sharing == [Sharing(*thing, 2, True) for thing in things]
 
 
 def test_a_bad_weight_back_is_refused_for_shortest():
