@@ -109,7 +109,7 @@ class Database:
         from maodb.formats.tables.from_rows import graphs_from_rows
         from maodb.jobs.importing import Importer
 
-        with self.sql_stream(statement) as (columns, rows):
+        with read_only(self._store, statement, own_tables_first=True) as (columns, rows):
             graphs = list(graphs_from_rows(columns, rows, _import_options(options)))
         importer = Importer(self._store, replace, no_progress)
         importer.import_graphs(graphs, statement)

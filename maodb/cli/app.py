@@ -8,7 +8,7 @@ import typer
 
 from maodb.cli import catalog, exporting, importing, jobs, maintenance, questions, sql, upgrading
 from maodb.cli.options import BAD_INPUT, INTERRUPTED, switch
-from maodb.cli.output import complain, note
+from maodb.cli.output import complain, note, showing_notes
 from maodb.errors import Error
 from maodb.kernels.build import is_compiled
 from maodb.version import VERSION
@@ -74,7 +74,8 @@ def _reporting_errors(command: Callable[..., None], computes: bool) -> Callable[
         if computes and not is_compiled():
             note(_UNCOMPILED)
         try:
-            command(**arguments)
+            with showing_notes():
+                command(**arguments)
         except Error as error:
             complain(str(error))
             raise typer.Exit(BAD_INPUT) from None

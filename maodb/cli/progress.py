@@ -15,6 +15,7 @@ _ACTIVITIES = {
     "decompose": ("Decomposing", "graphs"),
     "connectivity": ("Connectivity", "graphs"),
     "queries": ("Answering", "queries"),
+    "upgrade": ("Upgrading", "steps"),
     "verify": ("Verifying", "graphs"),
 }
 

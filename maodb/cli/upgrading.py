@@ -1,14 +1,33 @@
 """The command that brings a database to this version's format."""
 
-from maodb.cli.options import Db, Json
-from maodb.cli.output import report_either
+from typing import Annotated
+
+import typer
+
+from maodb.cli.options import Db, Json, switch
+from maodb.cli.output import print_json, report_either
+from maodb.cli.progress import showing_progress
+
+Schema = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="The PostgreSQL schema to use. Default: $MAODB_SCHEMA."),
+]
+Sql = Annotated[bool, switch("--sql", help="Print the statements for review, and change nothing.")]
 
 
-def upgrade(db: Db = None, as_json: Json = False) -> None:
+def upgrade(db: Db = None, schema: Schema = None, sql: Sql = False, as_json: Json = False) -> None:
     """Bring a database from an older maodb to this version's format."""
     from maodb.api import connecting
 
-    before, after = connecting.upgrade(db)
+    if sql:
+        script = connecting.upgrade_script(db, schema=schema)
+        if as_json:
+            print_json({"sql": script})
+        else:
+            print(script, end="")
+        return
+    with showing_progress() as progress:
+        before, after = connecting.upgrade(db, schema=schema, progress=progress)
     change = "is up to date, at" if before == after else f"went from format {before} to"
     report_either(
         as_json,

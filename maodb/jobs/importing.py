@@ -16,9 +16,10 @@ from maodb.formats.sources import PassedOver, Source, find_all_sources
 from maodb.jobs.batches import by_rows
 from maodb.reports import ImportReport, Progress, keep
 from maodb.store import versions
-from maodb.store.backlog import refresh_statistics
+from maodb.store.bulk import refresh_statistics
 from maodb.store.catalog import address_of
 from maodb.store.engine import Store
+from maodb.store.failures import UnstorableTextError
 from maodb.store.graphs import NewGraph, add_graphs
 
 _ROWS_A_BATCH = 200_000
@@ -117,18 +118,18 @@ class Importer:
             return
         try:
             self._store_together([list(chain.from_iterable(files))])
-        except ConflictError:
+        except (ConflictError, UnstorableTextError):
             for pieces in files:
                 try:
                     self._store_together([pieces])
-                except ConflictError as error:
-                    self._fail(ConflictError(f"{pieces[0].source}: {error}"))
+                except (ConflictError, UnstorableTextError) as error:
+                    self._fail(type(error)(f"{pieces[0].source}: {error}"))
 
     def _store_together(self, batches: Iterable[list[_Piece]]) -> None:
         if versions.is_missing_file(self._store):
             versions.require_format(self._store, create=True)
         tally = _Tally(collections=dict.fromkeys(self.report.collections))
-        with self._store.writing() as connection:
+        with self._store.writing(durable=True) as connection:
             for batch in batches:
                 for _, alike in groupby(batch, type):
                     pieces = list(alike)

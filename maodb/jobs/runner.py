@@ -7,11 +7,18 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 
 from maodb.errors import InputError
 from maodb.jobs.batches import Batch, plan
-from maodb.jobs.executors import Executor, LocalWorkers, ThisProcess, WorkerDiedError, usable_cores
+from maodb.jobs.executors import (
+    Executor,
+    ThisProcess,
+    WorkerDiedError,
+    local_executor,
+    usable_cores,
+)
 from maodb.jobs.submitting import retry_rejected
-from maodb.jobs.tasks import Result, save
+from maodb.jobs.tasks import BatchWorker, Result, save
 from maodb.reports import MESSAGES_KEPT, Progress, RunReport, keep
 from maodb.store import backlog, outcomes
+from maodb.store.bulk import refresh_statistics
 from maodb.store.catalog import records_by_id
 from maodb.store.engine import Store
 from maodb.store.failures import InterruptionError
@@ -54,7 +61,7 @@ class Runner:
         by_url = store.owns_engine or (workers or 1) > 1
         self._workers = workers if by_url and not store.location.in_memory else 1
         self._progress = progress
-        self._executor: Executor = ThisProcess(store)
+        self._executor: Executor = ThisProcess(store, BatchWorker)
         self._report = RunReport()
         self._finished: Counter[str] = Counter()
         self._deaths: Counter[tuple[str, int]] = Counter()
@@ -67,7 +74,7 @@ class Runner:
             if self._scheduler is not None:
                 from maodb.jobs.cluster import Cluster
 
-                self._executor = Cluster(self._store.location, self._scheduler)
+                self._executor = Cluster(self._store, BatchWorker, self._scheduler)
             for stage in [only] if only else backlog.STAGES:
                 self._despite_interruptions(self._requeue, stage, retry_failed)
                 self._despite_interruptions(self._finish, stage)
@@ -108,16 +115,16 @@ class Runner:
             self._perform(deque(batches), total)
             if self._finished[stage] == before:
                 time.sleep(_PAUSE_SECONDS)  # another run holds what is left
-        if self._finished[stage] and not self._store.is_sqlite:
+        if self._finished[stage]:
             with self._store.writing() as connection:
-                backlog.refresh_statistics(connection)
+                refresh_statistics(connection)
 
     def _start_workers_if_worthwhile(self, batches: list[Batch]) -> None:
         seconds = [batch.seconds for batch in batches]
         is_worthwhile = sum(seconds) - max(seconds) > _SECONDS_WORTH_WORKERS
         count = self._workers or (usable_cores() if is_worthwhile else 1)
         if count > 1 and isinstance(self._executor, ThisProcess):
-            self._executor = LocalWorkers(self._store.location, count)
+            self._executor = local_executor(self._store, BatchWorker, count)
 
     def _perform(self, waiting: deque[Batch], total: int) -> None:
         """After a death its batch is tried alone, since a neighbour may have been the cause."""
@@ -152,7 +159,7 @@ class Runner:
     ) -> None:
         while batches and len(under_way) < slots:
             batch = batches.popleft()
-            under_way[self._executor.submit(batch)] = batch
+            under_way[self._executor.submit(batch, batch.stage)] = batch
 
     def _after_death(self, batch: Batch, death: WorkerDiedError, was_alone: bool) -> list[Batch]:
         """What to try next, narrowing down to the work that kills its worker."""

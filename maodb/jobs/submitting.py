@@ -14,7 +14,7 @@ from maodb.errors import InputError, NotFoundError
 from maodb.graph.question import pose
 from maodb.graph.vertex_names import SUGGESTIONS_MADE, VertexNames
 from maodb.reports import Progress, SubmitReport, keep
-from maodb.store.backlog import refresh_statistics
+from maodb.store.bulk import refresh_statistics
 from maodb.store.catalog import GraphRecord, find_graphs, only_graph
 from maodb.store.engine import Store
 from maodb.store.names import StoredNames, small_directories
@@ -153,7 +153,7 @@ def submit_requests(
 ) -> SubmitReport:
     report = SubmitReport()
     remaining = iter(requests)
-    with store.writing() as connection:
+    with store.writing(durable=True) as connection:
         interpreter = _Interpreter(store, connection)
         while batch := list(islice(remaining, _ROWS_A_BATCH)):
             if not report.queued + report.known and not any("graph" in r for _, r in batch):
@@ -192,7 +192,7 @@ def submit_all_pairs(
         )
     report = SubmitReport()
     rows: list[QueryRow] = []
-    with store.writing() as connection:
+    with store.writing(durable=True) as connection:
         for graph in graphs:
             for sources, targets in _all_pairs(graph.n_vertices):
                 counts = np.full(len(sources), k or 0, np.int32)

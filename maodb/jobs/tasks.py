@@ -40,7 +40,7 @@ def save(connection: Connection, results: list[Outcome]) -> list[Outcome]:
     return [result._replace(rows=[]) for result in results if outcomes.record(connection, result)]
 
 
-class Performer:
+class BatchWorker:
     """It keeps the last graph it has queried, since the next batch often goes on with it."""
 
     def __init__(self, store: Store) -> None:
@@ -49,7 +49,7 @@ class Performer:
 
     def perform(self, batch: Batch) -> Result:
         try:
-            if self.store.is_sqlite:
+            if self.store.has_one_writer:
                 return Result([], self._compute(batch))
             with self.store.writing() as connection:
                 return Result(save(connection, self._compute(batch)), [])

@@ -1,4 +1,4 @@
-"""A local worker process: batches come on standard input and results leave on standard output."""
+"""A local worker process: tasks come on standard input and results leave on standard output."""
 
 import gc
 import os
@@ -9,20 +9,20 @@ from queue import SimpleQueue
 from typing import Any, BinaryIO
 
 from maodb.errors import Error
-from maodb.jobs.tasks import Performer
 from maodb.store.engine import Store
 
 
 def serve() -> None:
-    gc.set_threshold(200_000)  # a batch makes many objects and few cycles
+    gc.set_threshold(200_000)  # a task makes many objects and few cycles
     replies, sys.stdout = sys.stdout.buffer, sys.stderr
     messages: SimpleQueue[Any] = SimpleQueue()
     threading.Thread(target=_listen, args=(messages,), daemon=True).start()
-    performer = Performer(Store(messages.get()))
+    location, worker_class = messages.get()
+    worker = worker_class(Store(location))
     _send("ready", replies)
     while True:
         try:
-            _send(performer.perform(messages.get()), replies)
+            _send(worker.perform(messages.get()), replies)
         except Error as error:
             _send(error, replies)
         except MemoryError:

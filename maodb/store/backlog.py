@@ -109,15 +109,3 @@ def list_failures(connection: Connection, limit: int) -> list[dict[str, Any]]:
         *((QUERIES, name, i, error) for i, name, error in fetch(connection, rows.limit(limit))),
     ]
     return [dict(zip(("task", "graph", "query_id", "error"), f, strict=True)) for f in failures]
-
-
-def refresh_statistics(connection: Connection) -> None:
-    """PostgreSQL plans badly for tables that have grown since it last looked at them."""
-    if connection.dialect.name == "postgresql":
-        outdated = connection.exec_driver_sql(
-            "SELECT relname FROM pg_class WHERE relkind = 'r' AND starts_with(relname, 'maodb_') "
-            "AND pg_table_is_visible(oid) "
-            "AND pg_relation_size(oid) > 8192 * (4 * relpages::bigint + 8)"
-        )
-        for table in set(outdated.scalars()) & schema.metadata.tables.keys():
-            connection.exec_driver_sql(f"ANALYZE (SKIP_LOCKED) {table}")

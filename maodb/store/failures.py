@@ -1,15 +1,30 @@
-"""Drivers' errors as one line that names the cause and the remedy."""
+"""The kinds of database failure that callers tell apart, and the wording both databases share."""
 
 import sqlite3
 
 from sqlalchemy.exc import DBAPIError
 
-from maodb.errors import DatabaseError
+from maodb.errors import DatabaseError, InputError
 from maodb.store.location import Location
+
+FULL = "cannot be written: the disk is full or failing; what was stored is intact, so free space"
+READ_ONLY = "is read-only; get permission to write it, or ask without recording by --read-only"
 
 
 class InterruptionError(DatabaseError):
-    """The server went away or broke a deadlock. The same work may succeed a moment later."""
+    """The server went away or turned us away. The same work may succeed a moment later."""
+
+
+class ContentionError(InterruptionError):
+    """The server ended this transaction in favour of another. It can be repeated at once."""
+
+
+class CrowdedError(InterruptionError):
+    """The server, the database or the role has no connection to spare."""
+
+
+class UnstorableTextError(InputError):
+    """The server's encoding lacks a character."""
 
 
 class DamageError(DatabaseError):
@@ -20,27 +35,6 @@ class DamageError(DatabaseError):
         return cls(f"{what}; run maodb verify, then delete the graph and import it again")
 
 
-_FULL = "cannot be written: the disk is full or failing; what was stored is intact, so free space"
-_READ_ONLY = "is read-only; get permission to write it, or work on a copy"
-_SQLITE = {
-    sqlite3.SQLITE_FULL: _FULL,
-    sqlite3.SQLITE_IOERR: _FULL,
-    sqlite3.SQLITE_READONLY: _READ_ONLY,
-    sqlite3.SQLITE_NOTADB: "is not a maodb database; name another file with --db",
-    sqlite3.SQLITE_CORRUPT: "is damaged; restore it from a backup, or import into a new file",
-    sqlite3.SQLITE_CANTOPEN: "cannot be opened; check that it is a file in a folder you may write",
-    sqlite3.SQLITE_BUSY: "is locked by another program; let that finish and try again",
-}
-_DISK_FULL = "53100"
-_POSTGRESQL = {
-    _DISK_FULL: _FULL,
-    "58030": _FULL,
-    "25006": _READ_ONLY,
-    "42501": "refuses access; ask for the rights",
-}
-_LOST_OR_DEADLOCKED = ("08", "57P", "40")
-
-
 def driver_error(error: BaseException) -> BaseException | None:
     """The driver's own exception, if that is what this is or wraps."""
     cause = error.orig if isinstance(error, DBAPIError) else error
@@ -48,29 +42,10 @@ def driver_error(error: BaseException) -> BaseException | None:
     return cause if is_psycopg or isinstance(cause, sqlite3.Error) else None
 
 
-def sqlite_code(error: BaseException) -> int:
-    return int(getattr(driver_error(error), "sqlite_errorcode", 0)) & 0xFF
-
-
 def first_line(cause: BaseException, location: Location) -> str:
     return location.scrubbed(str(cause).strip().partition("\n")[0])
 
 
-def explained(cause: BaseException, location: Location) -> BaseException:
-    if sqlite_code(cause) == sqlite3.SQLITE_INTERRUPT:
-        return KeyboardInterrupt()  # the driver swallowed it, in a long statement
+def unforeseen(cause: BaseException, location: Location) -> DatabaseError:
     detail = first_line(cause, location)
-    state = getattr(cause, "sqlstate", None)
-    if detail.startswith("could not extend file"):
-        state = _DISK_FULL  # PostgreSQL gives no such code when a quota or a size limit stops it
-    if known := _SQLITE.get(sqlite_code(cause)) or _POSTGRESQL.get(state or ""):
-        return DatabaseError(f"the database {location} {known} ({detail})")
-    without_answer = state is None and type(cause).__name__ != "DataError"
-    if location.backend != "sqlite" and (
-        without_answer or str(state).startswith(_LOST_OR_DEADLOCKED)
-    ):
-        return InterruptionError(
-            f"cannot reach the database {location} ({detail}); "
-            "check the URL, and that the server runs"
-        )
     return DatabaseError(f"the database {location} reported: {detail}; try maodb verify")

@@ -1,23 +1,33 @@
 """Which format a database has, and the migrations that are the only way to this one."""
 
-from sqlalchemy import Connection
+import io
+import itertools
+import logging
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from sqlalchemy import Connection, event
 
 from maodb.errors import DatabaseError
+from maodb.reports import Progress, no_progress
+from maodb.store.backends.base import Access, driver_of
 from maodb.store.engine import Store
 
 FORMAT = "0001"
-_MIGRATION_LOCK = 0x6D616F6462  # "maodb"
-_RELATIONS = {
-    "sqlite": "SELECT name FROM sqlite_master WHERE type IN ('table', 'view')",
-    "postgresql": (
-        "SELECT relname FROM pg_class WHERE relkind IN ('r', 'v', 'm', 'p') "
-        "AND relnamespace = (SELECT oid FROM pg_namespace WHERE nspname = current_schema())"
-    ),
+_VIEWS_ADDED = {
+    "0001": "graphs vertices edges ordering forest_edges trees connected_sets connectivity "
+    "graph_cuts queries query_terminals paths path_steps cuts jobs",
+    "0002": "weak_points double_failures cut_tree components weighted_cuts query_avoids shared "
+    "risks",
 }
-VIEWS = frozenset(
-    "graphs vertices edges ordering forest_edges trees connected_sets connectivity graph_cuts "  # noqa: SIM905
-    "queries query_terminals paths path_steps cuts jobs".split()
-)
+_FIRST_FORMAT = min(_VIEWS_ADDED)
+_ADDED_IN = {view: at for at, own in _VIEWS_ADDED.items() if at <= FORMAT for view in own.split()}
+VIEWS = frozenset(_ADDED_IN)
+VERSION_TABLE = "maodb_version"
+
+_alembic_in_use = threading.Lock()  # Alembic keeps the running migration in module globals
 
 
 def is_missing_file(store: Store) -> bool:
@@ -26,57 +36,156 @@ def is_missing_file(store: Store) -> bool:
 
 def require_format(store: Store, create: bool = False, adopt: bool = False) -> None:
     """Make sure that the database is of this format. `adopt` allows other tables in a new file."""
-    found, relations = _inspect(store)
+    found, taken = _inspect(store)
     if found == FORMAT:
         return
     if found is not None:
         _refuse_newer(store, found)
         raise DatabaseError(f"the database {store.location} has an older format; run maodb upgrade")
-    is_shared = adopt or not store.is_sqlite or not store.owns_engine
-    if not create or (relations and not is_shared):
-        raise _absent(store, relations)
-    if taken := sorted(VIEWS & {name.lower() for name in relations}):
-        raise DatabaseError(
-            f"the database {store.location} already has a table '{taken[0]}', a name that maodb "
-            "needs; rename it, or use another database"
-        )
-    if store.is_sqlite and not relations:
-        store.use_write_ahead_log()
-    _migrate(store)
+    is_shared = adopt or store.location.file is None or not store.owns_engine
+    if not create or store.read_only or (taken and not is_shared):
+        raise _absent(store, taken)
+    if not taken:
+        store.prepare_empty()
+    _migrate(store, no_progress)
 
 
-def upgrade(store: Store) -> str:
-    """Migrate to this format, and return the one that was found."""
-    found, relations = _inspect(store)
+def existing_format(store: Store) -> str:
+    found, taken = _inspect(store)
     if found is None:
-        raise _absent(store, relations)
+        raise _absent(store, taken)
+    return found
+
+
+def upgrade(store: Store, progress: Progress = no_progress) -> str:
+    """Migrate to this format, and return the one that was found."""
+    found = existing_format(store)
     if found != FORMAT:
         _refuse_newer(store, found)
-        _migrate(store)
+        _migrate(store, progress)
     return found
+
+
+def upgrade_script(store: Store) -> str:
+    """The statements that `upgrade` would run on this database."""
+    found = existing_format(store)
+    if found == FORMAT:
+        return f"-- The database is up to date, at format {FORMAT}.\n"
+    _refuse_newer(store, found)
+    with store.reading() as connection:
+        relations = _view_names(store, connection)
+        before, after = store.backend.around_migration(connection, relations.values())
+        dialect = connection.dialect.name
+    script = io.StringIO()
+    script.writelines(
+        f"{s};\n\n" for s in store.backend.opening_statements(Access.MIGRATE) + before
+    )
+    _run_alembic(store, {"dialect": dialect, "relations": relations}, found, script)
+    script.writelines(f"{statement};\n\n" for statement in after)
+    _tell_of_other_names(relations)
+    return script.getvalue() + "COMMIT;\n"
+
+
+@contextmanager
+def migrating(store: Store) -> Iterator[dict[str, Any]]:
+    """One transaction that keeps what users added. It gives what migrations/env.py needs."""
+    with store.migrating() as connection:
+        relations = _view_names(store, connection)
+        before, after = store.backend.around_migration(connection, relations.values())
+        broken = store.backend.broken_references(connection)
+        for statement in before:
+            driver_of(connection).execute(statement)
+        yield {"connection": connection, "relations": relations}
+        for statement in after:
+            driver_of(connection).execute(statement)
+        if store.backend.broken_references(connection) > broken:
+            raise _not_upgraded(store, "rows would lose the rows that they refer to")
+    _tell_of_other_names(relations)
+
+
+def _migrate(store: Store, progress: Progress) -> None:
+    steps = itertools.count()
+
+    def report(*_: object) -> None:
+        progress("upgrade", next(steps), None)
+
+    with migrating(store) as attributes:
+        event.listen(attributes["connection"], "before_cursor_execute", report)
+        try:
+            _run_alembic(store, attributes)
+        finally:
+            event.remove(attributes["connection"], "before_cursor_execute", report)
+
+
+def _run_alembic(
+    store: Store, attributes: dict[str, Any], start: str = "", script: io.StringIO | None = None
+) -> None:
+    with _alembic_in_use:
+        # Alembic takes longer to import than most commands take to run.
+        from alembic import command
+        from alembic.config import Config
+        from alembic.util import CommandError
+
+        config = Config(attributes=attributes, output_buffer=script)
+        config.set_main_option("script_location", "maodb.migrations:.")
+        try:
+            command.upgrade(config, f"{start}:head" if script else "head", sql=bool(script))
+        except CommandError as error:
+            raise _not_upgraded(store, str(error)) from None
+
+
+def _view_names(store: Store, connection: Connection) -> dict[str, str]:
+    """The name that each view gets. One that is added gives way to the user's own table."""
+    found, taken = _format_and_names(store, connection)
+    names = {}
+    for view, added_in in _ADDED_IN.items():
+        name = view
+        while added_in > (found or "") and name in taken:
+            if added_in == _FIRST_FORMAT:
+                raise DatabaseError(
+                    f"the database {store.location} already has a table '{view}', a name that "
+                    f"maodb needs; {store.backend.remedy_for_a_taken_name}"
+                )
+            name = f"mao_{name}"
+        names[view] = name
+    return names
+
+
+def _tell_of_other_names(relations: dict[str, str]) -> None:
+    for view, name in relations.items():
+        if name != view:
+            message = "your own %s is left alone, and maodb's relation is named %s"
+            logging.getLogger("maodb").warning(message, view, name)
 
 
 def _inspect(store: Store) -> tuple[str | None, set[str]]:
     if is_missing_file(store):
         return None, set()
     with store.reading() as connection:
-        return _format_and_relations(connection)
+        return _format_and_names(store, connection)
 
 
-def _format_and_relations(connection: Connection) -> tuple[str | None, set[str]]:
-    relations = set(connection.exec_driver_sql(_RELATIONS[connection.dialect.name]).scalars())
-    if "maodb_version" not in relations:
-        return None, relations
-    found = connection.exec_driver_sql("SELECT version_num FROM maodb_version").scalar()
-    return str(found), relations
+def _format_and_names(store: Store, connection: Connection) -> tuple[str | None, set[str]]:
+    taken = store.backend.taken_names(connection)
+    if VERSION_TABLE not in taken:
+        return None, taken
+    found = connection.exec_driver_sql(f"SELECT version_num FROM {VERSION_TABLE}").scalar()
+    return str(found), taken
 
 
-def _absent(store: Store, relations: set[str]) -> DatabaseError:
-    if relations and store.is_sqlite:
+def _absent(store: Store, taken: set[str]) -> DatabaseError:
+    if taken and store.location.file:
         return DatabaseError(f"{store.location} is not a maodb database; name another with --db")
     return DatabaseError(
         f"the maodb database {store.location} is missing; "
         "create it with maodb import or maodb run PATH, or name another with --db"
+    )
+
+
+def _not_upgraded(store: Store, cause: str) -> DatabaseError:
+    return DatabaseError(
+        f"the database {store.location} cannot be upgraded ({cause}); it is left as it was, "
+        "so check it with maodb verify of the older version"
     )
 
 
@@ -86,23 +195,3 @@ def _refuse_newer(store: Store, found: str) -> None:
             f"the database {store.location} has format {found}, from a newer maodb; "
             f"this one reads up to {FORMAT}, so install the newer one"
         )
-
-
-def _migrate(store: Store) -> None:
-    # Alembic takes longer to import than most commands take to run.
-    from alembic import command
-    from alembic.config import Config
-    from alembic.util import CommandError
-
-    config = Config()
-    config.set_main_option("script_location", "maodb.migrations:.")
-    with store.writing() as connection:
-        if not store.is_sqlite:
-            connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})")
-        config.attributes["connection"] = connection
-        try:
-            command.upgrade(config, "head")
-        except CommandError as error:
-            raise DatabaseError(
-                f"the database {store.location} cannot be upgraded ({error}); restore a backup"
-            ) from None

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 import pytest
 
 import maodb
-from maodb.jobs.tasks import Performer
+from maodb.jobs.tasks import BatchWorker
 from tests.jobs.processes import wait_until
 from tests.jobs.workload import (
     GRAPHS,
@@ -105,8 +105,8 @@ def test_graphs_deleted_and_replaced_between_computing_and_recording(
             wait_until(lambda: changes[0].done() or is_waiting_for_a_lock(loaded))
         return results
 
-    compute, changes = Performer._compute, []
-    monkeypatch.setattr(Performer, "_compute", compute_then_change)
+    compute, changes = BatchWorker._compute, []
+    monkeypatch.setattr(BatchWorker, "_compute", compute_then_change)
     with ThreadPoolExecutor(1) as threads, maodb.connect(loaded) as db:
         assert db.run(workers=1).errors == []
         changes[0].result()

@@ -1,0 +1,274 @@
+"""SQLite: a file that one process writes at a time, or a database in memory."""
+
+import json
+import re
+import sqlite3
+import time
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from sqlalchemy import URL, ColumnElement, Connection, Engine, NullPool, create_engine, func, select
+from sqlalchemy.engine import ExceptionContext
+from sqlalchemy.event import listen
+from sqlalchemy.exc import ArgumentError
+
+from maodb.errors import DatabaseError
+from maodb.store.backends.base import Access, Backend, Columns, driver_of, slices
+from maodb.store.backends.sqlite_snapshot import Snapshot, snapshot_if_needed
+from maodb.store.failures import FULL, READ_ONLY, first_line
+from maodb.store.location import Location
+
+LEAST_VERSION = (3, 35)
+# SQLite cannot be interrupted while it waits for a lock, so it waits briefly and often.
+_LOCK_WAIT_SECONDS = 0.2
+_LOCK_PATIENCE_SECONDS = 3600
+_STEPS_BETWEEN_SIGNAL_CHECKS = 1_000_000
+_ROWS_A_STATEMENT = 100
+_OPENINGS_TRIED = 5
+
+_DURABLE = {"synchronous": "EXTRA", "fullfsync": "ON"}
+# These cannot change inside a transaction. With foreign keys on, rebuilding a table would cascade
+# into its children, and the modern ALTER TABLE fails while any view names the missing table.
+_PRAGMAS = {
+    Access.DURABLE: _DURABLE,
+    Access.MIGRATE: _DURABLE | {"foreign_keys": "OFF", "legacy_alter_table": "ON"},
+}
+_TROUBLES = {
+    sqlite3.SQLITE_FULL: FULL,
+    sqlite3.SQLITE_IOERR: FULL,
+    sqlite3.SQLITE_READONLY: READ_ONLY,
+    sqlite3.SQLITE_NOTADB: "is not a maodb database; name another file with --db",
+    sqlite3.SQLITE_CORRUPT: "is damaged; restore it from a backup, or import into a new file",
+    sqlite3.SQLITE_CANTOPEN: "cannot be opened; check that it is a file in a folder you may write",
+    sqlite3.SQLITE_PERM: "refuses access; check the permissions of the file and its folder",
+    sqlite3.SQLITE_BUSY: "is locked by another program; let that finish and try again",
+    sqlite3.SQLITE_PROTOCOL: "cannot be locked; keep it on a local disk",
+    sqlite3.SQLITE_TOOBIG: "cannot hold so long a value; shorten it, or use PostgreSQL",
+}
+_READS = {
+    sqlite3.SQLITE_SELECT,
+    sqlite3.SQLITE_READ,
+    sqlite3.SQLITE_FUNCTION,
+    sqlite3.SQLITE_RECURSIVE,
+}
+_DESCRIBING = re.compile(r"(table|index|foreign_key)_(x?info|list)|(integrity|quick)_check")
+
+
+class SQLite(Backend):
+    has_one_writer = True
+    # SQLite would believe that it holds the parent's locks, which a fork does not pass on.
+    tolerates_inherited_connections = False
+    remedy_for_a_taken_name = "rename it, or use another database"
+
+    def __init__(self, location: Location) -> None:
+        super().__init__(location)
+        if sqlite3.sqlite_version_info < LEAST_VERSION:
+            raise DatabaseError(
+                f"this Python has SQLite {sqlite3.sqlite_version}, and maodb needs "
+                f"{'.'.join(map(str, LEAST_VERSION))} or later; use a newer Python, or PostgreSQL"
+            )
+        self._engines: dict[URL, Engine] = {}
+        self._snapshot: Snapshot | None = None
+        self._has_log = False
+
+    def connect(self) -> Connection:
+        for _ in range(_OPENINGS_TRIED - 1):
+            try:
+                return self._open()
+            except sqlite3.OperationalError as error:
+                # The owner may have removed the log just after we saw it.
+                if _code(error) not in (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY):
+                    raise
+        return self._open()
+
+    def _open(self) -> Connection:
+        url, file = self.location.url, self.location.file
+        if file and not (self._snapshot and self._snapshot.is_current()):
+            self._snapshot = snapshot_if_needed(file)
+        if snapshot := self._snapshot:
+            url = URL.create("sqlite", database=str(snapshot.file))
+        if url not in self._engines:
+            self._engines = {url: self._new_engine(url)}
+        connection = self._engines[url].connect()
+        try:
+            self._configure(driver_of(connection), query_only=snapshot is not None)
+        except BaseException:
+            connection.close()
+            raise
+        connection.info["maodb_snapshot"] = snapshot
+        return connection
+
+    def _new_engine(self, url: URL) -> Engine:
+        arguments = {"timeout": _LOCK_WAIT_SECONDS, "check_same_thread": False}
+        try:
+            engine = create_engine(
+                url, isolation_level="AUTOCOMMIT", poolclass=NullPool, connect_args=arguments
+            )
+        except (ArgumentError, ValueError, ImportError):
+            raise DatabaseError("that is not a usable URL for SQLite; give a file's path") from None
+        listen(engine, "handle_error", _keep_connection)
+        return engine
+
+    def _configure(self, driver: Any, query_only: bool) -> None:
+        self._has_log = _when_unlocked(driver, "PRAGMA journal_mode") == [("wal",)]
+        for pragma in (
+            "foreign_keys = ON",
+            # With the log, a power cut can then undo the last commits, but cannot damage the file.
+            f"synchronous = {'NORMAL' if self._has_log else 'FULL'}",
+            "wal_autocheckpoint = 4096",
+            f"query_only = {query_only}",
+        ):
+            _when_unlocked(driver, f"PRAGMA {pragma}")
+        driver.set_progress_handler(lambda: 0, _STEPS_BETWEEN_SIGNAL_CHECKS)
+
+    def is_usable(self, connection: Connection) -> bool:
+        snapshot = connection.info.get("maodb_snapshot")
+        return snapshot is None or bool(snapshot.is_current())
+
+    def begin(self, connection: Connection, access: Access) -> None:
+        driver, notes = driver_of(connection), connection.info
+        if "maodb_snapshot" in notes:  # the connection is ours
+            # Index updates need a large cache, but filling one slows a read of packed arrays.
+            kibibytes = 4096 if access is Access.READ else 65536
+            _when_unlocked(driver, f"PRAGMA cache_size = {-kibibytes}")
+        if access in _PRAGMAS:
+            notes["maodb_undo"] = [
+                f"PRAGMA {name} = {_when_unlocked(driver, f'PRAGMA {name}')[0][0]}"
+                for name in _PRAGMAS[access]
+            ]
+        for statement in self.opening_statements(access):
+            _when_unlocked(driver, statement)
+
+    def opening_statements(self, access: Access) -> list[str]:
+        if access is Access.READ:
+            return ["BEGIN", "PRAGMA schema_version"]  # the first read takes the lock
+        pragmas = _PRAGMAS.get(access, {})
+        return [*(f"PRAGMA {name} = {pragmas[name]}" for name in pragmas), "BEGIN IMMEDIATE"]
+
+    def commit(self, connection: Connection) -> None:
+        _when_unlocked(driver_of(connection), "COMMIT")
+
+    def finish(self, connection: Connection) -> None:
+        driver = driver_of(connection)
+        driver.rollback()
+        for statement in connection.info.pop("maodb_undo", ()):
+            _when_unlocked(driver, statement)
+
+    def explain(self, cause: BaseException) -> BaseException | None:
+        if _code(cause) == sqlite3.SQLITE_INTERRUPT:
+            return KeyboardInterrupt()  # the driver swallowed it, in a long statement
+        if trouble := _TROUBLES.get(_code(cause)):
+            detail = first_line(cause, self.location)
+            return DatabaseError(f"the database {self.location} {trouble} ({detail})")
+        return None
+
+    def writes_beside_readers(self) -> bool:
+        return self._has_log
+
+    @staticmethod
+    def insert(connection: Connection, table: str, columns: Columns) -> None:
+        driver = driver_of(connection)
+        # OR FAIL spares SQLite a journal for each statement; a failure ends the transaction anyway.
+        start = f"INSERT OR FAIL INTO {table} ({', '.join(columns)}) VALUES "
+        for whole in slices(columns):
+            # Binding a value costs a good part of its row, so a constant column is written out.
+            marks = [*(str(part[0]) if _is_constant(part) else "?" for part in whole[:-1]), "?"]
+            parts = [part for part, mark in zip(whole, marks, strict=True) if mark == "?"]
+            row, width = f"({','.join(marks)})", len(parts)
+            cells: list[Any] = [None] * (width * len(parts[0]))
+            for place, part in enumerate(parts):
+                cells[place::width] = part.tolist() if isinstance(part, np.ndarray) else part
+            done = 0
+            for rows in (_ROWS_A_STATEMENT, 1):
+                size = rows * width
+                if firsts := range(done, len(cells) - size + 1, size):
+                    values = (cells[first : first + size] for first in firsts)
+                    driver.executemany(start + ",".join([row] * rows), values)
+                    done += size * len(firsts)
+
+    @staticmethod
+    def among(column: Any, values: Sequence[Any]) -> ColumnElement[bool]:
+        items = func.json_each(json.dumps(values)).table_valued("value")
+        return column.in_(select(items.c.value))  # type: ignore[no-any-return]
+
+    @staticmethod
+    def refresh_statistics(connection: Connection) -> None:
+        """SQLite plans maodb's statements well without any."""
+
+    @contextmanager
+    def users_cursor(
+        self, connection: Connection, statement: str, own_tables_first: bool
+    ) -> Iterator[Any]:
+        driver = driver_of(connection)
+        cursor = driver.cursor()
+        driver.set_authorizer(_authorise)
+        try:
+            yield cursor.execute(statement)
+        finally:
+            cursor.close()
+            driver.set_authorizer(None)
+
+    def taken_names(self, connection: Connection) -> set[str]:
+        names = "SELECT lower(name) FROM sqlite_master WHERE type <> 'trigger'"
+        return set(connection.exec_driver_sql(names).scalars())
+
+    def prepare_empty(self, connection: Connection) -> None:
+        driver = driver_of(connection)
+        _when_unlocked(driver, "PRAGMA page_size = 8192")
+        self._has_log = _when_unlocked(driver, "PRAGMA journal_mode = WAL") == [("wal",)]
+
+    def around_migration(
+        self, connection: Connection, views: Collection[str]
+    ) -> tuple[list[str], list[str]]:
+        """Dropping a table or a view, to build it again, also drops its triggers and indexes."""
+        added = connection.exec_driver_sql(
+            "SELECT lower(tbl_name), sql FROM sqlite_master WHERE type IN ('trigger', 'index') "
+            "AND sql IS NOT NULL AND name NOT GLOB 'maodb_*'"
+        )
+        return [], [
+            re.sub("^CREATE (UNIQUE INDEX|INDEX|TRIGGER)", r"\g<0> IF NOT EXISTS", definition)
+            for table, definition in added
+            if table in views or table.startswith("maodb_")
+        ]
+
+    def broken_references(self, connection: Connection) -> int:
+        count = connection.exec_driver_sql(
+            "SELECT count(*) FROM (SELECT name FROM sqlite_master WHERE type = 'table' "
+            "AND name GLOB 'maodb_*') AS own, pragma_foreign_key_check(own.name)"
+        )
+        return int(count.scalar_one())
+
+
+def _code(error: BaseException) -> int:
+    return int(getattr(error, "sqlite_errorcode", 0)) & 0xFF
+
+
+def _keep_connection(context: ExceptionContext) -> None:
+    """SQLAlchemy would close it at a Ctrl-C, and a database in memory would be gone."""
+    context.is_disconnect = False
+
+
+def _when_unlocked(driver: Any, statement: str) -> list[Any]:
+    deadline = time.monotonic() + _LOCK_PATIENCE_SECONDS
+    while True:
+        try:
+            return list(driver.execute(statement))
+        except sqlite3.OperationalError as error:
+            if _code(error) != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                raise
+            time.sleep(0.01)
+
+
+def _is_constant(part: Any) -> bool:
+    is_integers = isinstance(part, np.ndarray) and part.dtype.kind == "i"
+    return is_integers and len(part) > 1000 and bool(part.min() == part.max())
+
+
+def _authorise(action: int, name: str | None, *_: Any) -> int:
+    # The first use of json_each announces itself as an update of the schema table.
+    is_harmless = action == sqlite3.SQLITE_UPDATE and name == "sqlite_master"
+    describes = action == sqlite3.SQLITE_PRAGMA and _DESCRIBING.fullmatch(str(name).lower())
+    is_allowed = action in _READS or is_harmless or describes
+    return sqlite3.SQLITE_OK if is_allowed else sqlite3.SQLITE_DENY

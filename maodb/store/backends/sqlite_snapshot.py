@@ -1,0 +1,95 @@
+"""Reading a SQLite file that we may not write.
+
+Readers of a write-ahead log take their locks in the file NAME-shm, which exists only while
+somebody has the database open. In a read-only folder we cannot make it, and elsewhere ours would
+lock the owner out. Reading without locks gives wrong rows if the owner begins to write. So such a
+file is read from a private copy, for as long as the original stays as it was.
+"""
+
+import os
+import time
+from pathlib import Path
+
+from maodb.errors import DatabaseError
+
+_COPIES_TRIED = 20
+_USES_LOG = slice(18, 20), b"\2\2"  # in the file's header
+
+_State = list[tuple[int, int, int] | None]
+
+
+class Snapshot:
+    def __init__(self, original: Path) -> None:
+        import shutil
+        import tempfile
+
+        self._original = original
+        self._state = _state_of(original)
+        self._folder = tempfile.TemporaryDirectory(prefix="maodb-snapshot-")
+        self.file = Path(self._folder.name) / "copy"
+        self._pairs = [(original, self.file)]
+        if _beside(original, "wal").exists():  # a crash left it, and it holds the last commits
+            self._pairs.append((_beside(original, "wal"), _beside(self.file, "wal")))
+        for source, copy in self._pairs:
+            shutil.copyfile(source, copy)
+
+    def is_current(self) -> bool:
+        return _state_of(self._original) == self._state
+
+    def is_faithful(self) -> bool:
+        """The bytes are compared too, since two writes can fall in one tick of the file's clock."""
+        import filecmp
+
+        is_equal = all(filecmp.cmp(*pair, shallow=False) for pair in self._pairs)
+        return is_equal and self.is_current() and not _is_in_use(self._original)
+
+
+def snapshot_if_needed(file: Path) -> Snapshot | None:
+    """None if SQLite can safely open the file itself."""
+    file = file.resolve()
+    may_write = os.access(file, os.W_OK) and os.access(file.parent, os.W_OK)
+    if may_write or not (os.access(file, os.R_OK) and file.is_file()):
+        return None
+    for _ in range(_COPIES_TRIED):
+        try:
+            if _is_in_use(file) or not _uses_log(file):
+                return None
+            if (snapshot := Snapshot(file)).is_faithful():
+                return snapshot
+        except FileNotFoundError:
+            pass  # the owner has just closed it
+        except OSError as error:
+            raise DatabaseError(
+                f"the database {file} is read-only, so it is read from a copy, which cannot be "
+                f"made ({error.strerror}); set TMPDIR to a folder with room for it"
+            ) from None
+        time.sleep(0.05)
+    raise DatabaseError(
+        f"the database {file} keeps changing, and cannot be locked without permission to write it "
+        "and its folder; try again when its owner has finished"
+    )
+
+
+def _beside(file: Path, ending: str) -> Path:
+    return file.with_name(f"{file.name}-{ending}")
+
+
+def _is_in_use(file: Path) -> bool:
+    return _beside(file, "shm").exists() and _beside(file, "wal").exists()
+
+
+def _uses_log(file: Path) -> bool:
+    place, mark = _USES_LOG
+    with file.open("rb") as stream:
+        return stream.read(place.stop)[place] == mark
+
+
+def _state_of(file: Path) -> _State:
+    state: _State = []
+    for part in (file, _beside(file, "wal"), _beside(file, "shm")):
+        try:
+            status = part.stat()
+            state.append((status.st_ino, status.st_size, status.st_mtime_ns))
+        except OSError:
+            state.append(None)
+    return state
