@@ -13,7 +13,7 @@ import numpy as np
 from maodb.kernels.memory import flags, ints, view
 
 NONE = cython.declare(cython.int, -1)
-SLOTS_PER_REPORT = cython.declare(cython.longlong, 1 << 23)
+SLOTS_PER_REPORT = cython.declare(cython.longlong, 1 << 20)
 
 
 def grow_cut_tree(ranked: Any, roots: Any, report: Any) -> tuple[Any, Any]:
@@ -21,14 +21,11 @@ def grow_cut_tree(ranked: Any, roots: Any, report: Any) -> tuple[Any, Any]:
 
     `report` is called now and then with the number of vertices settled.
     """
-    tree: Gusfield = Gusfield(ranked, roots)
+    tree: Gusfield = Gusfield(ranked, roots, report)
     s: cython.int
     for s in range(len(roots)):
         if tree.parent[s] != NONE:
             tree.settle(s)
-        if tree.slots_read > SLOTS_PER_REPORT:
-            tree.slots_read = 0
-            report(s)
     return np.asarray(tree.parent), np.asarray(tree.value)
 
 
@@ -55,8 +52,10 @@ class Gusfield:
     is_seen: cython.uchar[::1]
     entry: cython.int[::1]  # the slot by which the search came
     slots_read: cython.longlong
+    report: Any
 
-    def __init__(self, ranked: Any, roots: Any) -> None:
+    def __init__(self, ranked: Any, roots: Any, report: Any) -> None:
+        self.report = report
         n, slots = len(roots), len(ranked.neighbour)
         self.start, self.end = view(ranked.start), view(ranked.end)
         self.neighbour, self.copies = view(ranked.neighbour), view(ranked.copies)
@@ -74,15 +73,14 @@ class Gusfield:
                 cursor[self.neighbour[slot]] += 1
 
     @cython.cfunc
-    @cython.exceptval(check=False)
     def settle(self, s: cython.int) -> cython.void:
-        """A first flow to every tree neighbour bounds the value, and mostly is the answer."""
+        """Weak sinks are near, and mostly do. Give up those that prove too weak."""
         t: cython.int = self.parent[s]
         i: cython.int
         self.source, self.target = s, t
         value: cython.int = self.flow(1)
-        if value > self.weakest:
-            value = self.flow(value)
+        while value > self.weakest:
+            value = self.flow(self.weakest + 1)
         self.value[s] = value
         for i in range(1, self.stuck):
             if self.parent[self.side[i]] == t:
@@ -92,7 +90,6 @@ class Gusfield:
             self.value[s], self.value[t] = self.value[t], value
 
     @cython.cfunc
-    @cython.exceptval(check=False)
     def flow(self, least: cython.int) -> cython.int:
         """Fill each edge of the source in turn. Afterwards `side` starts with a minimum cut's."""
         value: cython.int = 0
@@ -106,6 +103,9 @@ class Gusfield:
                 sink: cython.int = self.search(slot)
                 if sink != NONE:
                     value += self.augment(sink)
+                if self.slots_read > SLOTS_PER_REPORT:
+                    self.slots_read = 0
+                    self.report(self.source)
         return value
 
     @cython.cfunc

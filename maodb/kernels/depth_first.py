@@ -92,7 +92,7 @@ def count_pieces(forest: Any) -> Pieces:
     size: cython.const[cython.int][::1] = view(forest.size)
     low: cython.const[cython.int][::1] = view(forest.low)
     n: cython.int = len(parent)
-    pieces = Pieces(np.zeros(n, np.int64), *np.zeros((2, n), np.int32), forest.whole - 1)
+    pieces = Pieces._make([np.zeros(n, np.int64), *np.zeros((2, n), np.int32), forest.whole - 1])
     squares: cython.longlong[::1] = view(pieces.squares)
     largest: cython.int[::1] = view(pieces.largest)
     second: cython.int[::1] = view(pieces.second)

@@ -14,7 +14,7 @@ from maodb.kernels.containers import Vector
 from maodb.kernels.memory import flags, ints, longs, view
 
 NONE = cython.declare(cython.int, -1)
-SLOTS_PER_REPORT = cython.declare(cython.longlong, 1 << 23)
+SLOTS_PER_REPORT = cython.declare(cython.longlong, 1 << 20)
 # What a vertex is to the part under test. A path stops at the first end that it meets.
 OUTSIDE = cython.declare(cython.uchar, 0)
 INNER = cython.declare(cython.uchar, 1)
@@ -27,7 +27,7 @@ class VertexComponents:
     start: cython.const[cython.int][::1]
     whole_end: cython.const[cython.int][::1]
     whole_neighbour: cython.const[cython.int][::1]
-    report: object
+    report: Any
     slots_read: cython.longlong
     k: cython.int
     waiting: Vector  # each part's vertices, ascending, and then their number

@@ -36,7 +36,7 @@ def find_blocks(n: cython.int, tails: Any, heads: Any) -> Blocks:
     """Every end is below n."""
     u: cython.const[cython.int][::1] = view(np.ascontiguousarray(tails, np.int32))
     v: cython.const[cython.int][::1] = view(np.ascontiguousarray(heads, np.int32))
-    found = Blocks(*np.full((5, n), -1, np.int32), np.zeros(n, np.uint8))
+    found = Blocks._make([*np.full((5, n), -1, np.int32), np.zeros(n, np.uint8)])
     depth: cython.int[::1] = grow_forest(found, u, v)
     parent: cython.int[::1] = view(found.parent)
     edge: cython.int[::1] = view(found.edge)
@@ -77,7 +77,7 @@ def find_harm(found: Any) -> Harm:
     block: cython.const[cython.int][::1] = view(found.block)
     root: cython.const[cython.int][::1] = view(found.root)
     n: cython.int = len(order)
-    harm = Harm(*np.zeros((3, n), np.int64), np.ones(n, np.int64))
+    harm = Harm._make([*np.zeros((3, n), np.int64), np.ones(n, np.int64)])
     pieces: cython.longlong[::1] = view(harm.pieces)
     largest: cython.longlong[::1] = view(harm.largest)
     squares: cython.longlong[::1] = view(harm.squares)

@@ -64,7 +64,7 @@ def weak_point_rows(union: DisjointUnion, risks: Mapping[int, Risks]) -> tuple[L
         (EDGE, union.edge_counts, _bridges(forest)),
         (RISK, group_counts, _cutting_groups(topology, forest, groups)),
     ):
-        owner = counts.cumsum().searchsorted(numbers, "right")
+        owner: Any = counts.cumsum().searchsorted(numbers, "right")
         parts.append(_rows(sort, numbers - starts_of(counts)[owner], cut_off, pairs))
         owners.append(owner)
     rows, owner = np.concatenate(parts), np.concatenate(owners)
@@ -137,7 +137,8 @@ def _cut_vertices(forest: Forest) -> _Harm:
 def _below_bridges(forest: Forest) -> Longs:
     """The positions whose edge to the parent is a bridge, in the order of those edges."""
     below = np.flatnonzero((forest.low > forest.parent) & (forest.parent >= 0))
-    return below[forest.edge[below].argsort()]
+    in_order: Longs = below[forest.edge[below].argsort()]
+    return in_order
 
 
 def _bridges(forest: Forest) -> _Harm:

@@ -86,10 +86,10 @@ def test_cuts_that_are_not_the_least_are_caught_or_left_unproved(monkeypatch):
 
 def test_long_work_reports_progress_and_can_be_stopped():
     def stop(activity, done, total):
-        assert (activity, total) == ("cut-tree", 62_500) and 0 <= done < total
+        assert (activity, total) == ("cut-tree", 22_500) and 0 <= done < total
         raise KeyboardInterrupt
 
-    mesh = Sample(62_500, igraph.Graph.Lattice([250, 250]).get_edgelist())
+    mesh = Sample(22_500, igraph.Graph.Lattice([150, 150]).get_edgelist())
     with pytest.raises(KeyboardInterrupt):
         cut_tree_rows(mesh.topology, stop)
 
