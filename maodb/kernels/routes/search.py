@@ -1,4 +1,4 @@
-"""The routes that also share the fewest risk groups: a best-first search that branches on conflicts.
+"""The routes that also share the fewest risk groups, by a best-first search on their conflicts.
 
 In a state each route is the cheapest under bans of its own. The state's terms say how many routes
 each group may take, and the excess that they allow is paid already. So (paid, cost) bounds all that
@@ -184,7 +184,6 @@ class RouteSearch:
                 raise EffortSpentError
 
     def enqueue(self, paid: cython.longlong, routes: list[Route], terms: Ascending) -> None:
-        route: Route
         places = [route.first for route in routes]
         places.sort()  # so that states which only swap routes are one
         state = (tuple(places), terms)
