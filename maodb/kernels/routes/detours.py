@@ -86,7 +86,7 @@ class Detours(TwoWaySearch):
             else:
                 self.close(ban)
         graph.add_users(instead_of, -1)
-        is_found: cython.bint = self.connect(graph.source, graph.target)
+        is_found: cython.bint = self.connect(graph.source, graph.target, 0)
         graph.add_users(instead_of, 1)
         for i in range(self.shut.size):
             graph.closed[self.shut.items[i]] = False

@@ -15,6 +15,7 @@ cdef class Elements:
     cdef int[::1] users
     cdef unsigned char[::1] closed, seen
     cdef int n, first_group, size, source, target
+    cdef double least_cost
     cdef bint has_costs, has_groups
     cdef Vector pool, in_use
     cdef list counted

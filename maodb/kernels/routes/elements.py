@@ -44,6 +44,7 @@ class Elements:
         self.head = view(heads)
         self.has_costs = costs is not None
         self.cost = view(np.zeros(0) if costs is None else costs)
+        self.least_cost = 1 if costs is None else costs.min(initial=np.inf)
         self.has_groups = len(groups) > 0
         self.group_start = view(group_starts)
         self.group = view(groups)

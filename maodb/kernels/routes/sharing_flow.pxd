@@ -11,7 +11,6 @@ cdef class SharingFlow(TwoWaySearch):
     cdef unsigned char[::1] carried, load
     cdef Vector log, shifted, arcs
     cdef double edge_penalty
-    cdef bint is_empty
     cdef list solve(self, int k)
     cdef clear(self)
     cdef int step(

@@ -37,16 +37,17 @@ class SharingFlow(TwoWaySearch):
         self.log = Vector()
         self.shifted = Vector()
         self.arcs = Vector()
-        self.is_empty = True
 
     def solve(self, k: cython.int) -> list[Route]:
         """The routes between the graph's ends, or none. The prices stay until the next call."""
+        sent: cython.int
         side: cython.int
         node: cython.int
         label: cython.int
         self.clear()
-        for _ in range(k):
-            if not self.connect(2 * self.graph.source + 1, 2 * self.graph.target):
+        for sent in range(k):
+            least_step: cython.double = 0 if sent else self.graph.least_cost
+            if not self.connect(2 * self.graph.source + 1, 2 * self.graph.target, least_step):
                 return []
             for side in range(2):
                 node = self.meeting
@@ -54,8 +55,8 @@ class SharingFlow(TwoWaySearch):
                     label = 2 * node + side
                     self.send(side, self.previous[label], node, self.arc_into[label])
                     node = self.previous[label]
-            self.shift_potentials()
-            self.is_empty = False
+            if sent + 1 < k or self.graph.has_groups:  # a search needs the last prices
+                self.shift_potentials()
         return [self.take_route() for _ in range(k)]
 
     def clear(self) -> None:
@@ -69,7 +70,6 @@ class SharingFlow(TwoWaySearch):
             self.price[self.shifted.items[i]] = self.potential[self.shifted.items[i]] = 0
         self.log.size = 2
         self.shifted.size = 0
-        self.is_empty = True
 
     def settle(self, side: cython.int, node: cython.int) -> cython.int:
         graph: Elements = self.graph
@@ -113,7 +113,7 @@ class SharingFlow(TwoWaySearch):
     ) -> cython.int:
         """Take a residual arc at its reduced length. NOTHING is the arc within a vertex."""
         label: cython.int = 2 * far + side
-        if not self.is_empty:
+        if self.shifted.size:
             penalty -= self.rise(far, node) if side else self.rise(node, far)
             cost += (self.potential[node] - self.potential[far]) * (1 - 2 * side)
             if cost < 0 and penalty == 0:  # by rounding

@@ -21,7 +21,7 @@ cdef class TwoWaySearch:
     cdef double best_major, best_minor
     cdef int meeting, split
     cdef long long rounds
-    cdef bint connect(self, int source, int target) except -1
+    cdef bint connect(self, int source, int target, double least_step) except -1
     cdef int settle(self, int side, int node) except -1
     cdef int reach(
         self, int label, int origin, int arc, double major, double minor, bint waits

@@ -101,8 +101,13 @@ class TwoWaySearch:
         self.best_major = self.best_minor = 0
         self.meeting = self.rounds = 0
 
-    def connect(self, source: cython.int, target: cython.int) -> cython.bint:
-        """Find a shortest path, if there is one. `previous` leads from `meeting` to both ends."""
+    def connect(
+        self, source: cython.int, target: cython.int, least_step: cython.double
+    ) -> cython.bint:
+        """Find a shortest path, if there is one. `previous` leads from `meeting` to both ends.
+
+        No step between two nodes that wait is shorter than (0, `least_step`).
+        """
         forward: PairHeap = self.forward
         backward: PairHeap = self.backward
         lead: cython.longlong = 0  # the edges scanned by side 0, less those by side 1
@@ -113,7 +118,7 @@ class TwoWaySearch:
         self.best_major, self.best_minor = FAR, -FAR
         self.reach(2 * source, NOTHING, NOTHING, 0, 0, True)
         self.reach(2 * target + 1, NOTHING, NOTHING, 0, 0, True)
-        while forward.size and backward.size and may_improve(self):
+        while forward.size and backward.size and may_improve(self, least_step):
             self.rounds += 1
             if self.rounds & 0xFFFF == 0:
                 pause()
@@ -184,9 +189,9 @@ def flag_forward_half(search: TwoWaySearch, node: cython.int, flag: cython.bint)
 @cython.cfunc
 @cython.inline
 @cython.exceptval(check=False)
-def may_improve(search: TwoWaySearch) -> cython.bint:
+def may_improve(search: TwoWaySearch, least_step: cython.double) -> cython.bint:
     major: cython.double = search.forward.keys[0] + search.backward.keys[0]
-    minor: cython.double = search.forward.keys[1] + search.backward.keys[1]
+    minor: cython.double = search.forward.keys[1] + search.backward.keys[1] + least_step
     return is_less(major, minor, search.best_major, search.best_minor)
 
 
