@@ -49,7 +49,9 @@ class Network:
         rows = self.for_checks
         graph = InMemory(Topology.of(self.n, rows.u, rows.v), ListedNames(list(range(self.n))))
         graph.weights, graph.capacities = rows.weights, rows.capacities
-        graph.direction = Direction(rows.one_way, rows.reverse_weights) if self.is_directed else None
+        graph.direction = (
+            Direction(rows.one_way, rows.reverse_weights) if self.is_directed else None
+        )
         graph.risks = {f"group {i:03}": edges for i, edges in enumerate(rows.risks)} or None
         return RouteFinder(graph)
 

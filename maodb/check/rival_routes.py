@@ -21,7 +21,9 @@ Element = tuple[int, int]  # VERTEX, EDGE or RISK, and its number from 0
 class Sharing:
     """How many paths of a system use each element. `groups_of` gives each edge's risk groups."""
 
-    def __init__(self, graph: Edges, system: PathSystem, groups_of: Mapping[int, list[int]]) -> None:
+    def __init__(
+        self, graph: Edges, system: PathSystem, groups_of: Mapping[int, list[int]]
+    ) -> None:
         self.system = system
         self._graph = graph
         self._groups_of = groups_of

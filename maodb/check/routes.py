@@ -62,7 +62,8 @@ class RouteChecker:
         _check_rows(answer, sharing, unavoidable)
         avoidable = {sort for sort, _ in sharing.shared - unavoidable}
         if avoidable - {RISK}:
-            is_least = _is_unbeaten(self._costless, sharing, unavoidable, unit=1, slack=0)
+            penalties = 1, self._graph.n + 1  # no cycle changes the vertices' excess by more than n
+            is_least = _is_unbeaten(self._costless, sharing, unavoidable, penalties, slack=0)
             require(is_least, "other routes share fewer edges or vertices")
         if not answer.is_optimal:
             return 0
@@ -102,11 +103,12 @@ class RouteChecker:
         return self._separation.separates(system.sources, system.targets, vertices, edges)
 
     def _is_cheapest(self, sharing: Sharing, unavoidable: set[Element]) -> bool:
-        """No change can save more than the whole cost, so a unit of excess may stand at twice it."""
+        """Among routes of as little excess. The penalties just outweigh all that could be saved."""
         cost = sharing.cost(self._arcs)
         excess = sharing.excess(sharing.shared - unavoidable)
-        slack = _ROUNDING * cost * (1 + excess[EDGE]) * (1 + excess[VERTEX])
-        return cost == 0 or _is_unbeaten(self._priced, sharing, unavoidable, 2 * cost, slack)
+        penalties = 2 * cost, 2 * cost * (1 + excess[VERTEX])
+        slack = _ROUNDING * penalties[1] * (1 + excess[EDGE])
+        return cost == 0 or _is_unbeaten(self._priced, sharing, unavoidable, penalties, slack)
 
     @cached_property
     def _arcs(self) -> Arcs:
@@ -126,7 +128,9 @@ class RouteChecker:
 
     @cached_property
     def _costless(self) -> tuple[Arcs, Potentials]:
-        arcs = Arcs(replace(self._graph, weights=np.zeros(len(self._graph.u)), reverse_weights=None))
+        arcs = Arcs(
+            replace(self._graph, weights=np.zeros(len(self._graph.u)), reverse_weights=None)
+        )
         return arcs, Potentials(arcs)
 
     @cached_property
@@ -153,13 +157,13 @@ def _is_unbeaten(
     network: tuple[Arcs, Potentials],
     sharing: Sharing,
     unavoidable: set[Element],
-    unit: float,
+    penalties: tuple[float, float],
     slack: float,
 ) -> bool:
-    """Whether no residual cycle is negative, when a vertex's excess costs `unit`.
+    """Whether no residual cycle is negative, with penalties for a vertex's and an edge's excess.
 
-    An edge's costs more than all that the vertices have. What is unavoidable carries every route
-    whatever changes, so it is on no cycle. Vertex x is entered at node 2x and left at 2x + 1.
+    What is unavoidable carries every route whatever changes, so it is on no cycle. Vertex x is
+    entered at node 2x and left at 2x + 1.
     """
     arcs, potentials = network
     system, users, cost = sharing.system, sharing.users, arcs.costs.data
@@ -167,7 +171,7 @@ def _is_unbeaten(
     taken = {arc for _, arc, _ in steps}
     if any(arc ^ 1 in taken for arc in taken):
         return False  # the two routes could swap their tails, and neither use that edge
-    edge_unit = unit * (1 + sharing.excess(sharing.shared - unavoidable)[VERTEX])
+    vertex_penalty, edge_penalty = penalties
     changes: list[tuple[int, int, float]] = []
     full = []
     for (x, arc, y), routes in steps.items():
@@ -175,11 +179,11 @@ def _is_unbeaten(
             spare = sharing.room((VERTEX, y)) - users[VERTEX, y]
             full += [y] * (spare <= 0)
             if (VERTEX, y) not in unavoidable:
-                changes.append((2 * y + 1, 2 * y, -unit * (spare < 0)))
-                changes.append((2 * y, 2 * y + 1, unit * (spare <= 0)))
+                changes.append((2 * y + 1, 2 * y, -vertex_penalty * (spare < 0)))
+                changes.append((2 * y, 2 * y + 1, vertex_penalty * (spare <= 0)))
         if (EDGE, arc >> 1) not in unavoidable:
-            changes.append((2 * y, 2 * x + 1, -cost[arc] - edge_unit * (routes > 1)))
-            changes.append((2 * x + 1, 2 * y, cost[arc] + edge_unit))
+            changes.append((2 * y, 2 * x + 1, -cost[arc] - edge_penalty * (routes > 1)))
+            changes.append((2 * x + 1, 2 * y, cost[arc] + edge_penalty))
     avoided = [2 * edge + back for edge in system.avoid_edges for back in (0, 1)]
     potentials.begin([*full, *system.avoid], [*taken, *avoided], slack)
     return potentials.settle(changes)

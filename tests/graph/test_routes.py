@@ -63,7 +63,10 @@ def test_the_shortest_path_may_be_in_no_diverse_pair():
 
 
 def test_the_flow_is_split_so_that_groups_are_not_shared():
-    for groups, routes in ([{1, 3}, {2, 4}], [[1, 3], [2, 4]]), ([{1, 4}, {2, 3}], [[1, 4], [2, 3]]):
+    for groups, routes in (
+        ([{1, 3}, {2, 4}], [[1, 3], [2, 4]]),
+        ([{1, 4}, {2, 3}], [[1, 4], [2, 3]]),
+    ):
         network = two_way(3, [(0, 1, 3), (0, 1, 5), (1, 2, 3), (1, 2, 5)], groups)
         answer = network.ask(routes_question(0, 2))
         assert (edges_of(answer), answer.shared) == (routes, [(VERTEX, 1, 2, True)])

@@ -38,7 +38,9 @@ def risk_routes(settings: Settings) -> Iterator[Table]:
     for name in sorted({row["network"] for row in queries}):
         own = [row for row in queries if row["network"] == name]
         with attempting(f"routes on {name}"):
-            times = list(_race(folder / f"{name}.csv", own[: settings.scaled(_QUERIES_A_NETWORK, 2)]))
+            times = list(
+                _race(folder / f"{name}.csv", own[: settings.scaled(_QUERIES_A_NETWORK, 2)])
+            )
         table.add(name, *Speedup().compare(*map(geometric_mean, zip(*times, strict=True))))
         every_time += times
     means = map(geometric_mean, zip(*every_time, strict=True))
