@@ -9,7 +9,7 @@ from time import perf_counter
 
 from benchmarks.inputs.graphs import SEVEN_GRAPHS
 from benchmarks.machine import describe_machine
-from benchmarks.rows import cuts, decomposing, growth, lookups, pairs, scaling, stored
+from benchmarks.rows import cuts, decomposing, growth, lookups, pairs, questions, scaling, stored
 from benchmarks.settings import Disagreement, Settings, announce, attempting
 from benchmarks.tables import Table, duration
 
@@ -17,6 +17,9 @@ GROUPS: dict[str, Callable[[Settings], Iterator[Table]]] = {
     "guaranteed": pairs.guaranteed,
     "maximum": pairs.maximum,
     "shortest": pairs.shortest,
+    "directed": questions.directed,
+    "avoiding": questions.avoiding,
+    "one-call": questions.one_call,
     "decompose": decomposing.decompose,
     "edge-cut": cuts.edge_cut,
     "vertex-cut": cuts.vertex_cut,

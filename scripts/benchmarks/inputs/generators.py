@@ -37,6 +37,15 @@ def torus(n: int) -> Edges:
     return np.stack([grid, right, grid, below], axis=-1).reshape(-1, 2)
 
 
+def streets(n: int) -> Edges:
+    """The arcs of a square grid in which a third of the edges are one-way."""
+    side = math.isqrt(n)
+    edges = torus(n)
+    edges = edges[np.isin(edges[:, 1] - edges[:, 0], (1, side))]
+    ways = np.random.default_rng(SEED).integers(6, size=len(edges))
+    return np.vstack([edges[ways != 0], edges[ways != 1, ::-1]])
+
+
 def path(n: int) -> Edges:
     return np.column_stack([np.arange(n - 1), np.arange(1, n)])
 

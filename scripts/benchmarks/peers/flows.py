@@ -28,11 +28,11 @@ class FlowPeer(Protocol):
 
 
 class SplitGraph:
-    def __init__(self, edges: Edges) -> None:
+    def __init__(self, edges: Edges, directed: bool) -> None:
         self.n = n = vertex_count(edges)
-        u, v = edges.T
-        self.tails = np.concatenate([np.arange(n), u + n, v + n]).astype(np.int32)
-        self.heads = np.concatenate([np.arange(n) + n, v, u]).astype(np.int32)
+        u, v = (edges if directed else np.vstack([edges, edges[:, ::-1]])).T
+        self.tails = np.concatenate([np.arange(n), u + n]).astype(np.int32)
+        self.heads = np.concatenate([np.arange(n) + n, v]).astype(np.int32)
         self.capacities = np.ones(len(self.tails), np.int32)
         self.costs = (self.tails >= n).astype(np.int64)
 
@@ -93,8 +93,8 @@ class OrToolsCheapestFlow:
         self._flow.set_node_supply(t, -amount)
 
 
-def flow_peers(edges: Edges, shortest: bool) -> list[FlowPeer]:
-    split = SplitGraph(edges)
+def flow_peers(edges: Edges, shortest: bool, directed: bool = False) -> list[FlowPeer]:
+    split = SplitGraph(edges, directed)
     if shortest:
         return [OrToolsCheapestFlow(split)]
     return [SciPyFlow(split, "dinic"), SciPyFlow(split, "edmonds_karp"), OrToolsFlow(split)]

@@ -59,7 +59,7 @@ class PairRows:
         seconds, answers = best(lambda: batch.ask(graph))
         ours = seconds / len(answers)
         check_answers(answers, edges)
-        peer, spent, sample = _race(
+        peer, spent, sample = race(
             flow_peers(edges, batch.shortest), batch, answers, _PEER_SECONDS * settings.scale
         )
         facts = name, f"{answers.n_paths.mean():.1f}", duration(first_call), peer.name, sample
@@ -67,7 +67,7 @@ class PairRows:
         return self.on_each.ratio(ours, spent / sample)
 
 
-def _race(
+def race(
     peers: list[FlowPeer], batch: Batch, answers: Answers, seconds: float
 ) -> tuple[FlowPeer, float, int]:
     """Give the peers pair after pair. Return the fastest, its total time and the pairs it got."""
@@ -92,13 +92,13 @@ def _outcome(answer: Answer, batch: Batch) -> Outcome:
     return Outcome(answer.n_paths, cost)
 
 
-_FLOW_PEERS = "the fastest of SciPy's two `maximum_flow` methods and OR-Tools' `SimpleMaxFlow`"
+FLOW_PEERS = "the fastest of SciPy's two `maximum_flow` methods and OR-Tools' `SimpleMaxFlow`"
 
 guaranteed = PairRows(
-    "guaranteed", "The guaranteed number of paths", _FLOW_PEERS, Speedup(500), Speedup(aim=5000)
+    "guaranteed", "The guaranteed number of paths", FLOW_PEERS, Speedup(500), Speedup(aim=5000)
 )
 maximum = PairRows(
-    "maximum", "The most paths, with a cut", _FLOW_PEERS, Speedup(5, 20), Speedup(50, 200)
+    "maximum", "The most paths, with a cut", FLOW_PEERS, Speedup(5, 20), Speedup(50, 200)
 )
 shortest = PairRows(
     "shortest", "The two cheapest paths", "`SimpleMinCostFlow`", Speedup(), Speedup(20, 200)
