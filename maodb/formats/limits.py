@@ -28,7 +28,8 @@ def check_declared(n_vertices: int, n_mentions: int) -> None:
     if n_vertices > n_mentions + MAX_UNMENTIONED_VERTICES:
         raise Problem(
             f"{n_vertices:,} vertices are declared, which is past the limit of "
-            f"{MAX_UNMENTIONED_VERTICES:,} that a file may declare and never mention; correct the count"
+            f"{MAX_UNMENTIONED_VERTICES:,} in one file that appear nowhere else; "
+            "correct the count"
         )
 
 

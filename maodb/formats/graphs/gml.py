@@ -8,6 +8,7 @@ from typing import Any
 from maodb.formats.builder import Found
 from maodb.formats.diagnostics import Problem, shown
 from maodb.formats.graphs.objects import Document, Element, build_documents
+from maodb.formats.graphs.runs import Hole, Run, RunFinder
 from maodb.formats.input.text import Text
 from maodb.formats.limits import check_nesting
 from maodb.formats.options import ImportOptions
@@ -28,6 +29,11 @@ _START = re.compile(
 )
 _ENTITY = re.compile(r"&(?:#([0-9]{1,7})|#[xX]([0-9a-fA-F]{1,6})|(\w{1,32}));")
 _STRUCTURE = frozenset(["graph", "node", "edge", "id", "source", "target", "directed"])
+_IDS = {"node": ("id",), "edge": ("source", "target")}
+# For a run: what needs no decoding, and an id that is its own name.
+_PLAIN_TEXT = r'[^"&\n]*+'
+_PLAIN_NUMBER = r"[-+]?[0-9.][-+0-9.eE]{0,28}+"
+_PLAIN_IDS = {"text": r'[^"&\n]{1,250}+', "whole": r"-?[1-9][0-9]{0,17}+|0"}
 
 
 class _List(dict[str, Any]):
@@ -36,18 +42,31 @@ class _List(dict[str, Any]):
     __slots__ = ("line",)
     line: int
 
-    def lists(self, key: str) -> list["_List"]:
+    def add(self, key: str, value: Any) -> None:
+        if key not in self:
+            self[key] = value
+        elif isinstance(self[key], list):
+            self[key].append(value)
+        else:
+            self[key] = [self[key], value]
+
+    def lists(self, key: str) -> list[Any]:
         values = self.pop(key, [])
         values = values if isinstance(values, list) else [values]
-        if not all(isinstance(value, _List) for value in values):
+        if not all(isinstance(value, _List | Run) for value in values):
             raise Problem(f"`{key}` must be followed by a list in [ ]; correct it", self.line)
         return list(values)
 
-    def identifier(self, key: str, owner: str) -> str:
-        value = self.pop(key, None)
-        if value is None or isinstance(value, dict | list):
-            raise Problem(f"{owner} needs exactly one `{key}`; correct it", self.line)
-        return as_text(value)
+    def element(self, kind: str) -> Element:
+        said: Attributes = dict(self)
+        ids = []
+        for key in _IDS[kind]:
+            value = said.pop(key, None)
+            if value is None or isinstance(value, dict | list):
+                owner = "a node" if kind == "node" else "an edge"
+                raise Problem(f"{owner} needs exactly one `{key}`; correct it", self.line)
+            ids.append(as_text(value))
+        return Element(tuple(ids), said, self.line)
 
 
 def looks_like_gml(text: Text) -> bool:
@@ -55,85 +74,119 @@ def looks_like_gml(text: Text) -> bool:
 
 
 def read_gml(text: Text, options: ImportOptions) -> Iterator[Found]:
-    top = _parse(text.whole())
+    top = _Parser(text.whole()).parse()
     graphs = top.lists("graph")
     if not graphs:
         raise Problem("there is no `graph [ ... ]`; check the file, or name another --format", 1)
-    return build_documents([_document(graph, top) for graph in graphs], options, text.notes)
+    return build_documents([_document(graph, top) for graph in graphs], options, text)
 
 
 def _document(graph: _List, outside: Attributes) -> Document:
     directed = graph.pop("directed", 0) in (1, "1", "true")
     graph.pop("multigraph", None)
-    nodes = [
-        Element((node.identifier("id", "a node"),), node, node.line) for node in graph.lists("node")
-    ]
-    edges = [
-        Element(
-            (edge.identifier("source", "an edge"), edge.identifier("target", "an edge")),
-            edge,
-            edge.line,
-            directed,
-        )
-        for edge in graph.lists("edge")
-    ]
+    nodes, edges = (
+        [item if isinstance(item, Run) else item.element(kind) for item in graph.lists(kind)]
+        for kind in _IDS
+    )
+    for edge in edges:
+        (edge.model if isinstance(edge, Run) else edge).is_arc = directed
     name = graph.get("name", graph.get("label"))
     name = as_text(name) if isinstance(name, str | int) else None
-    return Document(name, nodes, edges, outside | graph, directed)
+    return Document(name, nodes, edges, outside | graph)
 
 
-def _parse(content: str) -> _List:
-    current = _List()
-    current.line = line = 1
-    counted_to = 0
-    open_lists: list[_List] = []
-    value: Any
-    for entry in _ENTRY.finditer(content):
-        kind = entry.lastgroup
-        if kind == "whole":
-            value = int(entry[kind])
-        elif kind == "text":
-            value = entry[kind]
-            if "&" in value:
-                value = _ENTITY.sub(_character, value)
-        elif kind == "word":
-            value = _word(entry[kind])
-        elif kind == "close" and open_lists:
-            current = open_lists.pop()
-            continue
-        elif kind == "end":
-            break
-        else:
-            line += content.count("\n", counted_to, entry.end())
-            counted_to = entry.end()
-            if kind != "list":
-                raise Problem(
-                    f"expected a key and its value at {shown(entry[kind or 0])}; "
-                    "look for a stray bracket or quote",
-                    line,
-                )
-            value = _List()
-            value.line = line
+class _Parser:
+    def __init__(self, content: str) -> None:
+        self._content = content
+        self._line, self._counted_to = 1, 0
+        self._runs = RunFinder()
+        self._next_try = self._runs.rest
 
-        key = entry["key"]
-        if len(open_lists) < 3 and key.lower() in _STRUCTURE:
-            key = _structural(key, len(open_lists), kind == "list", current)
-        if key not in current:
-            current[key] = value
-        elif isinstance(current[key], list):
-            current[key].append(value)
-        else:
-            current[key] = [current[key], value]
-        if kind == "list":
-            open_lists.append(current)
-            current = value
-            try:
-                check_nesting(len(open_lists))
-            except Problem as problem:
-                raise problem.at(line) from None
-    if open_lists:
-        raise Problem("this [ is never closed; the file is cut short or lacks a ]", current.line)
-    return current
+    def parse(self) -> _List:
+        top = _List()
+        top.line = 1
+        self._fill(top, 0, 0)
+        return top
+
+    def _fill(self, current: _List, position: int, depth: int) -> int:
+        """Read the entries of a list, and return where it ends."""
+        value: Any
+        while entry := _ENTRY.match(self._content, position):
+            start, position, kind = position, entry.end(), entry.lastgroup
+            if kind == "whole":
+                value = int(entry[kind])
+            elif kind == "text":
+                value = entry[kind]
+                if "&" in value:
+                    value = _ENTITY.sub(_character, value)
+            elif kind == "word":
+                value = _word(entry[kind])
+            elif kind == "list":
+                value = self._open_list(position, depth + 1)
+                position = self._fill(value, position, depth + 1)
+            else:
+                self._check_end(entry, current, depth)
+                break
+            key = entry["key"]
+            if depth < 3 and key.lower() in _STRUCTURE:
+                key = _structural(key, depth, kind == "list", current)
+            current.add(key, value)
+            if depth == 1 and position >= self._next_try and kind == "list" and key in _IDS:
+                position = self._read_run(current, key, value, start, position)
+        return position
+
+    def _line_at(self, position: int) -> int:
+        self._line += self._content.count("\n", self._counted_to, position)
+        self._counted_to = position
+        return self._line
+
+    def _open_list(self, position: int, depth: int) -> _List:
+        opened = _List()
+        opened.line = self._line_at(position)
+        try:
+            check_nesting(depth)
+        except Problem as problem:
+            raise problem.at(opened.line) from None
+        return opened
+
+    def _check_end(self, entry: re.Match[str], current: _List, depth: int) -> None:
+        if entry.lastgroup == "end" and depth:
+            raise Problem(
+                "this [ is never closed; the file is cut short or lacks a ]", current.line
+            )
+        if entry.lastgroup != ("close" if depth else "end"):
+            raise Problem(
+                f"expected a key and its value at {shown(entry[entry.lastgroup or 0])}; "
+                "look for a stray bracket or quote",
+                self._line_at(entry.end()),
+            )
+
+    def _read_run(self, graph: _List, kind: str, model: _List, start: int, end: int) -> int:
+        _, *entries, _, _ = _ENTRY.finditer(self._content, start, end)  # between its brackets
+        holes = [hole for entry in entries if (hole := _hole(entry, _IDS[kind]))]
+        if len(holes) < len(entries) or [entry["key"] for entry in entries] != list(model):
+            holes = []
+        run, end = self._runs.follow(self._content, start, end, model.element(kind), holes)
+        if run:
+            graph.add(kind, run)
+        self._next_try = end + self._runs.rest
+        return end
+
+
+def _hole(entry: re.Match[str], ids: tuple[str, ...]) -> Hole | None:
+    key, kind = entry["key"], entry.lastgroup or ""
+    if kind not in ("text", "whole", "word") or "\n" in entry[kind]:
+        return None
+    if key in ids:
+        pattern = _PLAIN_IDS.get(kind)
+        return Hole(*entry.span(kind), pattern, ids.index(key)) if pattern else None
+    if kind == "text":
+        return Hole(*entry.span(kind), _PLAIN_TEXT, key)
+    return Hole(*entry.span(kind), _PLAIN_NUMBER, key, _number)
+
+
+def _number(word: str) -> float | str:
+    return int(word) if (word[1:] if word[0] in "+-" else word).isdigit() else _word(word)
 
 
 def _structural(key: str, depth: int, is_list: bool, owner: _List) -> str:

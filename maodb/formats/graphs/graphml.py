@@ -1,18 +1,18 @@
-"""GraphML, read with expat. Entities are refused, so nothing is expanded or fetched."""
+"""GraphML: typed keys, and nodes and edges with values for them."""
 
 import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
-from xml.parsers import expat
 
 from maodb.formats.builder import Found
-from maodb.formats.diagnostics import Problem, shown
+from maodb.formats.diagnostics import Problem
 from maodb.formats.graphs.node_link import parse_json
 from maodb.formats.graphs.objects import Document, Element, build_documents
+from maodb.formats.graphs.runs import Hole, RunFinder
+from maodb.formats.graphs.xml_reader import BOOLEANS, XmlReader, required
 from maodb.formats.input.text import Text
-from maodb.formats.limits import check_nesting
 from maodb.formats.options import ImportOptions
 from maodb.formats.registry import Format
 from maodb.graph.data import Attributes
@@ -21,11 +21,19 @@ from maodb.graph.data import Attributes
 JSON_MARK = "maodb:json"
 
 _ROOT = re.compile(r"<([\w.-]+:)?graphml[\s>/]")
-_BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
+_ATTRIBUTE = r'([\w:.-]++)="([^"<&\n]*+)"'
+_DATA = r'<data key="([^"<&]*+)">([^<&\n]*+)</data>'
+_PLAIN_ELEMENT = re.compile(
+    rf"<(?P<tag>node|edge)(?P<attributes>(?:\s++{_ATTRIBUTE})++)\s*+"
+    rf"(?:/>|>(?:\s*+{_DATA})*+\s*+</(?P=tag)>)\s*+"
+)
+# What XML gives back as it stands. So short an id is within the limit on names.
+_PLAIN_ID = r'[^"<&\x00-\x1f]{1,250}+'
+_PLAIN_TEXT = r"[^<>&\x00-\x1f]*+"
 
 
 @dataclass(slots=True)
-class _Key:
+class Key:
     name: str
     kind: str = "string"
     domain: str = "all"
@@ -39,7 +47,7 @@ class _Key:
             return text
         with suppress(ValueError, KeyError):
             if self.kind == "boolean":
-                return _BOOLEANS[text.strip().lower()]
+                return BOOLEANS[text.strip().lower()]
             if self.kind in ("int", "integer", "long"):
                 return int(text)
             if self.kind in ("float", "double"):
@@ -53,63 +61,78 @@ def looks_like_graphml(text: Text) -> bool:
 
 
 def read_graphml(text: Text, options: ImportOptions) -> Iterator[Found]:
-    # Blank lines before the XML declaration are an error to expat.
-    first_line = 1 + text.head[: len(text.head) - len(text.head.lstrip())].count("\n")
-    reader = _Reader(first_line - 1)
-    try:
-        for line, block in text.blocks(first_line):
-            reader.parser.Parse(block.lstrip() if line == first_line else block)
-        reader.parser.Parse(b"", True)
-    except expat.ExpatError as error:
-        raise Problem(
-            f"the XML is broken ({expat.ErrorString(error.code)}); correct it or save it again",
-            error.lineno + first_line - 1,
-        ) from None
-    except Problem as problem:
-        raise problem.at(reader.line()) from None
+    reader = _Reader()
+    reader.read(text)
     if not reader.documents:
         raise Problem("there is no <graph> element; check the file, or name another --format", 1)
-    return build_documents(reader.documents, options, text.notes)
+    return build_documents(reader.documents, options, text)
 
 
-class _Reader:
-    def __init__(self, lines_before: int) -> None:
+class _Reader(XmlReader):
+    def __init__(self) -> None:
+        super().__init__()
         self.documents: list[Document] = []
-        self.parser = expat.ParserCreate("utf-8")
-        self.parser.buffer_text = True
-        self.parser.StartElementHandler = self._start
-        self.parser.EndElementHandler = self._end
         self.parser.CharacterDataHandler = self._characters
-        self.parser.EntityDeclHandler = self.parser.SkippedEntityHandler = _refuse_entity
-        self._lines_before = lines_before
-        self._keys: dict[str, _Key] = {}
-        self._key = _Key("")
-        self._tags: list[str] = []
+        self.parser.StartDoctypeDeclHandler = self._expect_declarations
+        self._runs: RunFinder | None = RunFinder()
+        self._latest = -1, Element((), {})  # and the byte at which it starts
+        self._keys: dict[str, Key] = {}
+        self._key = Key("")
         self._owners: list[Element] = []  # the graphs, nodes and edges that are open
         self._value_depth = 0  # of the open <data> or <default>, whose content is not GraphML
         self._text: list[str] = []
         self._drawn_label = ""
         self._is_drawing = False
 
-    def line(self) -> int:
-        return self.parser.CurrentLineNumber + self._lines_before
+    def _expect_declarations(self, _name: str, _system: Any, _public: Any, is_inline: int) -> None:
+        """They could change how expat reads an attribute."""
+        if is_inline:
+            self._runs = None
 
-    def _start(self, qualified: str, given: dict[str, str]) -> None:
-        tag = qualified.rpartition(":")[2]
-        self._tags.append(tag)
-        check_nesting(len(self._tags))
+    def read_block(self, block: bytes) -> None:
+        text, position = block.decode(), 0
+        while self._runs and (plain := _PLAIN_ELEMENT.search(text, position + self._runs.rest)):
+            self.feed(text[position : plain.start()].encode())
+            expected = self.bytes_fed
+            self.feed(plain[0].encode())
+            position = plain.end()
+            # Only expat can tell an element from the same text in a comment or a value.
+            if self._runs and self._latest[0] == expected and self.tags[-1:] == ["graph"]:
+                position = self._read_run(self._runs, plain, self._latest[1])
+        self.feed(text[position:].encode())
+
+    def _read_run(self, runs: RunFinder, plain: re.Match[str], model: Element) -> int:
+        is_node = plain["tag"] == "node"
+        fields: dict[str, str | int] = (
+            {"id": 0} if is_node else {"source": 0, "target": 1, "id": "id"}
+        )
+        holes = [
+            Hole(*found.span(2), _PLAIN_ID, fields[found[1]])
+            for found in re.compile(_ATTRIBUTE).finditer(plain.string, *plain.span("attributes"))
+            if found[1] in fields
+        ]
+        for found in re.compile(_DATA).finditer(plain.string, *plain.span()):
+            key = self._keys.get(found[1]) or Key(found[1])
+            holes.append(Hole(*found.span(2), _PLAIN_TEXT, key.name, key.value))
+        run, end = runs.follow(plain.string, *plain.span(), model, [] if model.verbatim else holes)
+        if run:
+            (self.documents[-1].nodes if is_node else self.documents[-1].edges).append(run)
+            self.lines_skipped += run.height * len(run)
+        return end
+
+    def start(self, tag: str, given: dict[str, str]) -> None:
         if self._value_depth:
             self._is_drawing = True
         elif tag == "key":
             kind = "json" if JSON_MARK in given else given.get("attr.type", "string").lower()
-            name = given.get("attr.name") or _required(given, "id", tag)
-            self._key = _Key(name, kind, given.get("for", "all"))
-            self._keys[_required(given, "id", tag)] = self._key
+            name = given.get("attr.name") or required(given, "id", tag)
+            self._key = Key(name, kind, given.get("for", "all"))
+            self._keys[required(given, "id", tag)] = self._key
         elif tag in ("data", "default"):
             if tag == "data":
-                name = _required(given, "key", tag)
-                self._key = self._keys.get(name) or _Key(name)
-            self._value_depth = len(self._tags)
+                name = required(given, "key", tag)
+                self._key = self._keys.get(name) or Key(name)
+            self._value_depth = len(self.tags)
             self._text, self._drawn_label, self._is_drawing = [], "", False
         elif tag == "graph":
             self._open_graph(given)
@@ -123,33 +146,33 @@ class _Reader:
         if self._owners:
             self.documents[-1].notes.add("merged {n} nested graph(s) into the outer one")
         else:
-            self.documents.append(Document(given.get("id"), directed=graph.is_arc))
+            self.documents.append(Document(given.get("id")))
         self._owners.append(graph)
 
     def _open_element(self, tag: str, given: dict[str, str]) -> None:
         if not self._owners:
             raise Problem(f"a <{tag}> lies outside any <graph>; move it inside")
         if tag == "node":
-            element = Element((_required(given, "id", tag),), {}, self.line())
+            element = Element((required(given, "id", tag),), {}, self.line())
             self.documents[-1].nodes.append(element)
         else:
-            ends = _required(given, "source", tag), _required(given, "target", tag)
-            is_arc = _BOOLEANS.get(given.get("directed", "").lower(), self._owners[-1].is_arc)
+            ends = required(given, "source", tag), required(given, "target", tag)
+            is_arc = BOOLEANS.get(given.get("directed", "").lower(), self._owners[-1].is_arc)
             element = Element(
                 ends, {"id": given["id"]} if "id" in given else {}, self.line(), is_arc
             )
             self.documents[-1].edges.append(element)
         self._owners.append(element)
+        self._latest = self.parser.CurrentByteIndex, element
 
     def _characters(self, text: str) -> None:
         if self._value_depth:
             self._text.append(text)
-            if self._tags[-1] in ("NodeLabel", "EdgeLabel", "Label.Text"):
+            if self.tags[-1] in ("NodeLabel", "EdgeLabel", "Label.Text"):
                 self._drawn_label = self._drawn_label or text.strip()
 
-    def _end(self, _qualified: str) -> None:
-        tag = self._tags.pop()
-        if self._value_depth > len(self._tags):
+    def end(self, tag: str) -> None:
+        if self._value_depth > len(self.tags):
             self._value_depth = 0
             self._close_value(tag)
         elif not self._value_depth and tag in ("graph", "node", "edge"):
@@ -174,16 +197,6 @@ class _Reader:
                 owner.verbatim = (owner.verbatim or {}) | verbatim
             else:
                 owner.said[self._key.name] = self._key.value(text)
-
-
-def _required(given: dict[str, str], name: str, tag: str) -> str:
-    if name not in given:
-        raise Problem(f"a <{tag}> has no `{name}`; add it")
-    return given[name]
-
-
-def _refuse_entity(name: str, *_details: object) -> None:
-    raise Problem(f"the XML entity {shown(name)} is not expanded, for safety; write its text out")
 
 
 FORMATS = [

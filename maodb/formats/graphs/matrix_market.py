@@ -28,7 +28,7 @@ def read_matrix_market(text: Text, options: ImportOptions) -> Iterator[Found]:
     kinds = set(banner[1].lower().split()) if banner else set()
     is_dense = "array" in kinds
     line, words = first_statement(text, ("%", "#"))
-    builder = GraphBuilder(options, "fold", directed="general" in kinds)
+    builder = GraphBuilder(options, "fold", "general" in kinds if banner else options.directed)
     try:
         n, n_entries = _read_size(words, kinds)
         n_read = 0

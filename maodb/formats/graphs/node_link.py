@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from maodb.formats.builder import Found
-from maodb.formats.diagnostics import Problem, shown
+from maodb.formats.diagnostics import Notes, Problem, shown
 from maodb.formats.graphs.objects import Document, Element, build_documents
 from maodb.formats.input.text import Text
 from maodb.formats.limits import MAX_NESTING, check_nesting
@@ -16,6 +16,8 @@ from maodb.formats.values import as_text, strict_json
 
 _START = re.compile(r'\s*(\[\s*)?\{\s*("(?:[^"\\\n]|\\.)*+"\s*:|\}\s*\Z)')
 _GRAPH_KEY = re.compile(r'"(nodes|links|edges)"\s*:\s*[\[{]')
+_BY_PLACE = "nodelink1"
+_PLACES_NOTE = "read the ends of the edges as places in the list of nodes, from 0"
 _BLANK = re.compile(r"\s*")
 _DECODER = json.JSONDecoder(strict=False)
 
@@ -69,7 +71,7 @@ def read_node_link(text: Text, options: ImportOptions) -> Iterator[Found]:
         graphs += value if isinstance(value, list) else [value]
     if graphs and all(isinstance(g, dict) and _end_keys(g, options) for g in graphs):
         graphs = [{"edges": graphs}]  # bare records, as a data frame writes them
-    return build_documents([_document(graph, options) for graph in graphs], options, text.notes)
+    return build_documents([_document(graph, options) for graph in graphs], options, text)
 
 
 def _document(graph: Any, options: ImportOptions) -> Document:
@@ -82,20 +84,33 @@ def _document(graph: Any, options: ImportOptions) -> Document:
         raise Problem('expected an object with "nodes" and "edges" or "links"; check the file')
     if "adjacency" in graph:
         raise Problem("this is adjacency JSON; write it with networkx's node_link_data instead")
-    document = Document(directed=graph.pop("directed", False) in (True, "true"))
+    document = Document()
+    directed = graph.pop("directed", options.directed) in (True, "true")
     graph.pop("multigraph", None)
-    edges = [*_listed(graph, "edges"), *_listed(graph, "links")]
-    document.edges = [_edge(edge, i, document.directed, options) for i, edge in enumerate(edges, 1)]
+    links = _listed(graph, "links")
+    by_place = _means_places(graph, links, options)
+    listed = [*_listed(graph, "edges"), *links]
+    edges = [_edge(edge, i, directed, options) for i, edge in enumerate(listed, 1)]
     if "nodes" in graph:
-        _read_nodes(_listed(graph, "nodes"), document)
+        document.nodes += _nodes(_listed(graph, "nodes"), edges, by_place, document.notes)
     else:
-        ends = dict.fromkeys(name for edge in document.edges for name in edge.ids)
+        ends = dict.fromkeys(name for edge in edges for name in edge.ids)
         document.nodes = [Element((name,), {}) for name in ends]
+    document.edges += edges
     own = graph.pop("graph") if isinstance(graph.get("graph"), dict) else {}
     document.attributes = graph | own
     name = document.attributes.get("name", document.attributes.get("id"))
     document.name = as_text(name) if isinstance(name, str | int) else None
     return document
+
+
+def _means_places(graph: dict[str, Any], links: list[Any], options: ImportOptions) -> bool | None:
+    """Whether the ends count places among the nodes, as networkx 1 wrote. None: they cannot."""
+    if options.format == _BY_PLACE:
+        return True
+    if not (links and isinstance(links[0], dict) and type(links[0].get("source")) is int):
+        return None
+    return isinstance(graph.get("graph"), list) and options.format is None  # only in networkx 1
 
 
 def _has_lists(graph: Any) -> bool:
@@ -149,9 +164,11 @@ def _id(value: Any) -> str:
     return as_text(strict_json(value))
 
 
-def _read_nodes(nodes: list[Any], document: Document) -> None:
+def _nodes(
+    nodes: list[Any], edges: list[Element], by_place: bool | None, notes: Notes
+) -> list[Element]:
     nodes = [node if isinstance(node, dict) else {"id": node} for node in nodes]
-    ends = {name for edge in document.edges for name in edge.ids}
+    ends = {name for edge in edges for name in edge.ids}
     places = [str(place) for place in range(len(nodes))]
     lacking = [place for place, node in enumerate(nodes, 1) if node.get("id") is None]
     if not lacking:
@@ -162,14 +179,22 @@ def _read_nodes(nodes: list[Any], document: Document) -> None:
         keys = (key for key in ("key", "name", "label") if all(key in node for node in nodes))
         named = ([_id(node[key]) for node in nodes] for key in keys)
         ids = next((names for names in named if ends and ends <= set(names)), places)
-    if ends and ends.isdisjoint(ids) and ends <= set(places):
-        document.notes.add("read the ends of the edges as places in the list of nodes, from 0")
-        for edge in document.edges:
-            edge.ids = tuple(ids[int(place)] for place in edge.ids)
-    document.nodes = [Element((name,), node) for name, node in zip(ids, nodes, strict=True)]
+    if ends <= set(places) and any(ids[int(place)] != place for place in ends):
+        are_ids = ends <= set(ids)
+        if by_place or ends.isdisjoint(ids) or (by_place is not None and not are_ids):
+            notes.add(_PLACES_NOTE + "; --format json reads them as ids" * are_ids)
+            for edge in edges:
+                edge.ids = tuple(ids[int(place)] for place in edge.ids)
+        elif by_place is not None:
+            notes.add(
+                f"read the ends of the edges as ids; --format {_BY_PLACE} reads them as places in "
+                "the list of nodes, as networkx 1 wrote them"
+            )
+    return [Element((name,), node) for name, node in zip(ids, nodes, strict=True)]
 
 
 FORMATS = [
+    Format(_BY_PLACE, "", read_node_link),
     Format(
         "json",
         ".json .jsonl .cyjs",
@@ -177,5 +202,5 @@ FORMATS = [
         looks_like_json,
         aliases="nodelink",
         is_established=True,
-    )
+    ),
 ]

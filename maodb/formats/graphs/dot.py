@@ -1,0 +1,209 @@
+"""Graphviz DOT. Subgraphs join their graph, and ports become attributes."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise, product
+from typing import NamedTuple
+
+from maodb.formats.builder import Found
+from maodb.formats.diagnostics import Problem
+from maodb.formats.graphs.dot_tokens import BARE, END, GAP, NAME, QUOTED, Tokens
+from maodb.formats.graphs.objects import Document, Element, build_documents
+from maodb.formats.input.text import Text
+from maodb.formats.limits import FREE_INFLATION_BYTES, MAX_INFLATION, check_nesting
+from maodb.formats.options import ImportOptions
+from maodb.formats.registry import Format
+from maodb.formats.values import typed_cell
+from maodb.graph.data import Attributes
+
+_START = re.compile(
+    rf"{GAP}(?:strict\b{GAP})?(?:di)?graph\b{GAP}(?:{QUOTED}|{BARE})?{GAP}\{{", re.I | re.DOTALL
+)
+_BYTES_AN_ELEMENT = 64
+
+# The nodes at one end of an edge statement, each with its port.
+_Side = list[tuple[str, str]]
+
+
+class _Scope(NamedTuple):
+    """A graph or a subgraph: its nodes, and its defaults for `graph`, `node` and `edge`."""
+
+    members: dict[str, None]
+    defaults: dict[str, Attributes]
+    depth: int
+
+
+class _Budget:
+    """`{a b} -- {c d}` and defaults multiply what is written, so they count as compression."""
+
+    def __init__(self, size: int) -> None:
+        self._left = max(FREE_INFLATION_BYTES, MAX_INFLATION * size)
+
+    def spend(self, count: int, said: Attributes | None = None) -> None:
+        size = sum(len(key) + len(value) + 8 for key, value in said.items()) if said else 0
+        self._left -= count * (_BYTES_AN_ELEMENT + size)
+        if self._left < 0:
+            raise Problem(
+                f"its subgraphs and defaults expand past the limit of {MAX_INFLATION} times its "
+                "size; if it is sound, write it out with `dot -Tcanon`"
+            )
+
+
+def looks_like_dot(text: Text) -> bool:
+    return bool(_START.match(text.head))
+
+
+def read_dot(text: Text, options: ImportOptions) -> Iterator[Found]:
+    source = text.whole()
+    tokens, budget = Tokens(source), _Budget(len(source))
+    documents = []
+    try:
+        while tokens.kind != END:
+            documents.append(_Graph(tokens, budget).read())
+            tokens.skip(";")
+    except Problem as problem:
+        raise problem.at(tokens.line) from None
+    return build_documents(documents, options, text)
+
+
+class _Graph:
+    def __init__(self, tokens: Tokens, budget: _Budget) -> None:
+        self._tokens = tokens
+        self._budget = budget
+        self._is_strict = tokens.skip("strict")
+        self._is_directed = tokens.skip("digraph")
+        if not self._is_directed:
+            tokens.take("graph")
+        self._document = Document((tokens.name() if tokens.kind == NAME else "") or None)
+        self._nodes: dict[str, Element] = {}
+        self._edges: dict[object, Element] = {}
+        self._subgraphs: dict[tuple[int, str], _Scope] = {}  # by depth and name
+
+    def read(self) -> Document:
+        document = self._document
+        top = _Scope({}, {"graph": {}, "node": {}, "edge": {}}, 0)
+        self._read_body(top)
+        document.attributes = _typed(top.defaults["graph"])
+        for element in (*self._nodes.values(), *self._edges.values()):
+            element.said = _typed(element.said)
+        for edge in self._edges.values():
+            heading = edge.said.get("dir", "forward" if self._is_directed else "none")
+            edge.is_arc = heading in ("forward", "back")
+            if heading == "back":
+                edge.ids = edge.ids[::-1]
+            is_hidden = "invis" in str(edge.said.get("style"))
+            document.notes.add("kept {n} edge(s) that Graphviz would not draw", is_hidden)
+        document.nodes, document.edges = list(self._nodes.values()), list(self._edges.values())
+        return document
+
+    def _read_body(self, scope: _Scope) -> None:
+        tokens = self._tokens
+        check_nesting(scope.depth)
+        tokens.take("{")
+        while not tokens.skip("}"):
+            if (kind := tokens.kind) in scope.defaults:
+                tokens.take(kind)
+                scope.defaults[kind].update(self._attributes())
+            elif not tokens.skip(";"):
+                self._read_statement(scope)
+
+    def _read_statement(self, scope: _Scope) -> None:
+        tokens = self._tokens
+        line, first = tokens.line, None
+        if tokens.kind == NAME:
+            first = tokens.name()
+            if tokens.skip("="):
+                scope.defaults["graph"][first] = tokens.name()
+                return
+        sides = [self._side(scope, first)]
+        own, other = ("->", "--") if self._is_directed else ("--", "->")
+        while tokens.skip(own):
+            sides.append(self._side(scope, None))
+        if tokens.kind == other:
+            kind = "digraph" if self._is_directed else "graph"
+            raise Problem(f"a {kind} joins its nodes with {own}, not {other}; correct one of them")
+        said = self._attributes()
+        if len(sides) == 1 and first is not None:
+            self._budget.spend(len(sides[0]), said)
+            for name, _ in sides[0]:
+                self._nodes[name].said.update(said)
+        for tails, heads in pairwise(sides):
+            self._budget.spend(len(tails) * len(heads), scope.defaults["edge"] | said)
+            for tail, head in product(tails, heads):
+                self._add_edge(tail, head, scope, said, line)
+
+    def _side(self, scope: _Scope, name: str | None) -> _Side:
+        tokens = self._tokens
+        if name is None and tokens.kind != NAME:
+            return self._subgraph(scope)
+        side = []
+        while not side or tokens.skip(","):
+            name = tokens.name() if side or name is None else name
+            port = []
+            while tokens.skip(":"):
+                port.append(tokens.name())
+            if name not in self._nodes:
+                self._budget.spend(1, scope.defaults["node"])
+                self._nodes[name] = Element((name,), dict(scope.defaults["node"]), tokens.line)
+            scope.members[name] = None
+            side.append((name, ":".join(port)))
+        return side
+
+    def _subgraph(self, outer: _Scope) -> _Side:
+        tokens = self._tokens
+        if tokens.kind not in ("subgraph", "{"):
+            raise tokens.unexpected("a name or a subgraph")
+        for said in outer.defaults.values():
+            self._budget.spend(1, said)
+        defaults = {kind: dict(said) for kind, said in outer.defaults.items()}
+        scope = _Scope({}, defaults, outer.depth + 1)
+        if tokens.skip("subgraph") and tokens.kind == NAME:
+            scope = self._subgraphs.setdefault((scope.depth, tokens.name()), scope)
+        if tokens.kind == "{":
+            self._read_body(scope)
+        self._budget.spend(len(scope.members))
+        outer.members.update(scope.members)
+        return [(name, "") for name in scope.members]
+
+    def _add_edge(
+        self,
+        tail: tuple[str, str],
+        head: tuple[str, str],
+        scope: _Scope,
+        said: Attributes,
+        line: int,
+    ) -> None:
+        """An edge is mentioned again, not repeated, in a strict graph or under the same `key`."""
+        ends = tail[0], head[0]
+        identity: object = len(self._edges)
+        if self._is_strict or "key" in said:
+            pair = ends if self._is_directed else frozenset(ends)
+            identity = pair if self._is_strict else (pair, said["key"])
+        if identity in self._edges:
+            self._document.notes.add("read {n} repeated edge(s) once, as Graphviz does")
+        else:
+            self._edges[identity] = Element(ends, dict(scope.defaults["edge"]), line)
+        ports = {key: port for key, port in (("tailport", tail[1]), ("headport", head[1])) if port}
+        self._edges[identity].said.update(ports | said)
+
+    def _attributes(self) -> Attributes:
+        tokens = self._tokens
+        said: Attributes = {}
+        while tokens.skip("["):
+            while not tokens.skip("]"):
+                if not (tokens.skip(",") or tokens.skip(";")):
+                    key = tokens.name()
+                    said[key] = tokens.name() if tokens.skip("=") else "true"
+        return said
+
+
+def _typed(said: Attributes) -> Attributes:
+    """An empty value is none, and the label `\\N` is the node's name."""
+    return {
+        key: typed_cell(text, " ") if key != "label" else text
+        for key, text in said.items()
+        if text not in ("", "\\N")
+    }
+
+
+FORMATS = [Format("dot", ".dot .gv", read_dot, looks_like_dot, aliases="gv graphviz")]
