@@ -55,7 +55,8 @@ class EvenTest:
         self.next_to = ints(n)  # 1 + the last of the first k vertices that this one has an arc to
         self.taken_in = ints(n)  # the last turn in which a short path used the vertex
         self.turn = self.slots_read = 0
-        self.flow: Flow = None  # type: ignore[assignment]  # made on first use
+        self.flow: Flow = None  # type: ignore[assignment]  # made on first use, like `routes`
+        self.routes: Routes = None  # type: ignore[assignment]
         self.proof: Vector = None  # type: ignore[assignment]  # the paths that are not in `chunks`
 
     def certificate(self, k: cython.int) -> Any:

@@ -19,7 +19,10 @@ SEEN = cython.declare(cython.uchar, 1)
 SINK = cython.declare(cython.uchar, 2)
 # The share of a flow that rounding may take. Whole numbers below its inverse stay exact.
 ROUNDING = cython.declare(cython.double, 1e-13)
-NEAR_WORK_PER_FAR = cython.declare(cython.longlong, 4)
+LONG_PATH = cython.declare(cython.int, 12)
+# The work that far vertices may cost, for each unit that a near one with such paths has cost.
+FAR_SHARE_IF_SHORT = cython.declare(cython.double, 0.125)
+FAR_SHARE_IF_LONG = cython.declare(cython.double, 16)
 SLOTS_PER_PAUSE = cython.declare(cython.longlong, 1 << 20)
 
 
@@ -51,7 +54,9 @@ class GrowingSink:
     shuffled: cython.int[::1]
     drawn: cython.int
     is_far: cython.bint
-    credit: cython.longlong  # work that far vertices may still cost, times NEAR_WORK_PER_FAR
+    has_long_path: cython.bint
+    work: cython.longlong  # this and the two before are of the last vertex chosen
+    credit: cython.double  # the work that far vertices may still cost
     slots_read: cython.longlong
     paths: Vector
     amounts: list[float]
@@ -73,8 +78,8 @@ class GrowingSink:
         self.shuffled = view(np.arange(n, dtype=np.int32))
         shuffle(self.shuffled)
         self.stuck = self.drawn = self.slots_read = 0
-        self.credit = -NEAR_WORK_PER_FAR * len(self.arc)
-        self.is_far = False
+        self.credit, self.work = -len(self.arc), 0
+        self.is_far = self.has_long_path = False
         self.absorb(0)
 
     def smaller_cut(self, bound: cython.double, floor: cython.double) -> tuple[float, Any]:
@@ -127,7 +132,10 @@ class GrowingSink:
 
     @cython.cfunc
     def choose(self) -> cython.int:
-        self.is_far = False
+        share: cython.double = FAR_SHARE_IF_LONG if self.has_long_path else FAR_SHARE_IF_SHORT
+        self.credit += self.work * (-1 if self.is_far else share)
+        self.is_far = self.has_long_path = False
+        self.work = 0
         while self.credit <= 0 and self.nearest.size > 0:
             x: cython.int = self.nearest.pop()
             if self.state[x] != SINK:
@@ -232,6 +240,7 @@ class GrowingSink:
             length += 1
             place = self.parent[place]
         self.missing -= amount
+        self.has_long_path |= length > LONG_PATH
         if write:
             self.write_path(end, length)
             self.amounts.append(amount)
@@ -282,7 +291,7 @@ class GrowingSink:
     @cython.cfunc
     @cython.inline
     def count_work(self, slots: cython.longlong) -> cython.void:
-        self.credit += -NEAR_WORK_PER_FAR * slots if self.is_far else slots
+        self.work += slots
         self.slots_read += slots
         if self.slots_read > SLOTS_PER_PAUSE:
             self.slots_read = 0
