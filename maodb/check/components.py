@@ -1,35 +1,13 @@
-"""What hangs together, for checking that a cut separates. This module is compiled."""
+"""What hangs together, for checking that a cut separates."""
 
 from typing import Any
 
-import cython
 import numpy as np
 
-from maodb.arrays import Flags, Ints, Longs
+from maodb.arrays import Flags, Longs
+from maodb.check.compiled.reach import component_labels as component_labels
+from maodb.check.compiled.reach import reached
 from maodb.check.edges import SideBySide
-
-view: Any = memoryview  # from which uncompiled code reads Python's own numbers
-
-
-def component_labels(n: cython.int, u: Ints, v: Ints) -> Ints:
-    """Label each vertex with the smallest vertex of its component."""
-    labels = np.arange(n, dtype=np.int32)
-    label: cython.int[::1] = view(labels)
-    first: cython.const[cython.int][::1] = _vertices(n, u)
-    second: cython.const[cython.int][::1] = _vertices(n, v)
-    i: cython.Py_ssize_t
-    for i in range(min(len(first), len(second))):
-        x: cython.int = first[i]
-        y: cython.int = second[i]
-        while label[x] != label[y]:  # Rem's union: hang the larger label under the smaller
-            if label[x] < label[y]:
-                x, y = y, x
-            above: cython.int = label[x]
-            label[x] = label[y]
-            x = above
-    for i in range(len(label)):
-        label[i] = label[label[i]]
-    return labels
 
 
 def hang_together(graphs: SideBySide, vertices: Flags, edges: Flags) -> Flags:
@@ -45,7 +23,7 @@ def hang_together(graphs: SideBySide, vertices: Flags, edges: Flags) -> Flags:
     roots = marked[
         np.searchsorted(marked, bounds[np.flatnonzero(counts_by_graph(vertices, bounds))])
     ]
-    both_ways = _reached(whole.n, tails, heads, roots) & _reached(whole.n, heads, tails, roots)
+    both_ways = reached(whole.n, tails, heads, roots) & reached(whole.n, heads, tails, roots)
     is_whole: Flags = counts_by_graph(vertices & ~both_ways, bounds) == 0
     return is_whole
 
@@ -63,41 +41,8 @@ def least_degrees(graphs: SideBySide, u: Any, v: Any) -> Longs:
     n, bounds = graphs.union.n, graphs.vertex_bounds
     degrees = np.bincount(u, minlength=n + 1) + np.bincount(v, minlength=n + 1)
     degrees[n] = len(u)
-    sizes = np.diff(bounds)
-    return np.where(sizes > 0, np.minimum.reduceat(degrees, bounds[: len(sizes)]), 0)
+    return np.where(np.diff(bounds) > 0, np.minimum.reduceat(degrees, bounds[:-1]), 0)
 
 
 def counts_by_graph(marks: Flags, bounds: Longs) -> Longs:
     return np.diff(np.searchsorted(np.flatnonzero(marks), bounds))
-
-
-def _reached(n: cython.int, tails: Ints, heads: Ints, roots: Longs) -> Flags:
-    tail: cython.const[cython.int][::1] = _vertices(n, tails)
-    head: cython.const[cython.int][::1] = _vertices(n, heads)
-    last_arc: cython.int[::1] = view(np.full(n, -1, np.int32))
-    previous_arc: cython.int[::1] = view(np.empty(len(tails), np.int32))
-    marks = np.zeros(n, np.uint8)
-    marks[roots] = True
-    is_reached: cython.uchar[::1] = view(marks)
-    stack: cython.int[::1] = view(np.resize(roots.astype(np.int32), n))
-    size: cython.Py_ssize_t = len(roots)
-    arc: cython.int
-    for arc in range(len(tail)):
-        previous_arc[arc], last_arc[tail[arc]] = last_arc[tail[arc]], arc
-    while size:
-        size -= 1
-        arc = last_arc[stack[size]]
-        while arc >= 0:
-            if not is_reached[head[arc]]:
-                is_reached[head[arc]] = True
-                stack[size] = head[arc]
-                size += 1
-            arc = previous_arc[arc]
-    return marks.view(np.bool_)
-
-
-def _vertices(n: cython.int, numbers: Any) -> Any:
-    """Compiled code does not check its indices, and these may come from damaged rows."""
-    if len(numbers) and not 0 <= numbers.min() <= numbers.max() < n:
-        raise IndexError("an edge ends outside the graph")
-    return view(np.ascontiguousarray(numbers, np.int32))

@@ -14,9 +14,9 @@ import numpy as np
 from maodb.arrays import Flags, Floats, Longs
 from maodb.check.carrying_paths import TOLERANCE, check_carrying_paths
 from maodb.check.certificates import check_certificate
+from maodb.check.compiled.lower_bounds import PROVED, REFUTED, try_lower_bounds
 from maodb.check.components import counts_by_graph, hang_together, least_degrees, shapes
 from maodb.check.edges import Edges, FlawError, SideBySide, require
-from maodb.check.lower_bounds import PROVED, REFUTED, try_lower_bounds
 
 # How many arcs the flows may look at for one claim: a fraction of a second's worth.
 EFFORT = 30_000_000

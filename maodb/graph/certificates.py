@@ -6,12 +6,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from maodb.arrays import Flags, Floats, Ints, Longs
+from maodb.errors import DatabaseError
 from maodb.graph.digraph import Digraph
 from maodb.graph.topology import Adjacency, Topology
 from maodb.kernels.adjacency import build_adjacency
 from maodb.kernels.edge_paths import ForestPaths
 from maodb.kernels.even_test import EvenTest
 from maodb.kernels.growing_sink import GrowingSink
+
+# Typical sizes. Paths round a long, thin ring take several times as much.
+_BYTES_A_PATH = 16
+_BYTES_A_WEIGHTED_PATH = 20
 
 
 def certificate(
@@ -28,6 +33,8 @@ def certificate(
     if measure == "weighted":
         return _carrying_paths(topology, np.ones(topology.m) if weights is None else weights, value)
     k = int(value)
+    if measure == "vertex" and not 0 < k <= topology.min_degree:
+        raise DatabaseError(f"the vertex connectivity cannot be {k}; run maodb verify")
     if one_way is not None and one_way.any():
         first, second = _both_ways(Digraph(topology, one_way), measure, k)
         return _packed([len(first)], first, second)
@@ -44,13 +51,13 @@ def estimated_bytes(
     if value == 0:
         return 0
     if measure == "weighted":
-        return 40 * m
-    k, halves = int(value), 2 if one_way is not None and one_way.any() else 1
-    paths = (n - 1) * k
+        return _BYTES_A_WEIGHTED_PATH * 2 * m
+    k, one_ways = int(value), 0 if one_way is None else int(one_way.sum())
+    bundles = n - 1
     if measure == "vertex":
-        apart = max(0.0, 1 - m / math.comb(n, 2))
-        paths = (n - k + round(apart * math.comb(k, 2))) * k
-    return halves * 16 * paths
+        share_apart = max(0.0, 1 - (2 * m - one_ways) / (n * (n - 1)))
+        bundles = n - k + round(share_apart * math.comb(k, 2))
+    return (2 if one_ways else 1) * _BYTES_A_PATH * k * bundles
 
 
 def _both_ways(graph: Digraph, measure: str, k: int) -> list[Any]:

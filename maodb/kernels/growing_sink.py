@@ -19,6 +19,7 @@ SEEN = cython.declare(cython.uchar, 1)
 SINK = cython.declare(cython.uchar, 2)
 # The share of a flow that rounding may take. Whole numbers below its inverse stay exact.
 ROUNDING = cython.declare(cython.double, 1e-13)
+NARROW_SHARE = cython.declare(cython.double, 0.25)
 LONG_PATH = cython.declare(cython.int, 12)
 # The work that far vertices may cost, for each unit that a near one with such paths has cost.
 FAR_SHARE_IF_SHORT = cython.declare(cython.double, 0.125)
@@ -43,7 +44,8 @@ class GrowingSink:
     room: cython.double[::1]
     changed: Vector  # the arcs whose room may differ from their capacity
     missing: cython.double
-    negligible: cython.double  # an arc with no more room than this is full
+    narrow: cython.double  # an arc with no more room than this is left for later
+    widest_left: cython.double
     state: cython.uchar[::1]
     queue: cython.int[::1]
     parent: cython.int[::1]  # this and the next go by place in the queue
@@ -75,7 +77,8 @@ class GrowingSink:
         self.arc_into = ints(n)
         self.attached = floats(n)
         self.nearest = Heap()
-        self.shuffled = view(np.arange(n, dtype=np.int32))
+        # Hubs come up early, since they make searches dear for as long as they are not absorbed.
+        self.shuffled = view(np.concatenate((np.arange(n, dtype=np.int32), adjacency[1])))
         shuffle(self.shuffled)
         self.stuck = self.drawn = self.slots_read = 0
         self.credit, self.work = -len(self.arc), 0
@@ -166,28 +169,40 @@ class GrowingSink:
         room: cython.double[::1],
         write: cython.bint,
     ) -> cython.bint:
-        """Fill the source's arcs one by one, first those into the sink. Say if that is enough.
+        """Say if the amount can flow. If not, the stuck vertices are the side of a least cut.
 
+        Arcs into the sink come first, then wide paths: a flow of narrow ones has far too many.
         With `write`, `room` is a flow, and the paths are taken out of it and written down.
         """
         enough: cython.double = amount * ROUNDING
-        self.missing, self.negligible = amount, enough / len(room)
-        self.forget(0, self.stuck)
-        self.queue[0], self.state[source], self.stuck = source, SEEN, 1
-        is_direct: cython.int
+        negligible: cython.double = enough / len(room)
+        is_direct: cython.bint = True
         slot: cython.int
-        for is_direct in range(1, -1, -1):
+        self.missing, self.narrow = amount, negligible
+        while True:
+            self.forget(0, self.stuck)
+            self.queue[0], self.state[source], self.stuck = source, SEEN, 1
+            self.widest_left = 0
             for slot in range(self.start[source], self.start[source + 1]):
                 y: cython.int = self.neighbour[slot]
-                if (self.state[y] == SINK) != is_direct:
-                    continue
-                while room[self.arc[slot]] > self.negligible and self.state[y] != SEEN:
+                while room[self.arc[slot]] > self.narrow and self.may_go(y, is_direct):
                     end: cython.int = self.search(slot, slot - self.start[source], room)
                     if end != NONE:
                         self.augment(end, room, write)
+                        self.narrow = min(self.narrow, self.missing * NARROW_SHARE)
                     if self.missing <= enough:
                         return True
-        return False
+                if self.state[y] != SEEN:
+                    self.widest_left = max(self.widest_left, room[self.arc[slot]])
+            if self.widest_left <= negligible:
+                return False
+            is_direct, self.narrow = False, min(self.widest_left, self.missing) * NARROW_SHARE
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def may_go(self, y: cython.int, is_direct: cython.bint) -> cython.bint:
+        return self.state[y] == SINK or (self.state[y] == FREE and not is_direct)
 
     @cython.cfunc
     def search(self, slot: cython.int, offset: cython.int, room: cython.double[::1]) -> cython.int:
@@ -207,12 +222,15 @@ class GrowingSink:
             slot = first + offset if offset < last - first else first
             self.count_work(last - first)
             for _ in range(last - first):
-                is_new: cython.bint = self.state[self.neighbour[slot]] != SEEN
-                if is_new and room[self.arc[slot]] > self.negligible:
-                    if self.visit(tail, head, slot):
+                if self.state[self.neighbour[slot]] != SEEN:
+                    width: cython.double = room[self.arc[slot]]
+                    if width <= self.narrow:
+                        self.widest_left = max(self.widest_left, width)
+                    elif self.visit(tail, head, slot):
                         self.forget(self.stuck, tail)
                         return tail
-                    tail += 1
+                    else:
+                        tail += 1
                 slot = slot + 1 if slot + 1 < last else first
             head += 1
         self.stuck = tail

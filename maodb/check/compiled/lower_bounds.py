@@ -1,4 +1,4 @@
-"""Proves that a graph has no smaller cut, by plain augmenting paths. This module is compiled.
+"""Proves that a graph has no smaller cut, by plain augmenting paths.
 
 Put the vertices in any order. No edge cut is below k if each vertex can send k to those before it.
 No vertex cut is, if among the first k vertices each can send k to each other that it has no arc to,
@@ -16,7 +16,7 @@ from maodb.check.edges import SideBySide
 
 PROVED, UNPROVED, REFUTED = range(3)
 
-view: Any = memoryview  # from which uncompiled code reads Python's own numbers
+view: Any = memoryview
 NONE = cython.declare(cython.int, -1)
 UNLIMITED = cython.declare(cython.double, float("inf"))
 STEPS_PER_PAUSE = cython.declare(cython.longlong, 1 << 20)
@@ -67,6 +67,7 @@ class Prover:
 
     Vertex x is entered at node x, and left at `x + exits`, the same node unless it is split.
     Arc a has the reverse a ^ 1. After the arcs, `room` holds how much may end at each node.
+    A node lists an arc only once it has room, or searches would read all that enters a hub.
     """
 
     u: cython.const[cython.int][::1]
@@ -159,9 +160,18 @@ class Prover:
         arc: cython.Py_ssize_t = self.arcs
         self.head[arc], self.room[arc] = y, there
         self.head[arc + 1], self.room[arc + 1] = x, back
-        self.previous_arc[arc], self.last_arc[x] = self.last_arc[x], arc
-        self.previous_arc[arc + 1], self.last_arc[y] = self.last_arc[y], arc + 1
         self.arcs += 2
+        if there:
+            self.enlist(arc)
+        if back:
+            self.enlist(arc + 1)
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def enlist(self, arc: cython.Py_ssize_t) -> cython.void:
+        tail: cython.int = self.head[arc ^ 1]
+        self.previous_arc[arc], self.last_arc[tail] = self.last_arc[tail], arc
 
     @cython.cfunc
     def proves(self, value: cython.double) -> cython.bint:
@@ -218,10 +228,7 @@ class Prover:
                 self.add_room(self.arc_into[end] ^ 1, carried)
                 end = self.head[self.arc_into[end] ^ 1]
             amount -= carried
-        while self.saved:
-            self.saved -= 1
-            self.room[self.saved_at[self.saved]] = self.saved_room[self.saved]
-            self.is_saved[self.saved_at[self.saved]] = False
+        self.restore_room()
         return amount <= 0
 
     @cython.cfunc
@@ -256,4 +263,15 @@ class Prover:
             self.is_saved[at] = True
             self.saved_at[self.saved], self.saved_room[self.saved] = at, self.room[at]
             self.saved += 1
+            if at < self.arcs and self.room[at] == 0:
+                self.enlist(at)
         self.room[at] += amount
+
+    @cython.cfunc
+    def restore_room(self) -> cython.void:
+        while self.saved:
+            self.saved -= 1
+            at: cython.Py_ssize_t = self.saved_at[self.saved]
+            self.room[at], self.is_saved[at] = self.saved_room[self.saved], False
+            if at < self.arcs and self.room[at] == 0:
+                self.last_arc[self.head[at ^ 1]] = self.previous_arc[at]
