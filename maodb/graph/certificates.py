@@ -16,7 +16,7 @@ from maodb.kernels.growing_sink import GrowingSink
 
 # Typical sizes. Paths round a long, thin ring take several times as much.
 _BYTES_A_PATH = 16
-_BYTES_A_WEIGHTED_PATH = 20
+_BYTES_A_WEIGHTED_PATH = 18
 
 
 def certificate(

@@ -24,7 +24,7 @@ LONG_PATH = cython.declare(cython.int, 12)
 # The work that far vertices may cost, for each unit that a near one with such paths has cost.
 FAR_SHARE_IF_SHORT = cython.declare(cython.double, 0.125)
 FAR_SHARE_IF_LONG = cython.declare(cython.double, 16)
-SLOTS_PER_PAUSE = cython.declare(cython.longlong, 1 << 20)
+SLOTS_PER_PAUSE = cython.declare(cython.longlong, 1 << 16)
 
 
 @cython.final

@@ -22,6 +22,7 @@ GROUPS: dict[str, Callable[[Settings], Iterator[Table]]] = {
     "one-call": questions.one_call,
     "decompose": decomposing.decompose,
     "edge-cut": cuts.edge_cut,
+    "weighted-cut": cuts.weighted_cut,
     "vertex-cut": cuts.vertex_cut,
     "huge": stored.huge,
     "startup": stored.startup,

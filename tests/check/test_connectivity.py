@@ -126,7 +126,8 @@ def test_without_effort_only_values_up_to_two_are_proved(monkeypatch):
 
 
 def test_flows_that_run_out_of_effort_prove_and_refute_nothing(monkeypatch):
-    monkeypatch.setattr(connectivity, "EFFORT", 20 * len(PETERSEN[1]))
+    monkeypatch.setattr(connectivity, "EFFORT", 20)
+    monkeypatch.setattr(connectivity, "_LOOKS_PER_EDGE", 1)
     assert check(PETERSEN, "vertex", *certified(PETERSEN, "vertex")[:2]) == "unproved"
 
 

@@ -1,6 +1,7 @@
 import itertools
 import math
 import random
+import signal
 
 import igraph
 import networkx as nx
@@ -272,3 +273,37 @@ def test_weights_near_the_largest_float():
     assert checked_weighted_cut(ring, np.array([1.5e308, 1.0, 1.5e308, 2.0])).value == 3
     with pytest.raises(InputError, match="too large"):
         weighted_cut(ring, np.array([1.5e308, 1.5e308, 1.5e308, 1.6e308]))
+
+
+def _check_by_flows(graph):
+    claim = checking.ClaimedCuts.alone(4, graph.neighbour[:4])
+    edges = checking.ClaimedCuts.alone(4, graph.arc[:4] >> 1)
+    checking.check_connectivities(side_by_side(union_of([graph])), claim, edges)
+
+
+LONG_WORK = {
+    "vertex": vertex_connectivity,
+    "edge": edge_connectivity,
+    "strong": lambda graph: edge_connectivity(graph, one_way=np.arange(graph.m) == 0),
+    "certificate": lambda graph: certificate(graph, "weighted", 4),
+    "check": _check_by_flows,
+}
+
+
+@pytest.mark.parametrize("work", LONG_WORK)
+def test_long_work_can_be_interrupted(work):
+    def interrupt(_, frame):
+        if frame.f_code.co_name == "pause":
+            signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+            raise KeyboardInterrupt
+
+    torus = igraph.Graph.Lattice([250, 250], circular=True)
+    graph = topology_of(torus.vcount(), torus.get_edgelist())
+    before = signal.signal(signal.SIGVTALRM, interrupt)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            signal.setitimer(signal.ITIMER_VIRTUAL, 0.001, 0.001)
+            LONG_WORK[work](graph)
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, before)

@@ -12,6 +12,7 @@ import cython
 import numpy as np
 
 from maodb.arrays import Floats, Longs
+from maodb.check.compiled.interrupts import pause
 from maodb.check.edges import SideBySide
 
 PROVED, UNPROVED, REFUTED = range(3)
@@ -53,11 +54,6 @@ def try_lower_bounds(
         if not holds:
             verdict[i] = UNPROVED if prover.steps > prover.effort else REFUTED
     return verdicts
-
-
-def _pause() -> None:
-    """Entering a Python function lets the interpreter raise Ctrl-C."""
-    np.isscalar(0)
 
 
 @cython.final
@@ -237,7 +233,7 @@ class Prover:
         queued: cython.int = 1
         if abs(self.steps - self.paused_at) > STEPS_PER_PAUSE:
             self.paused_at = self.steps
-            _pause()
+            pause()
         self.turn += 1
         self.queue[0], self.seen_in[source] = source, self.turn
         while done < queued:

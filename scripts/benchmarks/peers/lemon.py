@@ -1,4 +1,4 @@
-"""LEMON's Nagamochi-Ibaraki minimum cut, through a driver that is compiled on first use."""
+"""LEMON's minimum cuts, through a driver that is compiled on first use."""
 
 import shutil
 import subprocess
@@ -14,13 +14,22 @@ _FLAGS = ["-O3", "-std=c++17", "-DNDEBUG", "-DLEMON_ONLY_TEMPLATES"]
 
 
 def edge_connectivity(settings: Settings, edges: Edges) -> Timed[int]:
-    lines = [(vertex_count(edges), len(edges)), *edges.tolist()]
+    seconds, value = _minimum_cut(settings, "unit", edges, [1] * len(edges))
+    return Timed(seconds, int(value))
+
+
+def weighted_cut(settings: Settings, edges: Edges, weights: list[float]) -> Timed[float]:
+    return _minimum_cut(settings, "weighted", edges, weights)
+
+
+def _minimum_cut(settings: Settings, kind: str, edges: Edges, weights: list[float]) -> Timed[float]:
+    rows = (f"{u} {v} {weight}" for (u, v), weight in zip(edges.tolist(), weights, strict=True))
     value, seconds = subprocess.check_output(
-        [_driver(settings.scratch), str(MOST_REPEATS), str(REPEAT_FOR_SECONDS)],
-        input="\n".join(f"{u} {v}" for u, v in lines),
+        [_driver(settings.scratch), str(MOST_REPEATS), str(REPEAT_FOR_SECONDS), kind],
+        input="\n".join([f"{vertex_count(edges)} {len(edges)}", *rows]),
         text=True,
     ).split()
-    return Timed(float(seconds), int(value))
+    return Timed(float(seconds), float(value))
 
 
 @cache

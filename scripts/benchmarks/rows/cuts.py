@@ -1,10 +1,11 @@
-"""The edge and vertex connectivity of whole graphs."""
+"""The edge and vertex connectivity and the weighted cut of whole graphs."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
 
 import igraph
 import networkx as nx
+import numpy as np
 
 from benchmarks.checks import check_connectivity
 from benchmarks.inputs import generators
@@ -18,6 +19,7 @@ from maodb import Connectivity, Graph
 
 REGULAR_VERTICES = 400
 _HARD_VERTICES = 100_000
+_TORUS_SIDES = 36, 108
 _MESHES = "wing", "delaunay_n15"
 # Both connectivities of these equal their degree; for the random one, almost surely.
 _REGULAR_FAMILIES = {
@@ -44,6 +46,37 @@ def edge_cut(settings: Settings) -> Iterator[Table]:
             ours = _checked(edges, Graph.edge_connectivity)
             require_equal(f"the edge connectivity of {name}", ours.result, peer.result)
             table.add(name, len(edges), ours.result, *target.compare(ours.seconds, peer.seconds))
+    yield table
+
+
+def weighted_cut(settings: Settings) -> Iterator[Table]:
+    target, growth = Speedup(aim=10), TimeShare(15, 9)
+    table = Table(
+        "Weighted minimum cut",
+        "A torus with weights between 1 and 1.01, on which contraction stalls, against LEMON's "
+        "`HaoOrlin` run one way. Building the graph is not timed.",
+        ["Vertices", *target.columns],
+    )
+    times = []
+    for side in _TORUS_SIDES:
+        edges = generators.torus(side * side)
+        weights = np.random.default_rng(generators.SEED).uniform(1, 1.01, len(edges))
+        seconds, found = best_on_fresh(
+            partial(Graph.from_edges, edges, weights),
+            partial(Graph.edge_connectivity, weighted=True),
+        )
+        times.append(seconds)
+        with attempting(f"the weighted cut of a torus of side {side}"):
+            peer = lemon.weighted_cut(settings, edges, weights.tolist())
+            require_equal("the weighted cut", round(found.value, 8), round(peer.result, 8))
+            table.add(side * side, *target.compare(seconds, peer.seconds))
+    yield table
+    table = Table(
+        "Growth of the weighted minimum cut",
+        "From the smaller torus to the larger, which has nine times the edges.",
+        ["Smaller", "Larger", *growth.columns[2:]],
+    )
+    table.add(*map(duration, times), *growth.cells(times[1] / times[0]))
     yield table
 
 
