@@ -16,9 +16,10 @@ from maodb.graph.data import GraphData
 from maodb.plurals import counted
 
 _MOST_LEVELS = 5
-_MOST_REGIONS = 400  # of one level; the largest come first
-_INNERMOST_WIDTH = 15
-_WIDTH_STEP = 9
+_MOST_REGIONS = 200  # of one level; the largest come first
+_CLEARANCE = 6.5
+_INNERMOST_MARGIN = 9
+_MARGIN_STEP = 4.5
 
 
 class _Level(NamedTuple):
@@ -39,24 +40,25 @@ def components_figure(
     picks = np.linspace(0, len(levels) - 1, min(len(levels), _MOST_LEVELS))
     shown = [levels[pick] for pick in np.round(picks).astype(int).tolist()]
     tints = style.nested_tints(len(shown), from_grey=bool(shown) and shown[0].last == 1)
-    regions = Regions(picture.points, scene.ends, picture.curves)
+    regions = Regions(picture.points, scene.ends, picture.curves, _CLEARANCE * picture.scale)
     depths = np.full(scene.n, -1)
     for depth, (level, (fill, rim)) in enumerate(zip(shown, tints, strict=True)):
-        width = (_INNERMOST_WIDTH + _WIDTH_STEP * (len(shown) - 1 - depth)) * picture.scale
+        margin = (_INNERMOST_MARGIN + _MARGIN_STEP * (len(shown) - 1 - depth)) * picture.scale
         for number, component in enumerate(level.components, 1):
             members = scene.vertices_of(component)
             depths[members] = depth
             if len(members) and number <= _MOST_REGIONS:
-                name = f"component-{level.last}-{number}"
-                regions.draw(picture.canvas, members, name, width, fill, rim)
+                look = {"fill": True, "facecolor": fill, "edgecolor": rim, "linewidth": 0.8}
+                outline = regions.outline(members, margin)
+                picture.canvas.stroke(outline, f"component-{level.last}-{number}", look)
         picture.canvas.explain(_entry(level), style.marker("s", 12, fill, rim, 1))
 
-    picture.draw_edges(colour=style.MUTED)
+    picture.draw_edges(colour=style.DIM)
     picture.draw_vertices(np.flatnonzero(depths < 0), 6, style.DIM)
     for depth, (level, (_, rim)) in enumerate(zip(shown, tints, strict=True)):
         dots = style.marker("o", 8 * picture.scale, rim, rim_width=0.8 * picture.scale**2)
         picture.mark(np.flatnonzero(depths == depth), f"vertices-{level.last}", dots)
-    picture.draw_labels(is_subject=True)
+    picture.draw_labels(is_subject=True, cover=0.35)
     return picture.finish(title, _findings(data, levels, len(shown), disjoint))
 
 

@@ -89,8 +89,12 @@ class NetworkPicture:
         dark: Sequence[int] = (),
         is_subject: bool = False,
         suffix: Callable[[int], str] = lambda _: "",
+        cover: float = 0.72,
     ) -> None:
-        """The bold ones always, then the dark, then the best connected, while there is room."""
+        """The bold ones always, then the dark, then the best connected, while there is room.
+
+        `cover` is how far a label hides what lies behind it.
+        """
         scene = self.scene
         room = LabelRoom(
             self.points,
@@ -114,15 +118,15 @@ class NetworkPicture:
             look = {"size": size, "weight": weight, "color": colour, "ha": "center"}
             self.canvas.write(centre[0], centre[1], text, look)
             backings.append(centre + box * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) / 2)
-        self._back(backings)
+        self._back(backings, 1 if scene.in_lanes else cover)
 
     def finish(self, title: str, findings: Sequence[str] = ()) -> Figure:
         return self.canvas.finish(title, [*findings, *self.scene.caption, *self._remarks])
 
-    def _back(self, boxes: list[Floats]) -> None:
+    def _back(self, boxes: list[Floats], cover: float) -> None:
         if boxes:
             paper = Path.make_compound_path_from_polys(np.array(boxes))
-            look = {"facecolor": style.PAPER, "alpha": 1 if self.scene.in_lanes else 0.72}
+            look = {"facecolor": style.PAPER, "alpha": cover}
             self.canvas.fill(paper, "label-backings", look)
 
     def _busiest(self) -> list[int]:

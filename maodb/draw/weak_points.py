@@ -46,8 +46,8 @@ def weak_points_figure(data: GraphData, points: Sequence["WeakPoint"], title: st
     _draw_groups(picture, [point for point in points if point.risk is not None])
     picture.draw_edges(but=np.flatnonzero(of_edges))
     _draw_bridges(picture, of_edges)
-    picture.draw_vertices(np.flatnonzero(of_vertices == 0), 6, style.DIM)
     _draw_cut_vertices(picture, of_vertices)
+    picture.draw_vertices(np.flatnonzero(of_vertices == 0), 6, style.DIM)
     ranked = np.argsort(-of_vertices, kind="stable")[: np.count_nonzero(of_vertices)].tolist()
     picture.draw_labels(
         ranked[:_MOST_BOLD],
@@ -117,9 +117,8 @@ def _findings(data: GraphData, points: Sequence["WeakPoint"], index: dict[str, i
     n_groups = len(points) - len(index) - n_edges
     counts = ((len(index), "vertex"), (n_edges, "edge"), (n_groups, "risk group"))
     sorts = listing([counted(number, noun) for number, noun in counts if number])
-    harm = "cuts off" if worst.pairs is None else "separates"
     return [
         f"Losing {lost} cuts off {worst.cut_off:,} of {len(data.names):,}",
-        f"Weak points: {sorts}. The larger the mark, the more its loss {harm}",
+        f"Weak points: {sorts}. The larger the mark, the greater the harm",
         *two_way,
     ]
