@@ -37,7 +37,7 @@ class Regions:
         to_skeleton, to_stranger = grid.distances(skeleton), grid.distances(strangers)
         field = grid.depths(to_skeleton <= margin + _ROUNDING) - _ROUNDING
         field[_empty_holes(field > 0, to_stranger == 0)] = margin
-        field = np.minimum(field, to_stranger - self._clearance)
+        field = np.minimum(ndimage.gaussian_filter(field, 2), to_stranger - self._clearance)
         field = np.maximum(field, np.maximum(_NECK, grid.cell) - to_skeleton)
         field = np.maximum(field, self._clearance - grid.distances(inside))
         return grid.contour(ndimage.gaussian_filter(field, 1.2))
