@@ -22,6 +22,7 @@ _OTHER_CONSTRUCTORS = {
     "tocoo": "from_scipy",
     "columns": "from_frame",
 }
+_PLAIN_PAIRS = frozenset([tuple, list])
 _NEVER_MISSING = frozenset([str, int, tuple])
 
 
@@ -37,6 +38,8 @@ def check_source(source: Any, constructor: str, what: str) -> None:
 
 def ends_and_weights(edges: Any, weights: Any, directed: bool) -> tuple[list[Any] | Longs, Any]:
     """Both ends of each edge in turn; and the weights, which dictionaries may bring along."""
+    if type(edges) is list and _PLAIN_PAIRS.issuperset(map(type, edges)):
+        return flat_pairs(edges, "edges"), weights
     check_source(edges, "from_edges", "a list of pairs")
     if isinstance(edges, dict):
         if any(isinstance(value, list | tuple | Set) for value in edges.values()):
@@ -159,6 +162,8 @@ def _members(given: Any) -> list[Any]:
 
 
 def _listed_vertices(vertices: Any) -> list[Any]:
+    if isinstance(vertices, list | tuple):
+        return list(vertices)
     if isinstance(vertices, Real) or hasattr(vertices, "columns"):
         raise InputError(
             f"the vertices are a {type(vertices).__name__}; list them, as in range(5) or ['Depot']"

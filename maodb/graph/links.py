@@ -1,12 +1,12 @@
 """What the attributes of arcs say about the links that they belong to."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from maodb.arrays import Flags, Ints
+from maodb.arrays import Flags, Ints, Longs
 from maodb.graph.attributes import Described, attribute_names, attribute_values
 from maodb.graph.pairing import NO_LINK, numbered
 
@@ -27,15 +27,13 @@ def names_like(names: Iterable[Any], *wanted: str) -> list[str]:
     return [name for word in wanted for spelling, name in spelled if spelling == word]
 
 
-def read_links(
-    described: Described, rows: Sequence[int], pair: Ints, against: Flags
-) -> tuple[Ints, Flags]:
+def read_links(described: Described, rows: Longs, pair: Ints, against: Flags) -> tuple[Ints, Flags]:
     """A number for the link of each of these arcs, and whether the arc is marked as one-way."""
     names = attribute_names(described)
 
     def column(name: str) -> list[Any]:
         values = attribute_values(described, name)
-        return [values[row] for row in rows]
+        return [values[row] for row in rows.tolist()]
 
     one_way = np.zeros(len(rows), np.bool_)
     for name in names_like(names, ONE_WAY):

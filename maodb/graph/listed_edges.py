@@ -9,7 +9,7 @@ from maodb.arrays import Flags, Floats, Ints, Longs
 from maodb.graph.attributes import Described, attribute_names, selected, without
 from maodb.graph.data import DIRECTION_NOTE, Direction
 from maodb.graph.links import EDGE_NUMBER, ONE_WAY, names_like, read_links
-from maodb.graph.pairing import NO_LINK, numbered, opposite_arcs
+from maodb.graph.pairing import NO_LINK, Arcs, numbered, opposite_arcs
 from maodb.kernels.adjacency import first_copies
 from maodb.plurals import counted
 
@@ -40,19 +40,19 @@ class Edges:
     reverse_weights: Floats | None  # kept only for a directed graph; NaN on an arc
     is_arc: Flags | None
     n_rows: int
+    rows: Longs  # the row that describes each edge; empty where no row has more to say
     described: Described | None = None
     notes: list[str] = field(default_factory=list)
-    # The row that describes each edge, and each row's edge or -1. None while they are the same.
-    _rows: Longs | None = None
-    _edge_of_row: Longs | None = None
-
-    @property
-    def rows(self) -> Longs:
-        return np.arange(self.n_rows) if self._rows is None else self._rows
+    _steps: list[tuple[Flags, Ints | Longs | None]] = field(default_factory=list)  # of `keep`
 
     @property
     def edge_of_row(self) -> Longs:
-        return np.arange(self.n_rows) if self._edge_of_row is None else self._edge_of_row
+        """The edge that each row is part of, or -1 for a loop."""
+        edges = np.arange(self.n_rows)
+        for kept, into in self._steps:
+            numbers = np.where(kept, np.cumsum(kept) - 1, -1)
+            edges = np.append(numbers if into is None else numbers[into], -1)[edges]
+        return edges
 
     @property
     def direction(self) -> Direction:
@@ -61,19 +61,16 @@ class Edges:
 
     def keep(self, kept: Flags, into: Ints | Longs | None = None) -> None:
         """Keep these edges. Each of the others is gone, or has become part of the one in `into`."""
-        numbers = np.where(kept, np.cumsum(kept) - 1, -1)
-        numbers = numbers if into is None else numbers[into]
-        earlier = self._edge_of_row
-        self._edge_of_row = numbers if earlier is None else np.append(numbers, -1)[earlier]
-        places = np.flatnonzero(kept)
-        self._rows = places if self._rows is None else self._rows[places]
-        self.u, self.v = self.u[places], self.v[places]
+        self._steps.append((kept, into))
+        self.u, self.v = self.u[kept], self.v[kept]
+        if len(self.rows):
+            self.rows = self.rows[kept]
         if self.weights is not None:
-            self.weights = self.weights[places]
+            self.weights = self.weights[kept]
         if self.reverse_weights is not None:
-            self.reverse_weights = self.reverse_weights[places]
+            self.reverse_weights = self.reverse_weights[kept]
         if self.is_arc is not None:
-            self.is_arc = self.is_arc[places]
+            self.is_arc = self.is_arc[kept]
 
     def merge(self, into: Ints | Longs) -> int:
         """Merge each edge into the earlier one that it points to, and count those that go."""
@@ -96,8 +93,7 @@ class Edges:
             lesser = weights if backwards is None else np.fmin(weights, backwards)
             least = _least(lesser, into)[into]
             lighter = np.flatnonzero((lesser == least) & (lesser[into] != least))[::-1]
-            self._rows = self.rows.copy()
-            self._rows[into[lighter]] = self._rows[lighter]
+            self.rows[into[lighter]] = self.rows[lighter]
         if backwards is not None:
             is_turned = self.u != self.u[into]
             self.reverse_weights = _least(np.where(is_turned, weights, backwards), into)
@@ -140,33 +136,28 @@ def _unsettled(listed: ListedEdges, directed: bool) -> Edges:
         if not directed:
             weights, backwards = np.fmin(weights, backwards), None
     u, v = listed.u, listed.v
-    return Edges(u, v, weights, backwards, listed.is_arc, len(u), listed.described)
+    extras = listed.described, listed.identities, listed.two_way_if_alone
+    rows = np.arange(0 if all(extra is None for extra in extras) else len(u))
+    return Edges(u, v, weights, backwards, listed.is_arc, len(u), rows, listed.described)
 
 
 def _join_rows(n: int, edges: Edges, listed: ListedEdges, folding: Folding) -> None:
     pair = first_copies(n, edges.u, edges.v)
-    is_repeat = pair != np.arange(len(pair), dtype=np.int32)
-    if not is_repeat.any():
+    if (pair == np.arange(len(pair), dtype=np.int32)).all():
         return
-    against = edges.u != edges.u[pair]
-    links, one_way = np.full(len(pair), NO_LINK, np.int32), np.zeros(len(pair), np.bool_)
-    if folding != "all" and edges.is_arc is not None and listed.described is not None:
-        arcs = np.flatnonzero(edges.is_arc & (np.bincount(pair)[pair] > 1))
-        rows = edges.rows[arcs].tolist()
-        links[arcs], one_way[arcs] = read_links(listed.described, rows, pair[arcs], against[arcs])
-    tells_apart = listed.identities is not None or one_way.any() or links.max() != NO_LINK
-
-    if folding == "all" or (folding == "alike" and not tells_apart):
-        n_paired = 0 if edges.is_arc is None else _count_opposite(pair, against, edges.is_arc)
+    marks = None if folding == "all" else _marks(edges, pair)
+    if folding == "all" or (folding == "alike" and marks is None and listed.identities is None):
+        n_paired = _count_opposite(edges, pair)
         n_folded = edges.merge(pair) - n_paired
     else:
+        links, one_way = marks or _no_marks(len(pair))
+        arcs = Arcs(pair, edges.u != edges.u[pair], links, one_way)
         n_folded = 0
         if folding == "alike":
-            into = _first_alike(edges, listed.identities, pair, against, links)
-            kept = into == np.arange(len(into))
-            pair, against, links, one_way = (x[kept] for x in (pair, against, links, one_way))
+            into = _first_alike(edges, arcs, listed.identities)
+            arcs = arcs.only(into == np.arange(len(into)))
             n_folded = edges.merge(into)
-        n_paired = _pair_arcs(edges, pair, against, links, one_way)
+        n_paired = _pair_arcs(edges, arcs)
     if n_paired:
         edges.notes.append(f"merged {counted(n_paired, 'pair')} of opposite arcs")
     if n_folded:
@@ -175,33 +166,54 @@ def _join_rows(n: int, edges: Edges, listed: ListedEdges, folding: Folding) -> N
         edges.notes.append(f"folded {folded}{least}; --parallel keep keeps them")
 
 
-def _count_opposite(pair: Ints, against: Flags, is_arc: Flags) -> int:
-    sides = (np.bincount(pair[is_arc & side], minlength=len(pair)) for side in (against, ~against))
-    return int(np.minimum(*sides).sum())
+def _no_marks(m: int) -> tuple[Ints, Flags]:
+    return np.full(m, NO_LINK, np.int32), np.zeros(m, np.bool_)
 
 
-def _first_alike(
-    edges: Edges, identities: Ints | None, pair: Ints, against: Flags, links: Ints
-) -> Longs:
-    into = np.arange(len(pair))
-    crowded = np.flatnonzero(np.bincount(pair)[pair] > 1)
-    traits = [pair, links]
+def _marks(edges: Edges, pair: Ints) -> tuple[Ints, Flags] | None:
+    """Each arc's link and whether it is called one-way, if that could keep any two apart."""
+    if edges.is_arc is None or edges.described is None:
+        return None
+    arcs = np.flatnonzero(edges.is_arc & _has_company(pair))
+    against = edges.u[arcs] != edges.u[pair[arcs]]
+    links, one_way = _no_marks(len(pair))
+    links[arcs], one_way[arcs] = read_links(edges.described, edges.rows[arcs], pair[arcs], against)
+    return (links, one_way) if one_way.any() or links.max() != NO_LINK else None
+
+
+def _has_company(pair: Ints) -> Flags:
+    flags: Flags = np.bincount(pair)[pair] > 1
+    return flags
+
+
+def _count_opposite(edges: Edges, pair: Ints) -> int:
+    if edges.is_arc is None:
+        return 0
+    against = edges.u != edges.u[pair]
+    sides = (pair[edges.is_arc & side] for side in (against, ~against))
+    return int(np.minimum(*(np.bincount(side, minlength=len(pair)) for side in sides)).sum())
+
+
+def _first_alike(edges: Edges, arcs: Arcs, identities: Ints | None) -> Longs:
+    into = np.arange(len(arcs.pair))
+    crowded = np.flatnonzero(_has_company(arcs.pair))
+    traits = [arcs.pair, arcs.links]
     if identities is not None:
         traits.append(identities[edges.rows])
     if edges.is_arc is not None:
-        traits.append(np.where(edges.is_arc, against, 2))
+        traits.append(np.where(edges.is_arc, arcs.against, 2))
     kinds = numbered(*(trait[crowded] for trait in traits))
     into[crowded] = crowded[np.unique(kinds, return_index=True)[1][kinds]]
     return into
 
 
-def _pair_arcs(edges: Edges, pair: Ints, against: Flags, links: Ints, one_way: Flags) -> int:
+def _pair_arcs(edges: Edges, arcs: Arcs) -> int:
     if edges.is_arc is None:
         return 0
-    arcs = np.flatnonzero(edges.is_arc & (np.bincount(pair)[pair] > 1))
-    weights = None if edges.weights is None else edges.weights[arcs]
-    into = np.arange(len(pair))
-    into[arcs] = arcs[opposite_arcs(pair[arcs], against[arcs], weights, links[arcs], one_way[arcs])]
+    places = np.flatnonzero(edges.is_arc)
+    weights = None if edges.weights is None else edges.weights[places]
+    into = np.arange(len(edges.u))
+    into[places] = places[opposite_arcs(arcs.only(edges.is_arc), weights)]
     return edges.merge(into)
 
 

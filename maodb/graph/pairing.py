@@ -3,6 +3,7 @@
 import heapq
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,17 +12,31 @@ from maodb.arrays import Flags, Floats, Ints, Longs
 NO_LINK = -1
 
 
-def opposite_arcs(
-    pair: Ints, against: Flags, weights: Floats | None, links: Ints, one_way: Flags
-) -> Longs:
+class Arcs(NamedTuple):
+    pair: Ints  # the same for all arcs between the same two vertices
+    against: Flags  # tells the two directions of a pair apart
+    links: Ints  # a number for the link that an arc names
+    one_way: Flags  # whether it is marked as one-way
+
+    def only(self, kept: Flags) -> "Arcs":
+        return Arcs(self.pair[kept], self.against[kept], self.links[kept], self.one_way[kept])
+
+
+def opposite_arcs(given: Arcs, weights: Floats | None) -> Longs:
     """For each arc, the earlier of itself and its partner.
 
-    Arcs between the same two vertices have the same `pair`, and `against` tells their two
-    directions apart. Partners name the same link, or one names none, and at most one of them is
-    marked `one_way`. Among those that may pair, the nearest in weight do so first.
+    Partners name the same link, or one names none, and at most one of them is marked as one-way.
+    Among those that may pair, the nearest in weight do so first.
     """
+    pair, against, links, one_way = given
     earlier = np.arange(len(pair))
-    is_free = np.ones(len(pair), np.bool_)
+    is_free = np.bincount(pair)[pair] > 2
+    a, b = _lone_couples(pair, against, ~is_free)
+    may_pair = (links[a] == links[b]) | (np.minimum(links[a], links[b]) == NO_LINK)
+    may_pair &= ~(one_way[a] & one_way[b])
+    earlier[np.maximum(a, b)[may_pair]] = np.minimum(a, b)[may_pair]
+    if not is_free.any():
+        return earlier
     weights = np.zeros(len(pair)) if weights is None else np.nan_to_num(weights, nan=np.inf)
     for left, right, by_link in _rounds(against, links != NO_LINK, one_way):
         left, right = left & is_free, right & is_free
@@ -45,6 +60,15 @@ def numbered(*columns: Ints | Longs | Flags | Floats) -> Longs:
     numbers = np.empty(len(order), np.int64)
     numbers[order] = np.cumsum(is_new)
     return numbers
+
+
+def _lone_couples(pair: Ints, against: Flags, is_lone: Flags) -> tuple[Longs, Longs]:
+    """Most arcs have one opposite and no rival, and so need no sorting."""
+    fronts, backs = np.flatnonzero(is_lone & ~against), np.flatnonzero(is_lone & against)
+    front_of = np.full(pair.max(initial=0) + 1, -1)
+    front_of[pair[fronts]] = fronts
+    fronts = front_of[pair[backs]]
+    return fronts[fronts >= 0], backs[fronts >= 0]
 
 
 def _rounds(against: Flags, named: Flags, one_way: Flags) -> Iterator[tuple[Flags, Flags, bool]]:

@@ -1,6 +1,5 @@
 import csv
 import json
-import os
 from datetime import date
 from decimal import Decimal
 
@@ -99,7 +98,7 @@ def test_rows_that_break_off_leave_the_old_file(write, tmp_path, name):
 
     with pytest.raises(KeyboardInterrupt):
         write_rows(["x"], rows(), write(name, "old"))
-    assert os.listdir(tmp_path) == [name] and (tmp_path / name).read_text() == "old"
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
 def test_rows_need_a_known_extension(tmp_path):

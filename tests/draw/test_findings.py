@@ -1,0 +1,145 @@
+"""Arrows, what was avoided or shared, weak points and components."""
+
+import math
+import os
+import re
+import subprocess
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from matplotlib.path import Path as Outline
+
+from maodb.draw.pictures import draw_components, draw_weak_points
+from maodb.graph.answer import Path, Shared
+from maodb.graph.data import Direction
+from maodb.graph.structure.weak_points import WeakPoint
+from tests.draw.drawing import EXAMPLES, SVG, Picture, data_of, graph_of
+
+# Two triangles that meet in c, with a tail e-f-g.
+KITE = ["ab", "bc", "ca", "cd", "de", "ec", "ef", "fg"]
+
+
+@pytest.fixture
+def pictured(tmp_path):
+    def draw(function, data, result, *more):
+        function(data, result, tmp_path / "picture.svg", "Title", *more)
+        return Picture(tmp_path / "picture.svg")
+
+    return draw
+
+
+def test_an_arrow_points_along_each_one_way_edge(drawn):
+    data = data_of(["ab", "cb", "ca"], direction=Direction(np.array([True, True, False])))
+    picture = drawn(data)
+    a, b, c = np.array(picture.markers("vertices"))
+    for arrow, tail in zip(picture.strokes("arrows"), (a, c), strict=True):
+        tip, notch = np.array(arrow[0]), np.array(arrow[2])
+        assert math.dist(tip, (tail + b) / 2) < 6 and math.dist(tip, b) < math.dist(notch, b)
+    assert picture.says("2 one-way")
+
+
+def test_what_was_avoided_is_marked_and_its_edges_are_dashed(drawn):
+    data = data_of(KITE)
+    answer = replace(graph_of(data).paths("a", "b", 1), avoid=["d"], avoid_edges=[8])
+    picture = drawn(data, answer)
+    (sign,) = picture.markers("avoided-vertices")
+    assert [sign in line for line in picture.strokes("closed-edges")] == [True, True, False]
+    assert len(picture.markers("avoided-edges")) == 1
+    assert picture.says("Avoiding d and the edge f – g")
+
+
+def test_routes_run_side_by_side_on_what_they_share(drawn):
+    data = data_of(KITE, risks={"<duct>": np.array([3, 5])})
+    routes = [Path(list("cef"), [6, 7], 2), Path(list("cdef"), [4, 5, 7], 3)]
+    shared = Shared(["e"], [7], ["<duct>"])
+    answer = replace(graph_of(data).paths("c", "f"), kind="routes", cut=None, n_paths=2)
+    picture = drawn(data, replace(answer, paths=routes, shared=shared, is_optimal=True))
+    ends = [picture.strokes(f"path-{number}")[0][-1] for number in (1, 2)]
+    assert 2 < math.dist(*ends) < 5
+    assert picture.strokes("shared-edges") == [
+        [*picture.markers("shared-vertices"), *picture.markers("targets")]
+    ]
+    assert len(picture.strokes("shared-risk-1")) == 2 and picture.says("risk group <duct>")
+    assert picture.says("They share 1 vertex, 1 edge and 1 risk group")
+
+
+def test_a_label_that_says_none_is_left_out(drawn):
+    data = data_of(["12", "23", "34"], labels=["Oslo", "None", "None", "Bergen"])
+    picture = drawn(data, graph_of(data).paths("1", "3", 1))
+    assert not picture.says("None") and "3" in picture.texts and "2" not in picture.texts
+
+
+def test_weak_points_are_sized_by_their_harm(pictured):
+    data = data_of(KITE, risks={"duct": np.array([0, 1])})
+    points = [
+        *[WeakPoint(None, 7, None, 2, 10), WeakPoint("c", None, None, 2, 8)],
+        *[WeakPoint(None, 8, None, 1, 6), WeakPoint(None, None, "duct", 1, 6)],
+        WeakPoint("f", None, None, 1, 5),
+    ]
+    picture = pictured(draw_weak_points, data, points)
+    assert picture.says("Losing the edge e – f cuts off 2 of 7")
+    assert picture.says("2 vertices, 2 edges and 1 risk group") and picture.says("duct (1)")
+    radii = []
+    for number, label in enumerate(["c (2)", "f (1)"], 1):
+        (centre,) = picture.markers(f"cut-vertices-{number}")
+        assert math.dist(centre, picture.label_at(label)) < 45
+        outline = next(picture.groups[f"cut-vertices-{number}"].iter(f"{SVG}path")).get("d")
+        radii.append(float(outline.split()[2]))
+    assert (radii[0] / radii[1]) ** 2 == pytest.approx(8 / 5, rel=0.1)
+    widths = [re.search(r"width: ([\d.]+)", picture.look(f"bridges-{n}"))[1] for n in (1, 2)]
+    assert float(widths[0]) > float(widths[1])
+
+
+def test_each_region_holds_its_members_and_no_others(pictured):
+    data = data_of(KITE, isolated=["z"])
+    levels = [[list("abcdefg")], [list("abc"), list("cde")]]
+    picture = pictured(draw_components, data, levels)
+    dots = [picture.markers(group) for group in ("vertices-2", "vertices-1", "vertices")]
+    places = dict(zip("abcdefgz", [dot for group in dots for dot in group], strict=True))
+    for k, level in enumerate(levels, 1):
+        for number, members in enumerate(level, 1):
+            rims = [Outline(rim) for rim in picture.strokes(f"component-{k}-{number}")]
+            held = [x for x, at in places.items() if sum(r.contains_point(at) for r in rims) % 2]
+            assert held == members
+    assert picture.says("k = 2: 2 components of up to 3 vertices")
+
+
+def test_levels_that_are_alike_are_drawn_once(pictured):
+    picture = pictured(draw_components, data_of(["ab"] * 9), [[["a", "b"]]] * 9, "edge")
+    assert picture.says("k = 1 to 9: 2 vertices") and picture.says("edge-disjoint")
+    assert [name for name in picture.groups if "component" in str(name)] == ["component-9-1"]
+
+
+@pytest.mark.parametrize("names", [[], ["a"]])
+def test_nothing_to_show_is_said_plainly(pictured, names):
+    assert pictured(draw_weak_points, data_of([], names), []).says("No weak point")
+    assert pictured(draw_components, data_of([], names), []).says("No component")
+
+
+def test_a_large_graph_is_drawn_around_its_worst_weak_point(pictured, monkeypatch):
+    monkeypatch.setattr("maodb.draw.scene._EXCERPT_ALONE", 9)
+    data = data_of((x, x + 1) for x in range(6000))
+    points = [WeakPoint("3000", None, None, 3000, 3000**2), WeakPoint("1", None, None, 1, 5999)]
+    picture = pictured(draw_weak_points, data, points)
+    assert picture.says("around the worst weak point") and "3000 (3,000)" in picture.texts
+
+
+def test_a_backend_that_is_missing_does_not_matter(tmp_path):
+    program = """
+import os, sys
+from tests.draw.drawing import data_of
+from maodb.draw.pictures import draw_answer
+draw_answer(data_of(["ab"]), None, sys.argv[1], "title")
+print(os.environ["MPLBACKEND"])
+"""
+    result = subprocess.run(
+        [sys.executable, "-c", program, tmp_path / "g.svg"],
+        env=os.environ | {"MPLBACKEND": "notebook_only"},
+        cwd=EXAMPLES.parent,
+        capture_output=True,
+        text=True,
+    )
+    assert result.stdout == "notebook_only\n", result.stderr
+    assert Picture(tmp_path / "g.svg").says("title")
