@@ -68,12 +68,12 @@ class _AnswerPicture(NetworkPicture):
         for index, name in enumerate(names):
             edges = np.intersect1d(scene.edges_of(groups[name]), self._used)
             # Each lies within the one before, so that groups on the same edge all show.
-            wider = 5 * (len(names) - index - (not len(scene.shared.edges)))
+            wider = 7 * (len(names) - index - (not len(scene.shared.edges)))
             colour, entry = style.RISK_BANDS[index], risk_entry("Shared risk group", name)
             self.highlight(edges, f"shared-risk-{index + 1}", colour, entry, width + wider)
         self.highlight(scene.shared.edges, "shared-edges", style.SHARED, "Shared edge", width)
         if len(scene.shared.vertices):
-            halo = style.marker("o", width + 5, style.SHARED, style.SHARED_RIM, 1.2)
+            halo = style.marker("o", width + 5, style.SHARED, style.CUT, 1.2)
             self.mark(scene.shared.vertices, "shared-vertices", halo)
             self.canvas.explain("Shared vertex", halo | {"markersize": 11})
 

@@ -76,7 +76,7 @@ class Scene:
 
     def vertices_of(self, in_graph: Ints | Longs) -> Longs:
         """Those of these vertices of the graph that are shown, ascending."""
-        return _within(self.vertices, np.sort(in_graph))
+        return np.sort(_within(self.vertices, in_graph))
 
     def edges_of(self, in_graph: Ints | Longs) -> Longs:
         return _within(self.edges, in_graph)

@@ -14,9 +14,8 @@ FAINT = "#b9c0c8"
 CUT = "#b3001b"
 HARM = "#c4321f"
 BRIDGE = "#eb9a2d"
-SHARED = "#ffe680"
-SHARED_RIM = "#c79a00"
-RISK_BANDS = ("#d9c9f2", "#bfe6dc", "#f7cfdc", "#c9def5")
+SHARED = "#ffc9c4"
+RISK_BANDS = ("#d9c9f2", "#bfe6dc", "#fbeaa0", "#c9def5")
 CLOSED: Style = {"color": MUTED, "linewidth": 1.1, "linestyle": (0, (2, 2.5))}
 NO_ENTRY = Path.make_compound_path(Path.unit_circle(), Path([(-0.7, -0.7), (0.7, 0.7)]))
 

@@ -86,9 +86,9 @@ def _draw_groups(picture: NetworkPicture, groups: Sequence["WeakPoint"]) -> None
 
 def _draw_bridges(picture: NetworkPicture, harms: Floats) -> None:
     for number, edges, width in _by_size(harms, _LINE):
-        look = {"color": style.BRIDGE, "linewidth": width * max(picture.scale, 0.6)}
-        picture.stroke(edges, f"bridges-{number}", look)
-        picture.draw_arrows(edges, f"arrows-{number}", style.BRIDGE, 6 + 2.5 * look["linewidth"])
+        width *= max(picture.scale, 0.6)
+        picture.stroke(edges, f"bridges-{number}", {"color": style.BRIDGE, "linewidth": width})
+        picture.draw_arrows(edges, f"arrows-{number}", style.BRIDGE, 6 + 2.5 * width)
     if harms.any():
         picture.canvas.explain("Bridge", {"color": style.BRIDGE, "linewidth": 3.5})
 

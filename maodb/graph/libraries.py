@@ -1,7 +1,7 @@
 """Graphs from networkx, igraph and SciPy, and back to networkx."""
 
 import math
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -141,7 +141,7 @@ def _from_objects(objects: _Objects, wanted: Wanted, lower_end_first: bool = Fal
     return graph
 
 
-def _values(records: list[Attributes], argument: str, key: Any, owner: str) -> list[Any] | None:
+def _values(records: list[dict[Any, Any]], argument: str, key: Any, owner: str) -> list[Any] | None:
     """None if no record has the attribute, which only its usual name excuses."""
     if key is None:
         return None
@@ -218,10 +218,10 @@ def _cells(matrix: Any) -> tuple[int, Any, Any, Any]:
 def _dense(matrix: Any) -> Any:
     given.check_source(matrix, "from_edges", "a matrix")
     try:
-        array = np.ma.filled(np.ma.asarray(matrix), 0) if isinstance(matrix, Iterable) else None
+        array: Any = np.ma.filled(np.ma.asarray(matrix), 0)
     except (ValueError, TypeError):
-        array = None
-    if array is None or array.dtype.kind not in "biuf" or not array.ndim:
+        array = np.array(None)
+    if array.dtype.kind not in "biuf" or not array.ndim:
         raise InputError(
             f"this {type(matrix).__name__} is not a matrix of real numbers; "
             "give a SciPy sparse array or a NumPy array"

@@ -56,9 +56,9 @@ def test_rows_as_csv_stay_text(tmp_path):
     assert read == [["'@x", "n"], ["'=1+1", "-5"], ["a\rb", ""], ['Łódź\n"', "2.5"]]
 
 
-def test_rows_as_json_keep_every_column(tmp_path):
-    write_rows(["x", "x", "x_2"], [(1, float("inf"), b"\1")], tmp_path / "rows.json")
-    assert json.loads((tmp_path / "rows.json").read_text()) == [{"x": 1, "x_3": "inf", "x_2": "01"}]
+def test_rows_as_json_are_strict(tmp_path):
+    write_rows(["x", "y", "z"], [(1, float("inf"), b"\1")], tmp_path / "rows.json")
+    assert json.loads((tmp_path / "rows.json").read_text()) == [{"x": 1, "y": "inf", "z": "01"}]
 
 
 def test_a_parquet_columns_type_fits_its_last_row_too(tmp_path, monkeypatch):
@@ -76,8 +76,8 @@ def test_a_parquet_columns_type_fits_its_last_row_too(tmp_path, monkeypatch):
     write_rows(list(columns), rows, tmp_path / "rows.parquet")
     read = parquet.read_table(tmp_path / "rows.parquet").to_pydict()
     assert repr(read) == repr({name: expected for name, (_, expected) in columns.items()})
-    assert write_rows(["x", "x"], [], tmp_path / "rows.parquet") == 0
-    assert parquet.read_table(tmp_path / "rows.parquet").column_names == ["x", "x_2"]
+    assert write_rows(["x", "y"], [], tmp_path / "rows.parquet") == 0
+    assert parquet.read_table(tmp_path / "rows.parquet").column_names == ["x", "y"]
 
 
 @pytest.mark.parametrize("mode", [0o600, 0o664])

@@ -38,24 +38,11 @@ def csv_text(columns: Sequence[str], rows: Rows) -> Iterator[str]:
 
 def json_text(columns: Sequence[str], rows: Rows) -> Iterator[str]:
     """A list with one object a line."""
-    keys = distinct(columns)
     opening = "["
     for row in rows:
-        yield opening + json.dumps(dict(zip(keys, map(_strict, row), strict=True)))
+        yield opening + json.dumps(dict(zip(columns, map(_strict, row), strict=True)))
         opening = ",\n "
     yield "[]\n" if opening == "[" else "]\n"
-
-
-def distinct(columns: Sequence[str]) -> list[str]:
-    """A join may repeat a column's name, which JSON and Parquet cannot."""
-    names: list[str] = []
-    for column in columns:
-        name, number = column, 1
-        while name in names or (number > 1 and name in columns):
-            number += 1
-            name = f"{column}_{number}"
-        names.append(name)
-    return names
 
 
 def rows_format(path: str | os.PathLike[str]) -> str:
@@ -108,7 +95,7 @@ def _write_text(
 def _write_parquet(columns: Sequence[str], rows: Rows, file: BinaryIO) -> None:
     from maodb.formats.output.parquet import write_parquet
 
-    write_parquet(distinct(columns), rows, file, plain)
+    write_parquet(list(columns), rows, file, plain)
 
 
 _WRITERS: dict[str, Callable[[Sequence[str], Rows, BinaryIO], None]] = {
