@@ -87,6 +87,21 @@ class VertexNames(ABC):
                 shown.append(f"{label} [{vertex}]")
         return shown
 
+    def clashes(self, asked: Iterable[Any]) -> list[str]:
+        """A note on each of these that is the name of one vertex and the label of another."""
+        notes = []
+        for text in dict.fromkeys(map(str, asked)):
+            number = self.named(text)
+            # Searching the labels is slow, and needless in a graph that has none.
+            label = None if number is None else self.labels_at([number])[0]
+            if label and (others := [x for x in self.labelled(text) if x != number]):
+                notes.append(
+                    f"took {text!r} as the name of the vertex labelled {label!r}, but it is also "
+                    f"the label of the vertex named {self.at(others[:1])[0]!r}; "
+                    "import with --vertex-key label to ask by labels"
+                )
+        return notes
+
     def indices(self, vertices: Sequence[Any] | Longs) -> Ints:
         listed = vertices.tolist() if isinstance(vertices, np.ndarray) else vertices
         return np.fromiter(map(self.index, listed), np.int32, len(listed))

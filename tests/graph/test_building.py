@@ -9,6 +9,7 @@ import pytest
 import maodb
 from maodb import Graph
 from maodb.api import graph as graph_module
+from maodb.graph.vertex_names import ListedNames
 
 
 def test_the_docstring_example_runs():
@@ -90,3 +91,10 @@ def test_an_unusable_weight_is_refused_only_where_it_matters(weight):
 def test_bad_edges_name_their_cause(arguments, words):
     with pytest.raises(maodb.Error, match=words):
         Graph.from_edges(*arguments)
+
+
+def test_a_name_that_is_another_vertexs_label_gets_a_note():
+    names = ListedNames(["0", "1", "2"], ["1", "2", "2"])
+    (note,) = names.clashes(["0", "1", "1", "absent"])
+    assert "'1' as the name of the vertex labelled '2'" in note and "named '0'" in note
+    assert ListedNames(["a", "b"], ["a", "None"]).readable(["a", "b"]) == ["a", "b"]
