@@ -40,9 +40,19 @@ class Cuts(NamedTuple):
 
 def connectivities(union: DisjointUnion, one_way: Flags | None = None) -> tuple[Cuts, Cuts]:
     """Each graph's vertex and edge connectivity. The first often settles the second."""
-    values, in_vertex_cut = _vertex_cuts(union, one_way)
+    whole, directed = union.topology, _directed(union, one_way)
+    others = np.delete(np.arange(len(union.sizes), dtype=np.int64), list(directed))
+    values, in_vertex_cut = vertex_cuts(
+        whole.adjacency, union.vertex_bounds, others, whole.is_simple
+    )
+    neighbours = shifted(whole.neighbour, -union.vertex_bounds[:-1], 2 * union.edge_counts)
+    shores = minimum_shores(whole.start, neighbours, union.vertex_bounds, others, values)
+    in_edge_cut = _crossing(whole, shores)
+    for i, graph in directed.items():
+        values[i], in_vertex_cut[slice(*union.vertex_bounds[i : i + 2])] = graph.vertex_cut()
+        in_edge_cut[slice(*union.edge_bounds[i : i + 2])] = graph.edge_cut(int(values[i]))
     vertices = _by_graph(in_vertex_cut, union.vertex_bounds)
-    edges, bounds = _by_graph(_edge_cuts(union, one_way, values), union.edge_bounds)
+    edges, bounds = _by_graph(in_edge_cut, union.edge_bounds)
     return Cuts(values, *vertices), Cuts(np.diff(bounds), edges, bounds)
 
 
@@ -50,8 +60,12 @@ def vertex_connectivity(
     topology: Topology, certify: bool = False, *, one_way: Flags | None = None
 ) -> MinimumCut:
     """The fewest vertices whose removal disconnects the graph; n - 1 if it is complete."""
-    values, in_cut = _vertex_cuts(DisjointUnion.alone(topology), one_way)
-    value, cut = int(values[0]), _marked(in_cut)
+    if one_way is not None and one_way.any():
+        value, in_cut = Digraph(topology, one_way).vertex_cut()
+    else:
+        values, in_cut = vertex_cuts(topology.adjacency, *_alone(topology), topology.is_simple)
+        value = int(values[0])
+    cut = _marked(in_cut)
     proof = _proof(topology, "vertex", value) if certify else None
     return MinimumCut(value, cut if len(cut) == value else None, None, proof)
 
@@ -60,7 +74,10 @@ def edge_connectivity(
     topology: Topology, certify: bool = False, *, one_way: Flags | None = None
 ) -> MinimumCut:
     """The fewest edges whose removal disconnects the graph. Parallel edges each count."""
-    cut = _marked(_edge_cuts(DisjointUnion.alone(topology), one_way, np.zeros(1, np.int64)))
+    if one_way is not None and one_way.any():
+        cut = _marked(Digraph(topology, one_way).edge_cut(0))
+    else:
+        cut = _lightest_edges(topology, None)
     return MinimumCut(len(cut), None, cut, _proof(topology, "edge", len(cut)) if certify else None)
 
 
@@ -78,35 +95,27 @@ def weighted_cut(topology: Topology, weights: Floats) -> MinimumCut:
     """The lightest edges whose removal disconnects the graph. Weights are finite, not negative."""
     if topology.min_degree == 0 or hop_distances(topology.adjacency, 0).min() < 0:
         return MinimumCut(0.0, None, np.empty(0, np.int32))
-    capacities = np.asarray(weights, np.float64)[topology.arc >> 1]
-    bounds, zero = np.array([0, topology.n], np.int64), np.zeros(1, np.int64)
-    shore = minimum_shores(topology.start, topology.neighbour, bounds, zero, zero, capacities)
-    cut = _marked(shore[topology.u] != shore[topology.v])
+    cut = _lightest_edges(topology, np.asarray(weights, np.float64)[topology.arc >> 1])
     try:
         return MinimumCut(math.fsum(weights[cut].tolist()), None, cut)
     except OverflowError:
         raise InputError("The minimum cut is too large for a float; scale the weights.") from None
 
 
-def _vertex_cuts(union: DisjointUnion, one_way: Flags | None) -> tuple[Longs, Flags]:
-    whole, bounds = union.topology, union.vertex_bounds
-    directed = _directed(union, one_way)
-    values, in_cut = vertex_cuts(whole.adjacency, bounds, _others(union, directed), whole.is_simple)
-    for i, graph in directed.items():
-        values[i], in_cut[bounds[i] : bounds[i + 1]] = graph.vertex_cut()
-    return values, in_cut
+def _lightest_edges(topology: Topology, capacities: Floats | None) -> Ints:
+    floor = np.zeros(1, np.int64)
+    shore = minimum_shores(topology.start, topology.neighbour, *_alone(topology), floor, capacities)
+    return _marked(_crossing(topology, shore))
 
 
-def _edge_cuts(union: DisjointUnion, one_way: Flags | None, floors: Longs) -> Flags:
-    whole, bounds = union.topology, union.edge_bounds
-    directed = _directed(union, one_way)
-    neighbours = shifted(whole.neighbour, -union.vertex_bounds[:-1], 2 * union.edge_counts)
-    chosen = _others(union, directed)
-    shores = minimum_shores(whole.start, neighbours, union.vertex_bounds, chosen, floors)
-    in_cut: Flags = shores.take(whole.u) != shores.take(whole.v)
-    for i, graph in directed.items():
-        in_cut[bounds[i] : bounds[i + 1]] = graph.edge_cut(int(floors[i]))
-    return in_cut
+def _alone(topology: Topology) -> tuple[Longs, Longs]:
+    """The kernels' vertex bounds and choice of graphs, for a single one."""
+    return np.array([0, topology.n], np.int64), np.zeros(1, np.int64)
+
+
+def _crossing(topology: Topology, shores: Flags) -> Flags:
+    crosses: Flags = shores.take(topology.u) != shores.take(topology.v)
+    return crosses
 
 
 def _directed(union: DisjointUnion, one_way: Flags | None) -> dict[int, Digraph]:
@@ -121,10 +130,6 @@ def _directed(union: DisjointUnion, one_way: Flags | None) -> dict[int, Digraph]
     }
 
 
-def _others(union: DisjointUnion, directed: dict[int, Digraph]) -> Longs:
-    return np.delete(np.arange(len(union.sizes), dtype=np.int64), list(directed))
-
-
 def _by_graph(marks: Flags, bounds: Longs) -> tuple[Ints, Longs]:
     members = _marked(marks)
     member_bounds = np.searchsorted(members, bounds)
@@ -132,4 +137,4 @@ def _by_graph(marks: Flags, bounds: Longs) -> tuple[Ints, Longs]:
 
 
 def _marked(marks: Flags) -> Ints:
-    return np.flatnonzero(marks).astype(np.int32)
+    return marks.nonzero()[0].astype(np.int32)

@@ -47,7 +47,7 @@ class Contraction:
         self.scratch = ints(most)
         self.state = flags(most)
         self.heap = Heap()
-        self.in_use, self.spare = Buffers(0, 0), Buffers(0, 0)
+        self.in_use = self.spare = Buffers(0, 0)  # too small for any graph, so never written
         self.has_capacities = False
         self.slots_read = 0
 

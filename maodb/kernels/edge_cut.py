@@ -40,9 +40,12 @@ def minimum_shores(
     chosen: cython.const[cython.longlong][::1] = view(graphs)
     floor: cython.const[cython.longlong][::1] = view(floors)
     shores = np.zeros(len(start) - 1, np.uint8)
-    graph: Contraction = Contraction(np.diff(vertex_bounds).max(initial=0), shores)
-    local_tests: LocalTests = LocalTests(graph)
+    most: cython.longlong = 0
     turn: cython.Py_ssize_t
+    for turn in range(len(chosen)):
+        most = max(most, bounds[chosen[turn] + 1] - bounds[chosen[turn]])
+    graph: Contraction = Contraction(most, shores)
+    local_tests: LocalTests = LocalTests(graph)
     if capacities is not None:
         capacity = view(capacities)
     for turn in range(len(chosen)):

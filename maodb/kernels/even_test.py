@@ -47,13 +47,14 @@ class EvenTest:
         self.is_directed = behind is not None
         self.start = view(adjacency[0])
         self.neighbour = view(adjacency[1])
-        self.start_behind = view((behind or adjacency)[0])
-        self.neighbour_behind = view((behind or adjacency)[1])
-        n = len(self.start) - 1
-        self.order = ints(n)
-        self.position = ints(n)
-        self.next_to = ints(n)  # 1 + the last of the first k vertices that this one has an arc to
-        self.taken_in = ints(n)  # the last turn in which a short path used the vertex
+        self.start_behind = view(behind[0]) if self.is_directed else self.start
+        self.neighbour_behind = view(behind[1]) if self.is_directed else self.neighbour
+        n: cython.Py_ssize_t = len(self.start) - 1
+        scratch: cython.int[::1] = ints(4 * n)
+        self.order = scratch[:n]
+        self.position = scratch[n : 2 * n]
+        self.next_to = scratch[2 * n : 3 * n]  # 1 + the last pair's target that it has an arc to
+        self.taken_in = scratch[3 * n :]  # the last turn in which a short path used the vertex
         self.turn = self.slots_read = 0
         self.flow: Flow = None  # type: ignore[assignment]  # made on first use, like `routes`
         self.routes: Routes = None  # type: ignore[assignment]
@@ -206,7 +207,9 @@ class EvenTest:
 
     def augment(self, source: cython.int, target: cython.int) -> None:
         if self.flow is None:
-            self.flow = Flow(self.adjacency, int(self.adjacency[2].max()) // 2 + 1)
+            arcs = self.adjacency[2]
+            m = int(arcs.max()) // 2 + 1 if self.is_directed else len(arcs) // 2
+            self.flow = Flow(self.adjacency, m)
             self.routes = Routes(1)
         flow: Flow = self.flow
         flow.clear_flow()

@@ -95,7 +95,7 @@ class GrowingSink:
         for _ in range(len(self.state) - 1):
             source: cython.int = self.choose()
             # A failure is tried again, since what was negligible for one bound may count now.
-            while bound > floor and not self.send(source, bound, self.room, False):
+            while bound > floor and not self.send(source, bound, False):
                 value: cython.double = self.capacity_out_of_stuck()
                 if value >= bound:
                     break
@@ -122,11 +122,13 @@ class GrowingSink:
         arc: cython.int
         for _ in range(len(self.state) - 1):
             source: cython.int = self.choose()
-            self.send(source, value, self.room, False)
+            self.send(source, value, False)
             for i in range(self.changed.size):
                 arc = self.changed.items[i]
                 carried[arc] = self.capacity[arc] - self.room[arc]
-            self.send(source, value, carried, True)
+            self.room, carried = carried, self.room
+            self.send(source, value, True)
+            self.room, carried = carried, self.room
             for i in range(self.changed.size):
                 carried[self.changed.items[i]] = 0
             self.clear_flow()
@@ -162,20 +164,14 @@ class GrowingSink:
         self.count_work(self.start[x + 1] - self.start[x])
 
     @cython.cfunc
-    def send(
-        self,
-        source: cython.int,
-        amount: cython.double,
-        room: cython.double[::1],
-        write: cython.bint,
-    ) -> cython.bint:
+    def send(self, source: cython.int, amount: cython.double, write: cython.bint) -> cython.bint:
         """Say if the amount can flow. If not, the stuck vertices are the side of a least cut.
 
         Arcs into the sink come first, then wide paths: a flow of narrow ones has far too many.
         With `write`, `room` is a flow, and the paths are taken out of it and written down.
         """
         enough: cython.double = amount * ROUNDING
-        negligible: cython.double = enough / len(room)
+        negligible: cython.double = enough / len(self.room)
         is_direct: cython.bint = True
         slot: cython.int
         self.missing, self.narrow = amount, negligible
@@ -185,15 +181,15 @@ class GrowingSink:
             self.widest_left = 0
             for slot in range(self.start[source], self.start[source + 1]):
                 y: cython.int = self.neighbour[slot]
-                while room[self.arc[slot]] > self.narrow and self.may_go(y, is_direct):
-                    end: cython.int = self.search(slot, slot - self.start[source], room)
+                while self.room[self.arc[slot]] > self.narrow and self.may_go(y, is_direct):
+                    end: cython.int = self.search(slot, slot - self.start[source])
                     if end != NONE:
-                        self.augment(end, room, write)
+                        self.augment(end, write)
                         self.narrow = min(self.narrow, self.missing * NARROW_SHARE)
                     if self.missing <= enough:
                         return True
                 if self.state[y] != SEEN:
-                    self.widest_left = max(self.widest_left, room[self.arc[slot]])
+                    self.widest_left = max(self.widest_left, self.room[self.arc[slot]])
             if self.widest_left <= negligible:
                 return False
             is_direct, self.narrow = False, min(self.widest_left, self.missing) * NARROW_SHARE
@@ -205,7 +201,7 @@ class GrowingSink:
         return self.state[y] == SINK or (self.state[y] == FREE and not is_direct)
 
     @cython.cfunc
-    def search(self, slot: cython.int, offset: cython.int, room: cython.double[::1]) -> cython.int:
+    def search(self, slot: cython.int, offset: cython.int) -> cython.int:
         """Find the nearest way to the sink that begins with a slot, and return its end's place.
 
         Each search reads the slots from another offset, or all would wade through the same arcs.
@@ -223,7 +219,7 @@ class GrowingSink:
             self.count_work(last - first)
             for _ in range(last - first):
                 if self.state[self.neighbour[slot]] != SEEN:
-                    width: cython.double = room[self.arc[slot]]
+                    width: cython.double = self.room[self.arc[slot]]
                     if width <= self.narrow:
                         self.widest_left = max(self.widest_left, width)
                     elif self.visit(tail, head, slot):
@@ -249,12 +245,12 @@ class GrowingSink:
         return False
 
     @cython.cfunc
-    def augment(self, end: cython.int, room: cython.double[::1], write: cython.bint) -> cython.void:
+    def augment(self, end: cython.int, write: cython.bint) -> cython.void:
         amount: cython.double = self.missing
         length: cython.int = 0
         place: cython.int = end
         while place:
-            amount = min(amount, room[self.arc_into[place]])
+            amount = min(amount, self.room[self.arc_into[place]])
             length += 1
             place = self.parent[place]
         self.missing -= amount
@@ -264,9 +260,9 @@ class GrowingSink:
             self.amounts.append(amount)
         while end:
             arc: cython.int = self.arc_into[end]
-            room[arc] -= amount
+            self.room[arc] -= amount
             if not write:
-                room[arc ^ 1] += amount
+                self.room[arc ^ 1] += amount
                 self.changed.push(arc)
             end = self.parent[end]
 

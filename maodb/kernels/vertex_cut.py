@@ -87,12 +87,13 @@ class SmallCuts:
         self.start = view(adjacency[0])
         self.neighbour = view(adjacency[1])
         self.is_simple = is_simple
-        n = len(self.start) - 1
-        self.seen_from = ints(n)
-        self.level = ints(n)
-        self.path = ints(n)
-        self.next_slot = ints(n)
-        self.highest = ints(n)
+        n: cython.Py_ssize_t = len(self.start) - 1
+        scratch: cython.int[::1] = ints(5 * n)
+        self.seen_from = scratch[:n]
+        self.level = scratch[n : 2 * n]
+        self.path = scratch[2 * n : 3 * n]
+        self.next_slot = scratch[3 * n : 4 * n]
+        self.highest = scratch[4 * n :]
 
     @cython.cfunc
     def least_degree(self, first: cython.int, last: cython.int) -> cython.int:
