@@ -80,10 +80,22 @@ class RouteChecker:
         return int(exists is None)
 
     def _path_system(self, answer: RecordedRoutes) -> PathSystem:
-        ends = [answer.source], [answer.target]
-        options = answer.k, answer.disjoint, True, answer.n_paths, 0, "mincost", None
-        avoided = answer.avoid, answer.avoid_edges
-        return self._walker.walk(RecordedAnswer("pair", *ends, *options, answer.paths, *avoided))
+        as_pair = RecordedAnswer(
+            kind="pair",
+            sources=[answer.source],
+            targets=[answer.target],
+            k=answer.k,
+            disjoint=answer.disjoint,
+            shortest=True,
+            n_paths=answer.n_paths,
+            guaranteed=0,
+            method="mincost",
+            cut=None,
+            paths=answer.paths,
+            avoid=answer.avoid,
+            avoid_edges=answer.avoid_edges,
+        )
+        return self._walker.walk(as_pair)
 
     def _check_form(self, answer: RecordedRoutes) -> None:
         require(answer.k and answer.n_paths in (0, answer.k), "it has some routes, but not k")

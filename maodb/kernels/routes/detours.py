@@ -9,7 +9,7 @@ import cython
 import numpy as np
 
 from maodb.kernels.containers import Vector
-from maodb.kernels.memory import ints, view
+from maodb.kernels.memory import floats, ints, view
 from maodb.kernels.routes.elements import Ascending, Elements, Route
 from maodb.kernels.routes.sharing_flow import SharingFlow
 from maodb.kernels.routes.two_way import TwoWaySearch
@@ -36,7 +36,9 @@ class Detours(TwoWaySearch):
         self.priced = Vector()
         self.shut = Vector()
         self.arcs = Vector()
-        self.keeps_ties = self.spares_first = False
+        self.height = floats(graph.n)
+        self.reached = 0
+        self.keeps_ties = self.spares_first = self.is_steered = False
 
     def take_prices(self, k: cython.int) -> None:
         """Find what has a price. The flow fills it, so it is on the routes that are counted."""
@@ -47,7 +49,8 @@ class Detours(TwoWaySearch):
         vertex: cython.int
         for i in range(0, self.priced.size, 3):
             self.limit[self.priced.items[i]] = graph.room[self.priced.items[i]]
-        self.priced.size = 0
+        self.priced.size = self.reached = 0
+        self.is_steered = False
         for route in graph.counted:
             for i in range(route.first, route.middle):
                 arc = graph.pool.items[i]
@@ -64,6 +67,8 @@ class Detours(TwoWaySearch):
         A ban is an element to avoid, or `~element` for one with a price that must be used.
         """
         self.keeps_ties, self.spares_first = True, False
+        if not self.is_steered and self.reached > 4 * cython.cast(cython.longlong, self.graph.n):
+            self.steer()
         return self.find(bans, instead_of)
 
     def most_diverse(self, instead_of: Route) -> Route:
@@ -73,7 +78,7 @@ class Detours(TwoWaySearch):
 
     def any_without(self, element: cython.int) -> Route:
         """A route that avoids an element, whatever else it shares, or None."""
-        self.keeps_ties, self.spares_first = False, True
+        self.keeps_ties, self.spares_first, self.is_steered = False, True, False
         return self.find((element,), Route())
 
     def find(self, bans: Ascending, instead_of: Route) -> Route:
@@ -88,6 +93,7 @@ class Detours(TwoWaySearch):
         graph.add_users(instead_of, -1)
         is_found: cython.bint = self.connect(graph.source, graph.target, 0)
         graph.add_users(instead_of, 1)
+        self.reached += self.labelled.size
         for i in range(self.shut.size):
             graph.closed[self.shut.items[i]] = False
         self.shut.size = 0
@@ -97,6 +103,20 @@ class Detours(TwoWaySearch):
         route: Route = graph.route_along(self.arcs)
         route.bans = bans
         return route
+
+    def steer(self) -> None:
+        """Tilt the costs, so that each side makes for the other. It takes two whole searches.
+
+        Every route's cost changes by the same amount. A vertex that is on none has no height.
+        """
+        vertex: cython.int
+        self.flood(self.graph.source, self.graph.target)
+        for vertex in range(self.graph.n):
+            if self.major[2 * vertex] + self.major[2 * vertex + 1] == FAR:
+                self.height[vertex] = FAR
+            else:
+                self.height[vertex] = (self.major[2 * vertex + 1] - self.major[2 * vertex]) / 2
+        self.is_steered = True
 
     def shut_rivals(self, element: cython.int) -> None:
         """Prices never fall along a route, so just one of its elements takes it past each level."""
@@ -127,6 +147,10 @@ class Detours(TwoWaySearch):
             arc = graph.arc[slot] ^ side
             far = graph.neighbour[slot]
             major = graph.cost[arc] if graph.has_costs else 1.0
+            if self.is_steered:
+                if self.height[far] == FAR:
+                    continue
+                major = max(0.0, major + (self.height[far] - self.height[node]) * (1 - 2 * side))
             if self.major[2 * far + side] < self.major[label] + (0 if self.spares_first else major):
                 continue
             if major == FAR or graph.closed[far] or (self.keeps_ties and is_off_ties(self, arc)):

@@ -22,6 +22,8 @@ cdef class TwoWaySearch:
     cdef int meeting, split
     cdef long long rounds
     cdef bint connect(self, int source, int target, double least_step) except -1
+    cdef flood(self, int source, int target)
+    cdef int restart(self, int source, int target) except -1
     cdef int settle(self, int side, int node) except -1
     cdef int reach(
         self, int label, int origin, int arc, double major, double minor, bint waits

@@ -111,17 +111,8 @@ class TwoWaySearch:
         forward: PairHeap = self.forward
         backward: PairHeap = self.backward
         lead: cython.longlong = 0  # the edges scanned by side 0, less those by side 1
-        i: cython.Py_ssize_t
-        for i in range(self.labelled.size):
-            self.major[self.labelled.items[i]] = FAR
-        self.labelled.size = forward.size = backward.size = 0
-        self.best_major, self.best_minor = FAR, -FAR
-        self.reach(2 * source, NOTHING, NOTHING, 0, 0, True)
-        self.reach(2 * target + 1, NOTHING, NOTHING, 0, 0, True)
+        self.restart(source, target)
         while forward.size and backward.size and may_improve(self, least_step):
-            self.rounds += 1
-            if self.rounds & 0xFFFF == 0:
-                pause()
             if lead + next_work(self, forward) <= next_work(self, backward):
                 lead += next_work(self, forward)
                 settle_next(self, 0, forward)
@@ -132,6 +123,23 @@ class TwoWaySearch:
             return False
         self.untangle()
         return True
+
+    def flood(self, source: cython.int, target: cython.int) -> None:
+        """Find the length from the source to every node, and from every node to the target."""
+        self.restart(source, target)
+        while self.forward.size:
+            settle_next(self, 0, self.forward)
+        while self.backward.size:
+            settle_next(self, 1, self.backward)
+
+    def restart(self, source: cython.int, target: cython.int) -> cython.int:
+        i: cython.Py_ssize_t
+        for i in range(self.labelled.size):
+            self.major[self.labelled.items[i]] = FAR
+        self.labelled.size = self.forward.size = self.backward.size = 0
+        self.best_major, self.best_minor = FAR, -FAR
+        self.reach(2 * source, NOTHING, NOTHING, 0, 0, True)
+        return self.reach(2 * target + 1, NOTHING, NOTHING, 0, 0, True)
 
     def settle(self, side: cython.int, node: cython.int) -> cython.int:
         raise NotImplementedError
@@ -210,6 +218,9 @@ def settle_next(search: TwoWaySearch, side: cython.int, heap: PairHeap) -> cytho
     major: cython.double = heap.keys[0]
     minor: cython.double = heap.keys[1]
     node: cython.int = heap.pop()
+    search.rounds += 1
+    if search.rounds & 0xFFFF == 0:
+        pause()
     if major == search.major[2 * node + side] and minor == search.minor[2 * node + side]:
         search.settle(side, node)
     return 0

@@ -27,9 +27,9 @@ _PAIRS = 200
 
 def risk_routes(settings: Settings) -> Iterator[Table]:
     caption = (
-        "Geometric mean of the time of one call of `routes` with k = 2, in both modes. Every answer "
-        "is proved optimal and has the objective that the peer finds. The peer is SciPy's HiGHS, on "
-        "a MILP whose matrix is built beforehand."
+        "Geometric mean of the time of one call of `routes` with k = 2, in both modes. Every "
+        "answer is proved optimal and has the objective that the peer finds. The peer is SciPy's "
+        "HiGHS, on a MILP whose matrix is built beforehand."
     )
     table = Table("Routes clear of risk groups", caption, ["Network", *_OVER_MILP.columns])
     folder = settings.data_path("risks")
