@@ -21,6 +21,9 @@ if TYPE_CHECKING:
     from maodb.api.stored_graph import StoredGraph
     from maodb.graph.answer import Answer, Answers, Connectivity, Cut, Path, Shared, Sharing
     from maodb.graph.decomposition import Decomposition, ForestEdge, Tree
+    from maodb.graph.structure.cut_tree import CutTree
+    from maodb.graph.structure.double_failures import DoubleFailure, DoubleFailures
+    from maodb.graph.structure.weak_points import WeakPoint
     from maodb.reports import ImportReport, RunReport, SubmitReport, VerifyReport
 
 __all__ = [
@@ -29,9 +32,12 @@ __all__ = [
     "ConflictError",
     "Connectivity",
     "Cut",
+    "CutTree",
     "Database",
     "DatabaseError",
     "Decomposition",
+    "DoubleFailure",
+    "DoubleFailures",
     "Error",
     "ForestEdge",
     "FormatError",
@@ -48,6 +54,7 @@ __all__ = [
     "SubmitReport",
     "Tree",
     "VerifyReport",
+    "WeakPoint",
     "__version__",
     "connect",
     "upgrade",
@@ -59,6 +66,9 @@ _HOMES = {
     "maodb.api.connecting": ("connect", "upgrade"),
     "maodb.graph.answer": ("Answer", "Answers", "Connectivity", "Cut", "Path", "Shared", "Sharing"),
     "maodb.graph.decomposition": ("Decomposition", "ForestEdge", "Tree"),
+    "maodb.graph.structure.cut_tree": ("CutTree",),
+    "maodb.graph.structure.double_failures": ("DoubleFailure", "DoubleFailures"),
+    "maodb.graph.structure.weak_points": ("WeakPoint",),
     "maodb.api.graph": ("Graph",),
     "maodb.reports": ("ImportReport", "RunReport", "SubmitReport", "VerifyReport"),
     "maodb.api.stored_graph": ("StoredGraph",),

@@ -49,25 +49,52 @@ class SubmitReport(_Report):
     known: int = 0
     failed: int = 0
     errors: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
 
 @dataclass
 class RunReport(_Report):
-    """The graphs that were `decomposed` and `measured` for connectivity, and queries `answered`."""
+    """The graphs that were `decomposed` and `measured` for connectivity, and queries `answered`.
+
+    `analysed` counts the graphs that got each other result, such as "weak-points".
+    """
 
     decomposed: int = 0
     measured: int = 0
     answered: int = 0
     failed: int = 0
     errors: list[str] = field(default_factory=list)
+    analysed: dict[str, int] = field(default_factory=dict)
 
 
 @dataclass
 class VerifyReport(_Report):
-    """How much was checked, and what is wrong."""
+    """How much was checked, and what is wrong.
+
+    `unproved` claims were bounded but not proved, which is no fault. `unproved_claims` names them.
+    """
 
     ok: bool = True
     graphs: int = 0
     answers: int = 0
     certificates: int = 0
     problems: list[str] = field(default_factory=list)
+    unproved: int = 0
+    unproved_claims: list[str] = field(default_factory=list)
+
+    def _complain(self, subject: str, flaw: str) -> None:
+        self.ok = False
+        keep(self.problems, f"{subject}: {flaw}")
+
+    def _doubt(self, subject: str, claim: str, count: int) -> None:
+        self.unproved += count
+        keep(self.unproved_claims, f"{subject}: not proved {claim}")
+
+    def _add(self, part: "VerifyReport") -> None:
+        self.ok &= part.ok
+        self.graphs += part.graphs
+        self.answers += part.answers
+        self.certificates += part.certificates
+        self.unproved += part.unproved
+        self.problems += part.problems[: MESSAGES_KEPT - len(self.problems)]
+        self.unproved_claims += part.unproved_claims[: MESSAGES_KEPT - len(self.unproved_claims)]

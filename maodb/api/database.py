@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from maodb.errors import InputError
 from maodb.graph.data import DEFAULT_COLLECTION
-from maodb.graph.question import checked_k, checked_mode
+from maodb.graph.question import Question, checked_flag, parse_options
 from maodb.reports import (
     MESSAGES_KEPT,
     ImportReport,
@@ -17,7 +17,7 @@ from maodb.reports import (
     VerifyReport,
     no_progress,
 )
-from maodb.store import backlog, catalog, overview
+from maodb.store import backlog, catalog, overview, queries
 from maodb.store.engine import Store
 from maodb.store.statements import read_only
 
@@ -56,12 +56,27 @@ class Database:
         return f"<Database {self._store.location}>"
 
     def close(self) -> None:
+        """Release the connections. A `with` block does this at its end."""
         self._store.close()
 
     def add(
         self, name: str, graph: "Graph", *, collection: str | None = None, replace: bool = False
     ) -> "StoredGraph":
-        """Store a graph. Different content under a name that is taken needs `replace`."""
+        """Store a graph, unless the same one is there already, and return it as stored.
+
+        Args:
+            name: Its name within the collection.
+            graph: Its vertices are stored as text.
+            collection: By default "default".
+            replace: Remove a different graph of that name, with its results.
+
+        Raises:
+            ConflictError: A different graph has that name.
+            InputError: A name cannot be stored, or two vertices would get the same one.
+
+        >>> db.add("pair", Graph.from_edges([(1, 2)])).vertices
+        ['1', '2']
+        """
         from maodb.api.graph import Graph
         from maodb.formats.naming import NamedGraph
         from maodb.graph.arguments import checked_name
@@ -74,7 +89,7 @@ class Database:
             )
         named = NamedGraph(
             checked_name(collection or DEFAULT_COLLECTION, "the name of a collection"),
-            checked_name(name, "the name of a graph"),
+            checked_name("" if name is None else name, "the name of a graph"),
             graph._to_data(),
         )
         Importer(self._store, replace, no_progress).import_graphs([named], None)
@@ -88,24 +103,44 @@ class Database:
         progress: Progress = no_progress,
         **options: Any,
     ) -> ImportReport:
-        """Store the graphs in files and folders. `options` are those of `maodb import`.
+        """Store the graphs in files and folders. A broken file does not stop the others.
 
-        A broken file does not stop the others. Its error is raised once they are stored, or,
-        if `strict` is false, only reported.
+        Args:
+            paths: Files, folders, or lists of them.
+            replace: As for `add`.
+            strict: Raise a broken file's error once the others are stored. Otherwise it is only
+                reported.
+            progress: As for `submit`.
+            options: Those of `maodb import`, such as `collection`, `weight` or `directed`.
+
+        Raises:
+            FormatError: A file is missing, broken or ambiguous.
+            ConflictError: A different graph has a name that a file gives.
+
+        >>> with open("links.csv", "w") as file:
+        ...     print("from,to,km", "Oslo,Bergen,305", sep="\\n", file=file)
+        >>> db.import_files("links.csv", weight="km").imported
+        1
         """
         from maodb.jobs.importing import Importer
 
         listed = [path for given in paths for path in _as_paths(given)]
-        importer = Importer(self._store, replace, progress)
+        importer = Importer(self._store, replace, _checked_progress(progress))
         importer.import_paths(listed, _import_options(options))
-        if strict and importer.first_error:
+        if checked_flag(strict, "strict") and importer.first_error:
             raise importer.first_error
         return importer.report
 
     def import_query(
         self, statement: str, *, replace: bool = False, **options: Any
     ) -> ImportReport:
-        """Store the graph whose edges are the rows of a SELECT on this same database."""
+        """Store the graph whose edges are the rows of a SELECT on this same database.
+
+        The other arguments and the errors are those of `import_files`, and of `sql`.
+
+        >>> db.import_query("SELECT 'a' AS source, 'b' AS target", name="pair").imported
+        1
+        """
         from maodb.formats.tables.from_rows import graphs_from_rows
         from maodb.jobs.importing import Importer
 
@@ -116,20 +151,62 @@ class Database:
         return importer.report
 
     def graph(self, name: str) -> "StoredGraph":
-        """The graph called NAME or COLLECTION/NAME."""
+        """A stored graph, to ask questions of.
+
+        Args:
+            name: NAME, or COLLECTION/NAME.
+
+        Raises:
+            NotFoundError: No graph has that name, or several do.
+
+        >>> _ = db.add("pair", Graph.from_edges([("a", "b")]), collection="toys")
+        >>> db.graph("toys/pair").n_edges
+        1
+        """
         from maodb.api.stored_graph import StoredGraph
 
         return StoredGraph(self._store, self._find(name))
 
     def graphs(self, collection: str | None = None) -> list[dict[str, Any]]:
-        """Each graph's name, size and connectivity, as `maodb list --json` prints them."""
+        """Each graph's name, size and connectivity, as `maodb list --json` prints them.
+
+        Args:
+            collection: Only its graphs.
+
+        Raises:
+            NotFoundError: There is no such collection.
+
+        >>> _ = db.add("pair", Graph.from_edges([("a", "b")]))
+        >>> [(graph["graph"], graph["n_edges"]) for graph in db.graphs()]
+        [('pair', 1)]
+        """
         return list(self._graphs(collection))
 
     def delete(self, name: str) -> None:
-        """Remove a graph with all its results."""
-        graph_id = self._find(name).graph_id
-        with self._store.writing() as connection:
-            catalog.delete_graphs(connection, [graph_id])
+        """Remove a graph with all its results.
+
+        Args:
+            name: NAME or COLLECTION/NAME.
+
+        Raises:
+            NotFoundError: No graph has that name, or several do.
+
+        >>> db.delete(db.add("pair", Graph.from_edges([("a", "b")])).name)
+        >>> db.graphs()
+        []
+        """
+        graph_ids = [self._find(name).graph_id]
+        self._store.write(lambda connection: catalog.delete_graphs(connection, graph_ids), True)
+
+    def delete_failed(self) -> int:
+        """Remove every failed query, and return how many there were.
+
+        >>> db.submit([{"graph": "absent", "source": "a", "target": "b"}]).failed
+        1
+        >>> db.delete_failed()
+        1
+        """
+        return self._store.write(queries.delete_failed, durable=True)
 
     def submit(
         self,
@@ -138,16 +215,27 @@ class Database:
         graph: str | None = None,
         progress: Progress = no_progress,
     ) -> SubmitReport:
-        """Queue queries for `run`: a CSV or JSON Lines file, dictionaries, or pairs of vertices.
+        """Queue queries for `run`. A bad one is recorded as failed, and the rest go on.
 
-        `graph` serves those that name none. A bad one is recorded as failed; the rest go on.
+        Args:
+            queries: A CSV or JSON Lines file, (source, target) pairs, or dictionaries with the
+                keys graph, kind, source or sources, target or targets, and the options of `paths`
+                and `routes`.
+            graph: The graph of the queries that name none.
+            progress: Called now and then with the activity, how much is done, and the total.
+
+        Raises:
+            FormatError: The file cannot be read, or has a misspelt column.
+            NotFoundError: `graph` is unknown.
+
+        >>> _ = db.add("pair", Graph.from_edges([("a", "b")]))
+        >>> db.submit([("a", "b"), {"source": "b", "target": "a", "k": 2}], graph="pair").queued
+        2
         """
-        from maodb.jobs import submitting
+        from maodb.jobs.submitting import submit_requests
 
         default = {} if graph is None else {"graph": self._find(graph).full_address}
-        requests = submitting.requests_of(queries)
-        placed = ((place, default | request) for place, request in requests)
-        return submitting.submit_requests(self._store, placed, progress)
+        return submit_requests(self._store, queries, default, _checked_progress(progress))
 
     def submit_all_pairs(
         self,
@@ -157,18 +245,40 @@ class Database:
         k: int | None = None,
         disjoint: str = "vertex",
         shortest: bool = False,
+        kind: str = "pair",
+        risks: bool = True,
+        effort: int | None = None,
         progress: Progress = no_progress,
     ) -> SubmitReport:
-        """Queue every unordered pair of one graph, of a collection's graphs, or of all graphs."""
+        """Queue every pair of vertices for `run`: unordered, or ordered in a directed graph.
+
+        Args:
+            graph: Only this graph's pairs. By default those of all graphs.
+            collection: Only those of this collection's graphs.
+            kind: "pair" for `paths`, or "routes". The other options are those of that method.
+            progress: As for `submit`.
+
+        Raises:
+            NotFoundError: The graph or the collection is unknown.
+            InputError: An option is not one of its values, or there are over a billion pairs.
+
+        >>> _ = db.add("line", Graph.from_edges([("a", "b"), ("b", "c")]))
+        >>> db.submit_all_pairs("line", kind="routes").queued
+        3
+        """
         from maodb.jobs.submitting import submit_all_pairs
 
         if graph is not None and collection is not None:
             raise InputError("give a graph or a collection, not both")
-        question = checked_k(k), checked_mode(disjoint), bool(shortest)
+        if not isinstance(kind, str) or kind not in ("pair", "routes"):
+            raise InputError(f"kind is {kind!r}; for all pairs give pair or routes")
+        options = {"k": k, "disjoint": disjoint, "shortest": shortest}
+        options |= {"risks": risks, "effort": effort}
+        like = Question(kind, (), (), **parse_options(kind, options))
         with self._store.reading() as connection:
             every = catalog.all_records(connection, collection)
             graphs = list(every) if graph is None else [self._find(graph)]
-        return submit_all_pairs(self._store, graphs, *question, progress)
+        return submit_all_pairs(self._store, graphs, like, _checked_progress(progress))
 
     def run(
         self,
@@ -178,38 +288,96 @@ class Database:
         workers: int | None = None,
         scheduler: str | None = None,
         retry_failed: bool = False,
+        also: Iterable[str] = (),
         progress: Progress = no_progress,
     ) -> RunReport:
         """Do all pending work. What fails is recorded and reported, not raised.
 
-        `only` is "decompose", "connectivity" or "queries". `workers` defaults to all cores when
-        the work is worth it. `scheduler` is the address of a Dask scheduler.
+        Args:
+            collection: Work only on its graphs.
+            only: One stage: "decompose", "connectivity", "weak-points" or "queries".
+            workers: How many processes. By default all cores, when the work is worth it.
+            scheduler: The address of a Dask scheduler, whose workers then do the work.
+            retry_failed: Try failed work again.
+            also: More results for each graph: "double-failures", "cut-tree", "components",
+                "weighted-cut" or "certificates".
+            progress: As for `submit`.
+
+        Raises:
+            InputError: An argument is not one of its values.
+            DatabaseError: The database fails. Finished work is kept.
+
+        >>> _ = db.add("line", Graph.from_edges([("a", "b"), ("b", "c")]))
+        >>> db.run(also=["cut-tree"]).analysed
+        {'weak-points': 1, 'cut-tree': 1}
         """
         from maodb.jobs.runner import Runner
 
-        return Runner(self._store, collection, workers, scheduler, progress).run(only, retry_failed)
+        runner = Runner(self._store, collection, workers, scheduler, _checked_progress(progress))
+        return runner.run(only, also, checked_flag(retry_failed, "retry_failed"))
 
     def status(self) -> dict[str, Any]:
-        """How much work is pending, done and failed, and the reasons of the first failures."""
-        with self._store.reading() as connection:
-            failures = backlog.list_failures(connection, MESSAGES_KEPT)
-            return {**backlog.count_states(connection), "failures": failures}
+        """How much of each stage is pending, done and failed, and why the first `failures` did.
 
-    def verify(self, graph: str | None = None, *, progress: Progress = no_progress) -> VerifyReport:
-        """Check everything stored, or one graph's part, against the stored edges."""
+        >>> _ = db.add("pair", Graph.from_edges([("a", "b")]))
+        >>> db.status()["weak-points"]
+        {'pending': 1, 'done': 0, 'failed': 0}
+        """
+        with self._store.reading() as connection:
+            counts = backlog.count_states(connection)
+            first = {stage: counts.pop(stage) for stage in ("decompose", "connectivity", "queries")}
+            return {**first, "failures": backlog.list_failures(connection, MESSAGES_KEPT), **counts}
+
+    def verify(
+        self,
+        graph: str | None = None,
+        *,
+        workers: int | None = None,
+        progress: Progress = no_progress,
+    ) -> VerifyReport:
+        """Check what is stored, with code that shares nothing with the solvers.
+
+        Args:
+            graph: Only this graph and its results. By default everything.
+            workers: As for `run`.
+            progress: As for `submit`.
+
+        Raises:
+            NotFoundError: The graph is unknown. What is wrong is reported, not raised.
+
+        >>> _ = db.add("pair", Graph.from_edges([("a", "b")])).paths("a", "b")
+        >>> report = db.verify()
+        >>> report.ok, report.answers, report.unproved
+        (True, 1, 0)
+        """
         from maodb.jobs.verifying import verify
 
-        with self._store.reading() as connection:
-            return verify(connection, None if graph is None else self._find(graph), progress)
+        only = None if graph is None else self._find(graph)
+        return verify(self._store, only, workers, _checked_progress(progress))
 
     def sql(self, statement: str) -> list[dict[str, Any]]:
-        """The rows of one read-only statement."""
+        """The rows of one statement, by column name. A repeated name x becomes x_2.
+
+        Args:
+            statement: SQL that only reads.
+
+        Raises:
+            InputError: The statement is wrong, or would change something.
+
+        >>> db.sql("SELECT count(*) AS n FROM graphs")
+        [{'n': 0}]
+        """
         with self.sql_stream(statement) as (columns, rows):
             return [dict(zip(columns, row, strict=True)) for row in rows]
 
     @contextmanager
     def sql_stream(self, statement: str) -> Iterator[tuple[list[str], Iterator[Any]]]:
-        """Like `sql`, for many rows: within the block, the column names and a stream of tuples."""
+        """Like `sql`, for many rows: within the block, the column names and a stream of tuples.
+
+        >>> with db.sql_stream("SELECT 1 AS one") as (columns, rows):
+        ...     columns, list(rows)
+        (['one'], [(1,)])
+        """
         with read_only(self._store, statement) as result:
             yield result
 
@@ -224,6 +392,17 @@ class Database:
     def _count_by_connectivity(self, collection: str | None) -> list[dict[str, Any]]:
         with self._store.reading() as connection:
             return overview.count_by_connectivity(connection, collection)
+
+    def _weakest_graph(self, collection: str | None) -> "StoredGraph | None":
+        with self._store.reading() as connection:
+            address = overview.weakest_graph(connection, collection)
+        return None if address is None else self.graph(address)
+
+
+def _checked_progress(progress: Any) -> Progress:
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress is {progress!r}; give a function of (activity, done, total)")
+    return progress or no_progress
 
 
 def _as_paths(given: Any) -> list[PathLike]:

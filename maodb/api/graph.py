@@ -3,11 +3,13 @@
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
-from maodb.api.graph_base import GraphBase
+from maodb.api.backing import Computing
+from maodb.api.path_questions import PathQuestions
+from maodb.api.structure_questions import StructureQuestions
 from maodb.graph import libraries, memory
 
 
-class Graph(GraphBase):
+class Graph(PathQuestions, StructureQuestions):
     """A graph that does not change. Build one with `from_edges` or another `from_` function.
 
     >>> ring = Graph.from_edges([("a", "b"), ("b", "c"), ("c", "d"), ("d", "a")])
@@ -130,10 +132,10 @@ class Graph(GraphBase):
         >>> Graph.from_edges([("a", "b")], [2.5]).to_networkx().edges["a", "b"]
         {'weight': 2.5}
         """
-        if isinstance(self._arrays, memory.InMemory):
-            return libraries.to_networkx(self._arrays.as_given())
+        if isinstance(self._backing.arrays, memory.InMemory):
+            return libraries.to_networkx(self._backing.arrays.as_given())
         return libraries.to_networkx(self._to_data())
 
 
 def _holding(held: memory.InMemory) -> Graph:
-    return Graph(held, held.names)
+    return Graph(Computing(held))

@@ -1,186 +1,190 @@
 """A graph in a database: the same questions, answered from its decomposition and recorded."""
 
+import operator
 import os
-from collections.abc import Sequence
-from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from maodb.api.graph import Graph
-from maodb.arrays import Ints
-from maodb.errors import InputError, NotFoundError
-from maodb.graph import connectivity
-from maodb.graph.answer import Answer, Answers, build_answer
-from maodb.graph.connectivity import MinimumCut
-from maodb.graph.data import GraphData
-from maodb.graph.ordering import Ordering
-from maodb.graph.question import MAX_K, Question, checked_k
-from maodb.jobs.asking import record_answers
-from maodb.jobs.tasks import save
-from maodb.store import outcomes, packed
+from maodb.api.recording import Recording
+from maodb.errors import InputError
+from maodb.graph.answer import Answer
+from maodb.graph.question import checked_flag, checked_k
 from maodb.store.catalog import GraphRecord, require_graphs
 from maodb.store.engine import Store
-from maodb.store.graphs import read_descriptions, read_edge_ends
-from maodb.store.loaded import StoredArrays
-from maodb.store.names import StoredNames
 from maodb.store.overview import describe_graph
-from maodb.store.queries import pair_rows, query_row, question_of, read_answers, read_queries
+
+if TYPE_CHECKING:
+    from maodb.graph.connectivity import Cuts
+    from maodb.graph.structure.weak_points import WeakPoint
 
 
 class StoredGraph(Graph):
     """Get one from `Database.graph`. Its vertices are text, and its answers have a `query_id`."""
 
+    _backing: Recording
+
     def __init__(self, store: Store, record: GraphRecord) -> None:
-        self._store = store
+        super().__init__(Recording(store, record))
         self._record = record
-        self._stored = StoredArrays(store, record)
-        super().__init__(self._stored, StoredNames(store, record))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return StoredGraph, (self._backing.store, self._record)
 
     @property
     def graph_id(self) -> int:
+        """Its id in the relations."""
         return self._record.graph_id
 
     @property
     def collection(self) -> str:
+        """The name of its collection."""
         return self._record.collection
 
     @property
     def name(self) -> str:
+        """Its name within the collection."""
         return self._record.name
 
-    @property
-    def n_vertices(self) -> int:
-        return self._record.n_vertices
-
-    @property
-    def n_edges(self) -> int:
-        return self._record.n_edges
-
-    @property
-    def min_degree(self) -> int:
-        return self._record.min_degree
-
     def show(self) -> dict[str, Any]:
-        """What is known about the graph so far, as `maodb show --json` prints it."""
-        with self._store.reading() as connection:
+        """What is known about the graph so far, as `maodb show --json` prints it.
+
+        >>> db.add("pair", Graph.from_edges([("a", "b")])).show()["n_edges"]
+        1
+        """
+        with self._backing.store.reading() as connection:
             require_graphs(connection, [self.graph_id])
             return describe_graph(connection, self._record)
 
     def answer(self, query_id: int) -> Answer:
-        """A recorded answer about this graph."""
-        is_id = isinstance(query_id, int) and 0 < query_id < MAX_K**2
-        with self._store.reading() as connection:
-            row = read_queries(connection, [query_id] if is_id else []).get(query_id)
-            if row is None or row[0] != self.graph_id:
-                raise NotFoundError(
-                    f"the graph {self._record.address!r} has no query {query_id!r}; "
-                    "the relation queries lists its query_id values"
-                )
-            solved = read_answers(connection, [query_id])
-        return build_answer(question_of(row), solved, 0, self._directory, self.name, query_id)
+        """A recorded answer about this graph.
+
+        Args:
+            query_id: From an earlier answer, or from the relation `queries`.
+
+        Raises:
+            NotFoundError: The graph has no such query, or it is pending or has failed.
+
+        >>> pair = db.add("pair", Graph.from_edges([("a", "b")]))
+        >>> pair.answer(pair.paths("a", "b").query_id).n_paths
+        1
+        """
+        try:
+            number = operator.index(query_id)
+        except TypeError:
+            raise self._backing.no_query(query_id) from None
+        return self._backing.recorded(number)
 
     def certify(self) -> None:
-        """Store the proofs that no smaller vertex or edge cut exists, for `verify` to check."""
-        self._minimum_cut("vertex")
-        provers = {
-            "vertex": connectivity.vertex_connectivity,
-            "edge": connectivity.edge_connectivity,
-        }
-        for disjoint, prove in provers.items():
-            name = packed.certificate_name(disjoint)
-            if self._stored.read(name) is None:
-                data = packed.pack(prove(self._stored.topology, True).certificate)
-                self._save([outcomes.extra_array(self.graph_id, name, data)])
+        """Store the proofs that no smaller cut exists, for `verify` to check.
+
+        They cover both connectivities, and the weighted cut if that is stored.
+
+        Raises:
+            DatabaseError: The database was opened read-only.
+
+        >>> db.add("pair", Graph.from_edges([("a", "b")])).certify()
+        >>> db.verify().certificates
+        2
+        """
+        self._minimum_cuts()
+        self._backing.complete("certificates")
+        if self._backing.has_result("weighted-cut"):
+            self._backing.complete("weighted-certificate")
 
     def export(self, path: str | os.PathLike[str], *, sparse: int | None = None) -> int:
-        """Write an edge list, CSV or GraphML file, and return its number of edges.
+        """Write the graph to a file, and return the number of edges written.
 
-        With `sparse`, only that many forests are written. They keep all connectivity up to that
-        number, by vertices and by edges.
+        Args:
+            path: Its extension chooses the format: GraphML, CSV, or else an edge list.
+            sparse: Write only this many forests. They keep all connectivity up to that number,
+                by vertices and by edges.
+
+        Raises:
+            InputError: The file cannot be written or is the database, or `sparse` is asked of a
+                directed graph.
+
+        >>> db.add("pair", Graph.from_edges([("a", "b")])).export("pair.csv")
+        1
         """
         from maodb.formats.output.graph_files import write_graph
 
-        if not isinstance(path, str | os.PathLike) or "\0" in os.fspath(path):
-            raise InputError(f"{path!r} is not a path; name a file")
-        own_file = self._store.location.file
-        if own_file and own_file.resolve() == Path(path).resolve():
-            raise InputError(f"{os.fspath(path)} is the database itself; name another file")
+        _require_path(path)
         k = checked_k(sparse)
+        if k is not None and self.directed:
+            raise InputError(
+                "the forests ignore direction, so they would not keep a directed graph's "
+                "connectivity; leave out --sparse"
+            )
         data = self._to_data()
         if k is not None:
-            modes = ("vertex", "edge")  # one decomposition, unless there are parallel edges
-            kept = np.union1d(*(self._ordering(mode).sparse_edges(k) for mode in modes))
-            data = data.with_edges(kept)
+            orderings = map(self._backing.solver.ordering, ("vertex", "edge"))
+            data = data.with_edges(np.union1d(*(own.sparse_edges(k) for own in orderings)))
         write_graph(data, path)
         return len(data.u)
 
     def draw(
-        self, path: str | os.PathLike[str], *, query: int | None = None, forests: bool = False
+        self,
+        path: str | os.PathLike[str],
+        *,
+        query: int | None = None,
+        forests: bool = False,
+        weak_points: bool = False,
+        components: bool = False,
+        disjoint: str = "vertex",
     ) -> None:
-        """Draw the graph as SVG or PNG: plain, with a recorded answer, or as its forests."""
-        from maodb.draw.pictures import draw_answer, draw_forests
+        """Draw the graph, on the map if it has coordinates: plain, or with one of four things.
 
-        if forests and query is not None:
-            raise InputError("a picture shows a query or the forests; choose one")
-        if forests:
-            draw_forests(self._to_data(), self._ordering("vertex"), path, self.name)
+        Args:
+            path: An SVG or PNG file.
+            query: The id of a recorded answer, to show its paths and its cut or what they share.
+            forests: Show the decomposition.
+            weak_points: Show them, sized by harm.
+            components: Show them as nested regions.
+            disjoint: Which components: "vertex" or "edge".
+
+        Raises:
+            InputError: More than one thing is asked for, or the file cannot be written.
+            MissingExtraError: The extra `draw` is not installed.
+
+        >>> line = db.add("line", Graph.from_edges([("a", "b"), ("b", "c")]))
+        >>> line.draw("line.svg", weak_points=True)
+        """
+        from maodb.draw import pictures
+
+        _require_path(path)
+        flags = {"forests": forests, "weak_points": weak_points, "components": components}
+        shown = [name for name, flag in flags.items() if checked_flag(flag, name)]
+        if len(shown) + (query is not None) > 1:
+            raise InputError(
+                "a picture shows a query, the forests, weak points or components; choose one"
+            )
+        data, where = self._to_data(), (path, self.name)
+        if shown == ["forests"]:
+            pictures.draw_forests(data, self._backing.solver.ordering(), *where)
+        elif shown == ["weak_points"]:
+            pictures.draw_weak_points(data, self.weak_points(), *where)
+        elif shown == ["components"]:
+            pictures.draw_components(data, self._component_levels(disjoint), *where, disjoint)
         else:
-            answer = None if query is None else self.answer(query)
-            draw_answer(self._to_data(), answer, path, self.name)
+            pictures.draw_answer(data, None if query is None else self.answer(query), *where)
 
     def __repr__(self) -> str:
         size = f"{self.n_vertices:,} vertices and {self.n_edges:,} edges"
         return f"<StoredGraph {self._record.address!r} of {size}>"
 
-    def _ordering(self, mode: str) -> Ordering:
-        ordering = super()._ordering(mode)
-        self._save(self._stored.unsaved)
-        self._stored.take_unsaved()
-        return ordering
+    def _worst_weak_point(self) -> "WeakPoint":
+        from maodb.graph.structure.weak_points import named_weak_points
 
-    def _save(self, results: list[outcomes.Outcome]) -> None:
-        if results:
-            with self._store.writing() as connection:
-                save(connection, results)
+        return named_weak_points(self._weak_point_rows()[:1], self._names, list(self.risks))[0]
 
-    def _to_data(self) -> GraphData:
-        stored = self._stored
-        data = GraphData([], *stored.read_ends(), stored.weights, stored.capacities)
-        with self._store.reading() as connection:
-            require_graphs(connection, [self.graph_id])
-            read_descriptions(connection, self.graph_id, data)
-        return data
+    def _minimum_cuts(self) -> "tuple[Cuts, Cuts]":
+        if not self._backing.has_result("connectivity"):
+            self._backing.solver.ordering()  # as any first question does
+        return super()._minimum_cuts()
 
-    def _ends_of(self, edge: int) -> Sequence[int]:
-        with self._store.reading() as connection:
-            return read_edge_ends(connection, self.graph_id, edge)
 
-    def _ask(self, question: Question) -> Answer:
-        rows = [query_row(self.graph_id, question)]
-        return self.answer(record_answers(self._store, self._stored, self._solver, rows)[0])
-
-    def _ask_pairs(
-        self, sources: Ints, targets: Ints, k: Ints, disjoint: str, shortest: bool
-    ) -> Answers:
-        rows = list(pair_rows(self.graph_id, sources, targets, k, disjoint, shortest))
-        ids = record_answers(self._store, self._stored, self._solver, rows)
-        with self._store.reading() as connection:
-            solved = read_answers(connection, ids)
-
-        def build(i: int) -> Answer:
-            return build_answer(question_of(rows[i]), solved, i, self._directory, self.name, ids[i])
-
-        return Answers(solved, build)
-
-    def _minimum_cut(self, measure: str) -> MinimumCut:
-        if measure == "weighted":
-            return super()._minimum_cut(measure)
-        with self._store.reading() as connection:
-            found = outcomes.read_minimum_cuts(connection, self._record)
-        if found is None:
-            self._ordering("vertex")
-            both = connectivity.both_connectivities(self._stored.topology)
-            self._save([outcomes.measured([self.graph_id], [both])])
-            found = dict(zip(("vertex", "edge"), both, strict=True))
-        return found[measure]
+def _require_path(path: Any) -> None:
+    if not isinstance(path, str | os.PathLike) or "\0" in str(os.fspath(path)):
+        raise InputError(f"{path!r} is not a path; name a file")

@@ -2,6 +2,7 @@
 
 import _thread
 import atexit
+import errno
 import gc
 import io
 import os
@@ -31,4 +32,18 @@ def main() -> None:
         from maodb.cli.app import app
     except KeyboardInterrupt:
         sys.exit(130)
-    app(prog_name="maodb")
+    try:
+        try:
+            app(prog_name="maodb")
+        finally:
+            if sys.stdout:
+                sys.stdout.flush()
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EPIPE):
+            raise
+        # What is still buffered would fail once more as Python ends.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        remedy = (
+            f"error: cannot write the output ({error.strerror}); make room, or send it elsewhere"
+        )
+        sys.exit(1 if error.errno == errno.EPIPE else remedy)

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from maodb.cli import catalog, exporting, importing, jobs, maintenance, questions, sql, upgrading
-from maodb.cli.options import BAD_INPUT, INTERRUPTED, switch
+from maodb.cli.options import BAD_INPUT, INTERRUPTED, ReadOnly, Schema, switch, with_options
 from maodb.cli.output import complain, note, showing_notes
 from maodb.errors import Error
 from maodb.kernels.build import is_compiled
@@ -68,6 +68,21 @@ def _program(
     """
 
 
+def _locating(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command --schema and --read-only. They reach it as part of its `db`."""
+
+    @wraps(command)
+    def located(db: Any, schema: str | None, read_only: bool, **arguments: Any) -> None:
+        if schema is not None or read_only:
+            from maodb.store.location import Location
+
+            db = Location.of(db, schema, read_only)
+        command(db=db, **arguments)
+
+    with_options(located, {"schema": (Schema, None), "read_only": (ReadOnly, False)})
+    return located
+
+
 def _reporting_errors(command: Callable[..., None], computes: bool) -> Callable[..., None]:
     @wraps(command)
     def guarded(**arguments: Any) -> None:
@@ -91,5 +106,6 @@ def _reporting_errors(command: Callable[..., None], computes: bool) -> Callable[
 
 for _panel, _commands in COMMANDS.items():
     for _name, _command in _commands.items():
-        _guarded = _reporting_errors(_command, computes=_name == "run" or _panel == "Ask")
+        _located = _command if _name == "upgrade" else _locating(_command)
+        _guarded = _reporting_errors(_located, computes=_name == "run" or _panel == "Ask")
         app.command(_name, rich_help_panel=_panel)(_guarded)

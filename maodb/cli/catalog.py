@@ -10,6 +10,7 @@ from maodb.cli.output import print_json, print_json_list, print_table, say
 from maodb.cli.wording import vertex_list
 from maodb.plurals import counted
 
+_GROUPS_SHOWN = 5
 _LISTED = {
     "collection": "collection",
     "graph": "graph",
@@ -22,7 +23,8 @@ _LISTED = {
 
 
 def print_graphs(graphs: Iterable[dict[str, Any]]) -> None:
-    print_table(list(_LISTED.values()), ([graph[key] for key in _LISTED] for graph in graphs))
+    rows = ([*(g[key] for key in _LISTED), "directed" if g["directed"] else None] for g in graphs)
+    print_table([*_LISTED.values(), ""], rows)
 
 
 def list_(
@@ -33,6 +35,12 @@ def list_(
     """List the stored graphs with their sizes and connectivity."""
     with open_database(db) as database:
         (print_json_list if as_json else print_graphs)(database._graphs(collection))
+
+
+def _groups(risks: dict[str, list[int]]) -> str:
+    named = [f"{name} ({counted(len(edges), 'edge')})" for name, edges in risks.items()]
+    more = f", and {len(named) - _GROUPS_SHOWN:,} more" * (len(named) > _GROUPS_SHOWN)
+    return f"{len(named):,}: {', '.join(named[:_GROUPS_SHOWN])}{more}" if named else ""
 
 
 def show(graph: GraphName, db: Db = None, as_json: Json = False) -> None:
@@ -48,6 +56,11 @@ def show(graph: GraphName, db: Db = None, as_json: Json = False) -> None:
         lines = [
             ("Source", facts["source"]),
             ("Size", f"{size}, minimum degree {stored.min_degree}"),
+            (
+                "Direction",
+                "directed; the decomposition and weak points ignore that" * stored.directed,
+            ),
+            ("Risk groups", _groups(facts["risks"])),
         ]
         waiting = {
             task: f"{state}; see maodb run and status" for task, state in facts["jobs"].items()
@@ -65,7 +78,11 @@ def show(graph: GraphName, db: Db = None, as_json: Json = False) -> None:
             )
         both = f"{facts['vertex_connectivity']} by vertices, {facts['edge_connectivity']} by edges"
         is_measured = facts["edge_connectivity"] is not None
+        both += ", strong" * stored.directed
         lines.append(("Connectivity", both if is_measured else waiting["connectivity"]))
+        weak = facts["n_weak_points"]
+        undone = waiting.get("weak-points", "pending; see maodb run and status")
+        lines.append(("Weak points", undone if weak is None else f"{weak:,}" if weak else "none"))
         lines.append(("Queries", f"{facts['n_queries']:,}"))
         for title, text in lines + [("Note", text) for text in facts["notes"]]:
             if text:

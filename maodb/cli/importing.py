@@ -1,13 +1,12 @@
 """The command that stores graphs, and the options that `run` shares with it."""
 
-import inspect
 from collections.abc import Callable
 from functools import wraps
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from maodb.cli.options import BAD_INPUT, Db, Json, switch
+from maodb.cli.options import BAD_INPUT, Db, Json, switch, with_options
 from maodb.cli.output import complain_of, note, print_json, say
 from maodb.cli.progress import showing_progress
 from maodb.plurals import counted
@@ -67,14 +66,7 @@ def with_import_options(command: Callable[..., None]) -> Callable[..., None]:
         given = {name: arguments.pop(name) for name in _IMPORT_OPTIONS}
         command(**arguments, options={k: v for k, v in given.items() if v is not None})
 
-    own = [p for p in inspect.signature(command).parameters.values() if p.name != "options"]
-    keyword = inspect.Parameter.KEYWORD_ONLY
-    added = [
-        inspect.Parameter(n, keyword, default=None, annotation=a)
-        for n, a in _IMPORT_OPTIONS.items()
-    ]
-    extended.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
-    extended.__annotations__ = {p.name: p.annotation for p in [*own, *added]}
+    with_options(extended, {name: (option, None) for name, option in _IMPORT_OPTIONS.items()})
     return extended
 
 

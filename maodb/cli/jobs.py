@@ -7,14 +7,26 @@ import typer
 
 from maodb.cli.catalog import print_graphs
 from maodb.cli.importing import Paths, open_and_import, print_import, with_import_options
-from maodb.cli.options import BAD_INPUT, Db, Disjoint, Json, K, Shortest, open_database, switch
-from maodb.cli.output import complain_of, print_json, print_table, say
+from maodb.cli.options import (
+    BAD_INPUT,
+    Db,
+    Disjoint,
+    Json,
+    K,
+    Shortest,
+    Workers,
+    open_database,
+    switch,
+)
+from maodb.cli.output import complain_of, note, print_json, print_table, say
 from maodb.cli.progress import showing_progress
+from maodb.cli.wording import vertex_list
 from maodb.plurals import counted
 from maodb.reports import ImportReport, RunReport
 
 if TYPE_CHECKING:
     from maodb.api.database import Database
+    from maodb.api.stored_graph import StoredGraph
 
 _GRAPHS_LISTED = 30
 _FAILURES_SHOWN = 20
@@ -23,7 +35,21 @@ _FAILURES_SHOWN = 20
 class Stage(StrEnum):
     decompose = "decompose"
     connectivity = "connectivity"
+    weak_points = "weak-points"
     queries = "queries"
+
+
+class Also(StrEnum):
+    double_failures = "double-failures"
+    cut_tree = "cut-tree"
+    components = "components"
+    weighted_cut = "weighted-cut"
+    certificates = "certificates"
+
+
+class PairKind(StrEnum):
+    pair = "pair"
+    routes = "routes"
 
 
 @with_import_options
@@ -35,10 +61,11 @@ def run(
     only: Annotated[
         Stage | None, typer.Option(metavar="|".join(Stage), help="Do only this stage.")
     ] = None,
-    workers: Annotated[
-        int | None,
-        typer.Option(metavar="N", help="Worker processes. Default: all cores, if worth it."),
+    also: Annotated[
+        list[Also] | None,
+        typer.Option(metavar="NAME", help=f"Find this too; repeatable: {', '.join(Also)}."),
     ] = None,
+    workers: Workers = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Work on this Dask cluster.")
     ] = None,
@@ -48,7 +75,7 @@ def run(
     *,
     options: dict[str, Any],
 ) -> None:
-    """Import any paths, then decompose, measure connectivity and answer queued queries."""
+    """Import any paths, find connectivity and weak points, and answer queued queries."""
     from maodb.jobs.runner import check_settings
     from maodb.store.location import Location
 
@@ -67,6 +94,7 @@ def run(
                     workers=workers,
                     scheduler=scheduler,
                     retry_failed=retry_failed,
+                    also=[name.value for name in also or ()],
                     progress=progress,
                 )
             complain_of(report.errors, _FAILURES_SHOWN)
@@ -85,12 +113,16 @@ def _print_run(
     done = {
         f"decomposed {counted(report.decomposed, 'graph')}": report.decomposed,
         f"found the connectivity of {counted(report.measured, 'graph')}": report.measured,
+        **{
+            f"found the {task.replace('-', ' ')} of {counted(count, 'graph')}": count
+            for task, count in report.analysed.items()
+        },
         f"answered {counted(report.answered, 'query')}": report.answered,
         f"{report.failed:,} failed (see maodb status)": report.failed,
     }
     summary = "; ".join(text for text, count in done.items() if count) or "nothing to do"
     say(f"{summary[0].upper()}{summary[1:]}.")
-    if not (report.decomposed or report.measured):
+    if not (report.decomposed or report.measured or "weak-points" in report.analysed):
         return
     if len(imported.collections) == 1:
         collection = imported.collections[0]
@@ -102,7 +134,23 @@ def _print_run(
         rows = (["pending" if x is None else x for x in row.values()] for row in counts)
         print_table(["vertex connectivity", "edge connectivity", "graphs"], rows)
     say()
-    say("Next: maodb paths GRAPH SOURCE TARGET, maodb connectivity GRAPH, or maodb list.")
+    if "weak-points" in report.analysed:
+        say(_worst_weak_point(database._weakest_graph(collection)))
+    say("Next: maodb weak-points GRAPH, maodb paths GRAPH SOURCE TARGET, or maodb list.")
+
+
+def _worst_weak_point(graph: "StoredGraph | None") -> str:
+    if graph is None:
+        return "There is no weak point: no single failure separates anything."
+    point = graph._worst_weak_point()
+    if point.vertex is not None:
+        lost = vertex_list(graph, [point.vertex])
+    elif point.edge is not None:
+        lost = f"edge {point.edge} ({vertex_list(graph, list(graph.edge_ends(point.edge)))})"
+    else:
+        lost = f"the risk group {point.risk}"
+    harm = f"cuts off {point.cut_off:,} of {graph.n_vertices:,}"
+    return f"The worst weak point is in {graph.name}: losing {lost} {harm}."
 
 
 def submit(
@@ -110,7 +158,7 @@ def submit(
         str | None,
         typer.Argument(
             metavar="FILE",
-            help="CSV (graph, source, target, k, disjoint, shortest) or JSON Lines.",
+            help="CSV or JSON Lines, with graph, source, target, and any kind or option.",
         ),
     ] = None,
     all_pairs: Annotated[bool, switch("--all-pairs", help="Queue every pair.")] = False,
@@ -128,14 +176,23 @@ def submit(
         ),
     ] = None,
     shortest: Shortest = False,
+    kind: Annotated[
+        PairKind | None,
+        typer.Option(metavar="|".join(PairKind), help="With --all-pairs: paths, or routes."),
+    ] = None,
+    no_risks: Annotated[bool, switch("--no-risks", help="For routes: ignore risk groups.")] = False,
+    effort: Annotated[
+        int | None, typer.Option(metavar="N", help="For routes: the search's most steps.")
+    ] = None,
     db: Db = None,
     as_json: Json = False,
 ) -> None:
     """Queue queries from a file, or all pairs, for `run` to answer."""
     if all_pairs == (file is not None):
         raise typer.BadParameter("give either FILE or --all-pairs")
-    if file is not None and (collection or k is not None or disjoint or shortest):
-        raise typer.BadParameter("a FILE gives k, disjoint and shortest in its own columns")
+    has_options = any((collection, disjoint, shortest, kind, no_risks)) or {k, effort} != {None}
+    if file is not None and has_options:
+        raise typer.BadParameter("a FILE gives k, kind and the other options in its own columns")
     with open_database(db) as database, showing_progress() as progress:
         if file is not None:
             report = database.submit(file, graph=graph, progress=progress)
@@ -146,8 +203,13 @@ def submit(
                 k=k,
                 disjoint=(disjoint or Disjoint.vertex).value,
                 shortest=shortest,
+                kind=(kind or PairKind.pair).value,
+                risks=not no_risks,
+                effort=effort,
                 progress=progress,
             )
+    for message in report.notes:
+        note(message)
     complain_of(report.errors, _FAILURES_SHOWN)
     if as_json:
         print_json(report.to_dict())

@@ -17,6 +17,7 @@ _ACTIVITIES = {
     "queries": ("Answering", "queries"),
     "upgrade": ("Upgrading", "steps"),
     "verify": ("Verifying", "graphs"),
+    "verify-answers": ("Verifying", "queries"),
 }
 
 
@@ -35,7 +36,7 @@ def showing_progress() -> Iterator[Progress]:
     started: dict[str, float] = {}
 
     def status(activity: str, done: int, total: int | None) -> tuple[str, str]:
-        title, unit = _ACTIVITIES[activity]
+        title, unit = _ACTIVITIES.get(activity, (activity.replace("-", " ").capitalize(), "graphs"))
         seconds = time.monotonic() - started.setdefault(activity, time.monotonic())
         return title, describe(unit, done, total, seconds)
 

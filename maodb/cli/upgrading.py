@@ -2,16 +2,10 @@
 
 from typing import Annotated
 
-import typer
-
-from maodb.cli.options import Db, Json, switch
+from maodb.cli.options import Db, Json, Schema, switch
 from maodb.cli.output import print_json, report_either
 from maodb.cli.progress import showing_progress
 
-Schema = Annotated[
-    str | None,
-    typer.Option(metavar="NAME", help="The PostgreSQL schema to use. Default: $MAODB_SCHEMA."),
-]
 Sql = Annotated[bool, switch("--sql", help="Print the statements for review, and change nothing.")]
 
 

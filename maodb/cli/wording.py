@@ -25,7 +25,7 @@ _METHODS = {
 
 def called(graph: "StoredGraph", vertices: Sequence[str]) -> list[str]:
     """Each vertex by its label, with its name too if the label alone would not find it."""
-    return graph._directory.readable(vertices)
+    return graph._names.readable(vertices)
 
 
 def listed(items: Sequence[str], total: int | None = None) -> str:

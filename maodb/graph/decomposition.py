@@ -31,14 +31,14 @@ class Tree:
 class Decomposition:
     """Describes the graph with parallel edges counted as one."""
 
-    def __init__(self, ordering: Ordering, directory: VertexNames) -> None:
+    def __init__(self, ordering: Ordering, names: VertexNames) -> None:
         self._ordering = ordering
-        self._directory = directory
+        self._names = names
 
     @cached_property
     def order(self) -> list[Any]:
         """The vertices, each with the most neighbours among those before it."""
-        return self._directory.at(self._ordering.order.tolist())
+        return self._names.at(self._ordering.order.tolist())
 
     @cached_property
     def left_degree(self) -> Ints:
@@ -64,7 +64,7 @@ class Decomposition:
     @property
     def pendant_pair(self) -> tuple[Any, Any] | None:
         """The last two vertices. As many paths join them as the last one has neighbours."""
-        last = self._directory.at(self._ordering.order[-2:].tolist())
+        last = self._names.at(self._ordering.order[-2:].tolist())
         return (last[0], last[1]) if len(last) == 2 else None
 
     def __repr__(self) -> str:

@@ -1,36 +1,66 @@
 """Questions that are answered at once: from the record if they are in it, else solved and kept."""
 
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple
+
 import numpy as np
+from sqlalchemy import Connection
 
-from maodb.graph.solver import Solver
-from maodb.jobs.tasks import save, solving_groups
-from maodb.store import outcomes
+from maodb.graph.packed_answers import PackedAnswers
+from maodb.store.answers import answer_rows, read_answers
+from maodb.store.bulk import insert
 from maodb.store.engine import Store
-from maodb.store.loaded import StoredArrays
-from maodb.store.queries import QueryRow, enqueue, find_queries, requeue_failed
+from maodb.store.outcomes import claim_queries
+from maodb.store.queries import QueryRow, add_queries, find_queries, requeue_failed
 
 
-def record_answers(
-    store: Store, arrays: StoredArrays, solver: Solver, rows: list[QueryRow]
-) -> list[int]:
-    """Return each question's id. One that cannot be answered raises, and none is recorded."""
+class Asked(NamedTuple):
+    """For each question its id, its row as first recorded, and its answer."""
+
+    ids: Sequence[int | None]
+    rows: Sequence[QueryRow]
+    answers: PackedAnswers
+
+
+class _OvertakenError(Exception):
+    """Another process has answered some of the questions meanwhile."""
+
+
+def ask(store: Store, rows: list[QueryRow], solve: Callable[[list[int]], PackedAnswers]) -> Asked:
+    """`solve` answers the rows at some places. If it raises, nothing is recorded."""
     while True:
         with store.reading() as connection:
             found = find_queries(connection, rows)
-        ids = {key: query_id for key, (query_id, is_answered) in found.items() if is_answered}
-        unanswered = list({row[:-1]: row for row in rows if row[:-1] not in ids}.values())
-        if unanswered:
-            groups = solving_groups(solver, dict(enumerate(unanswered)), len(unanswered))
-            solved = [(places, solve()) for places, solve in groups]
-            with store.writing() as connection:
-                new_ids, _ = enqueue(connection, unanswered)
-                if len(found) > len(ids):
-                    requeue_failed(connection, new_ids)
-                parts = [(np.array(new_ids)[places], answers) for places, answers in solved]
-                save(connection, arrays.unsaved)
-                is_ours = outcomes.record(connection, outcomes.answered(parts))
-            arrays.take_unsaved()
-            if not is_ours:
-                continue  # another process answered some of them meanwhile
-            ids.update(zip((row[:-1] for row in unanswered), new_ids, strict=True))
-        return [ids[row[:-1]] for row in rows]
+            known = [found.get(row.key) for row in rows]
+            places = {
+                row.key: place
+                for place, (row, own) in enumerate(zip(rows, known, strict=True))
+                if own is None or not own.is_answered
+            }
+            recorded = [own.row if own else row for own, row in zip(known, rows, strict=True)]
+            if not places:
+                ids = [own.query_id for own in known if own]
+                return Asked(ids, recorded, read_answers(connection, ids))
+        if store.read_only:
+            return Asked([None] * len(rows), rows, solve(list(range(len(rows)))))
+        answers = solve(list(places.values()))
+        unanswered = [rows[place] for place in places.values()]
+        try:
+            ids = store.write(partial(_record, rows=unanswered, answers=answers))
+        except _OvertakenError:
+            continue
+        if len(unanswered) == len(rows):
+            return Asked(ids, recorded, answers)
+
+
+def _record(connection: Connection, rows: list[QueryRow], answers: PackedAnswers) -> list[int]:
+    ids, new = add_queries(connection, rows)
+    if len(new.columns["query_id"]) < len(ids):
+        submitted = [query_id for query_id in ids if query_id not in new.columns["query_id"]]
+        requeue_failed(connection, submitted)
+        if not claim_queries(connection, submitted):
+            raise _OvertakenError
+    for table in answer_rows(np.array(ids), answers):
+        insert(connection, table)
+    return ids

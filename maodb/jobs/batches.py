@@ -1,25 +1,25 @@
 """Cuts pending work into batches of about a tenth of a second."""
 
 from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
-from typing import NamedTuple, TypeVar
+from itertools import chain
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from maodb.arrays import Floats, Longs
-from maodb.store.backlog import pending_work
-from maodb.store.engine import Store
 from maodb.store.outcomes import QUERIES
 
+GRAPHS, ANSWERS = "verify", "verify-answers"  # the stages of verifying
+PLANNED_AT_ONCE = 1_000_000
 _SECONDS_A_BATCH = 0.1
-_PAGES_A_ROUND = 20  # a million pieces of work are planned at a time
+_SECONDS_WORTH_WORKERS = 1.5
 _PARTS = 8
 
 Item = TypeVar("Item")
 
 
 class Batch(NamedTuple):
-    """Graphs to decompose or measure, or queries to answer, each with the id of its graph."""
+    """Graphs or queries for one stage of the work, each with the id of its graph."""
 
     stage: str
     ids: Longs
@@ -36,13 +36,11 @@ class Batch(NamedTuple):
         return [Batch(self.stage, *part, self.seconds / _PARTS) for part in parts]
 
 
-def plan(store: Store, stage: str, collection: str | None, workers: int) -> list[Batch]:
-    with store.reading() as connection:
-        pages = islice(pending_work(connection, stage, collection), _PAGES_A_ROUND)
-        found = [np.array(page, np.int64) for page in pages]
-    if not found:
+def cut_into_batches(stage: str, rows: list[Any], workers: int) -> list[Batch]:
+    """From rows of (the work's id, its graph's id, that graph's vertices and edges together)."""
+    if not rows:
         return []
-    work = np.concatenate(found)
+    work = np.fromiter(chain.from_iterable(rows), np.int64, 3 * len(rows)).reshape(-1, 3)
     ids, graph_ids, sizes = work[np.argsort(work[:, 1], kind="stable")].T
     seconds = _guess_seconds(stage, graph_ids, sizes)
     # Named workers all get a share, even of little work.
@@ -55,11 +53,19 @@ def plan(store: Store, stage: str, collection: str | None, workers: int) -> list
 
 
 def _guess_seconds(stage: str, graph_ids: Longs, sizes: Longs) -> Floats:
-    if stage != QUERIES:
-        return (30 + sizes * (0.3 if stage == "decompose" else 0.6)) / 1e6
+    from maodb.analyses import ANALYSES
+
+    if stage not in (QUERIES, ANSWERS):
+        each, by_size = (5.0, 1.0) if stage == GRAPHS else ANALYSES[stage].microseconds
+        return (each + sizes * by_size) / 1e6
     loading = (np.diff(graph_ids, prepend=-1) != 0) * (300 + sizes * 0.05)
-    seconds: Floats = (8 + np.sqrt(sizes) / 4 + loading) / 1e6
+    seconds: Floats = ((8 if stage == QUERIES else 50) + np.sqrt(sizes) / 4 + loading) / 1e6
     return seconds
+
+
+def are_worth_workers(batches: list[Batch]) -> bool:
+    seconds = [batch.seconds for batch in batches]
+    return sum(seconds) - max(seconds) > _SECONDS_WORTH_WORKERS
 
 
 def by_rows(

@@ -10,20 +10,25 @@ from sqlalchemy import Connection
 
 from maodb.errors import ConflictError, Error, InputError
 from maodb.formats.fingerprints import unique_fingerprint
-from maodb.formats.naming import NamedBatch, NamedGraph, one_by_one
+from maodb.formats.naming import NamedBatch, NamedGraph
 from maodb.formats.options import ImportOptions
 from maodb.formats.sources import PassedOver, Source, find_all_sources
+from maodb.graph.question import checked_flag
 from maodb.jobs.batches import by_rows
 from maodb.reports import ImportReport, Progress, keep
 from maodb.store import versions
+from maodb.store.adding import Added, NewGraph, add_graphs, add_numbered_graphs
 from maodb.store.bulk import refresh_statistics
 from maodb.store.catalog import address_of
 from maodb.store.engine import Store
 from maodb.store.failures import UnstorableTextError
-from maodb.store.graphs import NewGraph, add_graphs
 
 _ROWS_A_BATCH = 200_000
 _ROWS_A_GRAPH = 10
+_KEPT = (
+    "kept as stored, though its source has been edited or is now read differently; "
+    "use --replace to store it anew"
+)
 
 
 class _NewBatch(NamedTuple):
@@ -52,13 +57,21 @@ class _Tally:
     collections: dict[str, None] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
+    def count(self, added: Added, collections: list[str], names: list[str]) -> None:
+        self.seen += len(names)
+        self.imported += len(added.new)
+        self.replaced += added.replaced
+        self.collections.update(dict.fromkeys(collections))
+        for place in added.kept:
+            keep(self.notes, f"{address_of(collections[place], names[place])}: {_KEPT}")
+
 
 class Importer:
     def __init__(self, store: Store, replace: bool, progress: Progress) -> None:
         self.report = ImportReport()
         self.first_error: Error | None = None
         self._store = store
-        self._replace = replace
+        self._replace = checked_flag(replace, "replace")
         self._progress = progress
         self._small_files: list[list[_Piece]] = []
         self._small_rows = 0
@@ -146,18 +159,17 @@ class Importer:
             keep(self.report.notes, note)
 
     def _add_graphs(self, connection: Connection, graphs: list[NewGraph], tally: _Tally) -> None:
-        new, outdated = add_graphs(connection, graphs, self._replace)
-        tally.seen += len(graphs)
-        tally.imported += len(new)
-        tally.replaced += outdated
-        tally.collections.update(dict.fromkeys(graph.collection for graph in graphs))
-        for graph in new:
+        added = add_graphs(connection, graphs, self._replace)
+        tally.count(added, [new.collection for new in graphs], [new.name for new in graphs])
+        for graph in (graphs[place] for place in added.new):
             for note in graph.data.notes:
                 keep(tally.notes, f"{address_of(graph.collection, graph.name)}: {note}")
 
     def _add_batch(self, connection: Connection, piece: _NewBatch, tally: _Tally) -> None:
-        graphs = [NewGraph(*graph, *piece[1:]) for graph in one_by_one([piece.batch])]
-        self._add_graphs(connection, graphs, tally)
+        batch, origin = piece.batch, piece[1:]
+        named = batch.collection, batch.names, batch.graphs
+        added = add_numbered_graphs(connection, *named, *origin, self._replace)
+        tally.count(added, [batch.collection] * len(batch.names), batch.names)
 
     def _fail(self, error: Error) -> None:
         self.first_error = self.first_error or error

@@ -1,12 +1,19 @@
 """Does all pending work, stage by stage. The database is the only record of what is left."""
 
+import operator
+import random
 import time
 from collections import Counter, deque
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from functools import partial
+from numbers import Integral
+from typing import Any
 
+from maodb.analyses import ANALYSES
 from maodb.errors import InputError
-from maodb.jobs.batches import Batch, plan
+from maodb.graph.question import several
+from maodb.jobs.batches import PLANNED_AT_ONCE, Batch, are_worth_workers, cut_into_batches
 from maodb.jobs.executors import (
     Executor,
     ThisProcess,
@@ -15,7 +22,7 @@ from maodb.jobs.executors import (
     usable_cores,
 )
 from maodb.jobs.submitting import retry_rejected
-from maodb.jobs.tasks import BatchWorker, Result, save
+from maodb.jobs.tasks import BatchWorker, Result
 from maodb.reports import MESSAGES_KEPT, Progress, RunReport, keep
 from maodb.store import backlog, outcomes
 from maodb.store.bulk import refresh_statistics
@@ -24,17 +31,21 @@ from maodb.store.engine import Store
 from maodb.store.failures import InterruptionError
 from maodb.store.location import Location
 from maodb.store.outcomes import QUERIES, Outcome
+from maodb.store.schema import ROUTINE_TASKS, TASKS
 
+ROUTINE_STAGES = (*ROUTINE_TASKS, QUERIES)
+# The certificate of a weighted cut has no name of its own: it comes with the others.
+OPTIONAL_TASKS = tuple(t for t in TASKS if t not in (*ROUTINE_TASKS, "weighted-certificate"))
 _TRIES_ALONE = 2
 # Enough to narrow one fatal query down among a graph's others, and not one search for each.
 _DEATHS_A_GRAPH = 12
-_SECONDS_WORTH_WORKERS = 1.5
 _RECONNECT_SECONDS = 30
 _PAUSE_SECONDS = 0.2
 
 
-def check_settings(location: Location, workers: int | None, scheduler: str | None) -> None:
-    if workers is not None and (not isinstance(workers, int) or workers < 1):
+def check_settings(location: Location, workers: Any, scheduler: str | None) -> int | None:
+    """Return the number of workers as a plain integer."""
+    if workers is not None and (not isinstance(workers, Integral) or workers < 1):
         raise InputError(f"workers is {workers!r}; give a whole number of 1 or more")
     if workers is not None and scheduler is not None:
         raise InputError("a cluster has its own workers; give either --workers or --scheduler")
@@ -42,6 +53,16 @@ def check_settings(location: Location, workers: int | None, scheduler: str | Non
         raise InputError(f"scheduler is {scheduler!r}; give an address such as tcp://HOST:8786")
     if scheduler is not None and location.backend == "sqlite":
         raise InputError("Dask workers cannot share SQLite; use PostgreSQL, or --workers")
+    return None if workers is None else operator.index(workers)
+
+
+def checked_also(also: Any) -> list[str]:
+    """The tasks that some names ask for."""
+    tasks = [str(name).replace("_", "-") for name in several(also)]
+    for task in tasks:
+        if task not in (*ROUTINE_TASKS, *OPTIONAL_TASKS):
+            raise InputError(f"also is {task!r}; choose from {', '.join(OPTIONAL_TASKS)}")
+    return tasks + ["connectivity", "weighted-certificate"] * ("certificates" in tasks)
 
 
 class Runner:
@@ -53,7 +74,7 @@ class Runner:
         scheduler: str | None,
         progress: Progress,
     ) -> None:
-        check_settings(store.location, workers, scheduler)
+        workers = check_settings(store.location, workers, scheduler)
         self._store = store
         self._collection = collection
         self._scheduler = scheduler
@@ -63,24 +84,42 @@ class Runner:
         self._progress = progress
         self._executor: Executor = ThisProcess(store, BatchWorker)
         self._report = RunReport()
+        self._also: list[str] = []
         self._finished: Counter[str] = Counter()
         self._deaths: Counter[tuple[str, int]] = Counter()
         self._tries: Counter[tuple[str, int]] = Counter()
 
-    def run(self, only: str | None, retry_failed: bool) -> RunReport:
-        if only is not None and only not in backlog.STAGES:
-            raise InputError(f"only is {only!r}; give decompose, connectivity or queries")
+    def run(self, only: str | None, also: Any, retry_failed: bool) -> RunReport:
+        only = only.replace("_", "-") if isinstance(only, str) else only
+        if only is not None and only not in ROUTINE_STAGES:
+            raise InputError(f"only is {only!r}; choose from {', '.join(ROUTINE_STAGES)}")
+        self._also = checked_also(also)
+        if self._store.read_only:
+            raise InputError("a run records its results; leave out --read-only")
         try:
             if self._scheduler is not None:
                 from maodb.jobs.cluster import Cluster
 
                 self._executor = Cluster(self._store, BatchWorker, self._scheduler)
-            for stage in [only] if only else backlog.STAGES:
+            for task in self._also:  # at once, so that they stay pending if the run is stopped
+                self._despite_interruptions(self._request, task)
+            for stage in self._stages(only):
                 self._despite_interruptions(self._requeue, stage, retry_failed)
                 self._despite_interruptions(self._finish, stage)
         finally:
             self._executor.close()
         return self._report
+
+    def _stages(self, only: str | None) -> list[str]:
+        with self._store.reading() as connection:
+            asked = {only} if only else {*ROUTINE_STAGES, *backlog.requested_tasks(connection)}
+        in_order = dict.fromkeys((*ROUTINE_STAGES, *TASKS))
+        return [stage for stage in in_order if stage in asked or stage in self._also]
+
+    def _request(self, task: str) -> None:
+        if task not in ROUTINE_TASKS:
+            scope = {"collection": self._collection, "after": ANALYSES[task].after}
+            self._store.write(partial(backlog.request, task=task, **scope))
 
     def _despite_interruptions(self, step: Callable[..., None], *arguments: object) -> None:
         """Repeat a step until it succeeds, or the database has let nothing finish for too long."""
@@ -97,32 +136,39 @@ class Runner:
                 time.sleep(_PAUSE_SECONDS)
 
     def _requeue(self, stage: str, retry_failed: bool) -> None:
+        if stage in self._also and ANALYSES[stage].after:
+            self._request(stage)
         if retry_failed:
-            with self._store.writing() as connection:
-                backlog.retry_failed(connection, stage, self._collection)
+            self._store.write(
+                partial(backlog.retry_failed, stage=stage, collection=self._collection)
+            )
         if stage == QUERIES:
             for message in retry_rejected(self._store, only_new=not retry_failed):
                 self._report.failed += 1
                 keep(self._report.errors, message)
 
     def _finish(self, stage: str) -> None:
-        while batches := plan(self._store, stage, self._collection, self._workers or 1):
-            before = self._finished[stage]
+        while True:
             with self._store.reading() as connection:
-                total = before + backlog.count_pending(connection, stage, self._collection)
-            self._progress(stage, before, total)
+                work = backlog.pending_work(connection, stage, self._collection, PLANNED_AT_ONCE)
+                left = len(work)
+                if left == PLANNED_AT_ONCE:
+                    left = backlog.count_pending(connection, stage, self._collection)
+            if not work:
+                break
+            batches = cut_into_batches(stage, work, self._workers or 1)
+            before = self._finished[stage]
+            self._progress(stage, before, before + left)
             self._start_workers_if_worthwhile(batches)
-            self._perform(deque(batches), total)
+            self._perform(deque(batches), before + left)
             if self._finished[stage] == before:
-                time.sleep(_PAUSE_SECONDS)  # another run holds what is left
+                time.sleep(_PAUSE_SECONDS)  # another process is changing what is left
         if self._finished[stage]:
             with self._store.writing() as connection:
                 refresh_statistics(connection)
 
     def _start_workers_if_worthwhile(self, batches: list[Batch]) -> None:
-        seconds = [batch.seconds for batch in batches]
-        is_worthwhile = sum(seconds) - max(seconds) > _SECONDS_WORTH_WORKERS
-        count = self._workers or (usable_cores() if is_worthwhile else 1)
+        count = self._workers or (usable_cores() if are_worth_workers(batches) else 1)
         if count > 1 and isinstance(self._executor, ThisProcess):
             self._executor = local_executor(self._store, BatchWorker, count)
 
@@ -131,7 +177,7 @@ class Runner:
         stage = waiting[0].stage
         suspects: deque[Batch] = deque()
         under_way: dict[Future[Result], Batch] = {}
-        is_alone = False
+        is_alone = is_contested = False
         interruption = None
         while under_way or ((waiting or suspects) and not interruption):
             if suspects and not under_way:
@@ -144,7 +190,10 @@ class Runner:
             for future in [future for future in under_way if future in done]:
                 batch = under_way.pop(future)
                 try:
-                    self._accept(future.result())
+                    if not self._accept(future.result()) and not is_contested:
+                        # Another run has the same work. In another order they seldom meet.
+                        is_contested = True
+                        waiting = deque(random.sample(list(waiting), len(waiting)))
                 except WorkerDiedError as death:
                     suspects.extendleft(reversed(self._after_death(batch, death, is_alone)))
                 except InterruptionError as error:
@@ -177,11 +226,11 @@ class Runner:
         self._accept(Result([], [outcomes.failed(batch.stage, batch.ids.tolist(), reason)]))
         return []
 
-    def _accept(self, result: Result) -> None:
+    def _accept(self, result: Result) -> bool:
+        """Return whether any of the work was still to be done."""
         saved = result.saved
         if result.unsaved:
-            with self._store.writing() as connection:
-                saved = save(connection, result.unsaved)
+            saved = self._store.write(partial(outcomes.save, outcomes=result.unsaved))
         for outcome in saved:
             self._finished[outcome.task] += len(outcome.ids)
             if outcome.error is not None:
@@ -192,6 +241,10 @@ class Runner:
                 self._report.measured += len(outcome.ids)
             elif outcome.task == QUERIES:
                 self._report.answered += len(outcome.ids)
+            elif outcome.task in TASKS:
+                analysed = self._report.analysed
+                analysed[outcome.task] = analysed.get(outcome.task, 0) + len(outcome.ids)
+        return bool(saved)
 
     def _report_failure(self, outcome: Outcome) -> None:
         self._report.failed += len(outcome.ids)

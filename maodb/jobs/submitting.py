@@ -1,5 +1,6 @@
 """Turns requests, from a file or from Python, into pending queries."""
 
+import math
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
@@ -11,13 +12,13 @@ import numpy as np
 from sqlalchemy import Connection
 
 from maodb.errors import InputError, NotFoundError
-from maodb.graph.question import pose
+from maodb.graph.question import DEFAULTS, Question, parse_question, several
 from maodb.graph.vertex_names import SUGGESTIONS_MADE, VertexNames
 from maodb.reports import Progress, SubmitReport, keep
 from maodb.store.bulk import refresh_statistics
 from maodb.store.catalog import GraphRecord, find_graphs, only_graph
 from maodb.store.engine import Store
-from maodb.store.names import StoredNames, small_directories
+from maodb.store.names import names_of, names_of_small
 from maodb.store.queries import QueryRow, enqueue, pair_rows, query_row
 from maodb.store.rejected import (
     Rejection,
@@ -30,16 +31,14 @@ from maodb.store.rejected import (
 MAX_ALL_PAIRS = 1_000_000_000
 _ROWS_A_BATCH = 50_000
 _GRAPHS_REMEMBERED = 4096
-_FIELDS = {"graph", "kind", "sources", "targets", "k", "disjoint", "shortest", "problem"}
-_TRUTH = dict.fromkeys(("1", "true", "t", "yes", "y"), True)
-_TRUTH |= dict.fromkeys(("0", "false", "f", "no", "n"), False)
+_FIELDS = {"graph", "kind", "sources", "targets", *DEFAULTS}
 
 _NO_GRAPH = "no graph is named; add a column or key 'graph', or use --graph"
 
 Request = dict[str, Any]
 
 
-def requests_of(queries: Any) -> Iterator[tuple[str, Request]]:
+def requests_of(queries: Any, notes: list[str]) -> Iterator[tuple[str, Request]]:
     """The requests in a file or a Python collection, each with its place for messages."""
     if isinstance(queries, str | os.PathLike):
         from maodb.formats.tables.queries import read_query_rows
@@ -47,29 +46,33 @@ def requests_of(queries: Any) -> Iterator[tuple[str, Request]]:
         for line, fields, problem in read_query_rows(queries):
             place = f"{os.fspath(queries)}, line {line}"
             yield place, fields if problem is None else fields | {"problem": problem}
-    elif isinstance(queries, Iterable) and not isinstance(queries, Mapping):
+    elif isinstance(queries, Iterable) and not isinstance(queries, Mapping | bytes):
         for number, given in enumerate(queries, 1):
-            yield f"item {number}", _request_of(given)
+            yield f"item {number}", _request_of(given, notes)
     else:
         raise InputError(f"the queries are {queries!r}; give a file or a list of queries")
 
 
-def _request_of(given: Any) -> Request:
+def _request_of(given: Any, notes: list[str]) -> Request:
     """From a mapping with a JSON line's keys, or a (source, target) pair."""
     if isinstance(given, tuple | list | np.ndarray) and len(given) == 2:
         given = {"source": given[0], "target": given[1]}
     if not isinstance(given, Mapping):
         return {"problem": f"{given!r} is not a query; give a dictionary or a pair of vertices"}
-    request = {str(key): value for key, value in given.items() if value is not None}
+    request = {str(key): value for key, value in given.items() if not _is_blank(value)}
     for side in ("source", "target"):
         if side in request:
             request[f"{side}s"] = [request.pop(side)]
-        if (members := request.get(f"{side}s")) is not None:
-            is_many = isinstance(members, Iterable) and not isinstance(members, str)
-            request[f"{side}s"] = list(map(str, members if is_many else [members]))
+    for name in request.keys() & {"sources", "targets", "avoid", "avoid_edges"}:
+        request[name] = list(map(str, several(request[name])))
     if unknown := sorted(request.keys() - _FIELDS):
         request["problem"] = f"a query has no field {unknown[0]!r}; leave it out"
     return request
+
+
+def _is_blank(value: Any) -> bool:
+    """A data frame's empty cells are NaN."""
+    return value is None or (isinstance(value, float) and math.isnan(value))
 
 
 class _Interpreter:
@@ -79,7 +82,7 @@ class _Interpreter:
         self._store = store
         self._connection = connection
         self._unknown_graphs = 0
-        self._directory = lru_cache(_GRAPHS_REMEMBERED)(partial(StoredNames, store))
+        self._names_of = lru_cache(_GRAPHS_REMEMBERED)(partial(names_of, store))
 
     def interpret(self, requests: list[Request]) -> list[QueryRow | Rejection]:
         results: list[QueryRow | Rejection] = []
@@ -97,62 +100,57 @@ class _Interpreter:
     def _find_graphs(self, addresses: set[str]) -> dict[str, tuple[GraphRecord, VertexNames] | str]:
         """Each graph with its vertices, or why there is none."""
         candidates = find_graphs(self._connection, sorted(addresses))
-        small = small_directories(self._store, (own[0] for own in candidates.values() if own))
+        small = names_of_small(self._store, (own[0] for own in candidates.values() if own))
         graphs: dict[str, tuple[GraphRecord, VertexNames] | str] = {}
         for address, own in candidates.items():
             try:
                 suggest = self._unknown_graphs < SUGGESTIONS_MADE
                 record = only_graph(self._connection, address, own, suggest)
-                graphs[address] = record, small.get(record.graph_id) or self._directory(record)
+                graphs[address] = record, small.get(record.graph_id) or self._names_of(record)
             except NotFoundError as error:
                 self._unknown_graphs += 1
                 graphs[address] = str(error)
         return graphs
 
 
-def _interpret(
-    request: Request, record: GraphRecord, directory: VertexNames
-) -> QueryRow | Rejection:
+def _interpret(request: Request, record: GraphRecord, names: VertexNames) -> QueryRow | Rejection:
     if "problem" in request:
         return Rejection(request, str(request["problem"]), record)
     sources, targets = request.get("sources", []), request.get("targets", [])
     implied = "link" if len(sources) > 1 else "fan" if len(targets) > 1 else "pair"
+    kind = _word(request.get("kind", implied)).replace("-", "_")
+    options = {name: _from_text(name, request[name]) for name in request if name in DEFAULTS}
     try:
-        question = pose(
-            _word(request.get("kind", implied)).replace("-", "_"),
-            sources,
-            targets,
-            _whole_number(request.get("k")),
-            _word(request.get("disjoint", "vertex")),
-            _truth(request.get("shortest", False)),
-            directory.index,
-        )
+        question = parse_question(kind, sources, targets, options, names, record.n_edges)
     except (InputError, NotFoundError) as error:
         return Rejection(request, str(error), record)
     return query_row(record.graph_id, question)
+
+
+def _from_text(option: str, value: Any) -> Any:
+    """What a cell plainly means. Anything else is left for the parser to refuse."""
+    if option == "avoid_edges":
+        return list(map(_whole_number, value))
+    if option in ("k", "effort"):
+        return _whole_number(value)
+    return value if option == "avoid" else _word(value)
 
 
 def _word(value: Any) -> str:
     return str(value).strip().lower()
 
 
-def _whole_number(k: Any) -> Any:
-    """Spreadsheets and data frames write 2 as 2.0. Anything else is left for `pose` to refuse."""
-    whole = k is not None and re.fullmatch(r"([-+]?[0-9]{1,18})([.,]0*)?", _word(k))
-    return int(whole[1]) if whole else k
-
-
-def _truth(value: Any) -> bool:
-    if _word(value) not in _TRUTH:
-        raise InputError(f"shortest is {value!r}; give true or false")
-    return _TRUTH[_word(value)]
+def _whole_number(value: Any) -> Any:
+    """Spreadsheets and data frames write 2 as 2.0."""
+    whole = re.fullmatch(r"([-+]?[0-9]{1,18})([.,]0*)?", _word(value))
+    return int(whole[1]) if whole else value
 
 
 def submit_requests(
-    store: Store, requests: Iterable[tuple[str, Request]], progress: Progress
+    store: Store, queries: Any, default: Request, progress: Progress
 ) -> SubmitReport:
     report = SubmitReport()
-    remaining = iter(requests)
+    remaining = ((place, default | own) for place, own in requests_of(queries, report.notes))
     with store.writing(durable=True) as connection:
         interpreter = _Interpreter(store, connection)
         while batch := list(islice(remaining, _ROWS_A_BATCH)):
@@ -179,12 +177,10 @@ def submit_requests(
 def submit_all_pairs(
     store: Store,
     graphs: list[GraphRecord],
-    k: int | None,
-    disjoint: str,
-    shortest: bool,
+    like: Question,
     progress: Progress,
 ) -> SubmitReport:
-    total = sum(graph.n_vertices * (graph.n_vertices - 1) // 2 for graph in graphs)
+    total = sum(g.n_vertices * (g.n_vertices - 1) // (1 if g.directed else 2) for g in graphs)
     if total > MAX_ALL_PAIRS:
         raise InputError(
             f"that is {total:,} pairs, and the limit is {MAX_ALL_PAIRS:,}; "
@@ -194,9 +190,9 @@ def submit_all_pairs(
     rows: list[QueryRow] = []
     with store.writing(durable=True) as connection:
         for graph in graphs:
-            for sources, targets in _all_pairs(graph.n_vertices):
-                counts = np.full(len(sources), k or 0, np.int32)
-                rows += pair_rows(graph.graph_id, sources, targets, counts, disjoint, shortest)
+            for sources, targets in _all_pairs(graph.n_vertices, graph.directed):
+                counts = np.full(len(sources), like.k or 0, np.int32)
+                rows += pair_rows(graph.graph_id, sources, targets, counts, like)
                 if len(rows) >= _ROWS_A_BATCH:
                     _queue(connection, rows, report)
                     progress("submit", report.queued + report.known, total)
@@ -206,18 +202,18 @@ def submit_all_pairs(
     return report
 
 
-def _all_pairs(n: int) -> Iterator[tuple[Any, Any]]:
+def _all_pairs(n: int, are_ordered: bool) -> Iterator[tuple[Any, Any]]:
     step = max(1, _ROWS_A_BATCH // max(n, 1))
-    for first in range(0, n - 1, step):
-        sources, targets = np.nonzero(
-            np.arange(first, first + min(step, n))[:, None] < np.arange(n)
-        )
+    are_paired = np.not_equal if are_ordered else np.less
+    for first in range(0, n, step):
+        some = np.arange(first, min(first + step, n))
+        sources, targets = np.nonzero(are_paired(some[:, None], np.arange(n)))
         yield sources + first, targets
 
 
 def _queue(connection: Connection, rows: list[QueryRow], report: SubmitReport) -> None:
     if rows:
-        _, new = enqueue(connection, rows)
+        new = enqueue(connection, rows)
         report.queued += new
         report.known += len(rows) - new
 

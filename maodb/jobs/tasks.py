@@ -1,43 +1,41 @@
-"""Does a batch of work, in whichever process it is given to."""
+"""Does a batch of work, in whichever process it is given to, with no transaction left open."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from sqlalchemy import Connection
 
+from maodb.analyses import ANALYSES
+from maodb.analyses.analysis import Analysis
 from maodb.arrays import Longs
-from maodb.errors import DatabaseError, Error
-from maodb.graph.connectivity import both_connectivities
-from maodb.graph.packed_answers import VERTEX_BITS, PackedAnswers
-from maodb.graph.question import MODES, Question
+from maodb.errors import DatabaseError, Error, NotFoundError
+from maodb.graph.packed_answers import PackedAnswers
 from maodb.graph.solver import Solver
 from maodb.jobs.batches import Batch
+from maodb.steps import edge_of, vertex_of
 from maodb.store import outcomes, packed
+from maodb.store.answers import answered
 from maodb.store.backlog import still_pending
 from maodb.store.engine import Store
 from maodb.store.failures import DamageError
-from maodb.store.loaded import Loaded, StoredArrays, load_graphs, union_of, weights_of
+from maodb.store.graph_batch import GraphBatch, load_graphs
 from maodb.store.outcomes import QUERIES, Outcome
 from maodb.store.queries import QueryRow, question_of, read_queries
+from maodb.store.results import read_results
+from maodb.store.stored_arrays import ORDERING, StoredArrays
 
 # A batch whose paths grow past this stops early, and the rest of it stays pending.
 _STEPS_A_BATCH = 4_000_000
-_FOR_QUERIES = (packed.EDGES, packed.WEIGHTS, packed.CAPACITIES, packed.ordering_name("vertex"))
+_FOR_QUERIES = (*packed.OF_THE_GRAPH, ORDERING)
 
 
 class Result(NamedTuple):
-    """On SQLite only the running process writes, so outcomes travel back to it `unsaved`."""
+    """Where a database has one writer at a time, outcomes travel back to the runner `unsaved`."""
 
     saved: list[Outcome]  # without their rows
     unsaved: list[Outcome]
-
-
-def save(connection: Connection, results: list[Outcome]) -> list[Outcome]:
-    """Record outcomes. Return those that nobody had recorded before, without their rows."""
-    return [result._replace(rows=[]) for result in results if outcomes.record(connection, result)]
 
 
 class BatchWorker:
@@ -45,101 +43,92 @@ class BatchWorker:
 
     def __init__(self, store: Store) -> None:
         self.store = store
-        self._last: dict[int, tuple[StoredArrays, Solver]] = {}
+        self._last: dict[int, Solver] = {}
+        self._orderings: list[Outcome] = []
 
     def perform(self, batch: Batch) -> Result:
         try:
-            if self.store.has_one_writer:
-                return Result([], self._compute(batch))
-            with self.store.writing() as connection:
-                return Result(save(connection, self._compute(batch)), [])
+            results = self._compute(batch)
+            if self.store.has_one_writer or not results:
+                return Result([], results)
+            return Result(self.store.write(partial(outcomes.save, outcomes=results)), [])
         except BaseException:
             self._last = {}  # it may hold an ordering that was never saved
             raise
 
     def _compute(self, batch: Batch) -> list[Outcome]:
+        if batch.stage == QUERIES:
+            return self._answer(batch.ids.tolist())
+        analysis = ANALYSES[batch.stage]
         with self.store.reading() as connection:
             ids = still_pending(connection, batch.stage, batch.ids.tolist())
-            rows = read_queries(connection, ids) if batch.stage == QUERIES else {}
-        if batch.stage == QUERIES:
-            return self._answer({query_id: rows[query_id] for query_id in ids})
-        if batch.stage == "decompose":
-            graphs = load_graphs(self.store, ids, [packed.EDGES, packed.WEIGHTS])
-            return _isolating_failures(batch.stage, _decompose, graphs)
-        graphs = load_graphs(self.store, ids, [packed.EDGES])
-        return _isolating_failures(batch.stage, _measure, graphs)
+            graphs = load_graphs(connection, ids, [packed.EDGES, *analysis.arrays])
+        return _isolating_failures(analysis, graphs) if graphs else []
 
-    def _answer(self, rows: dict[int, QueryRow]) -> list[Outcome]:
+    def _answer(self, query_ids: list[int]) -> list[Outcome]:
         by_graph: dict[int, dict[int, QueryRow]] = defaultdict(dict)
-        for query_id, row in rows.items():
-            by_graph[row[0]][query_id] = row
-        loaded = {graph_id: self._last[graph_id] for graph_id in by_graph.keys() & self._last}
-        for record, read in load_graphs(self.store, sorted(by_graph.keys() - loaded), _FOR_QUERIES):
-            arrays = StoredArrays(self.store, record, dict.fromkeys(_FOR_QUERIES) | read)
-            loaded[record.graph_id] = arrays, Solver(arrays)
+        with self.store.reading() as connection:
+            ids = still_pending(connection, QUERIES, query_ids)
+            for query_id, row in sorted(read_queries(connection, ids).items()):
+                by_graph[row.graph_id][query_id] = row
+            unread = sorted(by_graph.keys() - self._last)
+            graphs = load_graphs(connection, unread, _FOR_QUERIES)
+            results = read_results(connection, "decompose", unread)
+        codes = dict(zip(results.graph_ids, results.codes, strict=True))
+        solvers = {graph_id: self._last[graph_id] for graph_id in by_graph.keys() & self._last}
+        for record in graphs.records:
+            ready = dict.fromkeys(_FOR_QUERIES) | {ORDERING: codes.get(record.graph_id)}
+            ready |= graphs.arrays.get(record.graph_id, {})
+            arrays = StoredArrays(self.store, record, self._orderings.append, ready)
+            solvers[record.graph_id] = Solver(arrays)
 
-        results, parts, steps = [], [], 0
-        for graph_id in sorted(loaded):
-            self._last = {graph_id: loaded.pop(graph_id)}
-            arrays, solver = self._last[graph_id]
-            at_once = max(1, _STEPS_A_BATCH // arrays.record.n_vertices)
-            for ids, solve in solving_groups(solver, by_graph[graph_id], at_once):
+        self._orderings.clear()
+        failures, parts, steps = [], [], 0
+        for graph_id in sorted(solvers):
+            self._last = {graph_id: solvers.pop(graph_id)}
+            solver: Any = self._last[graph_id]
+            at_once = max(1, _STEPS_A_BATCH // solver.arrays.record.n_vertices)
+            for group, solve in _solving_groups(solver, by_graph[graph_id], at_once):
                 if steps > _STEPS_A_BATCH:
                     break
                 try:
-                    parts.append((ids, solve()))
+                    parts.append((group, solve()))
                     steps += len(parts[-1][1].steps)
+                except NotFoundError:
+                    break  # the graph has been deleted meanwhile, and its queries with it
                 except Exception as error:
-                    results.append(outcomes.failed(QUERIES, ids.tolist(), _reason(error)))
-            results += arrays.take_unsaved()
-        return results + ([outcomes.answered(parts)] if parts else [])
+                    failures.append(outcomes.failed(QUERIES, group.tolist(), _reason(error)))
+        return [*self._orderings, *failures, *([answered(parts)] if parts else [])]
 
 
-def solving_groups(
+def _solving_groups(
     solver: Solver, rows: dict[int, QueryRow], at_once: int
 ) -> Iterator[tuple[Longs, Callable[[], PackedAnswers]]]:
-    """One graph's questions, in groups that one call of the solver answers, with their keys."""
-    pairs: dict[tuple[int, int], list[tuple[int, int, int]]] = defaultdict(list)
-    for key, row in rows.items():
-        if row[3]:
-            yield np.array([key]), partial(solver.answer, question_of(row))
+    """One graph's questions, in groups that one call of the solver answers, with their ids."""
+    alike: dict[Any, list[tuple[int, int, int]]] = defaultdict(list)
+    for query_id, row in rows.items():
+        if row.terminals is None:
+            options = row.kind, row.disjoint, row.shortest, row.options
+            alike[options].append((query_id, row.ends, row.k))
         else:
-            pairs[row[4:6]].append((key, row[1], row[2]))
-    for (mode, shortest), group in pairs.items():
+            yield np.array([query_id]), partial(solver.answer, question_of(row))
+    for group in alike.values():
+        like = question_of(rows[group[0][0]])
         for first in range(0, len(group), at_once):
-            keys, ends, k = np.array(group[first : first + at_once], np.int64).T
-            sources, targets, k = np.array([ends >> 32, ends & VERTEX_BITS, k], np.int32)
-            like = Question("pair", (), (), None, MODES[mode], bool(shortest))
-            yield keys, partial(solver.pairs, sources, targets, k, like)
+            ids, ends, k = np.array(group[first : first + at_once], np.int64).T
+            sources, targets, k = np.array([edge_of(ends), vertex_of(ends), k], np.int32)
+            yield ids, partial(solver.pairs, sources, targets, k, like)
 
 
-def _decompose(graphs: list[Loaded]) -> Outcome:
-    union = union_of(graphs)
-    ordering = union.ordering(weights_of(graphs))
-    return outcomes.decomposed(_ids(graphs), union.sizes, union.edge_counts, ordering)
-
-
-def _measure(graphs: list[Loaded]) -> Outcome:
-    cuts = list(map(both_connectivities, union_of(graphs).topologies()))
-    return outcomes.measured(_ids(graphs), cuts)
-
-
-def _ids(graphs: list[Loaded]) -> list[int]:
-    return [record.graph_id for record, _ in graphs]
-
-
-def _isolating_failures(
-    task: str, compute: Callable[[list[Loaded]], Outcome], graphs: list[Loaded]
-) -> list[Outcome]:
+def _isolating_failures(analysis: Analysis[Any], graphs: GraphBatch) -> list[Outcome]:
     """All together if that works, else by halves, down to the graphs that fail."""
     try:
-        return [compute(graphs)] if graphs else []
+        return [analysis.outcome(graphs, analysis.compute(graphs))]
     except Exception as error:
         reason = _reason(error)
     if len(graphs) == 1:
-        return [outcomes.failed(task, _ids(graphs), reason)]
-    halves = graphs[: len(graphs) // 2], graphs[len(graphs) // 2 :]
-    return [outcome for half in halves for outcome in _isolating_failures(task, compute, half)]
+        return [outcomes.failed(analysis.name, graphs.ids, reason)]
+    return [outcome for half in graphs.halves() for outcome in _isolating_failures(analysis, half)]
 
 
 def _reason(error: Exception) -> str:

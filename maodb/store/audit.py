@@ -1,94 +1,186 @@
-"""The stored rows as they are, trusting nothing, for `verify`."""
+"""Whether graphs are stored as they were imported: their rows, their arrays and their digests."""
 
 import json
-from collections import defaultdict
+import re
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection, Select, Table, func, select
+from sqlalchemy import Connection, Table, exists, func, or_, select
 
-from maodb.store import packed, schema
-from maodb.store.bulk import among, fetch
-from maodb.store.queries import QUESTION
+from maodb.check.components import shapes
+from maodb.check.edges import Edges, SideBySide, require
+from maodb.graph.data import GraphData
+from maodb.graph.question import MODES
+from maodb.store import codes, packed, schema
+from maodb.store.bulk import fetch, fetch_columns
+from maodb.store.catalog import among_ids
+from maodb.store.descriptions import describe
+from maodb.store.digests import content_digest, entry_checksums, numbered_digests
+from maodb.store.findings import read_findings
+from maodb.store.graph_batch import GraphBatch
+from maodb.store.rejected import count_altered
 
-_ROWS_AT_ONCE = 50_000
-_ANSWERS_AT_ONCE = 2000
 UNREADABLE = -1
+# Each array that a graph may have, with the task without which it may not.
+_ARRAYS = {
+    **dict.fromkeys(packed.OF_THE_GRAPH),
+    **dict.fromkeys(map(packed.ordering_name, MODES), "decompose"),
+    **dict.fromkeys(map(packed.certificate_name, MODES[:2]), "connectivity"),
+    packed.certificate_name("weighted"): "weighted-cut",
+}
+_REWRITTEN_BY_POSTGRESQL = re.compile(r"\d{17}|\b0\.0\b")
+graph, vertex, edge, job = (t.c for t in (schema.graph, schema.vertex, schema.edge, schema.job))
 
 
-class GraphRows(NamedTuple):
-    """Each table's rows for one graph, in key order. A null or unreadable number is NaN."""
-
-    vertices: Any  # vertex, capacity
-    edges: Any  # edge, u, v, weight
-    ordering: Any  # position, vertex, left_degree, length of left_edges
-    left_edges: Any
-    trees: Any  # forest, first_position, last_position, root
-    connectivity: tuple[Any, ...] | None  # by vertices, by edges, cuts
-    jobs: dict[str, str]
-    arrays: packed.Packed
-
-
-def read_graph_rows(connection: Connection, graph_ids: Sequence[int]) -> Iterator[GraphRows]:
-    """For ascending ids."""
-
-    def own(table: Table, *columns: str) -> Select[*tuple[Any, ...]]:
-        chosen = select(table.c.graph_id, *(table.c[column] for column in columns))
-        return chosen.where(among(connection, table.c.graph_id, graph_ids)).order_by(
-            *table.primary_key
-        )
-
-    def numbers(table: Table, *columns: str) -> list[Any]:
-        blocks = map(_as_numbers, _stream(connection, own(table, *columns)))
-        return _by_graph(list(blocks), len(columns), graph_ids)
-
-    positions, left_edges = [], [np.empty(0, np.int64)]
-    ordering = own(schema.ordering, "position", "vertex", "left_degree", "left_edges")
-    for rows in _stream(connection, ordering):
-        lists = [readable_list(row[-1]) for row in rows]
-        positions.append(_as_numbers([(*r[:-1], len(e)) for r, e in zip(rows, lists, strict=True)]))
-        left_edges.append(np.array([edge for edges in lists for edge in edges], np.int64))
-    orderings = _by_graph(positions, 4, graph_ids)
-    ends = np.cumsum([own_rows[:, 3].sum() for own_rows in orderings]).astype(int)
-
-    measures = own(schema.connectivity, "vertex_connectivity", "edge_connectivity", "cuts")
-    measured = {row[0]: (*row[1:3], readable_list(row[3])) for row in fetch(connection, measures)}
-    jobs: dict[int, dict[str, str]] = defaultdict(dict)
-    for graph_id, task, state in fetch(connection, own(schema.job, "task", "state")):
-        jobs[graph_id][task] = state
-    return map(
-        GraphRows,
-        numbers(schema.vertex, "vertex", "capacity"),
-        numbers(schema.edge, "edge", "u", "v", "weight"),
-        orderings,
-        np.split(np.concatenate(left_edges), ends[:-1]),
-        numbers(schema.tree, "forest", "first_position", "last_position", "root"),
-        map(measured.get, graph_ids),
-        map(jobs.__getitem__, graph_ids),
-        packed.read_arrays(connection, graph_ids, None).values(),
+def side_by_side(graphs: GraphBatch) -> SideBySide:
+    """The packed graphs in the checkers' terms. `GraphAudit` compares them with their rows."""
+    counts = graphs.sizes, graphs.edge_counts, graphs.column("n_risks")
+    bounds = [np.append(0, own.cumsum()) for own in counts]
+    shift = 0 if len(graphs) == 1 else bounds[0][:-1].astype(np.int32).repeat(graphs.edge_counts)
+    union = Edges(
+        int(bounds[0][-1]), graphs.union.u + shift, graphs.union.v + shift, graphs.weights
     )
+    union.one_way, union.reverse_weights = graphs.direction or (None, None)
+    union.risks = [
+        edges + int(bounds[1][place])
+        for place, risks in graphs.risks_by_place().items()
+        for edges in risks.values()
+    ]
+    if len(graphs) == 1:
+        union.capacities = graphs.capacities_at(0)
+    return SideBySide(union, *bounds)
 
 
-def _stream(connection: Connection, statement: Select[*tuple[Any, ...]]) -> Iterator[list[Any]]:
-    with connection.execute(statement.execution_options(stream_results=True)) as result:
-        for rows in result.partitions(_ROWS_AT_ONCE):
-            yield list(map(tuple, rows))
+class GraphAudit:
+    """Made inside a transaction, and checked outside it. Both raise at the first flaw."""
 
+    def __init__(self, connection: Connection, graphs: GraphBatch) -> None:
+        def own(key: Any, *columns: Any, only: Any = True) -> list[Any]:
+            chosen = select(*columns).where(among_ids(connection, key, graphs.ids), only)
+            return fetch_columns(connection, chosen.order_by(*key.table.primary_key))
 
-def _as_numbers(rows: list[Any]) -> Any:
-    try:
-        return np.array(rows, float)
-    except (ValueError, TypeError):  # SQLite lets any column hold text
-        return np.array(
-            [[x if isinstance(x, int | float) else None for x in r] for r in rows], float
+        self._graphs = graphs
+        self._is_exact = connection.dialect.name == "sqlite"
+        entry = "collection", "name", "digest", "source", "source_hash", "notes", "checksum"
+        self._entries = own(graph.graph_id, *(graph[column] for column in entry))
+        self._ends, self._bounds = read_findings(connection, schema.edge, graphs.ids, width=2)
+        details = edge.weight, edge.one_way, edge.reverse_weight
+        has_any = or_(*(column.is_not(None) for column in details))
+        self._details = own(edge.graph_id, edge.graph_id, edge.edge, *details, only=has_any)
+        self._vertices = own(vertex.graph_id, vertex.graph_id, vertex.vertex, vertex.capacity)
+        self._jobs = own(job.graph_id, job.graph_id, job.task, job.state, job.finished_at)
+        require((np.diff(self._bounds) == graphs.edge_counts).all(), "its edge rows have gaps")
+        self._is_numbered = graphs.column("is_numbered") != 0
+        self._contents = {
+            graphs.ids[place]: graphs.at([place]).numbers()
+            for place in np.flatnonzero(~self._is_numbered).tolist()
+        }
+        describe(connection, graphs.ids, self._contents)
+
+    def check(self, done: dict[str, Sequence[int]]) -> list[int]:
+        """Return the places of the graphs whose digest can be neither confirmed nor refuted."""
+        self._check_edges()
+        self._check_vertices()
+        self._check_summary()
+        self._check_belongings({task: set(ids) for task, ids in done.items()})
+        return self._check_digests()
+
+    def _check_edges(self) -> None:
+        graphs, (u, v) = self._graphs, self._ends.T
+        sizes = graphs.sizes.repeat(graphs.edge_counts)
+        is_edge = (np.minimum(u, v) >= 0) & (np.maximum(u, v) < sizes) & (u != v)
+        require(is_edge.all(), "an edge does not join two vertices")
+        is_same = np.array_equal(u, graphs.union.u) and np.array_equal(v, graphs.union.v)
+        require(is_same, "the packed edges differ from the edge rows")
+        owners, numbers, *details = self._details
+        places = self._bounds[np.searchsorted(graphs.ids, owners)] + np.array(numbers, int) - 1
+        one_way, reverse = graphs.direction or (None, None)
+        if one_way is not None:
+            one_way = np.where(
+                graphs.column("directed").repeat(graphs.edge_counts), one_way, np.nan
+            )
+        expected = {"weights": graphs.weights, "directions": one_way, "reverse weights": reverse}
+        for (what, held), cells in zip(expected.items(), details, strict=True):
+            if held is not None or any(cell is not None for cell in cells):
+                rows = np.full(len(u), np.nan)
+                rows[places] = np.array(cells, float)
+                is_same = held is not None and np.array_equal(rows, held, equal_nan=True)
+                require(is_same, f"the packed {what} differ from the edge rows")
+
+    def _check_vertices(self) -> None:
+        graphs, (owners, numbers, capacities) = self._graphs, self._vertices
+        counts = np.where(self._is_numbered, 0, graphs.sizes)
+        firsts = counts.cumsum() - counts
+        is_whole = np.array_equal(owners, np.repeat(graphs.ids, counts))
+        is_whole = is_whole and np.array_equal(
+            numbers, np.arange(len(owners)) - firsts.repeat(counts)
         )
+        require(is_whole, "its vertex rows are not its vertices")
+        held: list[Any] = [None] * len(owners)
+        for place in graphs.holding(packed.CAPACITIES):
+            own: Any = graphs.capacities_at(place)
+            held[firsts[place] : firsts[place] + len(own)] = own.tolist()
+        require(held == list(capacities), "the packed capacities differ from the rows")
+
+    def _check_summary(self) -> None:
+        graphs = self._graphs
+        min_degree, is_simple = shapes(side_by_side(graphs))
+        require((graphs.column("min_degree") == min_degree).all(), "its minimum degree is wrong")
+        require((graphs.column("is_simple") == is_simple).all(), "it is wrong about parallel edges")
+        directed = np.flatnonzero(graphs.column("directed")).tolist()
+        require(list(graphs.holding(packed.ONE_WAY)) == directed, "it is wrong about direction")
+        flags = np.concatenate([graphs.column("directed"), graphs.column("is_numbered")])
+        require(np.isin(flags, (0, 1)).all(), "a flag of it is neither true nor false")
+        at_risk = {graphs.ids[place] for place in graphs.risks_by_place()}
+        require(graphs.risks.keys() & set(graphs.ids) == at_risk, "it has stray risk groups")
+
+    def _check_belongings(self, done: dict[str, set[int]]) -> None:
+        for graph_id, task, state, finished_at in zip(*self._jobs, strict=True):
+            may_wait = task not in schema.ROUTINE_TASKS and state == "pending"
+            is_sound = may_wait if finished_at is None else state == "failed"
+            require(
+                task in done and graph_id not in done[task] and is_sound, "a job's row is wrong"
+            )
+        for graph_id, arrays in self._graphs.arrays.items():
+            for name, data in arrays.items():
+                require(name in _ARRAYS, f"it has an unknown packed array {name!r}")
+                packed.require_sound(data)
+                task = _ARRAYS[name]
+                is_due = task is None or graph_id in done[task]
+                require(is_due, f"its array {name!r} does not match the state of its job")
+        for name in (packed.EDGES, packed.ordering_name("vertex")):
+            places = list(self._graphs.holding(name))
+            require(not self._graphs.is_small[places].any(), f"it has a stray array {name!r}")
+
+    def _check_digests(self) -> list[int]:
+        graphs = self._graphs
+        *entries, checksums = self._entries
+        is_same = (
+            new is None or new == own
+            for new, own in zip(checksums, entry_checksums(*entries), strict=True)
+        )
+        require(all(is_same), "its name, source or notes fail their checksum")
+        changed = "its names, labels, attributes or groups are not those that were imported"
+        digests = np.array(entries[2], object)
+        if plain := graphs.only(self._is_numbered):
+            has_more = (packed.WEIGHTS, packed.CAPACITIES, packed.ONE_WAY)
+            is_bare = not any(map(plain.holding, has_more)) and not plain.column("n_risks").any()
+            require(is_bare and plain.is_small.all(), changed)
+            require(numbered_digests(plain.union) == digests[self._is_numbered].tolist(), changed)
+        doubtful = []
+        for place in np.flatnonzero(~self._is_numbered).tolist():
+            data, is_released = self._contents[graphs.ids[place]], checksums[place] is None
+            if digests[place] != content_digest(data, verbatim=is_released):
+                require(is_released and not self._is_exact and _may_be_rewritten(data), changed)
+                doubtful.append(place)
+        return doubtful
 
 
-def _by_graph(blocks: list[Any], width: int, graph_ids: Sequence[int]) -> list[Any]:
-    rows = np.concatenate([np.empty((0, width + 1)), *blocks])
-    bounds = np.searchsorted(rows[:, 0], [*graph_ids, np.inf]).tolist()
-    return [rows[bounds[i] : bounds[i + 1], 1:] for i in range(len(graph_ids))]
+def _may_be_rewritten(data: GraphData) -> bool:
+    """Release 1.0.0 took its digests before PostgreSQL had turned -0.0 into 0.0, or 1e+20 whole."""
+    described = data.vertex_attributes, data.edge_attributes, data.attributes
+    return bool(_REWRITTEN_BY_POSTGRESQL.search(json.dumps(described)))
 
 
 def readable_list(text: Any) -> list[int]:
@@ -101,53 +193,43 @@ def readable_list(text: Any) -> list[int]:
     return numbers if is_sound else [UNREADABLE]
 
 
-def answered_queries(connection: Connection, graph_ids: Sequence[int]) -> Iterator[tuple[Any, ...]]:
-    """(query id, QueryRow, (n_paths, guaranteed, method, cut), path rows), by graph."""
-    query, answer, path = schema.query.c, schema.answer.c, schema.path.c
-    heads = (
-        select(
-            query.query_id, answer.n_paths, answer.guaranteed, answer.method, answer.cut, *QUESTION
+def readable_lists(texts: Sequence[Any]) -> list[list[int]]:
+    return list(map(readable_list, texts))
+
+
+def has_rows(connection: Connection, table: Table, graph_ids: Sequence[int]) -> bool:
+    chosen = select(table.c.graph_id).where(among_ids(connection, table.c.graph_id, graph_ids))
+    return bool(graph_ids and fetch(connection, chosen.limit(1)))
+
+
+def flaws_of_the_whole(connection: Connection) -> Iterator[str]:
+    """Rows that belong to nothing, and damage to what no graph owns."""
+
+    def count(table: Any, *conditions: Any) -> int:
+        return int(
+            fetch(connection, select(func.count()).select_from(table).where(*conditions))[0][0]
         )
-        .join_from(schema.query, schema.answer, answer.query_id == query.query_id)
-        .where(among(connection, query.graph_id, graph_ids), answer.error.is_(None))
-        .order_by(query.graph_id)
-    )
-    steps = select(path.query_id, path.path, path.hops, path.cost, path.steps)
-    for block in _stream(connection, heads):
-        for first in range(0, len(block), _ANSWERS_AT_ONCE):
-            rows = {row[0]: row for row in block[first : first + _ANSWERS_AT_ONCE]}
-            paths = defaultdict(list)
-            chosen = steps.where(among(connection, path.query_id, list(rows)))
-            for query_id, *rest in fetch(connection, chosen.order_by(path.query_id, path.path)):
-                paths[query_id].append(rest)
-            for query_id, row in rows.items():
-                yield query_id, row[5:], row[1:5], paths.pop(query_id, [])
 
-
-def stray_rows(connection: Connection) -> Iterator[str]:
-    """Rows that belong to nothing, and queries that are in no state or in two."""
-    query, answer, pending = schema.query, schema.answer, schema.pending
-
-    def matched(table: Table, other: Table, key: str) -> Any:
-        return select(other.c[key]).where(other.c[key] == table.c[key]).exists()
-
-    conditions = {
-        f"rows of {table.name} belong to no graph": (
-            table,
-            ~matched(table, schema.graph, "graph_id"),
-        )
-        for table in (schema.vertex, schema.edge, schema.ordering, schema.tree, query)
-    }
-    has_answer = matched(schema.path, answer, "query_id").where(answer.c.error.is_(None))
-    in_one_state = matched(query, answer, "query_id") != matched(query, pending, "query_id")
-    conditions |= {
-        "paths belong to no answer": (schema.path, ~has_answer),
-        "answers belong to no query": (answer, ~matched(answer, query, "query_id")),
-        "pending queries do not exist": (pending, ~matched(pending, query, "query_id")),
-        "queries are not either pending or finished": (query, ~in_one_state),
-    }
-    for flaw, (table, condition) in conditions.items():
-        if count := connection.execute(
-            select(func.count()).select_from(table).where(condition)
-        ).scalar():
-            yield f"{count:,} {flaw}"
+    for table in schema.metadata.tables.values():
+        key, owner, what = "graph_id", schema.graph, "graph"
+        if "query_id" in table.c and table is not schema.query:
+            key, owner, what = "query_id", schema.query, "query"
+        if key in table.c and table not in (schema.graph, schema.rejected):
+            keys = select(table.c[key]).distinct().subquery()
+            if count(keys, ~exists().where(owner.c[key] == keys.c[key])):
+                yield f"rows of {table.name} belong to no {what}"
+    if count(schema.result, ~schema.result.c.task.between(0, len(schema.TASKS) - 1)):
+        yield "rows of maodb_result belong to no task"
+    numbers = fetch(connection, select(schema.number.c.number))
+    if sorted(numbers) != [(number,) for number in range(codes.LARGEST + 1)]:
+        yield "the rows of maodb_number, by which the relations count, have been changed"
+    last = dict(fetch(connection, select(*schema.counter.c)))
+    for name, key in (
+        ("graph", graph.graph_id),
+        ("query", schema.query.c.query_id),
+        ("query", schema.rejected.c.query_id),
+    ):
+        if not isinstance(last.get(name), int) or count(key.table, (key > last[name]) | (key < 1)):
+            yield f"the counter of {name} ids is behind those in use"
+    if altered := count_altered(connection):
+        yield f"{altered:,} failed queries differ from the rows that were submitted"

@@ -1,30 +1,54 @@
-"""What is pending, done and failed."""
+"""What is pending, done and failed. A routine task is pending wherever it has left no row."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import Connection, Select, func, select, update
+from sqlalchemy import Connection, Select, delete, exists, func, insert, literal, select, update
 
 from maodb.store import schema
 from maodb.store.bulk import among, fetch
-from maodb.store.catalog import address_of, in_collection, pages
-from maodb.store.graphs import TASKS
+from maodb.store.catalog import (
+    address_of,
+    among_ids,
+    count_rows,
+    in_collection,
+    page_after,
+    pages,
+    take_ids,
+)
 from maodb.store.outcomes import QUERIES
 from maodb.store.queries import requeue_failed
+from maodb.store.results import of_task
+from maodb.store.schema import ROUTINE_TASKS, TASKS
 
-STAGES = (*TASKS, QUERIES)
 graph, job, pending = schema.graph.c, schema.job.c, schema.pending.c
 query, answer, rejected = schema.query.c, schema.answer.c, schema.rejected.c
+
+
+def _is_done(task: str, graph_id: Any) -> Any:
+    return exists().where(of_task(task), schema.result.c.graph_id == graph_id)
+
+
+def _has_job(task: str) -> Any:
+    return exists().where(job.graph_id == graph.graph_id, job.task == task)
 
 
 def _pending(
     connection: Connection, stage: str, collection: str | None
 ) -> Select[*tuple[Any, ...]]:
     """Rows of (the work's id, its graph's id, the graph's size)."""
+    size = graph.n_vertices + graph.n_edges
+    if stage in ROUTINE_TASKS:
+        chosen = select(graph.graph_id, graph.graph_id.label("owner"), size)
+        # Comparing with a computed value keeps the scan on the key, which the pages go by.
+        scope = [
+            graph.collection + "" == str(collection) for _ in in_collection(connection, collection)
+        ]
+        return chosen.where(~_is_done(stage, graph.graph_id), ~_has_job(stage), *scope)
     work = pending if stage == QUERIES else job
-    size = select(graph.n_vertices + graph.n_edges).where(graph.graph_id == work.graph_id)
     key = pending.query_id if stage == QUERIES else job.graph_id
-    statement = select(key, work.graph_id.label("owner"), size.scalar_subquery())
+    own_size = select(size).where(graph.graph_id == work.graph_id).scalar_subquery()
+    statement = select(key, work.graph_id.label("owner"), own_size)
     if stage != QUERIES:
         statement = statement.where(job.task == stage, job.state == "pending")
     return statement.where(*_of_collection(connection, work.graph_id, collection))
@@ -32,30 +56,47 @@ def _pending(
 
 def _of_collection(connection: Connection, graph_id: Any, collection: str | None) -> list[Any]:
     conditions = in_collection(connection, collection)
-    return [
-        select(graph.graph_id).where(graph.graph_id == graph_id, c).exists() for c in conditions
-    ]
+    return [exists().where(graph.graph_id == graph_id, c) for c in conditions]
 
 
 def count_pending(connection: Connection, stage: str, collection: str | None) -> int:
-    statement = _pending(connection, stage, collection)
-    counted = statement.with_only_columns(func.count(statement.selected_columns[0]))
-    return int(connection.execute(counted).scalar_one())
+    return count_rows(connection, _pending(connection, stage, collection))
 
 
-def pending_work(connection: Connection, stage: str, collection: str | None) -> Iterator[list[Any]]:
-    return pages(connection, _pending(connection, stage, collection), 50_000)
+def pending_work(
+    connection: Connection, stage: str, collection: str | None, most: int
+) -> list[Any]:
+    return page_after(connection, _pending(connection, stage, collection), 0, most)
 
 
-def still_pending(connection: Connection, stage: str, ids: Sequence[int]) -> list[int]:
-    """In a writing transaction on PostgreSQL this also keeps other runs off them."""
+def still_pending(connection: Connection, stage: str, ids: list[int]) -> list[int]:
     if stage == QUERIES:
         chosen = select(pending.query_id).where(among(connection, pending.query_id, ids))
-    else:
-        chosen = select(job.graph_id).where(among(connection, job.graph_id, ids))
-        chosen = chosen.where(job.task == stage, job.state == "pending")
-    free = {row[0] for row in fetch(connection, chosen.with_for_update(skip_locked=True))}
-    return [work for work in ids if work in free]
+        waiting = {row[0] for row in fetch(connection, chosen)}
+        return [work for work in ids if work in waiting]
+    result = schema.result.c
+    done = select(result.graph_id).where(
+        of_task(stage), among_ids(connection, result.graph_id, ids)
+    )
+    failed = select(job.graph_id).where(among_ids(connection, job.graph_id, ids))
+    failed = failed.where(job.task == stage, job.state == "failed")
+    over = {row[0] for statement in (done, failed) for row in fetch(connection, statement)}
+    return [work for work in ids if work not in over] if over else ids
+
+
+def request(connection: Connection, task: str, collection: str | None, after: str | None) -> None:
+    """Make a task pending for the graphs that lack it, and that have the result of `after`."""
+    take_ids(connection, "graph", 0)  # so that none is deleted, and two runs take turns
+    lacking = select(graph.graph_id, literal(task), literal("pending")).where(
+        ~_is_done(task, graph.graph_id),
+        ~_has_job(task),
+        *([] if after is None else [_is_done(after, graph.graph_id)]),
+        *in_collection(connection, collection),
+    )
+    lacking = lacking.order_by(graph.graph_id).with_for_update(key_share=True, of=schema.graph)
+    connection.execute(insert(schema.job).from_select(["graph_id", "task", "state"], lacking))
+    # A result that arrived while its graph was awaited is visible only to a new statement.
+    connection.execute(delete(schema.job).where(job.task == task, _is_done(task, job.graph_id)))
 
 
 def retry_failed(connection: Connection, stage: str, collection: str | None) -> None:
@@ -67,22 +108,34 @@ def retry_failed(connection: Connection, stage: str, collection: str | None) -> 
         return
     again = update(schema.job).values(state="pending", error=None, finished_at=None)
     chosen = _of_collection(connection, job.graph_id, collection)
-    connection.execute(again.where(job.task == stage, job.state == "failed", *chosen))
+    statement = delete(schema.job) if stage in ROUTINE_TASKS else again
+    connection.execute(statement.where(job.task == stage, job.state == "failed", *chosen))
+
+
+def requested_tasks(connection: Connection) -> set[str]:
+    return {row[0] for row in fetch(connection, select(job.task).distinct())}
 
 
 def count_states(connection: Connection) -> dict[str, dict[str, int]]:
-    counts = {stage: {"pending": 0, "done": 0, "failed": 0} for stage in STAGES}
-    for task, state, count in fetch(
-        connection, select(job.task, job.state, func.count()).group_by(job.task, job.state)
-    ):
-        counts[task][state] = count
-    [(done, failed)] = fetch(
+    """For the routine tasks, the queries, and each other task that was ever asked for."""
+    counts = {stage: {"pending": 0, "done": 0, "failed": 0} for stage in (*TASKS, QUERIES)}
+    result = schema.result.c
+    done = fetch(connection, select(result.task, func.count()).group_by(result.task))
+    undone = select(job.task, job.state, func.count()).group_by(job.task, job.state)
+    named: Sequence[Any] = [(TASKS[t], "done", n) for t, n in done if t in range(len(TASKS))]
+    for task, state, count in (*named, *fetch(connection, undone)):
+        counts.get(task, {})[state] = count
+    [(graphs,)] = fetch(connection, select(func.count(graph.graph_id)))
+    for task in ROUTINE_TASKS:
+        counts[task]["pending"] = graphs - counts[task]["done"] - counts[task]["failed"]
+    [(answered, failed)] = fetch(
         connection, select(func.count(answer.n_paths), func.count(answer.error))
     )
     [(refused,)] = fetch(connection, select(func.count(rejected.query_id)))
     waiting = count_pending(connection, QUERIES, None)
-    counts[QUERIES] = {"pending": waiting, "done": done, "failed": failed + refused}
-    return counts
+    counts[QUERIES] = {"pending": waiting, "done": answered, "failed": failed + refused}
+    shown = (*ROUTINE_TASKS, QUERIES)
+    return {stage: own for stage, own in counts.items() if stage in shown or any(own.values())}
 
 
 def list_failures(connection: Connection, limit: int) -> list[dict[str, Any]]:

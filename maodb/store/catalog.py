@@ -3,16 +3,25 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Select, delete, func, select, update
+from sqlalchemy import ColumnElement, Connection, Select, bindparam, delete, func, select, update
 
 from maodb.errors import NotFoundError
 from maodb.graph.data import DEFAULT_COLLECTION, MAX_NAME_BYTES, storable
 from maodb.graph.vertex_names import SPELLINGS_COMPARED, close_matches
 from maodb.store import schema
-from maodb.store.bulk import among, fetch
+from maodb.store.bulk import Prebuilt, among, fetch
+from maodb.store.failures import DamageError
+from maodb.store.listed import is_listed
 
 _PAGE = 10_000
-graph = schema.graph.c
+graph, counter = schema.graph.c, schema.counter.c
+_TAKE_IDS = Prebuilt(
+    update(schema.counter)
+    .where(counter.name == bindparam("of"))
+    .values(last=counter.last + bindparam("count"))
+    .returning(counter.last)
+)
+_COUNT_PRESENT = Prebuilt(select(func.count()).where(is_listed(graph.graph_id, "ids")))
 
 
 class GraphRecord(NamedTuple):
@@ -23,6 +32,10 @@ class GraphRecord(NamedTuple):
     n_edges: int
     min_degree: int
     is_simple: bool
+    directed: bool
+    is_numbered: bool
+    n_risks: int
+    ends: str | None  # a small graph's code
 
     @property
     def address(self) -> str:
@@ -42,14 +55,20 @@ def is_storable(text: str) -> bool:
     return text == storable(text)
 
 
-def take_ids(connection: Connection, counter: str, count: int) -> int:
+def take_ids(connection: Connection, of: str, count: int) -> int:
     """Reserve ids and return the first. Others who take some wait until this transaction ends."""
-    row = schema.counter.c
-    connection.execute(
-        update(schema.counter).where(row.name == counter).values(last=row.last + count)
-    )
-    last = connection.execute(select(row.last).where(row.name == counter)).scalar_one()
-    return int(last) - count + 1
+    rows = _TAKE_IDS.run(connection, of=of, count=count)
+    if not rows:
+        raise DamageError.of(f"the counter of {of} ids is missing")
+    return int(rows[0][0]) - count + 1
+
+
+def among_ids(connection: Connection, column: Any, ids: Sequence[int]) -> ColumnElement[bool]:
+    """`column IN ids`, for ascending ids. Without gaps they are one scan of an index."""
+    if len(ids) > 1 and ids[-1] - ids[0] == len(ids) - 1:
+        is_between: ColumnElement[bool] = column.between(ids[0], ids[-1])
+        return is_between
+    return among(connection, column, list(ids))
 
 
 def _records() -> Select[*tuple[Any, ...]]:
@@ -97,20 +116,27 @@ def only_graph(
 
 
 def records_by_id(connection: Connection, graph_ids: Sequence[int]) -> list[GraphRecord]:
-    chosen = _records().where(among(connection, graph.graph_id, graph_ids))
+    chosen = _records().where(among_ids(connection, graph.graph_id, graph_ids))
     return list(map(GraphRecord._make, fetch(connection, chosen.order_by(graph.graph_id))))
 
 
 def require_graphs(connection: Connection, graph_ids: Sequence[int]) -> None:
-    present = select(func.count()).where(among(connection, graph.graph_id, graph_ids))
-    if connection.execute(present).scalar_one() != len(graph_ids):
+    if _COUNT_PRESENT.run(connection, ids=str(list(graph_ids)))[0][0] != len(graph_ids):
         raise NotFoundError("the graph has been deleted or replaced meanwhile; open it again")
+
+
+def lock_graphs(connection: Connection, graph_ids: Sequence[int]) -> int:
+    """Wait for others who change these graphs' results. Return how many of the graphs exist."""
+    chosen = select(graph.graph_id).where(among_ids(connection, graph.graph_id, graph_ids))
+    locked = chosen.order_by(graph.graph_id).with_for_update(key_share=True).subquery()
+    return connection.execute(select(func.count()).select_from(locked)).scalar_one()
 
 
 def in_collection(connection: Connection, collection: str | None) -> list[ColumnElement[bool]]:
     """The condition on the graph table, if there is one. An unknown collection is an error."""
     if collection is None:
         return []
+    collection = str(collection)
     condition = graph.collection == collection
     if not is_storable(collection) or not fetch(connection, _records().where(condition).limit(1)):
         known = connection.execute(select(graph.collection).distinct()).scalars()
@@ -119,15 +145,26 @@ def in_collection(connection: Connection, collection: str | None) -> list[Column
     return [condition]
 
 
+def page_after(
+    connection: Connection, statement: Select[*tuple[Any, ...]], last: int, size: int
+) -> list[Any]:
+    """A statement's next rows by ascending first column, which is a unique id."""
+    key = statement.selected_columns[0]
+    return fetch(connection, statement.where(key > last).order_by(key).limit(size))
+
+
 def pages(
     connection: Connection, statement: Select[*tuple[Any, ...]], size: int = _PAGE
 ) -> Iterator[list[Any]]:
-    """A statement's rows by ascending first column, which is a unique id, a page at a time."""
-    key = statement.selected_columns[0]
     last = 0
-    while page := fetch(connection, statement.where(key > last).order_by(key).limit(size)):
+    while page := page_after(connection, statement, last, size):
         last = page[-1][0]
         yield page
+
+
+def count_rows(connection: Connection, statement: Select[*tuple[Any, ...]]) -> int:
+    counted = statement.with_only_columns(func.count(statement.selected_columns[0]))
+    return int(connection.execute(counted).scalar_one())
 
 
 def all_records(connection: Connection, collection: str | None) -> Iterator[GraphRecord]:
@@ -139,17 +176,16 @@ def delete_graphs(connection: Connection, graph_ids: Sequence[int]) -> None:
     """Remove graphs with all their results."""
     take_ids(connection, "graph", 0)
     take_ids(connection, "query", 0)
+    graph_ids = sorted(graph_ids)
+    lock_graphs(connection, graph_ids)
     query = schema.query.c
-    their_queries = select(query.query_id).where(among(connection, query.graph_id, graph_ids))
-    # Claims go first: that waits for workers who hold one, and shuts out those who do not yet.
-    for table in (schema.pending, schema.path, schema.answer):
+    their_queries = select(query.query_id).where(among_ids(connection, query.graph_id, graph_ids))
+    # The queue goes first: that waits for a worker who is recording answers, or shuts it out.
+    for table in (schema.pending, schema.shared, schema.path, schema.answer):
         connection.execute(delete(table).where(table.c.query_id.in_(their_queries)))
-    for table in (
-        *(schema.query, schema.rejected, schema.job, schema.connectivity, schema.tree),
-        *(schema.ordering, schema.array, schema.edge, schema.vertex, schema.graph),
-    ):
-        connection.execute(delete(table).where(among(connection, table.c.graph_id, graph_ids)))
-
-
-def count_graphs(connection: Connection) -> int:
-    return connection.execute(select(func.count(graph.graph_id))).scalar_one()
+    for table in sorted(schema.metadata.tables.values(), key=lambda table: table is schema.graph):
+        if "graph_id" in table.c and table is not schema.pending:
+            own = delete(table).where(among_ids(connection, table.c.graph_id, graph_ids))
+            if table is schema.result:  # its key begins with the task
+                own = own.where(table.c.task.in_(range(len(schema.TASKS))))
+            connection.execute(own)

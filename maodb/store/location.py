@@ -43,10 +43,12 @@ class Location:
     @classmethod
     def of(
         cls,
-        target: str | os.PathLike[str] | URL | None,
+        target: "str | os.PathLike[str] | URL | Location | None",
         schema: str | None = None,
         read_only: bool = False,
     ) -> "Location":
+        if isinstance(target, Location):
+            return target
         if not isinstance(target, str | os.PathLike | URL | None):
             raise DatabaseError(f"a {type(target).__name__} is no database; give a path or a URL")
         if isinstance(target, URL):

@@ -103,10 +103,16 @@ class StoredNames(VertexNames):
         return DamageError.of(f"{self.where} has lost a vertex")
 
 
-def small_directories(store: Store, records: Iterable[GraphRecord]) -> dict[int, VertexNames]:
-    """For those of the graphs that have few vertices, all read in one statement."""
-    small = {r.graph_id: r for r in records if r.n_vertices <= _FEW_VERTICES}
-    directories: dict[int, VertexNames] = {}
+def names_of(store: Store, record: GraphRecord) -> VertexNames:
+    if record.is_numbered:
+        return _listed(record, list(map(str, range(record.n_vertices))), None)
+    return StoredNames(store, record)
+
+
+def names_of_small(store: Store, records: Iterable[GraphRecord]) -> dict[int, VertexNames]:
+    """For those of the graphs that have few rows of vertices, all read in one statement."""
+    small = {r.graph_id: r for r in records if r.n_vertices <= _FEW_VERTICES and not r.is_numbered}
+    found: dict[int, VertexNames] = {}
     with store.reading() as connection:
         chosen = select(vertex.graph_id, vertex.name, vertex.label)
         chosen = chosen.where(among(connection, vertex.graph_id, sorted(small)))
@@ -114,9 +120,14 @@ def small_directories(store: Store, records: Iterable[GraphRecord]) -> dict[int,
     for graph_id, own in groupby(rows, itemgetter(0)):
         _, names, labels = map(list, zip(*own, strict=True))
         if len(names) == small[graph_id].n_vertices:
-            directories[graph_id] = ListedNames(names, labels)
-            directories[graph_id].where = _where(small[graph_id])
-    return directories
+            found[graph_id] = _listed(small[graph_id], names, labels)
+    return found
+
+
+def _listed(record: GraphRecord, names: list[str], labels: list[str | None] | None) -> VertexNames:
+    listed = ListedNames(names, labels)
+    listed.where = _where(record)
+    return listed
 
 
 def _where(record: GraphRecord) -> str:

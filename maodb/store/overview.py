@@ -4,11 +4,13 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from sqlalchemy import Connection, Text, cast, func, select
+from sqlalchemy import Connection, Text, cast, column, func, select, table
 
 from maodb.store import schema
 from maodb.store.bulk import fetch
 from maodb.store.catalog import GraphRecord, in_collection, pages
+from maodb.store.results import read_results
+from maodb.store.risks import read_risks
 
 graph, measured = schema.graph.c, schema.connectivity.c
 _WITH_CONNECTIVITY = schema.graph.outerjoin(schema.connectivity)
@@ -21,22 +23,36 @@ _SUMMARY = select(
 
 def list_graphs(connection: Connection, collection: str | None) -> Iterator[dict[str, Any]]:
     names = _SUMMARY.selected_columns.keys()
-    for page in pages(connection, _SUMMARY.where(*in_collection(connection, collection))):
+    chosen = _SUMMARY.add_columns(graph.directed).where(*in_collection(connection, collection))
+    for page in pages(connection, chosen):
         for row in page:
-            yield dict(zip(names, row, strict=True))
+            yield dict(zip(names, row, strict=False), directed=bool(row[-1]))
 
 
 def count_by_connectivity(connection: Connection, collection: str | None) -> list[dict[str, Any]]:
     both = measured.vertex_connectivity, measured.edge_connectivity
     counts = select(*both, func.count().label("graphs")).select_from(_WITH_CONNECTIVITY)
     counts = counts.where(*in_collection(connection, collection)).group_by(*both)
-    ordered = counts.order_by(*(column.nulls_last() for column in both))
+    ordered = counts.order_by(*(own.nulls_last() for own in both))
     return [dict(row) for row in connection.execute(ordered).mappings()]
 
 
+def weakest_graph(connection: Connection, collection: str | None) -> str | None:
+    """The address of the graph whose worst weak point parts the most pairs."""
+    point = schema.weak_point.c
+    worst = select(graph.collection, graph.name).join_from(
+        schema.weak_point, schema.graph, graph.graph_id == point.graph_id
+    )
+    worst = worst.where(point.place == 1, *in_collection(connection, collection))
+    rows = fetch(connection, worst.order_by(point.pairs.desc(), point.graph_id).limit(1))
+    return "/".join(rows[0]) if rows else None
+
+
+def _in_view(name: str, graph_id: int, *columns: Any) -> Any:
+    return select(*columns).select_from(table(name)).where(column("graph_id") == graph_id)
+
+
 def describe_graph(connection: Connection, record: GraphRecord) -> dict[str, Any]:
-    tree, job, query = schema.tree.c, schema.job.c, schema.query.c
-    ordering, vertex = schema.ordering.c, schema.vertex.c
     graph_id = record.graph_id
     own = _SUMMARY.add_columns(
         graph.source, graph.notes, cast(graph.attributes, Text).label("attributes")
@@ -44,28 +60,28 @@ def describe_graph(connection: Connection, record: GraphRecord) -> dict[str, Any
     facts = dict(connection.execute(own.where(graph.graph_id == graph_id)).mappings().one())
     facts["notes"] = (facts["notes"] or "").splitlines()
     facts["attributes"] = json.loads(facts["attributes"] or "null")
-    facts["jobs"] = dict(
-        fetch(
-            connection,
-            select(job.task, job.state).where(job.graph_id == graph_id).order_by(job.task.desc()),
-        )
-    )
+    jobs = _in_view("jobs", graph_id, column("task"), column("state"))
+    states = dict(fetch(connection, jobs))
+    facts["jobs"] = {task: states[task] for task in schema.TASKS if task in states}
 
-    [(forests, trees)] = fetch(
-        connection, select(func.max(tree.forest), func.count()).where(tree.graph_id == graph_id)
-    )
-    is_decomposed = facts["jobs"].get("decompose") == "done"
-    facts["n_forests"] = (forests or 0) if is_decomposed else None
-    facts["n_trees"] = trees if is_decomposed else None
-    name = select(vertex.name).where(vertex.graph_id == graph_id, vertex.vertex == ordering.vertex)
-    last_two = select(name.scalar_subquery(), ordering.left_degree).order_by(ordering.position)
-    last_two = last_two.where(
-        ordering.graph_id == graph_id, ordering.position >= record.n_vertices - 1
-    )
-    pair = fetch(connection, last_two)
+    trees = _in_view("trees", graph_id, func.max(column("forest")), func.count())
+    [(n_forests, n_trees)] = fetch(connection, trees)
+    is_decomposed = states.get("decompose") == "done"
+    facts["n_forests"] = (n_forests or 0) if is_decomposed else None
+    facts["n_trees"] = n_trees if is_decomposed else None
+    position = column("position")
+    order = _in_view("ordering", graph_id, column("vertex"), column("left_degree"))
+    pair = fetch(connection, order.where(position >= record.n_vertices - 1).order_by(position))
     facts["pendant_pair"] = [row[0] for row in pair] if len(pair) == 2 else None
     facts["pendant_paths"] = pair[1][1] if len(pair) == 2 else None
-    [(facts["n_queries"],)] = fetch(
-        connection, select(func.count()).where(query.graph_id == graph_id)
-    )
+
+    def count(rows: Any) -> int:
+        return int(fetch(connection, select(func.count()).where(rows.c.graph_id == graph_id))[0][0])
+
+    facts["n_queries"] = count(schema.query)
+    facts["directed"] = bool(record.directed)
+    is_known = bool(read_results(connection, "weak-points", [graph_id]).graph_ids)
+    facts["n_weak_points"] = count(schema.weak_point) if is_known else None
+    risks = read_risks(connection, [graph_id]).get(graph_id, {})
+    facts["risks"] = {name: (edges + 1).tolist() for name, edges in risks.items()}
     return facts

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Connection, select
 
-from maodb.arrays import Floats, Ints, Longs
+from maodb.arrays import Flags, Floats, Ints, Longs
 from maodb.graph.ordering import Ordering
 from maodb.store import schema
-from maodb.store.bulk import Rows, among
+from maodb.store.bulk import Rows, fetch_blobs
+from maodb.store.catalog import among_ids
 from maodb.store.failures import DamageError
 
 FORMAT = 1
@@ -20,6 +21,9 @@ CHUNK_BYTES = 1 << 20
 EDGES = "edges"  # int32: every u, then every v
 WEIGHTS = "weights"  # float64
 CAPACITIES = "capacities"  # int32
+ONE_WAY = "one_way"  # a byte an edge
+REVERSE_WEIGHTS = "reverse_weights"  # float64
+OF_THE_GRAPH = (EDGES, WEIGHTS, CAPACITIES, ONE_WAY, REVERSE_WEIGHTS)
 _INT, _LONG, _FLOAT = np.dtype("<i4"), np.dtype("<i8"), np.dtype("<f8")
 _ZERO = np.zeros(1, np.int32)
 
@@ -31,9 +35,8 @@ def ordering_name(mode: str) -> str:
     return f"ordering/{mode}"
 
 
-def certificate_name(disjoint: str) -> str:
-    """int32"""
-    return f"certificate/{disjoint}"
+def certificate_name(measure: str) -> str:
+    return f"certificate/{measure}"
 
 
 def pack(*arrays: Any) -> bytes:
@@ -53,7 +56,8 @@ def array_rows(arrays: Iterable[tuple[int, str, bytes]]) -> Rows:
         for at in range(0, len(data) or 1, CHUNK_BYTES)
     ]
     names = ("graph_id", "name", "chunk", "size", "data")
-    columns: dict[str, Any] = dict(zip(names, zip(*chunks, strict=True), strict=True))
+    parts = zip(*chunks, strict=True) if chunks else [()] * len(names)
+    columns: dict[str, Any] = dict(zip(names, parts, strict=True))
     columns["format"] = [FORMAT] * len(chunks)
     columns["checksum"] = list(map(zlib.crc32, columns["data"]))
     return Rows(schema.array.name, columns)
@@ -62,41 +66,49 @@ def array_rows(arrays: Iterable[tuple[int, str, bytes]]) -> Rows:
 def read_arrays(
     connection: Connection, graph_ids: Sequence[int], names: Sequence[str] | None
 ) -> dict[int, Packed]:
-    """These graphs' arrays of these names, or all their arrays."""
+    """These ascending graphs' arrays of these names, or all, for the graphs that have any."""
     array = schema.array.c
     statement = (
         select(
             *(array[c] for c in ("graph_id", "name", "chunk", "format", "size", "checksum", "data"))
         )
-        .where(among(connection, array.graph_id, graph_ids))
+        .where(among_ids(connection, array.graph_id, graph_ids))
         .order_by(array.graph_id, array.name, array.chunk)
     )
     if names is not None:
         statement = statement.where(array.name.in_(names))
-    found: dict[int, Packed] = {graph_id: {} for graph_id in graph_ids}
+    found: dict[int, Packed] = {}
     missing: dict[tuple[int, str], int] = {}
-    with connection.execute(statement) as result:
-        for graph_id, name, chunk, version, size, checksum, data in result.cursor:  # type: ignore[attr-defined]
-            own, at = found[graph_id], chunk * CHUNK_BYTES
-            is_sound = version == FORMAT and type(data) is bytes and zlib.crc32(data) == checksum
-            if is_sound and chunk == 0 and size == len(data):
-                own[name] = data
-                continue
-            if name not in own:
-                own[name] = np.empty(size if is_sound and 0 < size < 2**36 else 0, np.uint8)
-                missing[graph_id, name] = max(len(own[name]), 1)
-            if is_sound and (graph_id, name) in missing and 0 <= at <= len(own[name]) - len(data):
-                own[name][at : at + len(data)] = np.frombuffer(data, np.uint8)
-                missing[graph_id, name] -= len(data)
+    for graph_id, name, chunk, version, size, checksum, data in fetch_blobs(connection, statement):
+        own, at = found.setdefault(graph_id, {}), chunk * CHUNK_BYTES
+        is_sound = version == FORMAT and type(data) is bytes and zlib.crc32(data) == checksum
+        if is_sound and chunk == 0 and size == len(data):
+            own[name] = data
+            continue
+        if name not in own:
+            own[name] = np.empty(size if is_sound and 0 < size < 2**36 else 0, np.uint8)
+            missing[graph_id, name] = max(len(own[name]), 1)
+        if is_sound and (graph_id, name) in missing and 0 <= at <= len(own[name]) - len(data):
+            own[name][at : at + len(data)] = np.frombuffer(data, np.uint8)
+            missing[graph_id, name] -= len(data)
     for (graph_id, name), count in missing.items():
         if count:
             found[graph_id][name] = DamageError.of(f"the packed array '{name}' fails its checksum")
     return found
 
 
-def _require_length(data: Any, length: int | None) -> None:
+def require_sound(data: Any) -> None:
     if isinstance(data, DamageError):
         raise data
+
+
+def as_bytes(data: Any) -> bytes:
+    require_sound(data)
+    return bytes(data)
+
+
+def _require_length(data: Any, length: int | None) -> None:
+    require_sound(data)
     if data is None or (len(data) % 4 if length is None else len(data) != length):
         raise DamageError.of("a packed array is missing or has the wrong length")
 
@@ -117,21 +129,21 @@ def unpack_weights(data: Any, m: int) -> Floats:
     return weights
 
 
-def unpack_edges(arrays: Sequence[Any], sizes: Longs, edge_counts: Longs) -> tuple[Ints, Ints]:
+def unpack_flags(data: Any, m: int) -> Flags:
+    flags: Flags = _unpack(data, np.dtype(np.uint8), m) != 0
+    return flags
+
+
+def unpack_edges(arrays: Sequence[Any], edge_counts: Longs) -> tuple[Ints, Ints]:
     """The ends of some graphs' edges, one graph after another."""
     for data, m in zip(arrays, edge_counts.tolist(), strict=True):
         _require_length(data, 8 * m)
     if len(arrays) == 1:
         u, v = unpack_ints(arrays[0]).reshape(2, -1)
-        bounds = sizes
-    else:
-        ends = unpack_ints(b"".join(arrays))
-        is_u = np.repeat(np.tile([True, False], len(arrays)), np.repeat(edge_counts, 2))
-        u, v, bounds = ends[is_u], ends[~is_u], np.repeat(sizes, edge_counts)
-    # The kernels do not check bounds, and the sizes are not under the checksum.
-    if (u >= bounds).any() or (v >= bounds).any():
-        raise DamageError.of("an edge has an end that is not a vertex")
-    return u, v
+        return u, v
+    ends = unpack_ints(b"".join(arrays))
+    is_u = np.repeat(np.tile([True, False], len(arrays)), np.repeat(edge_counts, 2))
+    return ends[is_u], ends[~is_u]
 
 
 def unpack_ordering(data: Any, n: int) -> Ordering:

@@ -1,104 +1,163 @@
-"""Questions as rows: recording each once, and reading them back with their answers."""
+"""Questions as rows, each recorded once."""
 
 import hashlib
 import json
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import repeat
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from sqlalchemy import Connection, delete, exists, select
+from sqlalchemy import Connection, bindparam, delete, exists, select
 from sqlalchemy import insert as insert_into
 
 from maodb.arrays import Ints
-from maodb.errors import NotFoundError
-from maodb.graph.packed_answers import VERTEX_BITS, PackedAnswers
-from maodb.graph.question import KINDS, MODES, Question
+from maodb.graph.question import DEFAULTS, KINDS, MODES, Question
+from maodb.steps import edge_of, step, vertex_of
 from maodb.store import schema
-from maodb.store.bulk import Rows, among, fetch, fetch_columns, from_lists, insert
+from maodb.store.bulk import Prebuilt, Rows, among, fetch, insert
 from maodb.store.catalog import require_graphs, take_ids
-from maodb.store.failures import DamageError
+from maodb.store.listed import is_listed
 
-# A plain tuple of COLUMNS, since there may be millions. All but the last identify the question.
-QueryRow = tuple[Any, ...]
-COLUMNS = ("graph_id", "ends", "k", "kind", "disjoint", "shortest", "members", "terminals")
-query, answer, path = schema.query.c, schema.answer.c, schema.path.c
-QUESTION = [query[column] for column in COLUMNS]
+
+class QueryRow(NamedTuple):
+    """A row of `maodb_query`. The fields up to `members` identify the question."""
+
+    graph_id: int
+    ends: int
+    k: int
+    kind: int
+    disjoint: int
+    shortest: int
+    members: str
+    terminals: str | None
+    options: str | None
+
+    @property
+    def key(self) -> tuple[Any, ...]:
+        return self[:7]
+
+
+class Known(NamedTuple):
+    query_id: int
+    is_answered: bool
+    row: QueryRow
+
+
+_KINDS = list(KINDS)
+_WITHOUT_A_COLUMN = [name for name in DEFAULTS if name not in QueryRow._fields]
+query, answer = schema.query.c, schema.answer.c
+QUESTION = [query[column] for column in QueryRow._fields]
+_RECORDED = Prebuilt(
+    select(
+        query.query_id,
+        select(answer.n_paths).where(answer.query_id == query.query_id).scalar_subquery(),
+        *QUESTION,
+    ).where(query.graph_id == bindparam("graph_id"), is_listed(query.ends, "ends"))
+)
+_BY_ID = Prebuilt(select(query.query_id, *QUESTION).where(is_listed(query.query_id, "ids")))
+
+
+def has_two_ends(kind: str) -> bool:
+    return KINDS[kind].targets == 1
 
 
 def query_row(graph_id: int, question: Question) -> QueryRow:
-    kind, sources, targets, k, disjoint, shortest = question[:6]
-    codes = k or 0, KINDS.index(kind), MODES.index(disjoint), int(shortest)
-    if kind == "pair":
-        return graph_id, sources[0] << 32 | targets[0], *codes, "", None
-    terminals = [*sources, *(1 << 32 | target for target in targets)]
-    members = hashlib.sha256(str(sorted(terminals)).encode()).hexdigest()[:32]
-    return graph_id, min(sources) << 32 | int(members[:8], 16), *codes, members, str(terminals)
+    chosen = {name: getattr(question, name) for name in _WITHOUT_A_COLUMN}
+    chosen = {name: value for name, value in chosen.items() if value != DEFAULTS[name]}
+    options = json.dumps(chosen, separators=(",", ":")) if chosen else None
+    if has_two_ends(question.kind):
+        terminals, members = None, _digest(options) if options else ""
+        ends = step(question.sources[0], question.targets[0])
+    else:
+        sided = [*question.sources, *(step(1, target) for target in question.targets)]
+        terminals, members = str(sided), _digest(str(sorted(sided)) + (options or ""))
+        ends = step(min(question.sources), int(members[:8], 16))
+    codes = _KINDS.index(question.kind), MODES.index(question.disjoint), int(question.shortest)
+    return QueryRow(graph_id, ends, question.k or 0, *codes, members, terminals, options)
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
 def pair_rows(
-    graph_id: int, sources: Ints, targets: Ints, k: Ints, disjoint: str, shortest: bool
+    graph_id: int, sources: Ints, targets: Ints, k: Ints, like: Question
 ) -> Iterator[QueryRow]:
-    ends = sources.astype(np.int64) << 32 | targets
-    same = map(repeat, (0, MODES.index(disjoint), int(shortest), "", None))
-    return zip(repeat(graph_id), ends.tolist(), k.tolist(), *same, strict=False)
+    """For pairs that have all options but k in common."""
+    ends = step(sources.astype(np.int64), targets)
+    same = map(repeat, query_row(graph_id, like._replace(sources=(0,), targets=(0,)))[3:])
+    return map(
+        QueryRow._make, zip(repeat(graph_id), ends.tolist(), k.tolist(), *same, strict=False)
+    )
 
 
 def question_of(row: QueryRow) -> Question:
-    _, ends, k, kind, disjoint, shortest, _, terminals = row
-    sources, targets = [ends >> 32], [ends & VERTEX_BITS]
-    if kind:
-        listed = json.loads(terminals)
-        sources = [terminal for terminal in listed if terminal <= VERTEX_BITS]
-        targets = [terminal & VERTEX_BITS for terminal in listed if terminal > VERTEX_BITS]
-    sides = tuple(sources), tuple(targets)
-    return Question(KINDS[kind], *sides, k or None, MODES[disjoint], bool(shortest))
+    sources, targets = [edge_of(row.ends)], [vertex_of(row.ends)]
+    if row.terminals is not None:
+        sided = json.loads(row.terminals)
+        sources, targets = ([vertex_of(x) for x in sided if edge_of(x) == side] for side in (0, 1))
+    options = {
+        name: tuple(value) if isinstance(value, list) else value
+        for name, value in (json.loads(row.options).items() if row.options else ())
+    }
+    ends = tuple(sources), tuple(targets)
+    common = row.k or None, MODES[row.disjoint], bool(row.shortest)
+    return Question(_KINDS[row.kind], *ends, *common, **options)
 
 
-def find_queries(
-    connection: Connection, rows: Sequence[QueryRow]
-) -> dict[QueryRow, tuple[int, bool]]:
-    """The id of each of these that is recorded and whether it is answered, by `row[:-1]`."""
-    graph = schema.graph.c
-    chosen = among(connection, graph.graph_id, sorted({row[0] for row in rows}))
-    asked_before = select(graph.graph_id).where(
-        chosen, exists().where(query.graph_id == graph.graph_id)
-    )
-    ends: dict[int, set[int]] = {row[0]: set() for row in fetch(connection, asked_before)}
+def find_queries(connection: Connection, rows: Sequence[QueryRow]) -> dict[Any, Known]:
+    """What is recorded of these questions, and perhaps of others with the same ends, by key."""
+    ends: dict[int, set[int]] = {row.graph_id: set() for row in rows}
+    if len(ends) > 1:
+        graph = schema.graph.c
+        asked_before = select(graph.graph_id).where(
+            among(connection, graph.graph_id, sorted(ends)),
+            exists().where(query.graph_id == graph.graph_id),
+        )
+        ends = {graph_id: set() for (graph_id,) in fetch(connection, asked_before)}
     for row in rows if ends else ():
-        if row[0] in ends:
-            ends[row[0]].add(row[1])
-    n_paths = select(answer.n_paths).where(answer.query_id == query.query_id).scalar_subquery()
-    recorded = select(query.query_id, n_paths, *QUESTION[:-1])
+        if row.graph_id in ends:
+            ends[row.graph_id].add(row.ends)
     found = {}
     for graph_id, own in ends.items():
-        condition = query.graph_id == graph_id, among(connection, query.ends, sorted(own))
-        for row in fetch(connection, recorded.where(*condition)):
-            found[row[2:]] = row[0], row[1] is not None
+        for query_id, n_paths, *fields in _RECORDED.run(
+            connection, graph_id=graph_id, ends=str(sorted(own))
+        ):
+            row = QueryRow._make(fields)
+            found[row.key] = Known(query_id, n_paths is not None, row)
     return found
 
 
-def enqueue(connection: Connection, rows: Sequence[QueryRow]) -> tuple[list[int], int]:
-    """Record the new questions as pending. Return every row's id, and how many were new."""
-    next_id = first = take_ids(connection, "query", 0)
-    require_graphs(connection, sorted({row[0] for row in rows}))
-    known = {key: query_id for key, (query_id, _) in find_queries(connection, rows).items()}
+def add_queries(connection: Connection, rows: Sequence[QueryRow]) -> tuple[list[int], Rows]:
+    """Record the new questions, which the caller must queue or answer in this transaction.
+
+    Return every row's id, and the rows that would queue the new ones.
+    """
+    next_id = first = take_ids(connection, "query", len(rows))
+    require_graphs(connection, sorted({row.graph_id for row in rows}))
+    known = {key: found.query_id for key, found in find_queries(connection, rows).items()}
     ids, new = [], []
     for row in rows:
-        query_id = known.setdefault(row[:-1], next_id)
+        query_id = known.setdefault(row[:7], next_id)
         ids.append(query_id)
         if query_id == next_id:
             new.append(row)
             next_id += 1
+    if len(new) < len(rows):
+        take_ids(connection, "query", len(new) - len(rows))
+    columns: dict[str, Any] = {"query_id": range(first, next_id), "graph_id": ()}
     if new:
-        take_ids(connection, "query", len(new))
-        columns: dict[str, Any] = dict(zip(COLUMNS, zip(*new, strict=True), strict=True))
-        columns["terminals"] = columns["terminals"] if any(columns["kind"]) else None
-        keys = {"query_id": np.arange(first, next_id), "graph_id": np.array(columns["graph_id"])}
-        insert(connection, Rows(schema.query.name, columns | keys))
-        insert(connection, Rows(schema.pending.name, keys))
-    return ids, len(new)
+        columns.update(zip(QueryRow._fields, zip(*new, strict=True), strict=True))
+        columns |= {name: None for name in ("terminals", "options") if not any(columns[name])}
+        insert(connection, Rows(schema.query.name, columns))
+    return ids, Rows(schema.pending.name, {key: columns[key] for key in ("query_id", "graph_id")})
+
+
+def enqueue(connection: Connection, rows: Sequence[QueryRow]) -> int:
+    """Record the new questions as pending, and return how many they are."""
+    _, queued = add_queries(connection, rows)
+    insert(connection, Rows(queued.table, {k: np.array(v) for k, v in queued.columns.items()}))
+    return len(queued.columns["query_id"])
 
 
 def requeue_failed(connection: Connection, query_ids: Sequence[int]) -> None:
@@ -112,33 +171,15 @@ def requeue_failed(connection: Connection, query_ids: Sequence[int]) -> None:
     connection.execute(delete(schema.answer).where(*failures))
 
 
+def delete_failed(connection: Connection) -> int:
+    """Remove the failed queries and the rejected rows, and return how many there were."""
+    take_ids(connection, "query", 0)
+    failures = select(answer.query_id).where(answer.error.is_not(None))
+    connection.execute(delete(schema.query).where(query.query_id.in_(failures)))
+    gone = (delete(schema.answer).where(answer.error.is_not(None)), delete(schema.rejected))
+    return sum(connection.execute(statement).rowcount for statement in gone)
+
+
 def read_queries(connection: Connection, query_ids: Sequence[int]) -> dict[int, QueryRow]:
-    chosen = select(query.query_id, *QUESTION).where(among(connection, query.query_id, query_ids))
-    return {row[0]: row[1:] for row in fetch(connection, chosen)}
-
-
-def read_answers(connection: Connection, query_ids: Sequence[int]) -> PackedAnswers:
-    """The recorded answers, in the order of these distinct ids."""
-    heads = select(answer.query_id, answer.guaranteed, answer.method, answer.cut, answer.n_paths)
-    heads = heads.where(among(connection, answer.query_id, query_ids), answer.error.is_(None))
-    by_id = {row[0]: row for row in fetch(connection, heads)}
-    for query_id in set(query_ids) - by_id.keys():
-        raise NotFoundError(f"query {query_id} has no answer; see maodb status, or ask it again")
-    chosen = select(path.query_id, path.cost, path.steps).order_by(path.query_id, path.path)
-    owners, costs, texts = fetch_columns(
-        connection, chosen.where(among(connection, path.query_id, query_ids))
-    )
-    steps = from_lists(texts)
-    rows_of: dict[int, list[int]] = defaultdict(list)
-    for place, owner in enumerate(owners):
-        rows_of[owner].append(place)
-    if any(len(rows_of[query_id]) != by_id[query_id][4] for query_id in query_ids):
-        raise DamageError.of("a recorded answer has lost a path")
-    solved = PackedAnswers.of_lists(
-        [[steps[place] for place in rows_of[query_id]] for query_id in query_ids],
-        list(from_lists(by_id[query_id][3] or "null" for query_id in query_ids)),
-        [by_id[query_id][1] for query_id in query_ids],
-        [by_id[query_id][2] for query_id in query_ids],
-    )
-    solved.costs = np.array([costs[p] for query_id in query_ids for p in rows_of[query_id]], float)
-    return solved
+    rows = _BY_ID.run(connection, ids=str(list(query_ids)))
+    return {row[0]: QueryRow._make(row[1:]) for row in rows}

@@ -72,6 +72,23 @@ def settle_rejections(
             )
 
 
+def count_altered(connection: Connection) -> int:
+    """How many rows no longer show what was submitted."""
+    shown = ("digest", "request", "kind", "disjoint", "source", "target", "k", "shortest")
+    owner = select(schema.graph.c.name).where(schema.graph.c.graph_id == rejected.graph_id)
+    columns = rejected.graph_id, rejected.graph, owner.scalar_subquery()
+    altered = 0
+    for page in pages(connection, select(rejected.query_id, *columns, *rejected[shown])):
+        for _, graph_id, graph, owners_name, *cells in page:
+            try:
+                row = _row(Rejection(json.loads(cells[1]), "", None))
+            except (ValueError, TypeError, AttributeError):
+                row = {}
+            name = row.get("graph") if graph_id is None else owners_name
+            altered += graph != name or cells != [row.get(column) for column in shown]
+    return altered
+
+
 def _row(rejection: Rejection) -> dict[str, Any]:
     request, error, graph = rejection
     text = json.dumps(request, sort_keys=True, default=str)

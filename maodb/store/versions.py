@@ -15,7 +15,7 @@ from maodb.reports import Progress, no_progress
 from maodb.store.backends.base import Access, driver_of
 from maodb.store.engine import Store
 
-FORMAT = "0001"
+FORMAT = "0002"
 _VIEWS_ADDED = {
     "0001": "graphs vertices edges ordering forest_edges trees connected_sets connectivity "
     "graph_cuts queries query_terminals paths path_steps cuts jobs",

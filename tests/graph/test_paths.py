@@ -101,7 +101,7 @@ def test_a_mesh_with_holes_is_searched_by_landmarks(mode):
     edges = [edge for edge in grid.edges if rng.random() < 0.75]
     case = Case(len(grid), edges, None, {x: rng.randint(1, 2) for x in grid})
     graph = case.graph()
-    assert coordinates(graph._arrays.topology.adjacency) is not None
+    assert coordinates(graph._backing.arrays.topology.adjacency) is not None
     pairs = [rng.sample(range(case.n), 2) for _ in range(40)]
     for answer in graph.paths_many(pairs, disjoint=mode):
         assert answer.is_maximum

@@ -1,6 +1,5 @@
 """`routes` against brute force, and on the cases that catch the usual shortcuts."""
 
-import csv
 import random
 import signal
 from collections import Counter
@@ -13,7 +12,6 @@ from maodb.errors import InputError
 from maodb.graph.question import MAX_ROUTES
 from maodb.kernels.routes import search
 from maodb.steps import EDGE, RISK, VERTEX, edge_of
-from tests.conftest import DATA, needs_data
 from tests.route_oracle import Network, random_network, random_questions, routes_question
 
 

@@ -120,7 +120,7 @@ def test_a_bad_row_is_tried_once_more_in_case_its_graph_has_arrived(db):
     ("settings", "message"),
     [
         ({"workers": 0}, "1 or more"),
-        ({"only": "all"}, "give decompose"),
+        ({"only": "all"}, "choose from decompose"),
         ({"scheduler": ""}, "give an address"),
         ({"scheduler": "tcp://127.0.0.1:{}"}, "cannot share SQLite"),
         ({"scheduler": "tcp://127.0.0.1:{}", "workers": 2}, "either"),

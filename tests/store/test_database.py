@@ -11,7 +11,7 @@ import sqlalchemy
 import maodb
 from maodb import Graph
 from maodb.store import packed, schema
-from maodb.store.graphs import NewGraph, add_graphs
+from maodb.store.adding import NewGraph, add_graphs
 from tests.oracle import Case, random_case
 
 RING = [("a", "b"), ("b", "c"), ("c", "d"), ("d", "a")]

@@ -51,7 +51,7 @@ def step(_=None):
 
 
 def _check_graphs(graphs):
-    if _read("graph") in {record.name for record, _ in graphs}:
+    if _read("graph") in {record.name for record in graphs.records}:
         _die()
 
 
@@ -78,9 +78,9 @@ def install():
     from maodb.store import bulk
 
     _follow(bulk, "insert", step)
-    from maodb.store import loaded, queries
+    from maodb.store import graph_batch, queries
 
-    _follow(loaded, "load_graphs", _check_graphs)
+    _follow(graph_batch, "load_graphs", _check_graphs)
     _follow(queries, "read_queries", _check_queries)
 
 

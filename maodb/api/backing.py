@@ -1,0 +1,91 @@
+"""What a Graph asks for its answers: either this, which computes, or one that also records."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any, Protocol, TypeVar
+
+from maodb.arrays import Ints
+from maodb.graph.answer import Answer, Answers, build_answer
+from maodb.graph.data import GraphData
+from maodb.graph.graph_arrays import GraphArrays
+from maodb.graph.memory import InMemory
+from maodb.graph.question import Question
+from maodb.graph.solver import Solver
+from maodb.graph.vertex_names import VertexNames
+
+Found = TypeVar("Found")
+
+
+def always(found: object) -> bool:
+    return True
+
+
+class Backing(Protocol):
+    n_vertices: int
+    n_edges: int
+    min_degree: int
+    directed: bool
+    names: VertexNames
+    solver: Solver
+
+    @property
+    def arrays(self) -> GraphArrays: ...
+
+    def ask(self, question: Question) -> Answer: ...
+
+    def ask_pairs(self, sources: Ints, targets: Ints, k: Ints, like: Question) -> Answers: ...
+
+    def result(
+        self, task: str, compute: Callable[[], Found], suffices: Callable[[Found], bool] = always
+    ) -> Found:
+        """A whole-graph result: the one that is kept if it suffices, or else a new one to keep."""
+
+    def edge_ends(self, edge: int) -> Sequence[int]: ...
+
+    def to_data(self) -> GraphData: ...
+
+
+def pair_question(like: Question, sources: Ints, targets: Ints, k: Ints, i: int) -> Question:
+    ends = {"sources": (int(sources[i]),), "targets": (int(targets[i]),)}
+    return like._replace(k=int(k[i]) or None, **ends)  # type: ignore[arg-type]
+
+
+class Computing:
+    def __init__(self, arrays: InMemory) -> None:
+        self.arrays = arrays
+        self.n_vertices, self.n_edges = arrays.topology.n, arrays.topology.m
+        self.min_degree = arrays.topology.min_degree
+        self.directed = arrays.direction is not None
+        self.names = arrays.names
+        self.solver = Solver(arrays)
+        self._results: dict[str, Any] = {}
+
+    @cached_property
+    def _risk_names(self) -> list[str]:
+        return list(self.arrays.risks or ())
+
+    def ask(self, question: Question) -> Answer:
+        return self.solver.ask(question, self.names, self._risk_names)
+
+    def ask_pairs(self, sources: Ints, targets: Ints, k: Ints, like: Question) -> Answers:
+        packed = self.solver.pairs(sources, targets, k, like)
+
+        def build(i: int) -> Answer:
+            return build_answer(pair_question(like, sources, targets, k, i), packed, i, self.names)
+
+        return Answers(packed, build)
+
+    def result(
+        self, task: str, compute: Callable[[], Found], suffices: Callable[[Found], bool] = always
+    ) -> Found:
+        found: Found | None = self._results.get(task)
+        if found is None or not suffices(found):
+            found = self._results[task] = compute()
+        return found
+
+    def edge_ends(self, edge: int) -> Sequence[int]:
+        topology = self.arrays.topology
+        return int(topology.u[edge - 1]), int(topology.v[edge - 1])
+
+    def to_data(self) -> GraphData:
+        return self.arrays.to_data()

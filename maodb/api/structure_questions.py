@@ -1,0 +1,218 @@
+"""The questions about a graph as a whole. Each imports its kernels, so that a query starts fast."""
+
+from collections.abc import Hashable, Iterable
+from typing import TYPE_CHECKING, Any
+
+from maodb.api.graph_base import GraphBase
+from maodb.arrays import Longs
+from maodb.graph.answer import Connectivity, Cut
+from maodb.graph.disjoint_union import DisjointUnion
+from maodb.graph.findings import Findings
+from maodb.graph.question import checked_flag, vertex_list
+from maodb.reports import Progress, no_progress
+
+if TYPE_CHECKING:
+    from maodb.graph.connectivity import Cuts
+    from maodb.graph.structure.cut_tree import CutTree
+    from maodb.graph.structure.double_failures import DoubleFailures
+    from maodb.graph.structure.weak_points import WeakPoint
+
+
+class StructureQuestions(GraphBase):
+    def vertex_connectivity(self) -> Connectivity:
+        """The fewest vertices whose loss leaves some survivor unable to reach another.
+
+        A complete graph has the value n - 1 and no cut.
+
+        >>> Graph.from_edges([("a", "b"), ("b", "c")]).vertex_connectivity()
+        Connectivity(value=1, cut=Cut(vertices=['b'], edges=[]))
+        """
+        values, members, _ = self._minimum_cuts()[0]
+        is_complete = self.n_vertices > 1 and values[0] == self.n_vertices - 1
+        cut = None if is_complete else Cut(self._names.at(members.tolist()), [])
+        return Connectivity(int(values[0]), cut)
+
+    def edge_connectivity(self, *, weighted: bool = False) -> Connectivity:
+        """The fewest edges whose loss leaves some vertex unable to reach another.
+
+        Args:
+            weighted: Find the lightest such edges instead, with direction ignored.
+
+        Raises:
+            InputError: `weighted` meets a missing or negative weight.
+
+        >>> Graph.from_edges([("a", "b"), ("b", "c")], [5, 2]).edge_connectivity(weighted=True)
+        Connectivity(value=2.0, cut=Cut(vertices=[], edges=[2]))
+        """
+        from maodb.graph.lightest_cut import lightest_cut
+
+        if not checked_flag(weighted, "weighted"):
+            values, members, _ = self._minimum_cuts()[1]
+            return Connectivity(int(values[0]), Cut([], (members + 1).tolist()))
+        arrays = self._backing.arrays
+        found = self._backing.result("weighted-cut", lambda: lightest_cut(arrays.topology, arrays))
+        value = int(found.value) if arrays.weights is None else found.value
+        return Connectivity(value, Cut([], (found.rows[:, 0] + 1).tolist()))
+
+    def weak_points(self, supply: Iterable[Hashable] | None = None) -> "list[WeakPoint]":
+        """The vertices, edges and risk groups whose loss alone separates something, worst first.
+
+        Direction is ignored.
+
+        Args:
+            supply: Measure the harm from these sources: `cut_off` is then how many survivors
+                lose all of them, and `pairs` is None. This form is not recorded.
+
+        Raises:
+            NotFoundError: A supply is unknown.
+            InputError: The list of supplies is empty.
+
+        >>> lollipop = Graph.from_edges([("a", "b"), ("b", "c"), ("c", "a"), ("c", "d")])
+        >>> lollipop.weak_points()[0]
+        WeakPoint(vertex=None, edge=4, risk=None, cut_off=1, pairs=3)
+        """
+        from maodb.graph.structure import weak_points as weak
+
+        arrays, names = self._backing.arrays, self._names
+        if supply is None:
+            rows = self._weak_point_rows()
+        else:
+            rows = weak.supply_rows(
+                arrays.topology, arrays.risks, names, vertex_list(supply, names)
+            )
+        return weak.named_weak_points(rows, names, list(arrays.risks or ()))
+
+    def double_failures(self, top: int = 1000) -> "DoubleFailures":
+        """The worst pairs of vertices, or of edges, that separate what neither separates alone.
+
+        The list's attribute `total` says how many there are in all. Direction is ignored.
+
+        Args:
+            top: How many to list.
+
+        Raises:
+            InputError: `top` is not a whole number of 1 or more.
+
+        >>> ring = Graph.from_edges([("a", "b"), ("b", "c"), ("c", "d"), ("d", "a")])
+        >>> worst = ring.double_failures(top=1)
+        >>> worst.total, worst[0].pairs
+        (8, 4)
+        """
+        from maodb.graph.structure import double_failures as double
+
+        wanted = double.checked_top(top)
+
+        def find() -> Findings:
+            kept = max(wanted, double.DEFAULT_TOP)
+            return Findings.alone(*double.double_failure_rows(self._backing.arrays.topology, kept))
+
+        found = self._backing.result(
+            "double-failures", find, lambda kept: len(kept.rows) >= min(wanted, kept.total)
+        )
+        return double.named_double_failures(found.rows[:wanted], found.total, self._names)
+
+    def cut_tree(self, *, progress: Progress = no_progress) -> "CutTree":
+        """Gomory and Hu's tree, which holds the number of edge-disjoint paths of every pair.
+
+        Direction is ignored.
+
+        Args:
+            progress: Called now and then with the activity, the vertices done and their total.
+
+        >>> lollipop = Graph.from_edges([("a", "b"), ("b", "c"), ("c", "a"), ("c", "d")])
+        >>> lollipop.cut_tree().values([("a", "b"), ("a", "d")]).tolist()
+        [2, 1]
+        """
+        from maodb.graph.structure.cut_tree import CutTree, cut_tree_rows
+
+        def find() -> Findings:
+            return Findings.alone(cut_tree_rows(self._backing.arrays.topology, progress))
+
+        return CutTree(self._backing.result("cut-tree", find).rows, self._names)
+
+    def components(
+        self, k: int, disjoint: str = "vertex", *, progress: Progress = no_progress
+    ) -> list[list[Any]]:
+        """The parts that fewer than k failures cannot split, largest first. Direction is ignored.
+
+        Args:
+            k: From 1. Above the deepest level there are none.
+            disjoint: With "vertex", the maximal k-vertex-connected subgraphs of more than k
+                vertices. With "edge", the classes in which any two vertices are joined by k
+                edge-disjoint paths.
+            progress: As for `cut_tree`. The first call finds the components of every k.
+
+        Raises:
+            InputError: k or `disjoint` is not one of its values.
+
+        >>> Graph.from_edges([("a", "b"), ("b", "c"), ("c", "a"), ("c", "d")]).components(2)
+        [['a', 'b', 'c']]
+        """
+        from maodb.graph.structure.components import checked_level, named_components
+
+        level = checked_level(k, disjoint)
+        return named_components(self._component_rows(progress), *level, self._names)
+
+    def pieces(
+        self,
+        vertices: Iterable[Hashable] = (),
+        edges: Iterable[int] = (),
+        risks: Iterable[str] = (),
+    ) -> list[list[Any]]:
+        """The connected pieces left after some failures, largest first. Direction is ignored.
+
+        Args:
+            vertices: Those that fail.
+            edges: The numbers of those that fail.
+            risks: The names of the risk groups that fail.
+
+        Raises:
+            NotFoundError: A vertex or a risk group is unknown.
+            InputError: There is no such edge.
+
+        >>> Graph.from_edges([("a", "b"), ("b", "c"), ("c", "d")]).pieces(vertices=["c"])
+        [['a', 'b'], ['d']]
+        """
+        from maodb.graph.structure.pieces import pieces
+
+        arrays, failed = self._backing.arrays, vertex_list(vertices, self._names)
+        return pieces(arrays.topology, arrays.risks, self._names, failed, edges, risks)
+
+    def _weak_point_rows(self) -> Longs:
+        from maodb.graph.structure.weak_points import weak_point_rows
+
+        def find() -> Findings:
+            arrays = self._backing.arrays
+            risks = {0: arrays.risks} if arrays.risks else {}
+            return Findings(*weak_point_rows(DisjointUnion.alone(arrays.topology), risks))
+
+        return self._backing.result("weak-points", find).rows
+
+    def _component_levels(
+        self, disjoint: str = "vertex", progress: Progress = no_progress
+    ) -> list[list[list[Any]]]:
+        """The components of each k, from 1 to the deepest."""
+        from maodb.graph.structure.components import checked_level
+
+        kind, _ = checked_level(1, disjoint)
+        rows = self._component_rows(progress)
+        deepest = rows[rows[:, 0] == kind, 1].max(initial=0)
+        return [self.components(k, disjoint) for k in range(1, deepest + 1)]
+
+    def _component_rows(self, progress: Progress) -> Longs:
+        from maodb.graph.structure.components import component_rows
+
+        def find() -> Findings:
+            return Findings.alone(component_rows(self._backing.arrays.topology, None, progress))
+
+        return self._backing.result("components", find).rows
+
+    def _minimum_cuts(self) -> "tuple[Cuts, Cuts]":
+        from maodb.graph.connectivity import connectivities
+
+        def find() -> "tuple[Cuts, Cuts]":
+            arrays = self._backing.arrays
+            one_way = arrays.direction and arrays.direction.one_way
+            return connectivities(DisjointUnion.alone(arrays.topology), one_way)
+
+        return self._backing.result("connectivity", find)
