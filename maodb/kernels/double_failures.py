@@ -1,8 +1,7 @@
 """The pairs of edges and of vertices that split a block, read off one depth-first forest.
 
 There may be quadratically many, so they are counted a run at a time, and only those that could be
-among the worst are looked at. Vertices are positions in the forest throughout. A back edge is one
-outside the forest: it leads from a vertex up to an ancestor.
+among the worst are looked at. Vertices are positions in the forest throughout.
 """
 
 from typing import Any
@@ -11,6 +10,7 @@ import cython
 import numpy as np
 
 from maodb.kernels.depth_first import block_heads, count_pieces
+from maodb.kernels.edge_classes import back_edges, edge_classes, first_exits
 from maodb.kernels.memory import ints, longs, pause, view
 from maodb.kernels.worst import Worst
 
@@ -21,14 +21,7 @@ EDGE = cython.declare(cython.longlong, 1)
 
 def worst_pairs(forest: Any, u: Any, v: Any, top: int) -> tuple[Any, int]:
     """Return the rows (sort, first, second, cut_off, pairs) of the worst, and how many exist."""
-    is_back = np.ones(len(u), bool)
-    is_back[forest.edge[forest.parent >= 0]] = False
-    edges = np.flatnonzero(is_back)
-    ends = forest.position[u[edges]], forest.position[v[edges]]
-    upper, lower = np.minimum(*ends), np.maximum(*ends)
-    deepest_first = np.sort(upper.astype(np.int64) << 32 | np.arange(len(edges)))[::-1] & 0xFFFFFFFF
-    back = edges[deepest_first], upper[deepest_first], lower[deepest_first]
-
+    back = back_edges(forest, u, v)
     worst: Worst = Worst(top)
     total = edge_pairs(forest, back, worst)
     vertex_pairs: VertexPairs = VertexPairs(forest, back, worst)
@@ -47,47 +40,13 @@ def name_of(sort: cython.longlong, x: cython.longlong, y: cython.longlong) -> cy
 
 
 @cython.cfunc
-def first_exits(parents: Any, back: Any, past_parent: cython.bint) -> Any:
-    """For each subtree, the first of the back edges that leave it, or that pass its parent too."""
-    parent: cython.const[cython.int][::1] = view(parents)
-    upper: cython.const[cython.int][::1] = view(back[1])
-    lower: cython.const[cython.int][::1] = view(back[2])
-    exits = np.full(len(parent), NONE, np.int32)
-    first: cython.int[::1] = view(exits)
-    open_above: cython.int[::1] = view(np.arange(len(parent), dtype=np.int32))
-    i: cython.int
-    for i in range(len(upper)):
-        p: cython.int = lower[i]
-        while True:
-            while open_above[p] != p:
-                open_above[p] = open_above[open_above[p]]
-                p = open_above[p]
-            if (parent[p] if past_parent else p) <= upper[i]:
-                break
-            first[p], open_above[p] = i, parent[p]
-    return exits
-
-
-@cython.cfunc
 def edge_pairs(forest: Any, back: Any, worst: Worst) -> cython.longlong:
-    """Two tree edges are a cut if the same back edges pass over both; a lone one joins in.
-
-    They do if they are equally many, and the one that ends deepest is the same.
-    """
-    n = len(forest.parent)
-    exits = first_exits(forest.parent, back, False)
-    below = np.flatnonzero(exits != NONE)
-    balance = np.bincount(back[2] + 1, minlength=n + 1) - np.bincount(back[1] + 1, minlength=n + 1)
-    balance = balance.cumsum()
-    passing = balance[below + forest.size[below]] - balance[below]
-    lone = np.unique(exits[below[passing == 1]])
-
-    keys = np.concatenate([passing << 32 | exits[below], 1 << 32 | lone.astype(np.int64)])
-    order = keys.argsort(kind="stable")
-    key: cython.longlong[::1] = view(keys[order])
-    edge: cython.longlong[::1] = view(np.concatenate([forest.edge[below], back[0][lone]])[order])
-    size: cython.int[::1] = view(np.concatenate([forest.size[below], np.zeros_like(lone)])[order])
-    whole: cython.int[::1] = view(forest.whole[np.concatenate([below, back[2][lone]])[order]])
+    """Offer each edge with the earlier ones of its class, from the most even split outwards."""
+    classes = edge_classes(forest, back)
+    key: cython.longlong[::1] = view(classes.key)
+    edge: cython.longlong[::1] = view(classes.edge)
+    size: cython.int[::1] = view(forest.size[classes.head] * (classes.tail < classes.head))
+    whole: cython.int[::1] = view(forest.whole[classes.head])
     total: cython.longlong = 0
     first: cython.int = 0  # of the class, in which the sizes fall
     even: cython.int = 0  # the first partner with no more than half the vertices in between
@@ -157,10 +116,10 @@ class VertexPairs:
         self.size, self.low, self.whole = view(forest.size), view(forest.low), view(forest.whole)
         self.head = view(block_heads(forest))
         self.squares, self.largest, self.second, self.above = map(view, count_pieces(forest))
-        uppers = np.append(back[1], np.int32(NONE))
-        self.high = view(uppers[first_exits(forest.parent, back, True)])
+        uppers = np.append(back.upper, np.int32(NONE))
+        self.high = view(uppers[first_exits(forest, back, True)])
         own_low = np.arange(n, dtype=np.int32)
-        np.minimum.at(own_low, back[2], back[1])
+        np.minimum.at(own_low, back.lower, back.upper)
         self.own_low = view(own_low)
         children = np.flatnonzero(forest.low < forest.parent)
         parents = forest.parent[children].astype(np.int64)

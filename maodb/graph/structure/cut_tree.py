@@ -15,6 +15,7 @@ from maodb.graph.vertex_names import ListedNames, VertexNames
 from maodb.kernels.adjacency import build_adjacency
 from maodb.kernels.cut_tree import grow_cut_tree, merge_tree
 from maodb.kernels.depth_first import search_forest
+from maodb.kernels.edge_classes import back_edges, edge_classes
 from maodb.kernels.ranking import rank_graph
 from maodb.reports import Progress, no_progress
 
@@ -22,24 +23,48 @@ from maodb.reports import Progress, no_progress
 def cut_tree_rows(topology: Topology, progress: Progress = no_progress) -> Longs:
     """A row (vertex, parent, value) for each vertex in turn but 0, which is the root."""
     n = topology.n
-    forest = search_forest(topology.adjacency)
-    # Bridges are tree edges as they stand. Without them, no flow has to cross the graph for one.
-    bridges = forest.edge[(forest.low > forest.parent) & (forest.parent >= 0)]
-    u, v = np.delete(topology.u, bridges), np.delete(topology.v, bridges)
+    (u, v), small_cuts = _split_at_small_cuts(topology)
     ranked = rank_graph(build_adjacency(n, u, v))
     part = component_numbers(n, u, v)[ranked.vertex]
     first_rank = np.full(n, n)
     np.minimum.at(first_rank, part, np.arange(n))
     parent, value = grow_cut_tree(ranked, first_rank[part], lambda s: progress("cut-tree", s, n))
 
-    inner, apart = np.flatnonzero(parent >= 0), forest.vertex[forest.parent < 0][1:]
-    tails = np.concatenate([ranked.vertex[inner], topology.u[bridges], apart])
-    heads = np.concatenate([ranked.vertex[parent[inner]], topology.v[bridges], 0 * apart])
-    values = np.concatenate([value[inner], np.ones_like(bridges), 0 * apart])
+    inner = np.flatnonzero(parent >= 0)
+    larger_cuts = [ranked.vertex[inner], ranked.vertex[parent[inner]], value[inner]]
+    tails, heads, values = np.concatenate([*small_cuts, larger_cuts], axis=1, dtype=np.int32)
     tree = search_forest(build_adjacency(n, tails, heads))
     at = tree.position[1:]
     columns = [np.arange(1, n), tree.vertex[tree.parent[at]], values[tree.edge[at]]]
     return np.stack(columns, axis=1, dtype=np.int64)
+
+
+def _split_at_small_cuts(topology: Topology) -> tuple[Ints, list[list[Any]]]:
+    """The edges that are left, and the tree's edges of value 0, 1 and 2, with those values.
+
+    A flow would have to cross the graph for each such cut. A class of cuts of two is a ring of
+    parts. Each part gets an edge that stands for the way round, and the ring less one edge goes
+    into the tree.
+    """
+    forest = search_forest(topology.adjacency)
+    apart = forest.vertex[forest.parent < 0][1:]
+    bridges = forest.edge[(forest.low > forest.parent) & (forest.parent >= 0)]
+    classes = edge_classes(forest, back_edges(forest, topology.u, topology.v))
+    is_last = np.diff(classes.key, append=-1) != 0
+    following = np.arange(1, len(is_last) + 1)
+    following[is_last] = np.flatnonzero(np.roll(is_last, 1))
+    ways_round = forest.vertex[np.array([classes.head, classes.tail[following]])]
+    is_kept = np.ones(topology.m, bool)
+    is_kept[bridges] = is_kept[classes.edge] = False
+    kept = [topology.u[is_kept], topology.v[is_kept]]
+    left = np.concatenate([kept, ways_round[:, ways_round[0] != ways_round[1]]], axis=1)
+    return np.ascontiguousarray(left), [
+        [apart, np.zeros_like(apart), np.zeros_like(apart)],
+        *(
+            [topology.u[edges], topology.v[edges], np.full(len(edges), value)]
+            for value, edges in ((1, bridges), (2, classes.edge[~is_last]))
+        ),
+    ]
 
 
 class CutTree:

@@ -1,8 +1,10 @@
 """The vertices, edges and risk groups whose failure alone separates something."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+import gc
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from itertools import repeat
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,8 +26,7 @@ _NO_PAIRS = -1
 _Harm = tuple[Any, Any, Any]
 
 
-@dataclass(frozen=True, slots=True)
-class WeakPoint:
+class WeakPoint(NamedTuple):
     """A vertex, an edge (by number) or a risk group (by name); the other two are None.
 
     When it fails, `pairs` pairs of surviving vertices lose their connection, and `cut_off`
@@ -41,7 +42,7 @@ class WeakPoint:
 
     def to_dict(self) -> dict[str, Any]:
         """The fields as plain data, as `--json` prints them."""
-        return {field: getattr(self, field) for field in self.__slots__}
+        return self._asdict()
 
 
 def weak_point_rows(union: DisjointUnion, risks: Mapping[int, Risks]) -> tuple[Longs, Longs]:
@@ -107,17 +108,29 @@ def supply_rows(
 def named_weak_points(
     rows: Longs, names: VertexNames, risk_names: Sequence[str]
 ) -> list[WeakPoint]:
-    vertices = iter(names.at(rows[rows[:, 0] == VERTEX, 1].tolist()))
-    return [
-        WeakPoint(
-            next(vertices) if sort == VERTEX else None,
-            number + 1 if sort == EDGE else None,
-            risk_names[number] if sort == RISK else None,
-            cut_off,
-            None if pairs == _NO_PAIRS else pairs,
-        )
-        for sort, number, cut_off, pairs in zip(*rows.T.tolist(), strict=True)
-    ]
+    """A column at a time, since making the objects takes longer than finding them."""
+    sort, number, cut_off, pairs = rows.T
+    vertices, edges, risks = (np.flatnonzero(sort == own) for own in (VERTEX, EDGE, RISK))
+    what = np.full((3, len(rows)), None)
+    what[VERTEX, vertices] = np.fromiter(names.at(number[vertices].tolist()), object)
+    what[EDGE, edges] = number[edges] + 1
+    what[RISK, risks] = np.fromiter((risk_names[i] for i in number[risks].tolist()), object)
+    counts = repeat(None) if _NO_PAIRS in pairs[:1] else pairs.tolist()
+    fields = zip(*what.tolist(), cut_off.tolist(), counts, strict=False)
+    with _collector_paused():
+        return list(map(tuple.__new__, repeat(WeakPoint), fields))
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """It would search a growing list for cycles again and again, for three times the work."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _rows(sort: int, numbers: Any, cut_off: Any, pairs: Any) -> Longs:

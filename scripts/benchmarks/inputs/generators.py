@@ -30,6 +30,21 @@ def random_regular(n: int) -> Edges:
     return np.array(nx.random_regular_graph(6, n, seed=SEED).edges)
 
 
+def scale_free(n: int) -> Edges:
+    return np.array(nx.barabasi_albert_graph(n, 4, seed=SEED).edges)
+
+
+def geometric(n: int) -> Edges:
+    """Random points in a square, each joined to the ten or so that lie within a fixed distance."""
+    return np.array(nx.random_geometric_graph(n, math.sqrt(10 / (math.pi * n)), seed=SEED).edges)
+
+
+def streets(n: int) -> Edges:
+    """A torus that has lost two edges in five, which leaves many cut vertices and bridges."""
+    edges = torus(n)
+    return edges[np.random.default_rng(SEED).random(len(edges)) < 0.6]
+
+
 def torus(n: int) -> Edges:
     side = math.isqrt(n)
     grid = np.arange(side * side).reshape(side, side)

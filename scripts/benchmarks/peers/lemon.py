@@ -22,6 +22,10 @@ def weighted_cut(settings: Settings, edges: Edges, weights: list[float]) -> Time
     return _minimum_cut(settings, "weighted", edges, weights)
 
 
+def cut_tree_sum(settings: Settings, edges: Edges) -> Timed[float]:
+    return _minimum_cut(settings, "tree", edges, [1] * len(edges))
+
+
 def _minimum_cut(settings: Settings, kind: str, edges: Edges, weights: list[float]) -> Timed[float]:
     rows = (f"{u} {v} {weight}" for (u, v), weight in zip(edges.tolist(), weights, strict=True))
     value, seconds = subprocess.check_output(

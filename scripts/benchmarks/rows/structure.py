@@ -1,0 +1,179 @@
+"""Weak points, double failures, cut trees and components."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import igraph
+import networkx as nx
+import numpy as np
+
+from benchmarks.inputs import generators
+from benchmarks.inputs.edges import Edges, vertex_count
+from benchmarks.inputs.graphs import generated, largest_component, read_graph, simple_edges
+from benchmarks.peers import failures, lemon
+from benchmarks.settings import Settings, attempting, require_equal
+from benchmarks.tables import TARGET_COLUMNS, Speedup, Table, TimeShare, duration, verdict
+from benchmarks.timing import Timed, best, best_on_fresh
+from maodb import Graph
+from maodb.check.edges import Edges as CheckedEdges
+from maodb.check.nested_components import check_components
+from maodb.graph.structure.components import component_rows, vertex_component_rows
+from maodb.graph.structure.cut_tree import cut_tree_rows
+from maodb.graph.topology import Topology
+
+_FILES = {
+    "power": "power.graph.gz",
+    "PGPgiantcompo": "PGPgiantcompo.graph.gz",
+    "wiki-Vote": "wiki-Vote.txt.gz",
+    "astro-ph": "astro-ph.graph.gz",
+    "MIT8": "MIT8.edgelist.gz",
+    "wing": "wing.graph.gz",
+    "delaunay_n15": "delaunay_n15.graph.gz",
+}
+_FAMILIES = {"scale-free": generators.scale_free, "geometric": generators.geometric}
+_STREET_VERTICES = 1_000_000
+_RING_VERTICES = 100_000
+_TREE_VERTICES = 2500
+_COMPONENT_VERTICES = 120
+_FLOOR_SECONDS, _AIM_SECONDS = 5, 0.3
+
+
+def weak_points(settings: Settings) -> Iterator[Table]:
+    target = TimeShare(2, 0.5)
+    table = Table(
+        "Weak points",
+        "Against igraph's `articulation_points` and `bridges`, which neither count the harm nor "
+        "rank by it. Building the graph is not timed.",
+        ["Graph", "Edges", "Weak points", *target.columns],
+    )
+    graphs = {name: partial(_real, settings, name) for name in _FILES}
+    size = settings.scaled(_STREET_VERTICES)
+    graphs["streets"] = partial(generated, settings, generators.streets, size)
+    for name, load in graphs.items():
+        with attempting(f"weak points of {name}"):
+            edges = load()
+            peer = best(partial(failures.weak_points, igraph.Graph(edges.tolist())))
+            seconds, found = best_on_fresh(partial(Graph.from_edges, edges), Graph.weak_points)
+            vertices = sorted(point.vertex for point in found if point.edge is None)
+            bridges = sorted(point.edge - 1 for point in found if point.edge is not None)
+            require_equal(
+                f"weak points of {name}", [vertices, bridges], [*map(sorted, peer.result)]
+            )
+            table.add(name, len(edges), len(found), *target.compare(seconds, peer.seconds))
+    yield table
+
+
+def double_failures(settings: Settings) -> Iterator[Table]:
+    target = Speedup(5, 50)
+    table = Table(
+        "Double failures",
+        "All of power's, against taking out each vertex and edge in igraph and searching again. "
+        "Of the ring, the worst 1,000 and the total.",
+        ["Graph", "Double failures", *target.columns],
+    )
+    with attempting("double failures of power"):
+        edges = _real(settings, "power")
+        peer = best(partial(failures.double_failures, igraph.Graph(edges.tolist())))
+        every = partial(Graph.double_failures, top=len(edges) ** 2)
+        seconds, found = best_on_fresh(partial(Graph.from_edges, edges), every)
+        vertices = {tuple(sorted(pair.vertices)) for pair in found if pair.vertices}
+        by_edges = {(pair.edges[0] - 1, pair.edges[1] - 1) for pair in found if pair.edges}
+        require_equal("the double failures of power", (vertices, by_edges), peer.result)
+        table.add("power", found.total, *target.compare(seconds, peer.seconds))
+    n = settings.scaled(_RING_VERTICES)
+    seconds, found = best_on_fresh(
+        partial(Graph.from_edges, generators.cycle(n)), Graph.double_failures
+    )
+    require_equal("the double failures of a ring", found.total, n * (n - 2))
+    table.add(f"ring of {n:,}", found.total, duration(seconds), "", "", "", "")
+    yield table
+
+
+def cut_tree(settings: Settings) -> Iterator[Table]:
+    table = Table(
+        "Cut tree",
+        "Of the largest component, against LEMON's `GomoryHu` and igraph's `gomory_hu_tree`. "
+        "Every cut tree of a graph has the same values, and their sums are compared.",
+        ["Graph", "Vertices", "Peer", *Speedup().columns],
+    )
+
+    def add(name: str, edges: Edges, who: str, peer: Timed[float], target: Speedup) -> None:
+        seconds, tree = best_on_fresh(partial(Graph.from_edges, edges), Graph.cut_tree)
+        total = sum(value for _, _, value in tree.edges)
+        require_equal(f"the cut tree of {name}", total, peer.result)
+        table.add(name, vertex_count(edges), who, *target.compare(seconds, peer.seconds))
+
+    for name in ("power", "PGPgiantcompo", "wiki-Vote"):
+        with attempting(f"cut tree of {name}"):
+            edges = largest_component(_real(settings, name))
+            add(name, edges, "LEMON", lemon.cut_tree_sum(settings, edges), Speedup(30, 300))
+    for name, family in _FAMILIES.items():
+        with attempting(f"cut tree of a {name} graph"):
+            edges = largest_component(generated(settings, family, settings.scaled(_TREE_VERTICES)))
+            seconds, tree = best(igraph.Graph(edges.tolist()).gomory_hu_tree)
+            add(name, edges, "igraph", Timed(seconds, sum(tree.es["flow"])), Speedup(50, 1000))
+    yield table
+
+
+def components(settings: Settings) -> Iterator[Table]:
+    yield _beside_networkx(settings)
+    yield _of_large_graphs(settings)
+
+
+def _beside_networkx(settings: Settings) -> Table:
+    target = Speedup(300, 5000)
+    table = Table(
+        "Vertex components",
+        "Every k, against networkx's `k_components`. That can miss a component or give only part "
+        "of one, so each of its own must lie in one of maodb's, and `verify`'s check proves those.",
+        ["Graph", "Vertices", "Deepest k", *target.columns],
+    )
+    for name, family in _FAMILIES.items():
+        with attempting(f"vertex components of a {name} graph"):
+            edges = generated(settings, family, settings.scaled(_COMPONENT_VERTICES))
+            topology = _topology(edges)
+            peer = best(partial(nx.k_components, nx.Graph(edges.tolist())))
+            seconds, rows = best(partial(vertex_component_rows, topology))
+            require_equal(f"unproved components of {name}", _unproved(topology), 0)
+            for k, theirs in peer.result.items():
+                level = rows[rows[:, 1] == k]
+                ours = [set(level[level[:, 2] == c, 3].tolist()) for c in set(level[:, 2])]
+                lacking = [part for part in theirs if not any(part <= own for own in ours)]
+                require_equal(f"networkx's further {k}-components of {name}", lacking, [])
+            compared = target.compare(seconds, peer.seconds)
+            table.add(name, topology.n, int(rows[:, 1].max()), *compared)
+    return table
+
+
+def _of_large_graphs(settings: Settings) -> Table:
+    table = Table(
+        "Cut tree and components of large graphs",
+        "The components are of both kinds and for every k, given the cut tree. The targets apply "
+        "to the slower of the two. The checks of `verify` pass on both.",
+        ["Graph", "Edges", "Cut tree", "Components", *TARGET_COLUMNS],
+    )
+    for name in _FILES:
+        with attempting(f"cut tree and components of {name}"):
+            topology = _topology(_real(settings, name))
+            tree = best(partial(cut_tree_rows, topology))
+            nested = best(partial(component_rows, topology, tree.result))
+            _unproved(topology)
+            slower = max(tree.seconds, nested.seconds)
+            verdicts = (verdict(f"{s} s", slower <= s) for s in (_FLOOR_SECONDS, _AIM_SECONDS))
+            table.add(name, topology.m, duration(tree.seconds), duration(nested.seconds), *verdicts)
+    return table
+
+
+def _real(settings: Settings, name: str) -> Edges:
+    return simple_edges(read_graph(settings.data_path(f"large/{_FILES[name]}")))
+
+
+def _topology(edges: Edges) -> Topology:
+    return Topology.of(vertex_count(edges), *edges.T.astype(np.int32, order="C"))
+
+
+def _unproved(topology: Topology) -> int:
+    """Raises if the cut tree or a component is wrong."""
+    tree = cut_tree_rows(topology)
+    graph = CheckedEdges(topology.n, topology.u, topology.v)
+    return check_components(graph, component_rows(topology, tree), tree)
