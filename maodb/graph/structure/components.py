@@ -11,7 +11,7 @@ from maodb.errors import InputError
 from maodb.graph.disjoint_union import starts_of
 from maodb.graph.question import checked_k
 from maodb.graph.structure.cut_tree import cut_tree_rows
-from maodb.graph.structure.pieces import component_numbers, named_runs
+from maodb.graph.structure.pieces import named_runs
 from maodb.graph.topology import Topology
 from maodb.graph.vertex_names import VertexNames
 from maodb.kernels.depth_first import block_heads, search_forest
@@ -55,18 +55,23 @@ def vertex_component_rows(
 def edge_component_rows(cut_tree: Longs) -> Longs:
     """The classes for k are the pieces of the cut tree without its edges below k.
 
-    Each vertex has a copy for every k at which it is in a class, so one search finds them all.
+    Each vertex has a copy for every k at which it is in a class, which leads to its parent's.
     """
     vertex, parent, value = cut_tree.T
     depth = np.zeros(len(cut_tree) + 1, np.int64)
     for ends in (vertex, parent):
         np.maximum.at(depth, ends, value)
     first_copy, level = starts_of(depth), _counting(value)
-    u, v = ((first_copy[ends].repeat(value) + level).astype(np.int32) for ends in (vertex, parent))
-    component = component_numbers(int(depth.sum()), u, v)
-    k = np.empty(component.max(initial=-1) + 1, np.int64)
-    k[component] = _counting(depth) + 1
-    return _numbered(EDGE, k, component, np.arange(len(depth)).repeat(depth))
+    top = np.arange(depth.sum())
+    top[first_copy[vertex].repeat(value) + level] = first_copy[parent].repeat(value) + level
+    for _ in range(len(depth).bit_length()):
+        if np.array_equal(higher := top[top], top):
+            break
+        top = higher
+    is_top = top == np.arange(len(top))
+    component = (is_top.cumsum() - 1)[top]
+    vertices = np.arange(len(depth)).repeat(depth)
+    return _numbered(EDGE, _counting(depth)[is_top] + 1, component, vertices)
 
 
 def named_components(rows: Longs, disjoint: int, k: int, names: VertexNames) -> list[list[Any]]:

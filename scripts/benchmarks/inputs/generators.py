@@ -39,7 +39,7 @@ def geometric(n: int) -> Edges:
     return np.array(nx.random_geometric_graph(n, math.sqrt(10 / (math.pi * n)), seed=SEED).edges)
 
 
-def streets(n: int) -> Edges:
+def frayed_torus(n: int) -> Edges:
     """A torus that has lost two edges in five, which leaves many cut vertices and bridges."""
     edges = torus(n)
     return edges[np.random.default_rng(SEED).random(len(edges)) < 0.6]

@@ -31,7 +31,7 @@ _FILES = {
     "delaunay_n15": "delaunay_n15.graph.gz",
 }
 _FAMILIES = {"scale-free": generators.scale_free, "geometric": generators.geometric}
-_STREET_VERTICES = 1_000_000
+_TORUS_VERTICES = 1_000_000
 _RING_VERTICES = 100_000
 _TREE_VERTICES = 2500
 _COMPONENT_VERTICES = 120
@@ -47,8 +47,8 @@ def weak_points(settings: Settings) -> Iterator[Table]:
         ["Graph", "Edges", "Weak points", *target.columns],
     )
     graphs = {name: partial(_real, settings, name) for name in _FILES}
-    size = settings.scaled(_STREET_VERTICES)
-    graphs["streets"] = partial(generated, settings, generators.streets, size)
+    size = settings.scaled(_TORUS_VERTICES)
+    graphs["frayed torus"] = partial(generated, settings, generators.frayed_torus, size)
     for name, load in graphs.items():
         with attempting(f"weak points of {name}"):
             edges = load()
