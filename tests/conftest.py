@@ -2,7 +2,9 @@
 
 import json
 import os
+import sqlite3
 import uuid
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -32,14 +34,30 @@ def postgres_server():
 
 
 @pytest.fixture
-def new_postgres(postgres_server):
-    """Makes empty databases, and drops them afterwards."""
+def new_role(postgres_server):
+    """Makes roles without rights. Given a database's URL, it returns a name and that role's URL."""
+    names = []
+
+    def create(target, options=""):
+        names.append(f"role_{uuid.uuid4().hex}")
+        plainly(postgres_server, f"CREATE USER {names[-1]} PASSWORD 's3cret' {options}")
+        url = make_url(target).set(username=names[-1], password="s3cret")
+        return names[-1], url.render_as_string(hide_password=False)
+
+    yield create
+    for name in names:
+        plainly(postgres_server, f"DROP USER {name}")
+
+
+@pytest.fixture
+def new_postgres(postgres_server, new_role):
+    """Makes empty databases, and drops them afterwards, before any roles that they mention."""
     names = []
     with psycopg.connect(postgres_server, autocommit=True) as admin:
 
-        def create():
+        def create(options=""):
             names.append(f"maodb_{uuid.uuid4().hex}")
-            admin.execute(f"CREATE DATABASE {names[-1]}")
+            admin.execute(f"CREATE DATABASE {names[-1]} {options}")
             url = make_url(postgres_server).set(database=names[-1])
             return url.render_as_string(hide_password=False)
 
@@ -90,6 +108,20 @@ def cli(target, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MAODB_DB", target)
     return run_command
+
+
+def plain_connection(target):
+    if "://" in str(target):
+        return closing(psycopg.connect(target, autocommit=True))
+    return closing(sqlite3.connect(target, isolation_level=None))
+
+
+def plainly(target, *statements):
+    """Run statements without maodb, each on its own. Return the last one's rows."""
+    with plain_connection(target) as connection:
+        for statement in statements:
+            cursor = connection.execute(statement)
+        return cursor.fetchall() if cursor.description else None
 
 
 def execute(database, *statements):

@@ -26,6 +26,7 @@ _FIRST_FORMAT = min(_VIEWS_ADDED)
 _ADDED_IN = {view: at for at, own in _VIEWS_ADDED.items() if at <= FORMAT for view in own.split()}
 VIEWS = frozenset(_ADDED_IN)
 VERSION_TABLE = "maodb_version"
+_SCRIPTS = "maodb.migrations:."
 
 _alembic_in_use = threading.Lock()  # Alembic keeps the running migration in module globals
 
@@ -127,7 +128,7 @@ def _run_alembic(
         from alembic.util import CommandError
 
         config = Config(attributes=attributes, output_buffer=script)
-        config.set_main_option("script_location", "maodb.migrations:.")
+        config.set_main_option("script_location", _SCRIPTS)
         try:
             command.upgrade(config, f"{start}:head" if script else "head", sql=bool(script))
         except CommandError as error:

@@ -28,8 +28,11 @@ class DaskCluster:
         scheduler.reach(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
         self.address = json.loads(file.read_text())["address"]
         for _ in range(workers):
-            self._dask("worker", self.address, "--nthreads", 2, "--preload", INJECTED / "faults.py")
+            self.add_worker("--preload", INJECTED / "faults.py")
         self.wait_for_workers(workers)
+
+    def add_worker(self, *options):
+        return self._dask("worker", self.address, "--nthreads", 2, *options)
 
     def wait_for_workers(self, count):
         def registered():

@@ -9,10 +9,10 @@ import pytest
 
 import maodb
 from maodb.store.location import Location
-from tests.conftest import run_command
+from tests.conftest import plain_connection, run_command
 from tests.jobs.processes import only_error
 from tests.jobs.servers import PASSWORD_PARTS
-from tests.jobs.workload import content, finished, load, pending, plain_connection
+from tests.jobs.workload import content, finished, load, pending
 
 
 def write_ring(file, n):
@@ -130,6 +130,14 @@ def test_the_password_is_never_shown(private_postgres, in_query, workload, start
         "postgresql://me@127.0.0.1/graphs?sslpassword=s3cret",
         "postgresql://me@127.0.0.1/graphs&password=s3cret",
         "host=127.0.0.1 password=s3cret",
+        "host=127.0.0.1 password = s3cret horse",
+        "host=127.0.0.1 password='s3cret horse",
+        "host=127.0.0.1,password=s3cret",
+        "host=127.0.0.1 user= password=s3cret",
+        "host=127.0.0.1 sslpassword=s3cret",
+        "postgresql://me:s3cret@horse@127.0.0.1:1,127.0.0.1:2/graphs",
+        "postgresql://me:12/s3cret@127.0.0.1/graphs",
+        "postgresql://me:12?s3cret=horse@127.0.0.1/graphs",
     ],
 )
 def test_a_mistyped_url_does_not_show_its_password(text):

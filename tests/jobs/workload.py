@@ -2,14 +2,11 @@
 
 import json
 import random
-import sqlite3
 from collections import Counter
-from contextlib import closing
-
-import psycopg
 
 import maodb
 from maodb.store.versions import VIEWS
+from tests.conftest import plain_connection
 
 GRAPHS = 24
 QUERIES_A_GRAPH = 12
@@ -45,12 +42,6 @@ def load(target, folder):
     with maodb.connect(target) as db:
         db.import_files(folder / "nets")
         db.submit(folder / "queries.jsonl")
-
-
-def plain_connection(target):
-    if "://" in target:
-        return closing(psycopg.connect(target, autocommit=True))
-    return closing(sqlite3.connect(target))
 
 
 def count(target, rows):

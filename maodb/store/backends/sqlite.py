@@ -27,6 +27,7 @@ _LOCK_PATIENCE_SECONDS = 3600
 _STEPS_BETWEEN_SIGNAL_CHECKS = 1_000_000
 _ROWS_A_STATEMENT = 100
 _OPENINGS_TRIED = 5
+_OURS = "maodb_snapshot"  # in the `info` of our own connections: their Snapshot, or None
 
 _DURABLE = {"synchronous": "EXTRA", "fullfsync": "ON"}
 # These cannot change inside a transaction. With foreign keys on, rebuilding a table would cascade
@@ -97,7 +98,7 @@ class SQLite(Backend):
         except BaseException:
             connection.close()
             raise
-        connection.info["maodb_snapshot"] = snapshot
+        connection.info[_OURS] = snapshot
         return connection
 
     def _new_engine(self, url: URL) -> Engine:
@@ -124,12 +125,12 @@ class SQLite(Backend):
         driver.set_progress_handler(lambda: 0, _STEPS_BETWEEN_SIGNAL_CHECKS)
 
     def is_usable(self, connection: Connection) -> bool:
-        snapshot = connection.info.get("maodb_snapshot")
+        snapshot = connection.info.get(_OURS)
         return snapshot is None or bool(snapshot.is_current())
 
     def begin(self, connection: Connection, access: Access) -> None:
         driver, notes = driver_of(connection), connection.info
-        if "maodb_snapshot" in notes:  # the connection is ours
+        if _OURS in notes:
             # Index updates need a large cache, but filling one slows a read of packed arrays.
             kibibytes = 4096 if access is Access.READ else 65536
             _when_unlocked(driver, f"PRAGMA cache_size = {-kibibytes}")
@@ -217,7 +218,9 @@ class SQLite(Backend):
     def prepare_empty(self, connection: Connection) -> None:
         driver = driver_of(connection)
         _when_unlocked(driver, "PRAGMA page_size = 8192")
-        self._has_log = _when_unlocked(driver, "PRAGMA journal_mode = WAL") == [("wal",)]
+        _when_unlocked(driver, "PRAGMA journal_mode = WAL")
+        if _OURS in connection.info:
+            self._configure(driver, query_only=False)
 
     def around_migration(
         self, connection: Connection, views: Collection[str]
