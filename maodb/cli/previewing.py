@@ -18,7 +18,7 @@ def preview_query(db: str | None, statement: str, given: dict[str, Any]) -> dict
 
     reading = Reading(format="query")
     with connect(db, create=False) as database, database.sql_stream(statement) as (columns, rows):
-        graphs = graphs_from_rows(columns, rows, ImportOptions(**given))
+        graphs = graphs_from_rows(columns, rows, ImportOptions(**given), reading)
         described = preview("the query", graphs, reading)
     return {"files": [described], "failed": 0, "notes": [], "errors": []}
 

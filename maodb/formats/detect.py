@@ -12,7 +12,7 @@ from maodb.formats.input.unpacking import COMPRESSIONS
 from maodb.formats.options import ImportOptions
 from maodb.formats.registry import Format, by_extension, formats
 from maodb.formats.tables.cells import COMMENT_STARTS
-from maodb.formats.tables.columns import find_ends
+from maodb.formats.tables.twins import named_ends
 from maodb.formats.values import is_number
 
 # Their extensions are also given to plain edge lists.
@@ -114,12 +114,12 @@ def check_is_graph(text: Text, extension: str, options: ImportOptions) -> None:
     header = [cell.strip(' "').lower() for cell in re.split("[\t,;]", "".join(rows[:1]))]
     if {"disjoint", "shortest"} & set(header):
         raise OtherData("a table of queries")
-    is_keyed = header[0] in ("vertex", "node", "id") and not find_ends(header)
+    is_keyed = header[0] in ("vertex", "node", "id") and not named_ends(header)
     if is_keyed and {"label", "capacity", "name"} & set(header):
         raise OtherData("a table of vertices, which --vertices reads")
     n_edge_like = sum(map(_is_edge_like, rows))
     is_prose = not n_edge_like or 2 * n_edge_like < sum(len(row.split()) > 1 for row in rows)
-    if is_prose and not (options.format or established_format(extension) or find_ends(header)):
+    if is_prose and not (options.format or established_format(extension) or named_ends(header)):
         raise NotAGraph("text that is not a list of edges")
 
 

@@ -9,7 +9,7 @@ from maodb.formats.diagnostics import Problem, shown
 from maodb.formats.geo import GEO
 from maodb.formats.limits import checked_name
 from maodb.formats.options import NOTHING, ImportOptions
-from maodb.formats.tables.vertex_table import VertexTable
+from maodb.formats.tables.side_tables import SideTables
 from maodb.graph.data import DEFAULT_COLLECTION, GraphData
 from maodb.graph.numbered_graphs import NumberedGraphs
 
@@ -49,7 +49,7 @@ def name_graphs(
     found: Iterator[Found | NumberedGraphs],
     place: Place,
     options: ImportOptions,
-    vertices: VertexTable | None,
+    beside: SideTables | None,
 ) -> Iterator[NamedGraph | NamedBatch]:
     found = _with_useful_batches(found, options)
     first = list(islice(found, 2))
@@ -78,8 +78,8 @@ def name_graphs(
             name = checked_name(options.name or place.stem, "graph")
         else:
             name = checked_name(prefix + (own_name or str(count)), "graph")
-        if vertices:
-            vertices.describe(data, name, may_add=is_single and not place.folder)
+        if beside:
+            beside.describe(data, name, may_add=is_single and not place.folder)
         complete(data, options)
         if wants_capacities and data.capacities is None and is_single:
             raise Problem(

@@ -17,7 +17,7 @@ from maodb.formats.input.files import file_at, folder_files, is_zip, printable, 
 from maodb.formats.naming import NamedBatch, NamedGraph, Place, name_graphs, one_by_one
 from maodb.formats.options import ImportOptions
 from maodb.formats.registry import formats
-from maodb.formats.tables.vertex_table import VertexTable, load_vertices
+from maodb.formats.tables.side_tables import SideTables
 from maodb.graph.numbered_graphs import NumberedGraphs
 
 __all__ = ["NamedGraph", "PassedOver", "Skipped", "Source", "find_all_sources", "find_sources"]
@@ -39,7 +39,7 @@ class Source:
     _member: Member
     _options: ImportOptions
     _place: Place
-    _vertices: VertexTable | None
+    _vertices: SideTables | None
     _settings: bytes
     _is_named: bool  # by the user, and not just found in a folder
     _has_company: bool  # of files that an established format reads
@@ -142,7 +142,7 @@ def find_sources(
         if len(members) > 1 and options.name:
             raise Problem("it holds several files, so --name does not fit; use --collection")
 
-    shared = load_vertices(options), options_fingerprint(options)
+    shared = SideTables(options), options_fingerprint(options)
     established = [member for member in members if not member.is_extra]
     firsts = established or members
     is_alone = len(firsts) == 1 and (not is_folder or bool(firsts[0].parts))

@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
+import numpy as np
+
 from maodb.formats.diagnostics import Problem, shown
 from maodb.formats.limits import check_nesting, checked_text
 
@@ -24,14 +26,21 @@ def is_missing(text: str) -> bool:
     return text.strip().lower() in _MISSING
 
 
-def decimal_mark(cells: Iterable[str], delimiter: str) -> str | None:
+def decimal_mark(cells: Iterable[str], delimiter: str | None) -> str | None:
     """Tell from a column's values whether 1,234 is more than a thousand."""
-    cells = [cell for cell in cells if is_number(cell)]
+    doubtful = []
+    has_bare = False
     for cell in cells:
         marks = [character for character in cell if character in ".,"]
-        if marks and marks.count(marks[-1]) == 1 and not _DOUBTFUL.fullmatch(cell):
-            return marks[-1]
-    return "," if delimiter == ";" and any("," in cell for cell in cells) else None
+        if not marks:
+            has_bare = has_bare or cell.isdigit()
+        elif _DOUBTFUL.fullmatch(cell):
+            doubtful.append(cell)
+        elif is_number(cell):
+            return marks[-1] if marks.count(marks[-1]) == 1 else ".,".replace(marks[-1], "")
+    # Whoever writes 950 does not write 1.2 as 1.200.
+    is_grouped = has_bare and any(cell.endswith("0") for cell in doubtful)
+    return "," if delimiter == ";" and (is_grouped or "," in "".join(doubtful)) else None
 
 
 def is_number(text: str) -> bool:
@@ -46,7 +55,7 @@ def to_number(value: object, mark: str | None = None) -> float:
     try:
         if isinstance(value, str):
             return _parse(value, mark)
-        if isinstance(value, int | float | Decimal):
+        if isinstance(value, int | float | Decimal | np.integer | np.floating):
             return float(value)
         if value is None:
             return math.nan
@@ -94,7 +103,7 @@ def to_count(text: str, what: str) -> int:
     return int(text)
 
 
-def typed_cell(text: str, delimiter: str) -> Any:
+def typed_cell(text: str, delimiter: str | None) -> Any:
     """A table's cell as an attribute: a number where nothing is lost by it, so not 007."""
     spelled = text.replace(",", ".") if delimiter == ";" else text
     match = _PLAIN_NUMBER.fullmatch(spelled)
@@ -123,6 +132,8 @@ def strict_json(value: Any, depth: int = 0) -> Any:
     if isinstance(value, float | Decimal):
         number = float(value)
         return number if math.isfinite(number) else None if math.isnan(number) else str(number)
+    if isinstance(value, np.generic | np.ndarray) and value.dtype.kind not in "mM":
+        return strict_json(value.tolist(), depth)
     check_nesting(depth)
     if isinstance(value, dict):
         return {checked_text(str(key)): strict_json(v, depth + 1) for key, v in value.items()}

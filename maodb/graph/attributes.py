@@ -1,39 +1,153 @@
 """The attributes of all vertices, or of all edges, as the JSON that is stored and digested."""
 
 import json
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
 from typing import Any
+
+import numpy as np
+
+from maodb.arrays import Ints, Longs
+from maodb.kernels.json_objects import json_objects
 
 Attributes = dict[str, Any]
 Described = Sequence[Attributes | None]
 
+_BEYOND_ASCII = re.compile(rb"[\x7f-\xff]+")
+_as_json = json.JSONEncoder(ensure_ascii=False).encode
+
+
+class AttributeColumns(Sequence[Attributes | None]):
+    """Attributes by column, which become dictionaries only when someone looks at them.
+
+    A column is UTF-8 with one line a row: the value as `json.dumps(..., ensure_ascii=False)`
+    spells it, or nothing.
+    """
+
+    def __init__(self, columns: Mapping[str, bytes], n_rows: int) -> None:
+        self._text = b"".join(columns.values())
+        line_ends = np.flatnonzero(np.frombuffer(b"\n" + self._text, np.uint8) == ord("\n"))
+        self._bounds = line_ends.astype(np.int64, copy=False)
+        assert len(self._bounds) == len(columns) * n_rows + 1
+        self._first_lines = {name: place * n_rows for place, name in enumerate(columns)}
+        self._rows = np.arange(n_rows, dtype=np.int64)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __getitem__(self, place: Any) -> Any:
+        if isinstance(place, slice):
+            return self.selected(place)
+        return next(iter(self.selected([place])))
+
+    def __iter__(self) -> Iterator[Attributes | None]:
+        return iter(json.loads(self._list(list(self._first_lines))))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and list(self) == list(other)
+
+    def selected(self, kept: Sequence[int] | Ints | Longs | slice) -> "AttributeColumns":
+        chosen = copy(self)
+        chosen._rows = np.ascontiguousarray(self._rows[kept])
+        return chosen
+
+    def without(self, names: Sequence[str]) -> "AttributeColumns":
+        rest = copy(self)
+        rest._first_lines = {k: line for k, line in self._first_lines.items() if k not in names}
+        return rest
+
+    def names(self) -> list[str]:
+        """Those that some row has a value for."""
+
+        def has_value(lines: Longs) -> bool:
+            return bool((self._bounds[lines + 1] - self._bounds[lines] > 1).any())
+
+        return [
+            name
+            for name, first in self._first_lines.items()
+            if has_value(self._rows[:64] + first) or has_value(self._rows + first)
+        ]
+
+    def values(self, name: str) -> list[Any]:
+        if name not in self._first_lines:
+            return [None] * len(self)
+        wrapped = self._objects([name], [b""], b"{null}", b"\n")
+        listed = wrapped[1:-2].replace(b"}\n{", b",")
+        return list(json.loads(b"[" + listed + b"]"))
+
+    def lines(self, names: Sequence[str]) -> bytes:
+        """A line for each row. Two lines are equal if the values are, in this order of names."""
+        return self._objects(names, [b"%d:" % place for place in range(len(names))], b"{}", b"\n")
+
+    def json_texts(self) -> list[str | None]:
+        names = list(self._first_lines)
+        text = self._objects(names, _keys(names), b"", b"\n").decode()
+        texts: list[Any] = text.split("\n")
+        texts.pop()
+        return texts if all(texts) else [line or None for line in texts]
+
+    def canonical_json(self) -> bytes:
+        names = sorted(self._first_lines)
+        text = self._list(names)
+        if b": {" in text or b": [" in text:  # it may hold keys of its own, to be sorted
+            return json.dumps(json.loads(text), sort_keys=True).encode()
+        if text.isascii() and b"\x7f" not in text:
+            return text
+        return _BEYOND_ASCII.sub(lambda run: json.dumps(run[0].decode())[1:-1].encode(), text)
+
+    def _list(self, names: list[str]) -> bytes:
+        objects = memoryview(self._objects(names, _keys(names), b"null", b", "))
+        return b"".join([b"[", objects[:-2], b"]"])
+
+    def _objects(self, names: Sequence[str], keys: list[bytes], empty: bytes, end: bytes) -> bytes:
+        columns = np.array([self._first_lines[name] for name in names], np.int64)
+        return json_objects(self._text, self._bounds, columns, self._rows, keys, empty, end)
+
+
+def _keys(names: list[str]) -> list[bytes]:
+    return [f"{_as_json(name)}: ".encode() for name in names]
+
 
 def json_text(attributes: Attributes | None) -> str | None:
-    return json.dumps(attributes, ensure_ascii=False) if attributes else None
+    return _as_json(attributes) if attributes else None
 
 
 def json_texts(described: Described) -> list[str | None]:
+    if isinstance(described, AttributeColumns):
+        return described.json_texts()
     return list(map(json_text, described))
 
 
 def canonical_json(described: Described | None) -> bytes:
     """Stored digests depend on exactly these bytes."""
+    if isinstance(described, AttributeColumns):
+        return described.canonical_json()
     return json.dumps(described and list(described), sort_keys=True).encode()
 
 
-def selected(described: Described, kept: Sequence[int]) -> Described:
+def selected(described: Described, kept: Sequence[int] | Ints | Longs) -> Described:
+    if isinstance(described, AttributeColumns):
+        return described.selected(kept)
     return [described[place] for place in kept]
 
 
 def attribute_names(described: Described) -> list[str]:
+    if isinstance(described, AttributeColumns):
+        return described.names()
     return list(dict.fromkeys(name for said in described if said for name in said))
 
 
 def attribute_values(described: Described, name: str) -> list[Any]:
+    if isinstance(described, AttributeColumns):
+        return described.values(name)
     return [said.get(name) if said else None for said in described]
 
 
 def without(described: Described, names: Sequence[str]) -> Described | None:
+    if isinstance(described, AttributeColumns):
+        columns = described.without(names)
+        return columns if columns.names() else None
     rest = [
         (said and {k: v for k, v in said.items() if k not in names}) or None for said in described
     ]

@@ -15,7 +15,7 @@ from maodb.formats.graphs.runs import Run
 from maodb.formats.input.text import Text
 from maodb.formats.limits import checked_name
 from maodb.formats.options import ImportOptions
-from maodb.formats.tables.columns import weight_column
+from maodb.formats.tables.weights import weight_column
 from maodb.formats.values import strict_json, to_weight
 from maodb.graph.data import Attributes, GraphData
 

@@ -12,14 +12,14 @@ import numpy as np
 from maodb.formats.diagnostics import Problem, shown
 from maodb.formats.spreadsheet import spreadsheet_text
 from maodb.formats.tables.cells import BLANKS
-from maodb.formats.tables.columns import find_ends
+from maodb.formats.tables.twins import named_ends
 from maodb.formats.values import as_text
 from maodb.graph.data import GraphData
 from maodb.graph.written_edges import written_edges
 
 _ROWS_AT_ONCE = 1 << 16
 _NEEDS_QUOTES = re.compile(r"[\s\",;|]|^['#%`{\[<*\ufeff]|\x1a")
-_NEEDS_QUOTES_IN_TABLE = re.compile(r'[\t\n",;]|^[\s#%`\ufeff]|\s$')
+_NEEDS_QUOTES_IN_TABLE = re.compile(r'[\t\n",;]|^[\s#%`\ufeff]|[\s\']$')
 _LOST_IN_READING = re.compile(r"\r|\n\ufeff")
 _ROWS_SEARCHED_FOR_HEADER = 20
 
@@ -29,7 +29,7 @@ def edge_list_text(data: GraphData) -> Iterator[str]:
     cells = [_cell(name, _NEEDS_QUOTES) for name in data.names]
     first_edges = zip(*(ends[:_ROWS_SEARCHED_FOR_HEADER] for ends in (data.u, data.v)), strict=True)
     # An edge between vertices called `from` and `to` would outrank a commented header.
-    is_mistakable = any(find_ends([data.names[u], data.names[v]]) for u, v in first_edges)
+    is_mistakable = any(named_ends([data.names[u], data.names[v]]) for u, v in first_edges)
     yield "" if is_mistakable else "# "
     yield from _rows(data, cells, BLANKS)
 

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 from maodb.formats.diagnostics import Problem, shown
 from maodb.formats.graphs.graphml import JSON_MARK
-from maodb.formats.tables.columns import WEIGHT_NAMES, words
+from maodb.formats.tables.columns import words
+from maodb.formats.tables.weights import WEIGHT_NAMES
 from maodb.graph.data import Attributes, GraphData
 from maodb.graph.written_edges import WrittenEdges, written_edges
 

@@ -5,10 +5,12 @@ The csv module cannot tell a quoted cell from a padded one, nor split at runs of
 
 import re
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import islice
 
 from maodb.formats.diagnostics import Notes, Problem
 from maodb.formats.limits import MAX_ROW_CHARACTERS
+from maodb.formats.tables.table import Row
 
 BLANKS = " "  # as a delimiter: any run of white space
 COMMENT_STARTS = ("#", "%", "```")
@@ -16,20 +18,36 @@ SKIPPED_COMMENTS = (
     "skipped {n} comment line(s) among the rows; quote a name that starts with # or %"
 )
 
-Row = tuple[int, list[str] | Problem]
+_LINES_FOR_QUOTES = 2000
 
 
 class Splitter:
-    def __init__(self, delimiter: str) -> None:
+    def __init__(self, delimiter: str, quote: str = '"') -> None:
         self.delimiter = delimiter
+        self.quote = quote
         self._indent = " " if delimiter == "\t" else " \t"
+        mark = r"\s" if delimiter == BLANKS else re.escape(delimiter)
+        pad = rf"[^\S{mark}]*+"
         quoted = r'"((?:[^"]++|"")*+)"'
+        if quote == "'":  # an apostrophe inside the quotes is often left as it is
+            quoted = rf"'((?:[^'\\]++|''|\\'?|'(?!{pad}(?:{mark}|\Z)))*+)'"
         if delimiter == BLANKS:
-            self._cell = re.compile(rf'\s*+(?:{quoted}|(?!")(\S++))(\s*+\Z|\s)')
+            self._cell = re.compile(rf"\s*+(?:{quoted}|(?!{quote})(\S++))(\s*+\Z|\s)")
         else:
-            mark = re.escape(delimiter)
-            pad = rf"[^\S{mark}]*+"
-            self._cell = re.compile(rf'{pad}(?:{quoted}{pad}|(?!")([^{mark}]*+))(\Z|{mark})')
+            bare = rf"(?!{quote})([^{mark}]*+)"
+            self._cell = re.compile(rf"{pad}(?:{quoted}{pad}|{bare})(\Z|{mark})")
+
+    def for_quotes_of(self, lines: Iterable[str]) -> "Splitter":
+        """A splitter for single quotes, if these lines close each one and use no others."""
+        single = Splitter(self.delimiter, "'")
+        is_quoted = False
+        for line in islice(lines, _LINES_FOR_QUOTES):
+            if ("'" in line or '"' in line) and not self.is_comment(line):
+                cells = single.split(line[:MAX_ROW_CHARACTERS])
+                if cells is None or any(cell[:1] == '"' for cell in cells):
+                    return self
+                is_quoted = is_quoted or cells != self.split(line[:MAX_ROW_CHARACTERS])
+        return single if is_quoted else self
 
     def is_comment(self, line: str) -> bool:
         return line.lstrip(self._indent).startswith(COMMENT_STARTS)
@@ -40,7 +58,7 @@ class Splitter:
             ends, brace, mapping = line.partition(" {")  # as networkx writes attributes
             if brace and '"' not in ends and len(ends.split()) == 2:
                 return [*ends.split(), "{" + mapping.rstrip()]
-        if '"' not in line:
+        if self.quote not in line:
             if self.delimiter == BLANKS:
                 return line.split()
             return [cell.strip() for cell in line.split(self.delimiter)]
@@ -48,11 +66,16 @@ class Splitter:
         position = 0
         while match := self._cell.match(line, position):
             quoted, bare, end = match.groups()
-            cells.append(bare.strip() if quoted is None else quoted.replace('""', '"'))
+            cells.append(bare.strip() if quoted is None else self._unescaped(quoted))
             position = match.end()
             if position == len(line) and (self.delimiter == BLANKS or not end):
                 return cells
         return None
+
+    def _unescaped(self, cell: str) -> str:
+        if self.quote == "'":
+            return cell.replace("''", "'").replace("\\'", "'")
+        return cell.replace('""', '"')
 
     def rows(self, lines: Iterator[tuple[int, str]], notes: Notes) -> Iterator[Row]:
         """Yield each row that has a value, without empty cells at its end."""
@@ -67,14 +90,15 @@ class Splitter:
                 yield number, Problem(f"the row is past the limit of {limit}; shorten it", number)
                 continue
             cells = self.split(line)
-            if cells is None and line.count('"') % 2:
+            if cells is None and self.quote == '"' and line.count('"') % 2:
                 _read_until_quote(lines, given_back)
                 cells = self.split("\n".join([line, *(more for _, more in given_back)]))
                 if cells is not None:  # otherwise a stray quote would swallow the rows below
                     given_back.clear()
             if cells is None:
                 cause = "a quote is not closed at the end of its cell"
-                yield number, Problem(f'{cause}; write a quote inside quotes as ""', number)
+                remedy = f"write a quote inside quotes as {self.quote * 2}"
+                yield number, Problem(f"{cause}; {remedy}", number)
                 continue
             while cells and not cells[-1]:
                 cells.pop()

@@ -3,27 +3,27 @@
 import re
 from collections.abc import Sequence
 
-from maodb.formats.input.text import Text
+from maodb.formats.geo import GEO
 from maodb.formats.options import NOTHING, ImportOptions
-from maodb.formats.tables.columns import WEIGHT_NAMES, find_column, find_ends, has_plain_ends, words
-from maodb.formats.tables.table import MAX_TITLE_ROWS, Table, header_with, open_table
+from maodb.formats.tables import glossary
+from maodb.formats.tables.cells import BLANKS, Splitter
+from maodb.formats.tables.columns import find_column, words
+from maodb.formats.tables.profiles import is_time
+from maodb.formats.tables.table import MAX_TITLE_ROWS, Table, header_with
+from maodb.formats.tables.twins import has_plain_ends, named_ends
+from maodb.formats.tables.weights import WEIGHT_NAMES, is_weight_name
 from maodb.formats.values import is_missing, is_number
 
 _MAX_WIDE_TITLES = 2
+_COLUMN_WORDS = glossary.KEYS | glossary.LABELS | glossary.TRAITS | glossary.COORDINATES
+_COLUMN_WORDS |= glossary.VERTICES | glossary.PLACES | glossary.FROM | glossary.TO | glossary.PORTS
+_COLUMN_WORDS |= glossary.MEASURES
 
 
-def open_edge_table(text: Text, options: ImportOptions, hint: str | None) -> Table:
-    table = open_table(text, options, lambda rows: _recognised_header(rows, options), hint)
-    if table.header is None and options.header is None:
-        _guess_header(table)
-    if table.header_line:
-        text.notes.add(f"read line {table.header_line} as the header; --no-header makes it an edge")
-    return table
-
-
-def _recognised_header(rows: Sequence[list[str]], options: ImportOptions) -> int | None:
+def recognised_header(rows: Sequence[list[str]], options: ImportOptions) -> int | None:
+    """The place of the row that names the ends, or the columns that the options ask for."""
     chosen = (options.source, options.target, options.weight)
-    wanted = [name for name in chosen if name and name != NOTHING and not name.isdigit()]
+    wanted = [name for name in chosen if name and name not in (NOTHING, GEO) and not name.isdigit()]
     if wanted:
         place = header_with(
             lambda row: len(row) > 1 and all(find_column(row, [n]) is not None for n in wanted)
@@ -31,8 +31,7 @@ def _recognised_header(rows: Sequence[list[str]], options: ImportOptions) -> int
         if place is not None:
             return place
     for place, row in enumerate(rows[:MAX_TITLE_ROWS]):
-        ends = find_ends(row)
-        if ends is None or any(map(is_number, row)):
+        if any(map(is_number, row[:3])) or (ends := named_ends(row)) is None:
             continue
         above = rows[:place]
         if has_plain_ends(row) and all(len(title) == 1 for title in above):
@@ -44,7 +43,7 @@ def _recognised_header(rows: Sequence[list[str]], options: ImportOptions) -> int
         if has_plain_ends(row):
             if is_unlike_the_data and n_wide <= _MAX_WIDE_TITLES:
                 return place
-        elif is_unlike_the_data and not n_wide and rows[place + 1 :]:
+        elif is_unlike_the_data and not n_wide and rows[place + 1 :] and not _has_values(row):
             return place
     return None
 
@@ -54,57 +53,122 @@ def _shape(name: str) -> str:
     return re.sub(r"\b\w\b|\d+", "#", words(name))
 
 
+def _has_values(row: list[str]) -> bool:
+    return any(is_number(cell) or is_time(cell) for cell in row)
+
+
+def settle_header(table: Table, options: ImportOptions) -> None:
+    """Decide on the header of a table whose first rows name no ends."""
+    if table.header is None and options.header and table.sample:
+        widths = [len(cells) for _, cells in table.sample[:MAX_TITLE_ROWS]]
+        table.take_header(next((i for i, width in enumerate(widths) if width > 1), 0))
+    elif table.header is None and options.header is None:
+        _guess_header(table)
+    if table.header_line:
+        unit = "line" if table.delimiter else "row"
+        table.notes.add(
+            f"read {unit} {table.header_line} as the header; --no-header makes it an edge"
+        )
+    if table.header and _has_row_names(table.header, table.sampled_rows()):
+        table.header.insert(0, "")
+
+
+def _has_row_names(header: list[str], rows: list[list[str]]) -> bool:
+    """R numbers the rows in a column that the header leaves out."""
+    is_wider = max(map(len, rows), default=0) == len(header) + 1 == len(rows[0] if rows else ())
+    numbers = [int(row[0]) for row in rows if row[0].isascii() and row[0][:9].isdigit()]
+    is_counted = len(numbers) == len(rows) > 1 and numbers == list(range(1, len(rows) + 1))
+    return is_wider and is_counted and sum(len(row) > len(header) for row in rows) > 1
+
+
 def _guess_header(table: Table) -> None:
-    rows = [cells for _, cells in table.sample]
-    if header := _commented_header(table, max(map(len, rows), default=0)):
+    rows = table.sampled_rows()
+    if header := _commented_header(table, rows):
         table.header = header
         return
     for place in range(min(len(rows) - 1, MAX_TITLE_ROWS)):
-        if any(map(is_number, rows[place][:3])):
+        row, below = rows[place], rows[place + 1 :]
+        if any(map(is_number, row[:3])):
             break
-        if _heads_numbers(rows[place], rows[place + 1 :]):
-            width = max(map(len, rows[place + 1 :]))
-            if len(rows[place]) == width:
+        width = max(map(len, below))
+        is_title = len(row) < width and len(below) > 1 and not _has_values(below[0])
+        is_title = is_title and _heads_values(below[0], below[1:])
+        if not is_title and (_heads_values(row, below) or _is_column_words(row, below)):
+            if len(row) >= width or _has_row_names(row, below):
                 table.take_header(place)
             else:
                 table.skip_title(place + 1)
             return
-        if place >= _MAX_WIDE_TITLES:
+        if sum(len(title) > 1 for title in rows[: place + 1]) > _MAX_WIDE_TITLES or (
+            place >= _MAX_WIDE_TITLES and len(row) == width
+        ):
             break
     if len(rows) > 1 and _is_title(table):
         table.skip_title(1)
-    elif len(rows) > 2 and len(rows[0]) == 2 and not any(map(is_number, rows[0])):
-        others = [name for row in rows[1:] for name in row]
+    elif len(rows) > 2 and len(rows[0]) >= 2 and not any(map(is_number, rows[0])):
+        others = [name for row in rows[1:] for name in row[:2]]
         if len(set(others)) < len(others) and not set(rows[0]) & set(others):
             line = table.sample[0][0]
-            table.text.notes.add(f"read line {line} as an edge; --header makes it the header")
+            table.notes.add(f"read line {line} as an edge; --header makes it the header")
 
 
-def _commented_header(table: Table, width: int) -> list[str] | None:
-    """The last comment may name the columns, as in `# source target weight`."""
-    comment = table.comments[-1].lstrip("#% ") if table.comments else ""
-    names = table.splitter.split(comment[:1000]) or []
-    if find_ends(names) is None:
-        return None
-    is_plain = has_plain_ends(names[:2]) and names[2:] in ([], ["weight"])
-    if is_plain and len(names) >= width:
-        return names
-    has_weight = find_column(names, WEIGHT_NAMES) is not None
-    return names if len(names) == width and has_weight else None
+def _commented_header(table: Table, rows: list[list[str]]) -> list[str] | None:
+    """A comment may name the columns, as in `# source target weight`. The last one is likeliest."""
+    width = max(map(len, rows), default=0)
+    for comment in table.comments[:-MAX_TITLE_ROWS:-1]:
+        comment = re.sub(r"(?i)^[#%\s]*((columns|fields|format):\s*)?", "", comment[:10_000])
+        for delimiter in dict.fromkeys([table.delimiter or BLANKS, "\t", ",", BLANKS]):
+            names = Splitter(delimiter).split(comment) or []
+            if named_ends(names) is None or (delimiter == BLANKS and _is_prose(names)):
+                continue
+            is_plain = has_plain_ends(names[:2]) and names[2:] in ([], ["weight"])
+            if len(names) == width or (is_plain and len(names) > width):
+                return names
+            if width < len(names) and delimiter == table.delimiter != BLANKS:
+                return names  # its last columns are empty
+    return None
 
 
-def _heads_numbers(row: list[str], below: list[list[str]]) -> bool:
-    """Is this a row of words above columns of numbers?"""
-    if len(row) < 2 or any(name in other[:2] for other in below for name in row[:2]):
+def _is_prose(names: list[str]) -> bool:
+    """`# from north to south` and `# source to target` have the words of a header."""
+    if find_column(names, WEIGHT_NAMES) is not None and named_ends(names[:2]):
+        return False
+    ends = named_ends(names)
+    return ends is None or abs(ends[0] - ends[1]) > 1 or any(n.endswith(":") for n in names)
+
+
+def _heads_values(row: list[str], below: list[list[str]]) -> bool:
+    """Is this a row of words above columns of numbers or dates?"""
+    below = [other for other in below if other != row]
+    if len(row) < 2 or any(name in other[:2] for other in below for name in row[:2] if name):
         return False
 
-    def is_numeric(column: int) -> bool:
+    def holds_values(column: int) -> bool:
         cells = [other[column] for other in below if column < len(other)]
-        return any(map(is_number, cells)) and all(is_number(c) or is_missing(c) for c in cells)
+        cells = [cell for cell in cells if not is_missing(cell)]
+        return bool(cells) and all(is_number(cell) or is_time(cell) for cell in cells)
 
-    if is_numeric(0) and is_numeric(1):
+    def is_heading(name: str) -> bool:
+        return not is_missing(name) and name[:1] != "{" and not _has_values([name])
+
+    if holds_values(0) and holds_values(1) and not _has_values(row[:2]):
         return True
-    return len(row) > 2 and not is_missing(row[2]) and row[2][:1] != "{" and is_numeric(2)
+    headings = (c for c, name in enumerate(row[:50]) if len(row) > 2 and is_heading(name))
+    return any(holds_values(c) and (c >= 2 or len(below) > 2) for c in headings)
+
+
+def _is_column_words(row: list[str], below: list[list[str]]) -> bool:
+    """Is this a row such as `code,name,country`, above rows that are nothing like it?"""
+
+    def is_known(name: str) -> bool:
+        parts = words(name).split()
+        is_word = len(name) > 1 and not any(map(str.isdigit, name))
+        return is_word and bool(parts) and (parts[-1] in _COLUMN_WORDS or is_weight_name(name))
+
+    if 2 * sum(map(is_known, row)) < max(len(row), 4) or _has_values(row):
+        return False
+    cells = [cell for other in below if other != row for cell in other]
+    return set(cells).isdisjoint(filter(None, row)) and 5 * sum(map(is_known, cells)) < len(cells)
 
 
 def _is_title(table: Table) -> bool:

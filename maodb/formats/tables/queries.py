@@ -1,11 +1,17 @@
 """Files of queries: a table with a header, or JSON Lines."""
 
+import ast
+import difflib
+import json
 import os
 import re
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import lru_cache
+from itertools import takewhile
 from typing import Any, NamedTuple
 
-from maodb.formats.diagnostics import Problem, shown
+from maodb.formats.diagnostics import Problem, located, shown
 from maodb.formats.graphs.node_link import parse_json
 from maodb.formats.input.files import single_file
 from maodb.formats.input.text import Text, numbered_lines
@@ -13,8 +19,10 @@ from maodb.formats.limits import checked_text
 from maodb.formats.options import ImportOptions
 from maodb.formats.spreadsheet import unguarded_text
 from maodb.formats.tables.cells import COMMENT_STARTS
-from maodb.formats.tables.columns import GRAPH_NAMES, find_column
-from maodb.formats.tables.table import header_with, open_table, wrong_width
+from maodb.formats.tables.columns import GRAPH_NAMES, find_column, is_unnamed, words
+from maodb.formats.tables.side_tables import binary_table
+from maodb.formats.tables.table import Table, header_with
+from maodb.formats.tables.text_table import open_table
 from maodb.formats.values import as_text, strict_json
 
 _SPELLINGS = {
@@ -25,9 +33,16 @@ _SPELLINGS = {
     "k": ("k",),
     "disjoint": ("disjoint",),
     "shortest": ("shortest",),
+    "avoid": ("avoid", "avoids", "avoid vertex", "avoid vertices"),
+    "avoid_edges": ("avoid edges", "avoid edge"),
+    "risks": ("risks",),
+    "effort": ("effort",),
 }
 _FIELDS = {spelling: key for key, spellings in _SPELLINGS.items() for spelling in spellings}
 _VERTEX_FIELDS = ("sources", "targets")
+_LIST_FIELDS = ("avoid", "avoid_edges")
+# Words that lie close to a field's name and mean something else.
+_OTHER_WORDS = ("find", "kinds", "graphs", "resource", "market", "void", "risk", "disk", "disks")
 _JSON_LINE = re.compile(r'^[ \t]*+\{\s*+"[^"\n]*+"\s*+:', re.MULTILINE)
 _JSON_LIST = re.compile(r"\s*\[\s*[{\]]")
 
@@ -41,31 +56,90 @@ class QueryRow(NamedTuple):
 
 
 def read_query_rows(
-    path: str | os.PathLike[str], encoding: str | None = None
+    path: str | os.PathLike[str], encoding: str | None = None, notes: list[str] | None = None
 ) -> Iterator[QueryRow]:
-    """Raises FormatError only if the file as a whole cannot be read."""
-    with single_file(path).located_text(ImportOptions(encoding=encoding).encoding) as text:
+    """Raises FormatError only if the file as a whole cannot be read.
+
+    `notes` gets one for each field that is passed over.
+    """
+    file, find_header = single_file(path), header_with(_is_header)
+    ignored = _Ignored([] if notes is None else notes)
+    with located(file.location), file.binary() as binary:
+        if table := binary_table(binary, find_header):
+            yield from _table_rows(table, ignored)
+            return
+        text = Text(binary.chunks(), ImportOptions(encoding=encoding).encoding)
         if _JSON_LIST.match(text.head):
-            yield from _listed_rows(text)
+            yield from _listed_rows(text, ignored)
         elif _JSON_LINE.search(text.head, 0, 1 << 16):
-            yield from _json_rows(text)
+            yield from _json_rows(text, ignored)
         else:
-            yield from _table_rows(text)
+            yield from _table_rows(open_table(text, ImportOptions(), find_header, ","), ignored)
+
+
+@lru_cache(maxsize=1024)
+def field_named(spelling: str) -> str | None:
+    """The field that a column or a key stands for, or None if it is the user's own.
+
+    Raises FormatError for what is surely a slip of the pen.
+    """
+    name = words(spelling)
+    if name in _FIELDS or name in _OTHER_WORDS:
+        return _FIELDS.get(name)
+    glued = name.replace(" ", "")
+    for known in difflib.get_close_matches(glued, _FIELDS, cutoff=0.7):
+        if _is_a_slip(glued, known.replace(" ", "")) and not name[-1].isdigit():
+            meant = known.replace(" ", "_")
+            raise Problem(f"a query has no field {shown(spelling)}; did you mean {meant!r}?")
+    return None
+
+
+def _is_a_slip(typed: str, known: str) -> bool:
+    """Is one letter wrong, missing or extra, or are two swapped?"""
+    start = sum(1 for _ in takewhile(bool, map(str.__eq__, typed, known)))
+    a, b = typed[start:], known[start:]
+    is_swap = a[:2] == b[:2][::-1] and a[2:] == b[2:]
+    return len(known) > 3 and (is_swap or a[1:] in (b, b[1:]) or a == b[1:])
+
+
+class _Ignored:
+    def __init__(self, notes: list[str]) -> None:
+        self._notes = notes
+        self._seen: set[str] = set()
+
+    def add(self, spelling: str) -> None:
+        if spelling not in self._seen and len(self._seen) < 20 and not is_unnamed(spelling):
+            self._seen.add(spelling)
+            self._notes.append(f"ignored the field {shown(spelling)}, which no query has")
 
 
 def _is_header(row: list[str]) -> bool:
-    return len(row) > 1 and find_column(row, _SPELLINGS["sources"]) is not None
+    return len(row) > 1 and any(_FIELDS.get(words(name)) in _VERTEX_FIELDS for name in row)
 
 
-def _table_rows(text: Text) -> Iterator[QueryRow]:
-    table = open_table(text, ImportOptions(), header_with(_is_header), ",")
+def _columns(table: Table, ignored: _Ignored) -> dict[str, int]:
     header = table.header
     if header is None:
-        raise Problem(
-            "there is no header; start with one such as graph,source,target", table.first_line
-        )
+        problem = Problem("there is no header; start with one such as graph,source,target")
+        raise table.placed(problem, table.first_line)
     places = {key: find_column(header, spellings) for key, spellings in _SPELLINGS.items()}
-    columns = [(key, c, key in _VERTEX_FIELDS) for key, c in places.items() if c is not None]
+    for column, name in enumerate(header):
+        if column not in places.values():
+            try:
+                field_named(name)
+            except Problem as problem:
+                raise table.placed(problem, table.header_line) from None
+            ignored.add(name)
+    if places["sources"] is None:
+        problem = Problem("there is no column of sources; use a header such as graph,source,target")
+        raise table.placed(problem, table.header_line)
+    return {key: column for key, column in places.items() if column is not None}
+
+
+def _table_rows(table: Table, ignored: _Ignored) -> Iterator[QueryRow]:
+    columns = [(key, c, key in _VERTEX_FIELDS) for key, c in _columns(table, ignored).items()]
+    lists = [key for key, *_ in columns if key in _LIST_FIELDS]
+    n_columns = len(table.header or ())
     for line, cells in table.rows():
         if isinstance(cells, Problem):
             yield QueryRow(line, {}, str(cells))
@@ -77,39 +151,62 @@ def _table_rows(text: Text) -> Iterator[QueryRow]:
                 if cell[0] == "'":
                     cell = unguarded_text(cell)
                 fields[key] = [cell] if is_vertex else cell
-        if width > len(header):
-            yield QueryRow(
-                line, fields, str(wrong_width(width, len(header), table.splitter.delimiter))
-            )
+        try:
+            if width > n_columns:
+                raise table.too_wide(width, n_columns)
+            for key in lists:
+                if key in fields:
+                    fields[key] = _listed(str(fields[key]), key)
+        except Problem as problem:
+            yield QueryRow(line, fields, str(problem))
         else:
             yield QueryRow(line, fields)
 
 
-def _json_rows(text: Text) -> Iterator[QueryRow]:
+def _listed(cell: str, key: str) -> list[str]:
+    """A JSON list, or names with `;` between them."""
+    if cell[0] + cell[-1] == "[]":
+        for parse in (json.loads, ast.literal_eval):  # pandas writes Python's lists
+            with suppress(ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
+                return [_name(member, key) for member in parse(cell)]
+        if "," in cell or '"' in cell:
+            raise Problem(
+                f'"{key}" holds {shown(cell)}, which is not a list; write ["a", "b"] or a;b'
+            )
+    return [name for name in map(str.strip, cell.split(";")) if name]
+
+
+def _json_rows(text: Text, ignored: _Ignored) -> Iterator[QueryRow]:
     for number, line in numbered_lines(text.blocks()):
         line = line.strip()
         if line and not line.startswith(COMMENT_STARTS):
             try:
-                yield _json_row(number, parse_json(line.removesuffix(",")))
+                yield _json_row(number, parse_json(line.removesuffix(",")), ignored)
             except Problem as problem:
                 yield QueryRow(number, {}, str(problem))
 
 
-def _listed_rows(text: Text) -> Iterator[QueryRow]:
+def _listed_rows(text: Text, ignored: _Ignored) -> Iterator[QueryRow]:
     """One JSON list of queries. Their places in it stand in for line numbers."""
-    return (_json_row(place, query) for place, query in enumerate(parse_json(text.whole()), 1))
+    return (
+        _json_row(place, query, ignored) for place, query in enumerate(parse_json(text.whole()), 1)
+    )
 
 
-def _json_row(line: int, query: Any) -> QueryRow:
+def _json_row(line: int, query: Any, ignored: _Ignored) -> QueryRow:
     fields: dict[str, object] = {}
     try:
         if not isinstance(query, dict):
             raise Problem('expected an object such as {"graph": "g", "sources": ["a"], ...}')
         for spelling, value in query.items():
-            key = _FIELDS.get(spelling) or _FIELDS.get(spelling.strip().lower())
+            key = field_named(spelling)
+            if key is None:
+                ignored.add(spelling)
             if key is None or value is None or value == "":
                 continue
-            if key in _VERTEX_FIELDS:
+            if key == "avoid_edges" and isinstance(value, str):
+                fields[key] = _listed(value, key)
+            elif key in _VERTEX_FIELDS or key in _LIST_FIELDS:
                 fields[key] = [
                     _name(v, key) for v in (value if isinstance(value, list) else [value])
                 ]

@@ -1,45 +1,86 @@
-"""Works out how a table is laid out: its delimiter, its header, and a title above that."""
+"""A table, wherever it comes from: its header, its first rows, and all rows a chunk at a time."""
 
-import re
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import dropwhile, islice
+from itertools import islice, zip_longest
+from typing import Any, NamedTuple
 
+import numpy as np
+
+from maodb.arrays import Ints, Longs
 from maodb.formats.diagnostics import Notes, Problem
-from maodb.formats.input.text import Text, numbered_lines
-from maodb.formats.options import ImportOptions
-from maodb.formats.tables.cells import BLANKS, Row, Splitter
-from maodb.formats.values import is_number
+from maodb.formats.tables.column_cells import Cells, Rows, Values, cell_text
 
 Sample = list[tuple[int, list[str]]]
+Row = tuple[int, list[str] | Problem]
 # Returns the place of the header among the first rows, if there is one.
 HeaderFinder = Callable[[Sequence[list[str]]], int | None]
 
 MAX_TITLE_ROWS = 20
-_SAMPLE_ROWS = 200
-_SAMPLE_WIDTH = 4096
-_DELIMITERS = "\t;,|"
-_SEPARATOR_LINE = re.compile(r'"?sep=([^\w\n"])"?[^\w\n]*\n', re.IGNORECASE)
-_COMMENT_OR_QUOTE = re.compile(r'^ *[#%].*|("(?:[^"]++|"")*+")', re.MULTILINE)
-_ATTRIBUTES = re.compile(r" \{.*")
-_DECIMAL_COMMA_ROW = re.compile(r"[^\s,]+\s+[^\s,]+\s+-?\d+(,\d+)?")
+SAMPLE_ROWS = 200
+SAMPLE_WIDTH = 4096
+CHUNK_ROWS = 1 << 16
 
 
-@dataclass
-class Table:
-    text: Text
-    splitter: Splitter
-    header: list[str] | None
-    header_line: int | None
-    sample: Sample  # the first rows below the header
-    first_line: int
-    comments: list[str]  # those above the first row
+class Chunk(NamedTuple):
+    columns: list[Cells]
+    lines: Ints | Longs
 
-    def rows(self) -> Iterator[Row]:
-        return self.splitter.rows(numbered_lines(self.text.blocks(self.first_line)), Notes())
+    def only(self, rows: Rows) -> "Chunk":
+        return Chunk([column.only(rows) for column in self.columns], self.lines[rows])
+
+    def row(self, place: int) -> list[str]:
+        return [column.only(slice(place, place + 1)).strings()[0] for column in self.columns]
+
+
+class Table(ABC):
+    """`sample` has the first rows below the header, without the empty cells at their ends."""
+
+    delimiter: str | None = None
+    is_list = False  # it had no header, though its columns have since been given names
+
+    def __init__(self, sample: Sample, notes: Notes, first_line: int = 1) -> None:
+        self.header: list[str] | None = None
+        self.header_line: int | None = None
+        self.sample = sample
+        self.first_line = first_line
+        self.comments: list[str] = []  # those above the first row
+        self.notes = notes
+
+    @abstractmethod
+    def chunks(self, width: int) -> Iterator[Chunk]:
+        """The rows below the header. They can be read once, by this or by `rows`."""
+
+    @abstractmethod
+    def rows(self) -> Iterator[Row]: ...
+
+    def placed(self, problem: Problem, line: int | None) -> Problem:
+        return Problem(f"in row {line}, {problem}") if line else problem
+
+    def too_wide(self, n_cells: int, width: int) -> Problem:
+        return Problem(f"the row has {n_cells} cells where {width} are expected; name each column")
+
+    def sampled_rows(self) -> list[list[str]]:
+        return [cells for _, cells in self.sample]
+
+    def full_rows(self) -> Iterator[tuple[int, list[str]]]:
+        """The rows, each as wide as the header. A broken one stops them."""
+        width = len(self.header or ())
+        for line, cells in self.rows():
+            if isinstance(cells, Problem):
+                raise cells
+            if len(cells) > width:
+                raise self.placed(self.too_wide(len(cells), width), line)
+            yield line, cells + [""] * (width - len(cells))
+
+    def find_header(self, find: HeaderFinder) -> bool:
+        place = None if self.header is not None else find(self.sampled_rows())
+        if place is not None:
+            self.take_header(place)
+        return self.header is not None
 
     def skip_title(self, n_rows: int) -> None:
-        self.text.notes.add("skipped {n} title line(s)", n_rows)
+        self.notes.add("skipped {n} title line(s)", n_rows)
         self._skip(n_rows)
 
     def take_header(self, place: int) -> None:
@@ -50,34 +91,57 @@ class Table:
 
     def _skip(self, n_rows: int) -> None:
         if n_rows:
-            line, cells = self.sample[n_rows - 1]
-            self.first_line = line + 1 + sum(cell.count("\n") for cell in cells)
+            self.first_line = self._line_after(*self.sample[n_rows - 1])
             del self.sample[:n_rows]
 
+    def _line_after(self, line: int, cells: list[str]) -> int:
+        return line + 1
 
-def open_table(
-    text: Text, options: ImportOptions, find_header: HeaderFinder, hint: str | None = None
-) -> Table:
-    """`hint` is the delimiter that the file's extension suggests."""
-    declared = _SEPARATOR_LINE.match(text.head)
-    delimiter = options.delimiter or (declared[1] if declared else None)
-    start = 1 if declared else 0
-    likeliest = delimiter or _likeliest_delimiter(text, hint)
-    table = _sampled(text, likeliest, start)
-    if options.header is False:
-        return table
 
-    # A header that is recognised also settles the delimiter.
-    others = [] if delimiter else [d for d in _DELIMITERS if d != likeliest and d in text.head]
-    for candidate in (table, *(_sampled(text, other, start) for other in others)):
-        place = find_header([cells for _, cells in candidate.sample])
-        if place is not None:
-            candidate.take_header(place)
-            return candidate
-    if options.header and table.sample:
-        widths = [len(cells) for _, cells in table.sample[:MAX_TITLE_ROWS]]
-        table.take_header(next((i for i, width in enumerate(widths) if width > 1), 0))
-    return table
+class SheetTable(Table):
+    """Rows of typed cells, among which the header has yet to be found."""
+
+    def __init__(self, rows: list[tuple[int, list[Any]]], notes: Notes) -> None:
+        """Each row has its number, and ends with a cell that is not empty."""
+        sample = [(line, _spelled(row[:SAMPLE_WIDTH])) for line, row in rows[:SAMPLE_ROWS]]
+        super().__init__(sample, notes)
+        self._rows = rows
+
+    def chunks(self, width: int) -> Iterator[Chunk]:
+        below = (row for row in self._rows if row[0] >= self.first_line)
+        while some := list(islice(below, CHUNK_ROWS)):
+            for line, row in some:
+                if len(row) > width:
+                    raise self.placed(self.too_wide(len(row), width), line)
+            columns = list(zip_longest(*(row for _, row in some)))
+            columns += [(None,) * len(some)] * (width - len(columns))
+            yield Chunk(list(map(Values.of, columns)), np.array([line for line, _ in some]))
+
+    def rows(self) -> Iterator[Row]:
+        return ((line, _spelled(row)) for line, row in self._rows if line >= self.first_line)
+
+
+class ColumnTable(Table):
+    """Named and typed columns, as a database or a data frame has them."""
+
+    def __init__(self, header: list[str], batches: Iterator[list[Cells]], notes: Notes) -> None:
+        self._batches = batches
+        self._first = next(batches, None)
+        shown = [column.only(slice(SAMPLE_ROWS)) for column in self._first or ()]
+        super().__init__(list(enumerate(_rows_of(shown), 1)), notes)
+        self.header = header
+
+    def chunks(self, width: int) -> Iterator[Chunk]:
+        line = 1
+        columns = self._first
+        while columns:
+            yield Chunk(columns, np.arange(line, line + len(columns[0])))
+            line += len(columns[0])
+            columns = next(self._batches, None)
+
+    def rows(self) -> Iterator[Row]:
+        for columns, lines in self.chunks(len(self.header or ())):
+            yield from zip(lines.tolist(), _rows_of(columns), strict=True)
 
 
 def header_with(is_header: Callable[[list[str]], bool]) -> HeaderFinder:
@@ -88,59 +152,15 @@ def header_with(is_header: Callable[[list[str]], bool]) -> HeaderFinder:
 
 
 def is_total(name: str) -> bool:
-    return name.lower().rstrip(":") in ("total", "totals", "sum", "grand total")
+    return name.lower().rstrip(":") in ("total", "totals", "sum", "grand total", "summe", "gesamt")
 
 
-def wrong_width(n_cells: int, width: int, delimiter: str) -> Problem:
-    if delimiter == BLANKS:
-        remedy = "quote names that hold spaces, or use --delimiter or --format"
-    else:
-        remedy = f"quote values that hold {delimiter!r}, or use --delimiter"
-    return Problem(f"the row has {n_cells} cells where {width} are expected; {remedy}")
+def _rows_of(columns: list[Cells]) -> Iterator[list[str]]:
+    return map(_spelled, zip(*(column.strings() for column in columns), strict=True))
 
 
-def _sampled(text: Text, delimiter: str, start: int) -> Table:
-    splitter = Splitter(delimiter)
-    comments = []
-    first_line = start + 1
-    for number, line in islice(text.head_lines(), start, None):
-        if splitter.is_comment(line):
-            comments.append(line.strip())
-        elif line.strip():
-            break
-        first_line = number + 1
-    rows = splitter.rows(islice(text.head_lines(), first_line - 1, None), Notes())
-    sample = [
-        (line, cells[:_SAMPLE_WIDTH])
-        for line, cells in islice(rows, _SAMPLE_ROWS)
-        if not isinstance(cells, Problem)
-    ]
-    return Table(text, splitter, None, None, sample, first_line, comments)
-
-
-def _likeliest_delimiter(text: Text, hint: str | None) -> str:
-    filled = (line[:_SAMPLE_WIDTH] for _, line in text.head_lines() if line.strip())
-    rows = islice(dropwhile(Splitter(BLANKS).is_comment, filled), _SAMPLE_ROWS)
-    bare = _COMMENT_OR_QUOTE.sub(lambda match: "q" if match[1] else "", "\n".join(rows))
-    lines = [_ATTRIBUTES.sub("", line).strip(" ") for line in bare.split("\n") if line]
-    counts = {d: sum(d in line.rstrip("\t") for line in lines) for d in _DELIMITERS}
-    if counts["\t"] and all(re.search(r"[,;]\t|\t[,;]", line) for line in lines if "\t" in line):
-        counts["\t"] = 0  # tabs that only pad
-    # Ties go to the rarer character: commas also turn up in names and numbers.
-    best = max(_DELIMITERS, key=lambda d: (counts[d], d == hint != ","))
-    if not counts[best]:
-        return hint if hint and hint in bare else BLANKS
-    spaced = [line for line in lines if best not in line and len(line.split()) > 1]
-    if best == "\t":
-        tabbed = [line for line in lines if best in line]
-        cells = [cell.strip() for line in tabbed for cell in line.split(best)]
-        if "" in cells and hint == best:
-            return best
-        if not any(" " in cell for cell in cells):
-            is_mixed = any(len(line.split()) <= 3 for line in spaced[lines[0] in spaced :])
-            is_aligned = "" in cells and len({len(line.split()) for line in tabbed}) == 1
-            return BLANKS if hint != best and (is_mixed or is_aligned) else best
-        return BLANKS if all(map(is_number, " ".join(cells).split())) else best
-    if best == "," and all(_DECIMAL_COMMA_ROW.fullmatch(line) for line in lines if best in line):
-        return BLANKS
-    return best if best == hint or counts[best] >= len(spaced) else BLANKS
+def _spelled(row: Sequence[Any]) -> list[str]:
+    cells = [cell_text(cell).strip() for cell in row]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells

@@ -14,10 +14,8 @@ from maodb.kernels.memory import longs, view
 TAB = cython.declare(cython.int, 9)
 NEWLINE = cython.declare(cython.int, 10)
 SPACE = cython.declare(cython.int, 32)
-QUOTE = cython.declare(cython.int, 34)
 HASH = cython.declare(cython.int, 35)
 PERCENT = cython.declare(cython.int, 37)
-APOSTROPHE = cython.declare(cython.int, 39)
 MINUS = cython.declare(cython.int, 45)
 POINT = cython.declare(cython.int, 46)
 ZERO = cython.declare(cython.int, 48)
@@ -71,6 +69,19 @@ def parse_long_number(token: bytes, point: cython.int) -> cython.double:
         return float(token if point == POINT else token.replace(b",", b"."))
     except ValueError:
         return NAN
+
+
+def parse_numbers(block: bytes, spans: Any, point: cython.int) -> Any:
+    """Return the number in each cell, given its start and its end, or NaN."""
+    span: cython.const[cython.int][:, :] = view(spans)
+    result = np.full(len(spans), NAN)
+    numbers: cython.double[::1] = view(result)
+    row: cython.Py_ssize_t
+
+    for row in range(len(numbers)):
+        if span[row, 0] < span[row, 1]:
+            numbers[row] = parse_number(block, span[row, 0], span[row, 1], point)
+    return result
 
 
 def scan_numbers(block: bytes) -> tuple[Any, Any, Any]:
@@ -203,6 +214,8 @@ class NameTable:
         entry: cython.ulonglong
         i: cython.int
 
+        if start == end:
+            return -1
         while self.slots[slot]:
             entry = self.slots[slot + 1]
             if end - start <= 8:
@@ -225,11 +238,14 @@ class NameTable:
         self.size += 1
         return self.size - 1
 
-    @cython.cfunc
-    def number_all(self, block: bytes, used: cython.int, places: Any) -> Any:
-        """Number the names in `block[:used]`. `places` holds the start and the end of each."""
+    def spelled(self) -> bytes:
+        """The names in the order of their numbers, each ended by a NUL."""
+        return np.asarray(self.spellings)[: self.n_bytes].tobytes()
+
+    def number_all(self, block: bytes, places: Any) -> Any:
+        """Number the names in `block`, given the start and the end of each. An empty one is -1."""
         text: cython.p_const_uchar = block
-        span: cython.int[::1] = view(places)
+        span: cython.int[::1] = view(places.ravel())
         count: cython.int = len(span) // 2
         result = np.empty(count, np.int32)
         numbers: cython.int[::1] = view(result)
@@ -242,7 +258,7 @@ class NameTable:
         size: cython.int
         i: cython.int
 
-        self.reserve(0, used + 16)
+        self.reserve(0, len(block) + count + 16)
         while first < count:
             size = min(BATCH, count - first)
             self.reserve(size, 0)
@@ -268,40 +284,22 @@ class NameTable:
 
 @cython.final
 @cython.cclass
-class EdgeScanner:
-    """Reads the rows of an edge list for as long as they are plain.
+class RowScanner:
+    """Finds the cells of a table's rows for as long as they are plain.
 
-    A plain row is blank, a comment, a lone name, or two names with or without a weight. Whatever
-    needs a repair or a message is left to the general reader.
+    Whatever needs a repair or a message is left to the general reader.
     """
 
-    names: NameTable
     delimiter: cython.int
-    point: cython.int
-    source: cython.int
-    target: cython.int
-    weight: cython.int
-    max_name_bytes: cython.int
+    quote: cython.int
+    width: cython.int
     start: cython.int  # of the cell that was read last
     end: cython.int
-    n_lone_names = cython.declare(cython.longlong, visibility="readonly")
     n_comments = cython.declare(cython.longlong, visibility="readonly")
 
-    def __init__(self, delimiter: int, point: int, columns: Any, max_name_bytes: int) -> None:
-        """`columns` are those of the source, the target and the weight, which may be -1."""
-        self.names = NameTable()
-        self.delimiter, self.point = delimiter, point
-        self.source, self.target, self.weight = columns
-        self.max_name_bytes = max_name_bytes
-        self.n_lone_names = self.n_comments = 0
-
-    def take_names(self) -> list[str]:
-        """Return the names in the order of their numbers, and free the table."""
-        spellings = np.asarray(self.names.spellings)[: self.names.n_bytes]
-        self.names = NameTable()
-        names = str(spellings.data, "utf-8").split("\0")
-        names.pop()
-        return names
+    def __init__(self, delimiter: int, quote: int, width: int) -> None:
+        self.delimiter, self.quote, self.width = delimiter, quote, width
+        self.n_comments = 0
 
     @cython.cfunc
     @cython.exceptval(-2)
@@ -317,10 +315,10 @@ class EdgeScanner:
         delimiter: cython.int = self.delimiter
         end: cython.int
 
-        if text[i] == QUOTE:
+        if text[i] == self.quote:
             i += 1
             self.start = i
-            while text[i] != QUOTE:
+            while text[i] != self.quote:
                 if text[i] == NEWLINE:
                     return -1
                 i += 1
@@ -334,65 +332,54 @@ class EdgeScanner:
             while end > self.start and text[end - 1] == SPACE:
                 end -= 1
         self.end = end
-        if end - self.start > self.max_name_bytes or text[self.start] == APOSTROPHE:
-            return -1
         end = self.skip_padding(text, i)
         if text[end] == NEWLINE or (delimiter == SPACE and end > i):
             return end
         return self.skip_padding(text, end + 1) if text[end] == delimiter else -1
 
-    def scan(self, block: bytes) -> tuple[int, Any, Any]:
-        """Return the number of bytes read, the two ends of each edge, and the weights or None."""
+    def scan(self, block: bytes, longest: cython.int) -> tuple[int, Any, Any]:
+        """Return the number of bytes read, each cell's start and end, and each row's line from 0.
+
+        Rows without a value are left out, and a row of more than `longest` bytes is not plain.
+        """
         text: cython.p_const_uchar = block
-        n_lines: cython.int = count_lines(block)
-        arrays = np.empty(4 * n_lines, np.int32), np.empty(n_lines), np.ones(n_lines, np.uint8)
-        span: cython.int[::1] = view(arrays[0])
-        weights: cython.double[::1] = view(arrays[1])
-        is_edge: cython.uchar[::1] = view(arrays[2])
-        has_weights: cython.bint = False
+        # A block of short rows under a wide header must not take room for cells that it lacks.
+        room: cython.int = min(count_lines(block), 4 * len(block) // self.width + 1)
+        arrays = np.zeros((room, self.width, 2), np.int32), np.empty(room, np.int32)
+        span: cython.int[::1] = view(arrays[0].ravel())
+        lines: cython.int[::1] = view(arrays[1])
+        size: cython.int = len(block)
         n_rows: cython.int = 0
         used: cython.int = 0
-        n_ends: cython.int
+        line: cython.int = 0
+        is_filled: cython.bint
+        place: cython.Py_ssize_t
         column: cython.int
-        place: cython.int = 0
         i: cython.int
 
-        while used < len(block):
+        while used < size and n_rows < room:
             i = self.skip_padding(text, used)
             if text[i] in (HASH, PERCENT):
-                used = block.index(b"\n", i) + 1
+                i = block.index(b"\n", i)
                 self.n_comments += 1
-                continue
-            if text[i] == BACKTICK:
+            elif text[i] == BACKTICK:
                 break
-            n_ends = column = 0
-            weights[n_rows] = NAN
+            is_filled = False
+            column = 0
             while i >= 0 and text[i] != NEWLINE:
                 i = self.read_cell(text, i)
-                if i < 0 or self.start == self.end:
-                    pass
-                elif column in (self.source, self.target):
-                    place = 4 * n_rows + 2 * (column == self.target)
-                    span[place], span[place + 1] = self.start, self.end
-                    n_ends += 1
-                elif column == self.weight:
-                    weights[n_rows] = parse_number(block, self.start, self.end, self.point)
-                    has_weights = True
-                    if weights[n_rows] != weights[n_rows]:
+                if i >= 0 and self.start < self.end:
+                    if column >= self.width:
                         i = -1
-                else:
-                    i = -1
+                    else:
+                        place = 2 * (n_rows * cython.cast(cython.Py_ssize_t, self.width) + column)
+                        span[place], span[place + 1] = self.start, self.end
+                        is_filled = True
                 column += 1
-            if i < 0 or (n_ends < 2 and weights[n_rows] == weights[n_rows]):
+            if i < 0 or i - used > longest:
                 break
-            if n_ends == 1:  # it is numbered as a loop would be, and then left out
-                span[place ^ 2], span[place ^ 3] = span[place], span[place + 1]
-                is_edge[n_rows] = False
-                self.n_lone_names += 1
-            n_rows += n_ends > 0
+            lines[n_rows] = line
+            n_rows += is_filled
+            line += 1
             used = i + 1
-
-        ends = self.names.number_all(block, used, arrays[0][: 4 * n_rows])
-        keep = arrays[2][:n_rows].view(np.bool_)
-        ends = ends if keep.all() else ends[keep.repeat(2)]
-        return used, ends, arrays[1][:n_rows][keep] if has_weights else None
+        return used, arrays[0][:n_rows], arrays[1][:n_rows]
