@@ -42,7 +42,7 @@ def check_sound_or_refused(path):
         assert len(set(data.names)) == n and all(data.names)
         assert ((data.u != data.v) & (data.u >= 0) & (data.v >= 0)).all()
         assert ((data.u < n) & (data.v < n)).all()
-        said = [data.names, data.labels, data.vertex_attributes, data.edge_attributes]
+        said = [data.names, data.labels, data.vertex_attributes, list(data.edge_attributes or ())]
         json.dumps(
             [said, data.attributes, data.notes], allow_nan=False, ensure_ascii=False
         ).encode()

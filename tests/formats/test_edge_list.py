@@ -93,7 +93,7 @@ def test_a_row_with_an_empty_cell_is_a_noted_vertex(load):
 
 
 def test_each_repair_is_one_counted_note(load):
-    data = load("g.txt", "a b 3\nb a 2\na b 4\nc c 1\nd d 1\n")
+    data = load("g.txt", "a b 3\na b 2\na b 4\nc c 1\nd d 1\n")
     assert (data.names, edges_of(data)) == (["a", "b", "c", "d"], ["a-b:2"])
     assert data.notes == [
         "took the third column as the weight; --weight none ignores it",
@@ -151,7 +151,7 @@ def test_options_settle_a_reading(load, content, options, edges):
     ("content", "message"),
     [
         ("a b 1\nb c heavy\n", "line 2: the weight 'heavy' is not a number.*--weight"),
-        ("a b 1_0\n", "line 1: the weight"),
+        ("a b 1\nb c 1_0\n", "line 2: the weight"),
         ('a,b,"1,234"\n', "line 1: .*two readings"),
         ("source,target\n\na,b,c\n", "line 3: the row has 3 cells where 2.*--delimiter"),
         ("1 2\n2 3 4 5\n", "line 2: the row has 4 cells"),
@@ -159,7 +159,7 @@ def test_options_settle_a_reading(load, content, options, edges):
         ('a,b\n"c,d\ne,f\n', "line 2: a quote is not closed"),
         ("a b\nc\0 d\n", "line 2: a NUL"),
         ("a,b\nТверь,Омск\n".encode("cp1251"), "line 2: .*--encoding"),
-        ("0,1,1\n1,0,1\n1,1,0\n", "adjacency matrix"),
+        ("1,1,1\n1,0,1\n1,1,0\n", "--format matrix"),
         ("graph,source,target\n,a,b\n", "line 2: the graph column is empty"),
         ("# nothing\n", "no edges"),
         ("", "empty"),

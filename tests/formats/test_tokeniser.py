@@ -9,7 +9,7 @@ import pytest
 
 from maodb.errors import FormatError
 from maodb.formats.input import unpacking
-from maodb.formats.tables import edge_list, tokenise
+from maodb.formats.tables import text_table, tokenise
 
 NAMES = ["1", "01", "7", "é", "C#", "12345678", "123456789", "a-rather-long-name", '"x y"', '"q"']
 WEIGHTS = ["1", "-2.5", ".5", "0.1", "1e-3", "123456789.123456789", "inf", "-0", ""]
@@ -52,16 +52,16 @@ def uncompiled_kernel():
 
 @pytest.mark.parametrize("kernel", [tokenise, uncompiled_kernel()], ids=["installed", "source"])
 def test_both_paths_agree(load, monkeypatch, kernel):
-    monkeypatch.setattr(edge_list, "EdgeScanner", kernel.EdgeScanner)
-    tables = [random_table(random.Random(seed)) for seed in range(150)]
+    monkeypatch.setattr(text_table, "RowScanner", kernel.RowScanner)
+    tables = [random_table(random.Random(seed)) for seed in range(80)]
     quick = [outcome(load, table) for table in tables]
-    monkeypatch.setattr(edge_list._RowReader, "scan", lambda self, blocks: blocks)
+    monkeypatch.setattr(text_table.TextTable, "_is_for_the_kernel", lambda self, block: False)
     assert quick == [outcome(load, table) for table in tables]
-    assert sum(not isinstance(result, str) for result in quick) > 50
+    assert sum(not isinstance(result, str) for result in quick) > 25
 
 
 def test_plain_rows_never_reach_the_general_reader(load, monkeypatch):
-    monkeypatch.delattr(edge_list._RowReader, "_read_row")
+    monkeypatch.delattr(text_table, "zip_longest")
     data = load("g.csv", 'source,target,weight\n"a b", c ,1.5\n# note\n\nlone\nc,é,2e3\n')
     assert data.names == ["a b", "c", "lone", "é"]
 

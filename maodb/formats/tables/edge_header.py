@@ -76,7 +76,7 @@ def settle_header(table: Table, options: ImportOptions) -> None:
 def _has_row_names(header: list[str], rows: list[list[str]]) -> bool:
     """R numbers the rows in a column that the header leaves out."""
     is_wider = max(map(len, rows), default=0) == len(header) + 1 == len(rows[0] if rows else ())
-    numbers = [int(row[0]) for row in rows if row[0].isascii() and row[0][:9].isdigit()]
+    numbers = [int(row[0]) for row in rows if re.fullmatch("[0-9]{1,9}", row[0])]
     is_counted = len(numbers) == len(rows) > 1 and numbers == list(range(1, len(rows) + 1))
     return is_wider and is_counted and sum(len(row) > len(header) for row in rows) > 1
 

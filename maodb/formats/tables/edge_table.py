@@ -76,6 +76,7 @@ class EdgeTable:
         used = range(
             len(self._table.header or ()) or max(map(len, self._table.sampled_rows()), default=0)
         )
+        used = used[: len(names)]
         reading.weight = names[weight] if weight is not None and weight in used else None
         reading.other_columns = [names[c] for c in used if c not in self.columns[:3] and names[c]]
 

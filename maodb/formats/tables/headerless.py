@@ -113,16 +113,24 @@ def _check_first_two(table: Table, columns: list[Profile]) -> None:
             "use --format adjlist, or else quote the names that hold spaces"
         )
     if rivals:
-        rivals.sort(key=lambda pair: pair[0].n_missing + pair[1].n_missing)
         raise Problem(
             "there is no header, and the first two columns do not look like the ends of edges; "
-            + _advice(*rivals[0])
+            + _best_advice(rivals)
         )
     if not _could_be_ends(a, b, filled, table):
         raise OtherData(
             "no two columns look like the ends of edges; if two are, name them by number with "
             "--source and --target, and quote any names that hold spaces"
         )
+
+
+def _best_advice(rivals: list[tuple[Profile, Profile]]) -> str:
+    """Only a pair that stands out is named, since advice gets followed."""
+    most = max(shared_part(*pair) for pair in rivals)
+    close = [pair for pair in rivals if 2 * shared_part(*pair) > most]
+    if len(close) > 1 or most < 0.2:
+        return "name them by number with --source and --target"
+    return _advice(*close[0])
 
 
 def _advice(a: Profile, b: Profile) -> str:

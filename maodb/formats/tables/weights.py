@@ -109,7 +109,11 @@ def weight_column(
 
 
 def _may_weigh(name: str) -> bool:
-    others = glossary.KEYS | glossary.COORDINATES | {"osmid", "timestamp", "date", "year"}
+    others = (
+        glossary.KEYS
+        | glossary.PORTS
+        | {"lat", "lon", "latitude", "longitude", "osmid", "timestamp", "date", "year"}
+    )
     return not is_unnamed(name) and not has_word(name, others)
 
 
