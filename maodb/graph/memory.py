@@ -57,10 +57,6 @@ class InMemory:
         )
 
     @property
-    def directory(self) -> VertexNames:
-        return self.names
-
-    @property
     def is_simple(self) -> bool:
         return self.topology.is_simple
 

@@ -15,7 +15,7 @@ from tests.digraphs import Streets, as_recorded, assert_right, random_question, 
 
 def answered(streets, question):
     solver = Solver(streets.arrays())
-    return solver.ask(question, solver.arrays.directory)
+    return solver.ask(question, solver.arrays.names)
 
 
 def flaw_of(checker, question, answer):
@@ -90,10 +90,10 @@ def test_shortest_is_proved_in_a_large_graph_with_fractional_weights():
     for _ in range(30):
         s, t = rng.sample(range(streets.n), 2)
         question = Question("pair", (s,), (t,), 2, rng.choice(["vertex", "edge"]), True)
-        best = solver.ask(question, solver.arrays.directory)
+        best = solver.ask(question, solver.arrays.names)
         assert flaw_of(checker, question, best) is None
         middle = best.paths[0].edges[best.paths[0].hops // 2]
-        detour = solver.ask(question._replace(avoid_edges=(middle,)), solver.arrays.directory)
+        detour = solver.ask(question._replace(avoid_edges=(middle,)), solver.arrays.names)
         extra = sum(p.cost for p in detour.paths) - sum(p.cost for p in best.paths)
         if detour.n_paths == 2:
             assert (flaw_of(checker, question, detour) is None) == (extra < 0.01)

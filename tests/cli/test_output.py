@@ -9,8 +9,10 @@ import sys
 from pathlib import Path
 
 import pytest
+from networkx import utils
 from pyarrow import parquet
 
+import maodb
 from tests.conftest import ROOT, run_command
 
 ROWS = "SELECT '=1+1' AS x, 2 AS x, 'Łódź' AS town UNION ALL SELECT 'a\rb', 2.5, NULL"
@@ -31,6 +33,28 @@ def test_rows_go_to_a_file_of_each_kind(cli, ring):
     cli("sql", ROWS, "--output", "rows.csv")
     assert Path("rows.csv").read_bytes() == 'x,x_2,town\n\'=1+1,2,Łódź\n"a\rb",2.5,\n'.encode()
     assert "--format" in cli("sql", ROWS, "--output", "rows.csv", "--format", "json", status=1).err
+
+
+def test_a_directed_graph_with_groups_comes_back_as_the_note_says(cli):
+    arcs = [("a", "b"), ("b", "a"), ("b", "c"), ("c", "b"), ("c", "a")]
+    graph = maodb.Graph.from_edges(arcs, [9, 1, 2, 2, 5], directed=True, risks={"duct": [1, 3]})
+    with maodb.connect() as db:
+        assert utils.graphs_equal(db.add("g", graph).to_networkx(), graph.to_networkx())
+    options = cli("export", "g", "g.graphml").err.split("import it with")[1].split()
+    assert cli("import", "g.graphml", *options, "--json").json["unchanged"] == 1
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (["--weak-points"], "Losing the edge c – d cuts off 1 of 4"),
+        (["--components", "--disjoint", "edge"], "k edge-disjoint paths"),
+    ],
+)
+def test_structure_is_drawn(cli, ring, options, words):
+    cli("draw", "ring", "ring.svg", *options)
+    assert words in Path("ring.svg").read_text("utf-8")
+    assert "choose one" in cli("draw", "ring", "ring.svg", "--forests", *options, status=1).err
 
 
 def test_redirected_csv_is_utf_8_whatever_the_locale(tmp_path):

@@ -18,7 +18,7 @@ from tests.digraphs import Streets, assert_right, random_question, random_street
 
 def asker(streets):
     solver = Solver(streets.arrays())
-    return lambda question: solver.ask(question, solver.arrays.directory)
+    return lambda question: solver.ask(question, solver.arrays.names)
 
 
 def pair(s, t, **options):
@@ -52,7 +52,7 @@ def test_a_batch_equals_its_single_questions():
         solved = solver.pairs(*np.array(rows, np.int32).T.copy(), like)
         for i, (s, t, k) in enumerate(rows):
             question = like._replace(kind="pair", sources=(s,), targets=(t,), k=k or None)
-            names = solver.arrays.directory
+            names = solver.arrays.names
             assert build_answer(question, solved, i, names) == solver.ask(question, names)
 
 
@@ -93,7 +93,7 @@ def test_loose_ends_take_each_edge_as_two_way_at_its_lesser_weight():
 def test_routes_say_what_they_share():
     arrays = Streets(3, [(0, 1, 1, None), (1, 2, 1, None), (1, 2, 2, 2)]).arrays()
     arrays.risks = {"duct": np.array([1, 2], np.int32)}
-    answer = Solver(arrays).ask(Question("routes", (0,), (2,), 2), arrays.directory, ["duct"])
+    answer = Solver(arrays).ask(Question("routes", (0,), (2,), 2), arrays.names, ["duct"])
     assert answer.is_optimal and answer.shared == Shared([1], [1], ["duct"])
     things = (1, None, None), (None, 1, None), (None, None, "duct")
     assert answer.sharing == [Sharing(*thing, 2, True) for thing in things]
@@ -118,7 +118,7 @@ def test_an_interruption_while_closing_leaves_no_trace():
 
 def test_copies_answer_alike_and_kernels_refuse_to_be_copied():
     solver = Solver(Streets(3, [(0, 1, 1, 1), (1, 2, 1, 1)], is_directed=False).arrays())
-    question, names = pair(0, 2, shortest=True), solver.arrays.directory
+    question, names = pair(0, 2, shortest=True), solver.arrays.names
     solved, answer = solver.answer(question), solver.ask(question, names)
     answers = Answers(solved, lambda i: build_answer(question, solved, i, names))
     prepared = solver._prepared
