@@ -6,16 +6,20 @@ algebra library's, so a query's paths are the same in any batch and on any worke
 
 import math
 import operator
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
-from maodb.arrays import Ints, Longs
+from maodb.arrays import Floats, Ints, Longs
 from maodb.graph.topology import Adjacency
 from maodb.kernels.adjacency import hop_distances
+from maodb.kernels.steering import Slope, distances
 
 _LANDMARKS = 16
 _AXES = 4  # as many as a torus needs
 _FEW_VERTICES = 1000
+_MOST_SLOPED_EDGES = 1_000_000  # beyond this, the first answer would wait over a second
 _SAMPLE = 1000
 _RESOLUTION = 2**17
 _WEIGHT_SCALE = 64
@@ -27,24 +31,55 @@ def coordinates(adjacency: Adjacency) -> Ints | None:
     The points come from the squared distances to far-apart landmarks, projected on their
     principal axes, which leaves out the noise that would trap a search.
     """
-    n = len(adjacency[0]) - 1
-    if n < _FEW_VERTICES:
+    from_hub = _hops_from_hub(adjacency)
+    if from_hub is None:
         return None
-    nearest = hop_distances(adjacency, int(np.diff(adjacency[0]).argmax()))
-    reached = np.flatnonzero(nearest >= 0)
-    # In a small world a search from both ends meets after a few levels anyway.
-    if nearest[reached].sum(dtype=np.int64) < len(reached) * n.bit_length():
-        return None
-    scale = math.sqrt(_RESOLUTION) / (2 * int(nearest.max()))
-    squares = np.empty((_LANDMARKS, n), np.int32)
-    for landmark in range(_LANDMARKS):
-        hops = hop_distances(adjacency, int(nearest.argmax()))
-        squares[landmark] = np.square(hops * scale)
-        nearest = np.minimum(nearest, hops) if landmark else hops
+    reached = np.flatnonzero(from_hub >= 0)
+    scale = math.sqrt(_RESOLUTION) / (2 * int(from_hub.max()))
+    squares = _from_landmarks(from_hub, partial(hop_distances, adjacency))
+    for row in squares:
+        row[:] = np.square(row * scale)
     squares -= squares.sum(axis=0, dtype=np.int32) // _LANDMARKS
     axes = _principal_axes(squares[:, reached[:: len(reached) // _SAMPLE + 1]].astype(np.int64))
     weights = np.rint(np.array(axes) * _WEIGHT_SCALE).astype(np.int32)
     return np.ascontiguousarray(np.einsum("al,ln->an", weights, squares).T)
+
+
+def slope(adjacency: Adjacency, weights: Floats | None) -> Slope | None:
+    """What steers a search for cheapest paths, or None. The weights are finite and not negative."""
+    from_hub = _hops_from_hub(adjacency) if len(adjacency[1]) <= 2 * _MOST_SLOPED_EDGES else None
+    if from_hub is None:
+        return None
+    unit, measure = 1.0, partial(hop_distances, adjacency)
+    if weights is not None:
+        # Whole multiples of a power of two add up exactly, and rounding down keeps a lower bound.
+        unit = math.ldexp(1, max(math.frexp(weights.sum())[1] - 30, -1000))
+        measure = partial(distances, adjacency, (weights / unit).astype(np.int32))
+    return Slope(np.ascontiguousarray(_from_landmarks(from_hub, measure).T), unit)
+
+
+def _hops_from_hub(adjacency: Adjacency) -> Ints | None:
+    """From a vertex of the highest degree, or None where landmarks would not pay."""
+    hops: Ints = hop_distances(adjacency, int(np.diff(adjacency[0]).argmax()))
+    return hops if _has_long_paths(hops) else None
+
+
+def _has_long_paths(hops: Ints) -> bool:
+    """In a small graph or a small world, a search from both ends soon meets anyway."""
+    if len(hops) < _FEW_VERTICES:
+        return False
+    reached = hops[hops >= 0]
+    return bool(reached.sum(dtype=np.int64) >= len(reached) * len(hops).bit_length())
+
+
+def _from_landmarks(from_hub: Ints, measure: Callable[[int], Ints]) -> Ints:
+    """A row of distances for each landmark, which is the vertex farthest from those before it."""
+    rows = np.empty((_LANDMARKS, len(from_hub)), np.int32)
+    nearest = from_hub
+    for landmark, row in enumerate(rows):
+        row[:] = measure(int(nearest.argmax()))
+        nearest = np.minimum(nearest, row) if landmark else row
+    return rows
 
 
 def _principal_axes(points: Longs) -> list[list[float]]:

@@ -8,11 +8,12 @@ from maodb.arrays import Floats, Ints
 from maodb.graph.arcs import closed_arcs, lightest_copies, usable_weights
 from maodb.graph.data import MAX_CAPACITY, two_way_weights
 from maodb.graph.graph_arrays import GraphArrays
-from maodb.graph.landmarks import coordinates
+from maodb.graph.landmarks import coordinates, slope
 from maodb.graph.ordering import Ordering, capped_adjacency
 from maodb.graph.topology import Adjacency
 from maodb.kernels.flow import Flow
 from maodb.kernels.mincost import MinCost
+from maodb.kernels.steering import Slope
 from maodb.kernels.sweep import Sweep
 
 
@@ -60,7 +61,7 @@ class PreparedGraph:
         adjacency = topology.adjacency if has_spare_copies else self.adjacency(mode)
         graph = adjacency, topology.m, self._capacities(mode, topology.n)
         if shortest:
-            flow: Flow = MinCost(*graph, usable_weights(arrays, "shortest"))
+            flow: Flow = MinCost(*graph, usable_weights(arrays, "shortest"), self._slope)
         else:
             flow = Flow(*graph, self._coordinates)
         if has_spare_copies:
@@ -84,6 +85,11 @@ class PreparedGraph:
     @cached_property
     def _coordinates(self) -> Ints | None:
         return coordinates(self._arrays.topology.adjacency)
+
+    @cached_property
+    def _slope(self) -> Slope | None:
+        arrays = self._arrays
+        return slope(arrays.topology.adjacency, two_way_weights(arrays.weights, arrays.direction))
 
     def _copy_weights(self) -> Floats | None:
         """The weights that choose among parallel copies. A simple graph's need not be read."""

@@ -2,20 +2,24 @@
 """Cheapest path systems: successive shortest augmenting paths, with potentials.
 
 Each path is found by Dijkstra's algorithm from both sides on the reduced costs. Only nodes that a
-search touched change their potential, so the work follows the search and not the graph.
+search touched change their potential, so the work follows the search and not the graph. In a
+graph of long paths the potentials start from a slope that steers a pair's two sides together.
 """
 
 from typing import Any
 
 import cython
+import numpy as np
 
-from maodb.kernels.containers import Heap, Vector
+from maodb.kernels.containers import Vector
 from maodb.kernels.flow import Flow
 from maodb.kernels.memory import flags, floats, ints, pause, view
+from maodb.kernels.steering import Frontier, Slope
 
 LOW_HALF = cython.declare(cython.longlong, 2**32 - 1)
 FAR = cython.declare(cython.double, float("inf"))
 NOTHING = cython.declare(cython.int, -1)
+FEW_PATHS = cython.declare(cython.int, 8)  # so few are sooner found one by one, down a slope
 
 
 @cython.final
@@ -33,17 +37,23 @@ class MinCost(Flow):
     on_path: cython.uchar[::1]
     labelled: Vector
     shifted: Vector
-    forward: Heap
-    backward: Heap
+    forward: Frontier
+    backward: Frontier
+    slope: Slope
+    is_steered: cython.bint
+    least_cost: cython.double
+    gap: cython.double  # the least that a reduced cost can be in this search
     best: cython.double
     meeting: cython.int
 
-    def __init__(self, adjacency: Any, m: int, capacities: Any, costs: Any) -> None:
+    def __init__(self, adjacency: Any, m: int, capacities: Any, costs: Any, slope: Any) -> None:
         Flow.__init__(self, adjacency, m, capacities)
         self.weighted = costs is not None
         if self.weighted:
             self.cost = view(costs)
             self.cost_shift = 1 if len(costs) == m else 0
+        self.least_cost = np.fmin.reduce(costs, initial=FAR) if self.weighted else 1.0
+        self.slope = slope
         self.potential = floats(2 * self.n)
         self.distance = floats(4 * self.n, FAR)
         self.previous = ints(4 * self.n)
@@ -51,8 +61,8 @@ class MinCost(Flow):
         self.on_path = flags(2 * self.n)
         self.labelled = Vector()
         self.shifted = Vector()
-        self.forward = Heap()
-        self.backward = Heap()
+        self.forward = Frontier()
+        self.backward = Frontier()
 
     @cython.cfunc
     @cython.exceptval(-1, check=False)
@@ -61,6 +71,9 @@ class MinCost(Flow):
         for i in range(self.shifted.size):
             self.potential[self.shifted.items[i]] = 0
         self.shifted.size = 0
+        self.is_steered = self.slope is not None and self.sources.size == self.targets.size == 1
+        if self.is_steered:
+            self.slope.aim(self.sources.items[0] & LOW_HALF, self.targets.items[0] & LOW_HALF)
         while self.value < limit:
             self.selective = False
             if not self.find_path():
@@ -68,7 +81,8 @@ class MinCost(Flow):
             self.send_path()
             if self.value < limit:
                 self.shift_potentials()
-                if self.best == 0:  # as cheap as the path before, so there may be many such
+                # As cheap as the path before, so there may be many such.
+                if self.best == 0 and (self.value > FEW_PATHS or not self.is_steered):
                     self.selective = True
                     Flow.augment(self, limit)
         return self.value
@@ -93,20 +107,23 @@ class MinCost(Flow):
         rounds: cython.longlong = 0
         for i in range(self.labelled.size):
             self.distance[self.labelled.items[i]] = FAR
-        self.labelled.size = self.forward.size = self.backward.size = 0
+        self.labelled.size = 0
+        self.forward.clear()
+        self.backward.clear()
+        self.gap = 0 if self.value or self.is_steered else self.least_cost
         self.work[0] = self.work[1] = 0
         self.best = FAR
         for i in range(self.sources.size):
             self.enter(0, NOTHING, 2 * (self.sources.items[i] & LOW_HALF), NOTHING, 0)
         for i in range(self.targets.size):
             self.enter(1, NOTHING, 2 * (self.targets.items[i] & LOW_HALF) + 1, NOTHING, 0)
-        while self.radius(0) + self.radius(1) < self.best:
+        while self.forward.radius + self.backward.radius + self.gap < self.best:
             if rounds & 0xFFFF == 0:
                 pause()
             rounds += 1
             side = self.next_work(0) > self.next_work(1)
             self.work[side] = self.next_work(side)
-            key = self.radius(side)
+            key = self.backward.radius if side else self.forward.radius
             node = self.backward.pop() if side else self.forward.pop()
             if key == self.distance[2 * node + side]:
                 self.settle(side, node, key)
@@ -114,16 +131,8 @@ class MinCost(Flow):
 
     @cython.cfunc
     @cython.exceptval(check=False)
-    def radius(self, side: cython.int) -> cython.double:
-        """Every node nearer than this to the side's terminals has its true distance."""
-        if side:
-            return self.backward.keys[0] if self.backward.size else FAR
-        return self.forward.keys[0] if self.forward.size else FAR
-
-    @cython.cfunc
-    @cython.exceptval(check=False)
     def next_work(self, side: cython.int) -> cython.longlong:
-        vertex: cython.int = (self.backward.items[0] if side else self.forward.items[0]) >> 1
+        vertex: cython.int = (self.backward.first() if side else self.forward.first()) >> 1
         return self.work[side] + self.start[vertex + 1] - self.start[vertex]
 
     @cython.cfunc
@@ -218,9 +227,9 @@ class MinCost(Flow):
     def reduced(
         self, side: cython.int, node: cython.int, far: cython.int, cost: cython.double
     ) -> cython.double:
-        if self.value == 0:
-            return cost
-        drop: cython.double = self.potential[node] - self.potential[far]
+        drop: cython.double = self.potential[node] - self.potential[far] if self.value else 0.0
+        if self.is_steered and node != far ^ 1:
+            drop += self.slope.height(far >> 1) - self.slope.height(node >> 1)
         return max(0.0, cost - drop if side else cost + drop)  # rounding may dip below 0
 
     @cython.cfunc
@@ -252,9 +261,27 @@ class MinCost(Flow):
             node = self.previous[2 * node]
 
     @cython.cfunc
+    @cython.exceptval(check=False)
+    def is_forward_larger(self) -> cython.bint:
+        """Either side may claim the gap. The next search must exhaust the one that does not."""
+        excess: cython.longlong = 0
+        i: cython.Py_ssize_t
+        label: cython.int
+        degree: cython.int
+        for i in range(self.labelled.size):
+            label = self.labelled.items[i]
+            if self.distance[label] <= (self.backward.radius if label & 1 else self.forward.radius):
+                degree = self.start[(label >> 2) + 1] - self.start[label >> 2]
+                excess += -degree if label & 1 else degree
+        return excess >= 0
+
+    @cython.cfunc
     def shift_potentials(self) -> None:
         """Keep reduced costs non-negative, with two radii that add up to the path's length."""
-        forward_radius: cython.double = min(self.radius(0), self.best)
+        forward_radius: cython.double = self.forward.radius
+        if self.gap and self.is_forward_larger():
+            forward_radius += self.gap
+        forward_radius = min(forward_radius, self.best)
         backward_radius: cython.double = self.best - forward_radius
         i: cython.Py_ssize_t
         label: cython.int

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from maodb import InputError, Shared, Sharing
+from maodb.graph import landmarks
 from maodb.graph.answer import Answers, build_answer
-from maodb.graph.landmarks import coordinates
 from maodb.graph.question import Question
 from maodb.graph.solver import Solver
 from maodb.kernels.containers import Routes, Vector
@@ -25,10 +25,12 @@ def pair(s, t, **options):
     return Question("pair", (s,), (t,), **options)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_each_kind_of_question_matches_a_flow_and_leaves_no_trace(seed):
-    rng = random.Random(seed)
-    for _ in range(40):
+@pytest.mark.parametrize("is_steered", [False, True])
+def test_each_kind_of_question_matches_a_flow_and_leaves_no_trace(is_steered, monkeypatch):
+    if is_steered:
+        monkeypatch.setattr(landmarks, "_has_long_paths", lambda hops: hops.max() > 0)
+    rng = random.Random(is_steered)
+    for _ in range(60):
         streets = random_streets(rng)
         ask = asker(streets)
         for _ in range(8):
@@ -62,7 +64,7 @@ def test_a_street_grid_is_searched_by_landmarks():
     blocks += [(x, x + side) for x in range(side**2 - side)]
     edges = [(*rng.sample(block, 2), 1, rng.choice([None, 1, 1])) for block in blocks]
     streets = Streets(side**2, edges)
-    assert coordinates(streets.arrays().topology.adjacency) is not None
+    assert landmarks.coordinates(streets.arrays().topology.adjacency) is not None
     s, t, *avoided = rng.sample(range(streets.n), 60)
     question = pair(s, t, avoid=tuple(sorted(avoided)), avoid_edges=tuple(range(1, 2000, 40)))
     assert_right(streets, question, asker(streets)(question))
