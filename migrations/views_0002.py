@@ -1,10 +1,15 @@
 """The public relations of format 0002, as SQL for either database.
 
-Every branch of a union joins the graph itself, so that a filter on a graph reaches it.
+A small graph has no rows for its ordering, its trees or its numbered vertices. It borrows the
+pattern rows of graph 0 and fills them in from its code. A union would be plainer, but neither
+database carries a join's conditions into one.
 """
+
+from functools import partial
 
 LOW = "4294967295"
 LARGEST_IN_A_CODE = 94
+MOST_FORESTS = 13  # of a graph with that many edges, since k forests take k (k + 1) / 2
 TASKS = (
     *("decompose", "connectivity", "weak-points", "double-failures", "cut-tree", "components"),
     *("weighted-cut", "certificates", "weighted-certificate"),
@@ -12,6 +17,7 @@ TASKS = (
 KINDS = ("pair", "fan", "link", "loose_ends", "routes")
 MODES = ("vertex", "edge", "mixed")
 METHODS = ("mao", "flow", "mincost", "search")
+AVOIDS = ("avoid", "avoid_edges")
 NAMED = "g.graph_id, g.name AS graph"
 NO_NUMBER = "CAST(NULL AS integer)"
 
@@ -65,8 +71,9 @@ class Views:
 
     def added(self) -> dict[str, str]:
         edges, _, edge = self._items("k.edges")
-        vertices, _, vertex = self._items(self._option("avoid"))
-        avoided_edges, _, avoided_edge = self._items(self._option("avoid_edges"))
+        both = " || ".join(f"COALESCE({self._option(name)}, '')" for name in AVOIDS)
+        avoided, place, item = self._items(f"NULLIF(replace({both}, '][', ','), '')")
+        is_vertex = f"{place} <= {self._length('avoid')}"
         return {
             "risks": f"""
             SELECT {NAMED}, k.name AS risk, CAST({edge} AS integer) AS edge
@@ -94,11 +101,9 @@ class Views:
             {_rows("maodb_result", "r")} AND r.task = {TASKS.index("weighted-cut")}
                 LEFT JOIN maodb_weighted_cut f ON f.graph_id = g.graph_id""",
             "query_avoids": f"""
-            SELECT q.query_id, {_vertex("q", vertex)} AS vertex, {NO_NUMBER} AS edge
-            FROM maodb_query q {vertices}
-            UNION ALL
-            SELECT q.query_id, NULL, CAST({avoided_edge} AS integer)
-            FROM maodb_query q {avoided_edges}""",
+            SELECT q.query_id, CASE WHEN {is_vertex} THEN {_vertex("q", item)} END AS vertex,
+                CASE WHEN NOT {is_vertex} THEN CAST({item} AS integer) END AS edge
+            FROM maodb_query q {avoided}""",
             "shared": f"""
             SELECT f.query_id, {_failed_thing("q", "f.number")}, f.routes,
                 f.unavoidable = 1 AS unavoidable
@@ -114,11 +119,8 @@ class Views:
             "vertices": f"""
             SELECT {NAMED}, v.name AS vertex, v.label, COALESCE(v.capacity, 1) AS capacity,
                 v.attributes
-            {_rows("maodb_vertex", "v")}
-            UNION ALL
-            SELECT {NAMED}, CAST(i.number AS text), NULL, 1, NULL
-            FROM maodb_graph g CROSS JOIN maodb_number i
-            WHERE g.is_numbered AND i.number < g.n_vertices""",
+            FROM maodb_graph g JOIN maodb_vertex v ON v.vertex < g.n_vertices
+                AND v.graph_id = CASE WHEN g.is_numbered THEN 0 ELSE g.graph_id END""",
             "edges": f"""
             SELECT {NAMED}, e.edge, {_vertex("e", "e.u")} AS u, {_vertex("e", "e.v")} AS v,
                 e.weight, e.attributes, COALESCE(e.one_way, 0) = 1 AS one_way, e.reverse_weight
@@ -126,68 +128,66 @@ class Views:
         }
 
     def _decomposition(self) -> dict[str, str]:
-        """Each from the rows of a large graph, and from the code of a small one."""
-        left_edges, forest, edge = self._items("o.left_edges")
-        coded = (
-            f"{_rows('maodb_result', 'r')} AND r.task = 0 AND r.code IS NOT NULL "
-            "CROSS JOIN maodb_number p"
+        def either(stored: str, coded: str) -> str:
+            return f"CASE WHEN r.code IS NULL THEN {stored} ELSE {coded} END"
+
+        def rows(table: str, alias: str, position: str, join: str = "") -> str:
+            return f"""{_rows("maodb_result", "r")} AND r.task = 0
+                CROSS JOIN {table} {alias} {join}
+            WHERE {alias}.graph_id = {either("g.graph_id", "0")} AND {position} <= g.n_vertices"""
+
+        def outside(forest: str, first: str, last: str) -> str:
+            """A tree is a run of positions with an edge in its forest, and the one before them."""
+            among = f"j.number BETWEEN {first} AND {last}"
+            return (
+                f"FROM maodb_number j WHERE {among} AND {self._left_degree('j.number')} < {forest}"
+            )
+
+        vertex = either("o.vertex", self._coded("o.position"))
+        degree = self._left_degree("o.position")
+        blanks = f"'[' || rtrim(substr('{'0,' * MOST_FORESTS}', 1, 2 * {degree}), ',') || ']'"
+        left_edges, forest, listed = self._items(either("o.left_edges", blanks))
+        place = f"2 * g.n_vertices + 1 + {self._left_start('o.position')} + {forest}"
+        edge = either(f"CAST({listed} AS integer)", self._coded(place))
+        root_of_edge = either(
+            f"""(SELECT t.root FROM maodb_tree t WHERE t.graph_id = o.graph_id
+                    AND t.forest = {forest} AND t.first_position < o.position
+                    ORDER BY t.first_position DESC LIMIT 1)""",
+            self._coded(f"(SELECT max(j.number) {outside(forest, '1', 'o.position')})"),
         )
-        by_forest = f"{coded} CROSS JOIN maodb_number f"
-        positions = "WHERE p.number BETWEEN 1 AND g.n_vertices"
-        degree, next_degree = self._left_degree("p.number"), self._left_degree("p.number + 1")
-        in_forest = f"{positions} AND f.number BETWEEN 1 AND {degree}"
-        # A tree is a run of positions with an edge in its forest, and the position before the run.
-        outside = f"FROM maodb_number j WHERE {self._left_degree('j.number')} < f.number"
-        root = f"(SELECT max(j.number) {outside} AND j.number BETWEEN 1 AND p.number)"
-        after = (
-            f"(SELECT min(j.number) {outside} AND j.number BETWEEN p.number + 1 AND g.n_vertices)"
-        )
+        # Left-degrees rise by one at most, so a position is the root of at most one tree.
+        rising = self._left_degree("t.first_position + 1")
         is_root = (
-            f"{positions} AND p.number < g.n_vertices "
-            f"AND f.number BETWEEN {degree} + 1 AND {next_degree}"
+            "(r.code IS NULL OR CASE WHEN t.first_position < g.n_vertices "
+            f"THEN {rising} > {self._left_degree('t.first_position')} END)"
         )
-        left_edge = self._coded(f"2 * g.n_vertices + 1 + {self._left_start('p.number')} + f.number")
-        vertex, root_vertex = self._at_position("p.number"), self._at_position(root)
-
-        def parent(edge: str, vertex: str) -> str:
-            return f"""(SELECT {_vertex("e", f"e.u + e.v - {vertex}")} FROM maodb_edge e
-                 WHERE e.graph_id = g.graph_id AND e.edge = {edge})"""
-
+        after = outside(rising, "t.first_position + 1", "g.n_vertices")
+        last = either(
+            "t.last_position", f"(SELECT COALESCE(min(j.number) - 1, g.n_vertices) {after})"
+        )
+        root = _vertex("g", either("t.root", self._coded("t.first_position")))
+        positions = partial(rows, "maodb_ordering", "o", "o.position")
+        trees = partial(rows, "maodb_tree", "t", "t.first_position")
         return {
             "ordering": f"""
-            SELECT {NAMED}, o.position, {_vertex("o", "o.vertex")} AS vertex, o.left_degree
-            {_rows("maodb_ordering", "o")}
-            UNION ALL
-            SELECT {NAMED}, p.number, {vertex}, {degree} {coded} {positions}""",
+            SELECT {NAMED}, o.position, {_vertex("g", vertex)} AS vertex,
+                {either("o.left_degree", degree)} AS left_degree
+            {positions()}""",
             "forest_edges": f"""
-            SELECT {NAMED}, {forest} AS forest, CAST({edge} AS integer) AS edge,
-                {_vertex("o", "o.vertex")} AS vertex, {parent(edge, "o.vertex")} AS parent,
-                (SELECT {_vertex("t", "t.root")} FROM maodb_tree t
-                 WHERE t.graph_id = o.graph_id AND t.forest = {forest}
-                    AND t.first_position < o.position
-                 ORDER BY t.first_position DESC LIMIT 1) AS root
-            {_rows("maodb_ordering", "o")} {left_edges}
-            UNION ALL
-            SELECT {NAMED}, f.number, {left_edge}, {vertex},
-                {parent(left_edge, self._coded("p.number"))}, {root_vertex}
-            {by_forest} {in_forest}""",
+            SELECT {NAMED}, {forest} AS forest, {edge} AS edge, {_vertex("g", vertex)} AS vertex,
+                (SELECT {_vertex("e", f"e.u + e.v - {vertex}")} FROM maodb_edge e
+                 WHERE e.graph_id = g.graph_id AND e.edge = {edge}) AS parent,
+                {_vertex("g", root_of_edge)} AS root
+            {positions(left_edges)}""",
             "trees": f"""
-            SELECT {NAMED}, t.forest, {_vertex("t", "t.root")} AS root, t.first_position,
-                t.last_position
-            {_rows("maodb_tree", "t")}
-            UNION ALL
-            SELECT {NAMED}, f.number, {vertex}, p.number, COALESCE({after} - 1, g.n_vertices)
-            {by_forest} {is_root}""",
+            SELECT {NAMED}, {either("t.forest", rising)} AS forest, {root} AS root,
+                t.first_position, {last} AS last_position
+            {trees()} AND {is_root}""",
             "connected_sets": f"""
-            SELECT {NAMED}, t.forest AS k, {_vertex("t", "t.root")} AS root,
-                {_vertex("o", "o.vertex")} AS vertex
-            {_rows("maodb_tree", "t")} CROSS JOIN maodb_ordering o
-            WHERE o.graph_id = t.graph_id
-                AND o.position BETWEEN t.first_position AND t.last_position
-            UNION ALL
-            SELECT {NAMED}, f.number, {vertex}, {vertex} {by_forest} {is_root}
-            UNION ALL
-            SELECT {NAMED}, f.number, {root_vertex}, {vertex} {by_forest} {in_forest}""",
+            SELECT {NAMED}, {either("t.forest", rising)} AS k, {root} AS root,
+                {_vertex("g", vertex)} AS vertex
+            {trees("CROSS JOIN maodb_ordering o")} AND {is_root}
+                AND o.graph_id = t.graph_id AND o.position BETWEEN t.first_position AND {last}""",
         }
 
     def _measures(self) -> dict[str, str]:
@@ -223,10 +223,7 @@ class Views:
         terminals, _, terminal = self._items(f"COALESCE(q.terminals, {pair})")
         steps, place, step = self._items("p.steps")
         members, _, member = self._items("a.cut")
-        avoids = " + ".join(
-            f"COALESCE(json_array_length({self._json(self._option(name))}), 0)"
-            for name in ("avoid", "avoid_edges")
-        )
+        avoids = " + ".join(map(self._length, AVOIDS))
         return {
             "queries": f"""
             SELECT q.query_id, {NAMED}, {_word("q.kind", KINDS)} AS kind,
@@ -273,8 +270,10 @@ class Views:
             return join, "CAST(item.place AS integer)", "item.value"
         return f"CROSS JOIN json_each({column}) AS item", "item.key + 1", "item.value"
 
-    def _json(self, text: str) -> str:
-        return f"CAST({text} AS json)" if self._is_postgresql else text
+    def _length(self, option: str) -> str:
+        text = self._option(option)
+        listed = f"CAST({text} AS json)" if self._is_postgresql else text
+        return f"COALESCE(json_array_length({listed}), 0)"
 
     def _option(self, name: str) -> str:
         if self._is_postgresql:
@@ -290,6 +289,3 @@ class Views:
 
     def _left_degree(self, position: str) -> str:
         return f"({self._left_start(f'{position} + 1')} - {self._left_start(position)})"
-
-    def _at_position(self, position: str) -> str:
-        return _vertex("g", self._coded(position))

@@ -27,9 +27,10 @@ from maodb.jobs.runner import check_settings
 from maodb.jobs.verifying_answers import AnswerVerifier
 from maodb.jobs.verifying_graphs import verify_graphs
 from maodb.reports import Progress, VerifyReport
-from maodb.store import audit, schema
+from maodb.store import schema
 from maodb.store.catalog import GraphRecord, count_rows, page_after
 from maodb.store.engine import Store
+from maodb.store.strays import flaws_of_the_whole
 
 
 class Verifier:
@@ -71,7 +72,7 @@ def verify(
         executor.close()
     if only is None:
         with store.reading() as connection:
-            for flaw in audit.flaws_of_the_whole(connection):
+            for flaw in flaws_of_the_whole(connection):
                 report._complain("the database", flaw)
     return report
 

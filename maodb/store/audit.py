@@ -2,24 +2,23 @@
 
 import json
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection, Table, exists, func, or_, select
+from sqlalchemy import Connection, Table, or_, select
 
 from maodb.check.components import shapes
 from maodb.check.edges import Edges, SideBySide, require
 from maodb.graph.data import GraphData
 from maodb.graph.question import MODES
-from maodb.store import codes, packed, schema
+from maodb.store import packed, schema
 from maodb.store.bulk import fetch, fetch_columns
 from maodb.store.catalog import among_ids
 from maodb.store.descriptions import describe
 from maodb.store.digests import content_digest, entry_checksums, numbered_digests
 from maodb.store.findings import read_findings
 from maodb.store.graph_batch import GraphBatch
-from maodb.store.rejected import count_altered
 
 UNREADABLE = -1
 # Each array that a graph may have, with the task without which it may not.
@@ -200,36 +199,3 @@ def readable_lists(texts: Sequence[Any]) -> list[list[int]]:
 def has_rows(connection: Connection, table: Table, graph_ids: Sequence[int]) -> bool:
     chosen = select(table.c.graph_id).where(among_ids(connection, table.c.graph_id, graph_ids))
     return bool(graph_ids and fetch(connection, chosen.limit(1)))
-
-
-def flaws_of_the_whole(connection: Connection) -> Iterator[str]:
-    """Rows that belong to nothing, and damage to what no graph owns."""
-
-    def count(table: Any, *conditions: Any) -> int:
-        return int(
-            fetch(connection, select(func.count()).select_from(table).where(*conditions))[0][0]
-        )
-
-    for table in schema.metadata.tables.values():
-        key, owner, what = "graph_id", schema.graph, "graph"
-        if "query_id" in table.c and table is not schema.query:
-            key, owner, what = "query_id", schema.query, "query"
-        if key in table.c and table not in (schema.graph, schema.rejected):
-            keys = select(table.c[key]).distinct().subquery()
-            if count(keys, ~exists().where(owner.c[key] == keys.c[key])):
-                yield f"rows of {table.name} belong to no {what}"
-    if count(schema.result, ~schema.result.c.task.between(0, len(schema.TASKS) - 1)):
-        yield "rows of maodb_result belong to no task"
-    numbers = fetch(connection, select(schema.number.c.number))
-    if sorted(numbers) != [(number,) for number in range(codes.LARGEST + 1)]:
-        yield "the rows of maodb_number, by which the relations count, have been changed"
-    last = dict(fetch(connection, select(*schema.counter.c)))
-    for name, key in (
-        ("graph", graph.graph_id),
-        ("query", schema.query.c.query_id),
-        ("query", schema.rejected.c.query_id),
-    ):
-        if not isinstance(last.get(name), int) or count(key.table, (key > last[name]) | (key < 1)):
-            yield f"the counter of {name} ids is behind those in use"
-    if altered := count_altered(connection):
-        yield f"{altered:,} failed queries differ from the rows that were submitted"

@@ -3,7 +3,8 @@
 Vertices are numbered from 0 within their graph, and edges and positions from 1. A list column
 holds a JSON list of integers. A step is `edge << 32 | vertex`, and a member of a cut is a vertex
 or `edge << 32`. A code is a list of small numbers as text (see `codes`). Most tables have no
-foreign keys, which would cost more than their rows.
+foreign keys, which would cost more than their rows. Graph 0 does not exist: its rows in `vertex`,
+`ordering` and `tree` are the pattern from which the views make those of small graphs.
 """
 
 from sqlalchemy import (

@@ -19,6 +19,7 @@ def upgrade() -> None:
     is_postgresql = op.get_context().dialect.name == "postgresql"
     _add_columns()
     _create_tables()
+    _add_patterns()
     _move_finished_jobs(is_postgresql)
     names = context.config.attributes.get("relations", {})
     views = Views(is_postgresql)
@@ -62,8 +63,6 @@ def _add_columns() -> None:
 
 def _create_tables() -> None:
     op.create_table("maodb_number", _key("number"))
-    numbers = ", ".join(f"({number})" for number in range(LARGEST_IN_A_CODE + 1))
-    op.execute(f"INSERT INTO maodb_number VALUES {numbers}")
     op.create_table(
         "maodb_risk", _key("graph_id"), _key("risk"), *_required(sa.Text, "name", "edges")
     )
@@ -97,6 +96,18 @@ def _create_tables() -> None:
             ),
             sqlite_with_rowid=False,
         )
+
+
+def _add_patterns() -> None:
+    numbers = ", ".join(f"({number})" for number in range(1, LARGEST_IN_A_CODE + 1))
+    op.execute(f"INSERT INTO maodb_number VALUES (0), {numbers}")
+    patterns = {
+        "maodb_vertex (graph_id, vertex, name)": "number - 1, CAST(number - 1 AS text)",
+        "maodb_ordering": "number, 0, 0, '[]'",
+        "maodb_tree": "0, number, 0, 0",
+    }
+    for table, columns in patterns.items():
+        op.execute(f"INSERT INTO {table} SELECT 0, {columns} FROM maodb_number WHERE number > 0")
 
 
 def _move_finished_jobs(is_postgresql: bool) -> None:
