@@ -7,6 +7,7 @@ from maodb.api.backing import Computing
 from maodb.api.path_questions import PathQuestions
 from maodb.api.structure_questions import StructureQuestions
 from maodb.graph import libraries, memory
+from maodb.graph.question import checked_flag
 
 
 class Graph(PathQuestions, StructureQuestions):
@@ -77,6 +78,53 @@ class Graph(PathQuestions, StructureQuestions):
         """
         wanted = libraries.Wanted(weight, capacity, risk, directed)
         return _holding(libraries.from_networkx(graph, wanted))
+
+    @staticmethod
+    def from_frame(
+        frame: Any,
+        source: str | None = None,
+        target: str | None = None,
+        weight: str | None = None,
+        *,
+        directed: bool = False,
+        risk: str | None = None,
+        parallel: str | None = None,
+    ) -> "Graph":
+        """Build a graph from a data frame with one edge a row, read as a CSV file would be.
+
+        Args:
+            frame: Of pandas, Polars or Arrow. The vertices are integers if both ends are, or
+                else text.
+            source: The column of one end. By default it is found by its name and its cells.
+            target: The column of the other end.
+            weight: The column of the weights, or "none". By default, one named like a cost.
+            directed: Take each row as an arc, unless a `oneway` column says otherwise.
+            risk: The column that lists the risk groups.
+            parallel: "keep" or "fold", for rows that join the same vertices. By default those
+                that the other columns tell apart are kept.
+
+        Raises:
+            InputError: A column is missing, or the ends are not clear.
+
+        >>> import pandas as pd
+        >>> lines = pd.DataFrame({"from": ["a", "b"], "to": ["b", "c"], "km": [2, 5]})
+        >>> Graph.from_frame(lines).paths("a", "c").paths[0].cost
+        7
+        """
+        from maodb.formats.options import ImportOptions
+        from maodb.formats.tables.frames import read_frame
+
+        options = ImportOptions(
+            source=source,
+            target=target,
+            weight=weight,
+            directed=checked_flag(directed, "directed"),
+            risk=risk,
+            parallel=parallel,
+        )
+        data, integers = read_frame(frame, options)
+        vertices = data.names if integers is None else integers.tolist()
+        return _holding(memory.InMemory.of_data(data, vertices))
 
     @staticmethod
     def from_igraph(

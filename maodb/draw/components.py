@@ -53,7 +53,9 @@ def components_figure(
                 picture.canvas.stroke(outline, f"component-{level.last}-{number}", look)
         picture.canvas.explain(_entry(level), style.marker("s", 12, fill, rim, 1))
 
-    picture.draw_edges(colour=style.DIM)
+    # Many edges would hide the regions' colours.
+    opacity = 0.65 * min(1, (300 / max(len(scene.edges), 1)) ** 0.35)
+    picture.draw_edges(look={"color": style.MUTED, "alpha": opacity})
     picture.draw_vertices(np.flatnonzero(depths < 0), 6, style.DIM)
     for depth, (level, (_, rim)) in enumerate(zip(shown, tints, strict=True)):
         dots = style.marker("o", 8 * picture.scale, rim, rim_width=0.8 * picture.scale**2)

@@ -44,13 +44,13 @@ class NetworkPicture:
         self._remarks = placement.caption
         self._is_stressed = np.zeros(len(scene.edges), np.bool_)
 
-    def draw_edges(self, but: Longs = _NONE, colour: str = style.FAINT) -> None:
+    def draw_edges(self, but: Longs = _NONE, look: style.Style | None = None) -> None:
         """The background. The edges left out are the caller's to draw, and labels avoid them."""
         self._is_stressed[but] = True
         edges = np.flatnonzero(~self._is_stressed)
         density = len(edges) / max(self.scene.n, 30)
         width = 1.2 * max(self.scale, 0.65) / max(1, density / 2) ** 0.5
-        look = {"color": colour, "linewidth": width}
+        look = {"color": style.FAINT, "linewidth": width, **(look or {})}
         if self.scene.in_lanes:
             look.update(linewidth=0.4, alpha=0.5)
         self.stroke(edges, "edges", look)

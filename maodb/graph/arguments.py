@@ -19,13 +19,6 @@ def as_python(value: Any) -> Any:
     return value.item() if is_scalar and value.dtype.kind in "biufUS" else value
 
 
-def checked_switch(value: Any, name: str) -> bool:
-    """Not by its truth, which would make "false" true."""
-    if value is None or (isinstance(value, int | np.integer | np.bool_) and value in (0, 1)):
-        return bool(value)
-    raise InputError(f"{name} is {value!r}; give True or False")
-
-
 def flat_pairs(pairs: Any, what: str) -> list[Any] | Longs:
     """Both members of each pair, one after the other. A dictionary names its source and target."""
     if hasattr(pairs, "columns"):  # a data frame would be iterated over by column

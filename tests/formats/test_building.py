@@ -16,6 +16,7 @@ def node_link(nodes, edges, **top):
     edges = [(edge, {}) if isinstance(edge, str) else edge for edge in edges]
     return json.dumps(
         {
+            "directed": False,
             **top,
             "nodes": [{"id": name, **said} for name, said in nodes.items()],
             "edges": [{"source": u, "target": v, **said} for (u, v), said in edges],

@@ -48,6 +48,16 @@ def test_graphml_has_one_key_a_name(tmp_path):
     assert list(graphs_at(tmp_path / "g.graphml")[0].data.edge_attributes) == described
 
 
+@pytest.mark.parametrize("weights", [None, np.array([1.0])])
+def test_an_attribute_does_not_come_back_as_the_weight(tmp_path, weights):
+    ends = np.array([0], np.int32), np.array([1], np.int32)
+    described = [{"km": 5, "cost": 7, "Weight": 9}]
+    data = GraphData(["a", "b"], *ends, weights, edge_attributes=described)
+    write_graph(data, tmp_path / "g.graphml")
+    (read,) = graphs_at(tmp_path / "g.graphml")
+    assert content(read.data) == content(data) and list(read.data.edge_attributes) == described
+
+
 def test_rows_as_csv_stay_text(tmp_path):
     rows = [("=1+1", -5), ("a\rb", None), ('Łódź\n"', Decimal("2.50"))]
     assert write_rows(["@x", "n"], iter(rows), tmp_path / "rows.CSV") == 3

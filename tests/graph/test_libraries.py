@@ -10,6 +10,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -69,6 +70,25 @@ def test_a_digraphs_edges_are_numbered_as_networkx_lists_them_without_direction(
     graph = Graph.from_networkx(arcs)
     ends = [graph.edge_ends(edge + 1) for edge in range(graph.n_edges)]
     assert ends == list(arcs.to_undirected().edges)
+
+
+@pytest.mark.parametrize("frame_of", [pd.DataFrame, pl.DataFrame, pa.table])
+def test_a_frame_of_each_library(frame_of):
+    columns = {
+        "tail": [1, 2, 2],
+        "head": [2, 1, 3],
+        "km": [9.0, 1, 4.5],
+        "duct": ["x", None, "x;y"],
+    }
+    graph = Graph.from_frame(frame_of(columns), directed=True, risk="duct")
+    arcs = [(1, 2), (2, 1), (2, 3)], [9, 1, 4.5]
+    assert links(graph) == links(
+        Graph.from_edges(*arcs, directed=True, risks={"x": [1, 2], "y": 2})
+    )
+    copy = pickle.loads(pickle.dumps(graph))
+    assert copy.vertices == [1, 2, 3] and copy.to_networkx().edges[2, 3]["duct"] == "x;y"
+    with pytest.raises(maodb.InputError, match="'km'"):
+        Graph.from_frame(frame_of(columns), weight="kn")
 
 
 def test_igraphs_names_serve_only_if_they_differ():
@@ -151,7 +171,7 @@ LONG = nx.Graph([("a", "b", {"length": 1, "kind": "fibre"})])
         (lambda: Graph.from_edges(pl.DataFrame({"u": [1, 2], "v": [3, 4]})), "from_frame"),
         (lambda: Graph.from_edges(np.ma.masked_equal([[1, 2]], 2)), "masked"),
         (lambda: Graph.from_edges([{"a", "b"}], directed=True), "no order"),
-        (lambda: Graph.from_edges(PAIR, directed="false"), "True or False"),
+        (lambda: Graph.from_edges(PAIR, directed="maybe"), "directed"),
         (lambda: Graph.from_edges([(0, 1)], {0: 5}), "in the order of the edges"),
         (lambda: Graph.from_edges(PAIR, np.array([1j])), "not all numbers"),
         (lambda: Graph.from_edges(PAIR, risks={"duct": [0]}), "'duct' has no edge 0"),

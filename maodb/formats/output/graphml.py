@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from maodb.formats.diagnostics import Problem, shown
 from maodb.formats.graphs.graphml import JSON_MARK
 from maodb.formats.tables.columns import words
-from maodb.formats.tables.weights import WEIGHT_NAMES
+from maodb.formats.tables.weights import is_weight_name
 from maodb.graph.data import Attributes, GraphData
 from maodb.graph.written_edges import WrittenEdges, written_edges
 
@@ -91,7 +91,10 @@ def _column_types(elements: Iterable[_Data]) -> dict[_Column, str]:
     for values in elements:
         for column, value in values:
             seen[column].add(_type_of(value))
-    return {column: _common_type(column, kinds) for column, kinds in seen.items()}
+    return {
+        column: "json" if _is_reserved(column, _WEIGHT in seen) else _common_type(column, kinds)
+        for column, kinds in seen.items()
+    }
 
 
 def _type_of(value: Any) -> str:
@@ -104,8 +107,6 @@ def _type_of(value: Any) -> str:
 def _common_type(column: _Column, kinds: set[str]) -> str:
     if not column.is_attribute:
         return {_LABEL: "string", _CAPACITY: "int", _WEIGHT: "double"}[column]
-    if _is_reserved(column):
-        return "json"
     if kinds <= {"long", "large"}:
         return "long"
     if kinds <= {"long", "double"}:
@@ -113,10 +114,12 @@ def _common_type(column: _Column, kinds: set[str]) -> str:
     return kinds.pop() if len(kinds) == 1 else "json"
 
 
-def _is_reserved(column: _Column) -> bool:
+def _is_reserved(column: _Column, is_weighted: bool) -> bool:
     """Whether the attribute would come back as a label, a capacity or a weight."""
+    if not column.is_attribute:
+        return False
     if column.domain == "edge":
-        return words(column.name) in WEIGHT_NAMES
+        return words(column.name) == "weight" if is_weighted else is_weight_name(column.name)
     return column.domain == "node" and column.name.lower() in ("label", "name", "capacity")
 
 
