@@ -77,6 +77,10 @@ class GraphBuilder:
     def describe(self, vertex: int, said: Attributes, verbatim: Attributes | None = None) -> None:
         self._details.describe(vertex, said, self._options, verbatim)
 
+    def label(self, first: int, labels: list[str]) -> None:
+        """Label the vertices from `first` on, with text that is known to be storable."""
+        self._details.labels.update(enumerate(labels, first))
+
     def edge(
         self,
         u: int,

@@ -20,7 +20,6 @@ _LOOSELY_NAMED = ("metis", "pajek", "dimacs")
 _WRAPPERS = (*COMPRESSIONS, ".zip")
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|gexf|svg)\b", re.IGNORECASE)
 _POINTER = "version https://git-lfs"
-_DOT = re.compile(r"\s*(strict\s+)?(di)?graph\b[^\n{]{0,200}\s*\{\s", re.IGNORECASE)
 _GENERAL_EXTENSIONS = (".txt", ".xml", ".dat")
 
 
@@ -67,7 +66,7 @@ def open_as_format(
         binary.reading.format = chosen.name
         return chosen, binary
     text = Text(binary.chunks(), options.encoding, binary.reading)
-    text.reading.format = _text_format(text, extension, options, list(formats().values()))
+    text.reading.format = _text_format(text, extension, options)
     return formats()[text.reading.format], text
 
 
@@ -75,12 +74,12 @@ def _is_recognised(entry: Format, content: Binary | Text) -> bool:
     return entry.recognises is not None and entry.recognises(content)
 
 
-def _text_format(text: Text, extension: str, options: ImportOptions, among: list[Format]) -> str:
+def _text_format(text: Text, extension: str, options: ImportOptions) -> str:
     if text.is_all_head and not text.head.strip():
         raise NotAGraph("the file is empty; check that it was saved or downloaded in full")
     if options.format:
         return options.format
-    among = [entry for entry in among if not entry.is_binary]
+    among = [entry for entry in formats().values() if not entry.is_binary]
     named = next((entry for entry in among if entry is by_extension().get(extension)), None)
     is_table = options.delimiter or options.header is not None or options.source or options.target
     for entry in among:
@@ -100,15 +99,17 @@ def _text_format(text: Text, extension: str, options: ImportOptions, among: list
     return named.name if named else "edgelist"
 
 
-def check_is_graph(text: Text, extension: str, options: ImportOptions) -> None:
-    """For a file that merely lies in a folder: raise NotAGraph if no established format fits."""
-    established = [entry for entry in formats().values() if entry.is_established]
-    name = _text_format(text, extension, ImportOptions(delimiter=options.delimiter), established)
-    if _DOT.match(text.head):
-        raise NotAGraph("this is Graphviz DOT")
-    if name == "json" and not node_link.holds_graph(text):
+def passes_for_edges(text: Text) -> bool:
+    """Whether its first lines could also be read as two names and a weight."""
+    rows = [row.split() for row in _first_rows(text)]
+    return any(row[1:] for row in rows) and all(is_number(row[2]) for row in rows if row[2:])
+
+
+def check_is_graph(text: Text, own: Format, extension: str, options: ImportOptions) -> None:
+    """For a file that merely lies in a folder: raise NotAGraph if it plainly is something else."""
+    if own.name == "json" and not node_link.holds_graph(text):
         raise OtherData("JSON without nodes or edges")
-    if not formats()[name].is_table or options.source or options.target:
+    if not own.is_table or options.source or options.target:
         return
     rows = _first_rows(text)
     header = [cell.strip(' "').lower() for cell in re.split("[\t,;]", "".join(rows[:1]))]

@@ -7,12 +7,19 @@ from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
 from maodb.errors import FormatError
-from maodb.formats.detect import check_is_graph, established_format, open_as_format, split_name
+from maodb.formats.detect import (
+    check_is_graph,
+    established_format,
+    open_as_format,
+    passes_for_edges,
+    split_name,
+)
 from maodb.formats.diagnostics import NotAGraph, OtherData
 from maodb.formats.graphs import tudataset
 from maodb.formats.input.files import File
+from maodb.formats.input.text import Text
 from maodb.formats.options import ImportOptions
-from maodb.formats.registry import Format, by_extension
+from maodb.formats.registry import by_extension
 
 _DOCUMENT = re.compile(
     r"(readme|licen[cs]e|copying|changelog|makefile|requirements"
@@ -23,6 +30,7 @@ _OTHER_EXTENSIONS = re.compile(
     r"\.(md|rst|tex|bib|html?|pdf|svg|png|jpe?g|gif|docx?|py|pyc|ipynb|sh|bat|r|m|c|h|cpp|js|css"
     r"|sql|log|ya?ml|toml|ini|cfg|lock|md5|sha\d+|bak|tmp)"
 )
+_NO_GRAPH = "not a graph file"
 
 
 @dataclass(frozen=True)
@@ -80,41 +88,36 @@ def _classified(file: File, options: ImportOptions) -> Member | Skipped:
     is_document = not established_format(extension) and bool(
         _DOCUMENT.fullmatch(file.name.rpartition("/")[2]) or _OTHER_EXTENSIONS.fullmatch(extension)
     )
-    reason = "not a graph file" if is_document else _reason_to_skip(file, extension, options)
-    if reason is None:
+    if is_document and extension not in by_extension():
+        return Skipped(file.location, _NO_GRAPH)
+    if established_format(extension) not in (None, "json", "csv", "tsv"):
         return Member(file)
-    if not is_document or extension in by_extension():
-        own = _own_format(file, extension, options)
-        if own and not own.is_established and options.format in (None, own.name):
-            return Member(file, is_extra=True)
-    return Skipped(file.location, reason)
-
-
-def _reason_to_skip(file: File, extension: str, options: ImportOptions) -> str | None:
-    """Why none of the established formats would read it."""
-    named = established_format(extension)
-    if named not in (None, "json", "csv", "tsv"):
-        return None
     try:
-        with file.text(options.encoding) as text:
-            check_is_graph(text, extension, options)
+        return _by_content(file, extension, options, is_document)
     except NotAGraph as other:
         # A .csv file that is empty or binary was meant as a graph, and is broken.
-        is_plain = not named or isinstance(other, OtherData)
-        return str(other).partition(";")[0] if is_plain else None
+        if not established_format(extension) or isinstance(other, OtherData):
+            return Skipped(file.location, str(other).partition(";")[0])
     except (FormatError, OSError, MemoryError):
         pass  # reading it will report this
-    return None
+    return Member(file, is_extra=extension in by_extension() and not established_format(extension))
 
 
-def _own_format(file: File, extension: str, options: ImportOptions) -> Format | None:
-    try:
-        with file.binary() as binary:
-            return open_as_format(binary, extension, ImportOptions(encoding=options.encoding))[0]
-    except NotAGraph:
-        return None
-    except (FormatError, OSError, MemoryError):
-        return by_extension().get(extension)
+def _by_content(file: File, extension: str, options: ImportOptions, is_document: bool) -> Member:
+    unforced = ImportOptions(delimiter=options.delimiter, encoding=options.encoding)
+    with file.binary() as binary:
+        own, content = open_as_format(binary, extension, unforced)
+        if own.is_established or not isinstance(content, Text):
+            if is_document:
+                raise NotAGraph(_NO_GRAPH)
+            if isinstance(content, Text):
+                check_is_graph(content, own, extension, options)
+                return Member(file)
+        elif own.is_guess and passes_for_edges(content):
+            return Member(file)
+    if options.format not in (None, own.name):
+        raise OtherData(f"{own.name}, not {options.format}")
+    return Member(file, is_extra=True)
 
 
 def distinct_stems(members: list[Member]) -> list[str]:

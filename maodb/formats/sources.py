@@ -39,7 +39,7 @@ class Source:
     _member: Member
     _options: ImportOptions
     _place: Place
-    _vertices: SideTables | None
+    _beside: SideTables | None
     _settings: bytes
     _is_named: bool  # by the user, and not just found in a folder
     _has_company: bool  # of files that an established format reads
@@ -72,7 +72,7 @@ class Source:
         """Like `graphs`, but small plain graphs may come many at a time."""
         with located(self.location):
             try:
-                yield from name_graphs(self._read(), self._place, self._options, self._vertices)
+                yield from name_graphs(self._read(), self._place, self._options, self._beside)
             except Problem as problem:
                 if self._may_pass_over(problem):
                     raise PassedOver(self.location, problem) from None

@@ -19,7 +19,7 @@ class VertexDetails:
     """Sorts what is said of each vertex into its label, its capacity and the rest."""
 
     def __init__(self) -> None:
-        self._labels: dict[int, str] = {}
+        self.labels: dict[int, str] = {}
         self._capacities: dict[int, int] = {}
         self._attributes: dict[int, Attributes] = {}
 
@@ -42,7 +42,7 @@ class VertexDetails:
         if label_key in rest and not isinstance(rest[label_key], dict):
             label = rest.pop(label_key)
             if label not in (None, ""):
-                self._labels[vertex] = checked_text(as_text(label))
+                self.labels[vertex] = checked_text(as_text(label))
         if verbatim:
             rest.update(strict_json(verbatim))
         if rest:
@@ -51,9 +51,9 @@ class VertexDetails:
     def write_to(self, data: GraphData) -> None:
         """Lay these details over those that the graph has."""
         n = len(data.names)
-        if self._labels or data.labels:
+        if self.labels or data.labels:
             labels = _extended(data.labels, n)
-            data.labels = [self._labels.get(x, labels[x]) for x in range(n)]
+            data.labels = [self.labels.get(x, labels[x]) for x in range(n)]
         if self._attributes or data.vertex_attributes:
             attributes = data.vertex_attributes = _extended(data.vertex_attributes, n)
             for vertex, said in self._attributes.items():

@@ -9,7 +9,17 @@ from time import perf_counter
 
 from benchmarks.inputs.graphs import SEVEN_GRAPHS
 from benchmarks.machine import describe_machine
-from benchmarks.rows import cuts, decomposing, growth, lookups, pairs, questions, scaling, stored
+from benchmarks.rows import (
+    cuts,
+    decomposing,
+    graph_files,
+    growth,
+    lookups,
+    pairs,
+    questions,
+    scaling,
+    stored,
+)
 from benchmarks.settings import Disagreement, Settings, announce, attempting
 from benchmarks.tables import Table, duration
 
@@ -24,6 +34,7 @@ GROUPS: dict[str, Callable[[Settings], Iterator[Table]]] = {
     "edge-cut": cuts.edge_cut,
     "weighted-cut": cuts.weighted_cut,
     "vertex-cut": cuts.vertex_cut,
+    "graph-files": graph_files.graph_files,
     "huge": stored.huge,
     "startup": stored.startup,
     "tiny": stored.tiny,

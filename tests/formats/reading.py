@@ -29,3 +29,12 @@ def unordered(data):
 
 def has_note(data, words):
     return any(words in note for note in data.notes)
+
+
+def arcs_of(data):
+    """Like `edges_of`, for a directed graph: a one-way edge is `a>b`."""
+    listed = zip(edges_of(data), data.u, data.direction.one_way, strict=True)
+    return [
+        f"{data.names[u]}>{edge[len(data.names[u]) + 1 :]}" if is_one_way else edge
+        for edge, u, is_one_way in listed
+    ]

@@ -1,20 +1,20 @@
 """GML: nested lists of keys and values. Nodes are keyed on `id`."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from html.entities import html5
 from typing import Any
 
 from maodb.formats.builder import Found
 from maodb.formats.diagnostics import Problem, shown
 from maodb.formats.graphs.objects import Document, Element, build_documents
-from maodb.formats.graphs.runs import Hole, Run, RunFinder
+from maodb.formats.graphs.runs import Filling, Hole, Run, RunFinder
 from maodb.formats.input.text import Text
 from maodb.formats.limits import check_nesting
 from maodb.formats.options import ImportOptions
 from maodb.formats.registry import Format
 from maodb.formats.values import as_text
-from maodb.graph.data import Attributes
+from maodb.graph.data import MAX_NAME_BYTES, Attributes
 
 _GAP = r"\s*+(?:#[^\n]*+\s*+)*+"
 _KEY = r'[^\W\d][^\s\[\]"]*+'
@@ -31,9 +31,9 @@ _ENTITY = re.compile(r"&(?:#([0-9]{1,7})|#[xX]([0-9a-fA-F]{1,6})|(\w{1,32}));")
 _STRUCTURE = frozenset(["graph", "node", "edge", "id", "source", "target", "directed"])
 _IDS = {"node": ("id",), "edge": ("source", "target")}
 # For a run: what needs no decoding, and an id that is its own name.
-_PLAIN_TEXT = r'[^"&\n]*+'
-_PLAIN_NUMBER = r"[-+]?[0-9.][-+0-9.eE]{0,28}+"
-_PLAIN_IDS = {"text": r'[^"&\n]{1,250}+', "whole": r"-?[1-9][0-9]{0,17}+|0"}
+_PLAIN_TEXT = Filling(rb'[^"&\n]', MAX_NAME_BYTES)
+_PLAIN_NUMBER = Filling(rb"[-+0-9.eE]", 30)
+_PLAIN_IDS = {"text": _PLAIN_TEXT, "whole": Filling(rb"[0-9]", 18, alone=b"0")}
 
 
 class _List(dict[str, Any]):
@@ -74,7 +74,7 @@ def looks_like_gml(text: Text) -> bool:
 
 
 def read_gml(text: Text, options: ImportOptions) -> Iterator[Found]:
-    top = _Parser(text.whole()).parse()
+    top = _Parser(b"".join(block for _, block in text.blocks())).parse()
     graphs = top.lists("graph")
     if not graphs:
         raise Problem("there is no `graph [ ... ]`; check the file, or name another --format", 1)
@@ -96,9 +96,10 @@ def _document(graph: _List, outside: Attributes) -> Document:
 
 
 class _Parser:
-    def __init__(self, content: str) -> None:
-        self._content = content
+    def __init__(self, block: bytes) -> None:
+        self._block, self._content = block, block.decode()
         self._line, self._counted_to = 1, 0
+        self._in_step = 0, 0  # a place in the text, and the same place in its bytes
         self._runs = RunFinder()
         self._next_try = self._runs.rest
 
@@ -161,28 +162,41 @@ class _Parser:
                 self._line_at(entry.end()),
             )
 
+    def _byte_at(self, position: int) -> int:
+        """Positions must be asked for in order."""
+        earlier, byte = self._in_step
+        self._in_step = position, byte + len(self._content[earlier:position].encode())
+        return self._in_step[1]
+
     def _read_run(self, graph: _List, kind: str, model: _List, start: int, end: int) -> int:
         _, *entries, _, _ = _ENTRY.finditer(self._content, start, end)  # between its brackets
-        holes = [hole for entry in entries if (hole := _hole(entry, _IDS[kind]))]
+        first = self._byte_at(start)
+        holes = [hole for entry in entries if (hole := _hole(entry, _IDS[kind], self._byte_at))]
         if len(holes) < len(entries) or [entry["key"] for entry in entries] != list(model):
             holes = []
-        run, end = self._runs.follow(self._content, start, end, model.element(kind), holes)
+        after = self._byte_at(end)
+        run, last = self._runs.follow(self._block, first, after, model.element(kind), holes)
         if run:
             graph.add(kind, run)
+            end += len(self._block[after:last].decode())
+            self._line = self._line_at(self._in_step[0]) + run.height * len(run)
+            self._counted_to = end
+            self._in_step = end, last
         self._next_try = end + self._runs.rest
         return end
 
 
-def _hole(entry: re.Match[str], ids: tuple[str, ...]) -> Hole | None:
+def _hole(entry: re.Match[str], ids: tuple[str, ...], byte_at: Callable[[int], int]) -> Hole | None:
     key, kind = entry["key"], entry.lastgroup or ""
     if kind not in ("text", "whole", "word") or "\n" in entry[kind]:
         return None
+    span = byte_at(entry.start(kind)), byte_at(entry.end(kind))
     if key in ids:
-        pattern = _PLAIN_IDS.get(kind)
-        return Hole(*entry.span(kind), pattern, ids.index(key)) if pattern else None
+        filling = _PLAIN_IDS.get(kind)
+        return Hole(*span, filling, ids.index(key)) if filling else None
     if kind == "text":
-        return Hole(*entry.span(kind), _PLAIN_TEXT, key)
-    return Hole(*entry.span(kind), _PLAIN_NUMBER, key, _number)
+        return Hole(*span, _PLAIN_TEXT, key)
+    return Hole(*span, _PLAIN_NUMBER, key, _number)
 
 
 def _number(word: str) -> float | str:

@@ -10,26 +10,30 @@ from maodb.formats.builder import Found
 from maodb.formats.diagnostics import Problem
 from maodb.formats.graphs.node_link import parse_json
 from maodb.formats.graphs.objects import Document, Element, build_documents
-from maodb.formats.graphs.runs import Hole, RunFinder
+from maodb.formats.graphs.runs import Filling, Hole, RunFinder
 from maodb.formats.graphs.xml_reader import BOOLEANS, XmlReader, required
 from maodb.formats.input.text import Text
 from maodb.formats.options import ImportOptions
 from maodb.formats.registry import Format
-from maodb.graph.data import Attributes
+from maodb.graph.data import MAX_NAME_BYTES, Attributes
 
 # Marks a key whose values are JSON, and are attributes whatever the key is called.
 JSON_MARK = "maodb:json"
 
 _ROOT = re.compile(r"<([\w.-]+:)?graphml[\s>/]")
-_ATTRIBUTE = r'([\w:.-]++)="([^"<&\n]*+)"'
-_DATA = r'<data key="([^"<&]*+)">([^<&\n]*+)</data>'
+_ATTRIBUTE = re.compile(rb'([\w:.-]++)="([^"<&\n]*+)"')
+_DATA = re.compile(rb'<data key="([^"<&]*+)">([^<&\n]*+)</data>')
 _PLAIN_ELEMENT = re.compile(
-    rf"<(?P<tag>node|edge)(?P<attributes>(?:\s++{_ATTRIBUTE})++)\s*+"
-    rf"(?:/>|>(?:\s*+{_DATA})*+\s*+</(?P=tag)>)\s*+"
+    rb"<(?P<tag>node|edge)(?P<attributes>(?:\s++%b)++)\s*+(?:/>|>(?:\s*+%b)*+\s*+</(?P=tag)>)\s*+"
+    % (_ATTRIBUTE.pattern, _DATA.pattern)
 )
-# What XML gives back as it stands. So short an id is within the limit on names.
-_PLAIN_ID = r'[^"<&\x00-\x1f]{1,250}+'
-_PLAIN_TEXT = r"[^<>&\x00-\x1f]*+"
+_FIELDS: dict[bytes, dict[bytes, str | int]] = {
+    b"node": {b"id": 0},
+    b"edge": {b"source": 0, b"target": 1, b"id": "id"},
+}
+# What XML gives back as it stands.
+_PLAIN_ID = Filling(rb'[^"<&\x00-\x1f]', MAX_NAME_BYTES)
+_PLAIN_TEXT = Filling(rb"[^<>&\x00-\x1f]", 10_000)
 
 
 @dataclass(slots=True)
@@ -90,31 +94,30 @@ class _Reader(XmlReader):
             self._runs = None
 
     def read_block(self, block: bytes) -> None:
-        text, position = block.decode(), 0
-        while self._runs and (plain := _PLAIN_ELEMENT.search(text, position + self._runs.rest)):
-            self.feed(text[position : plain.start()].encode())
+        position = 0
+        while self._runs and (plain := _PLAIN_ELEMENT.search(block, position + self._runs.rest)):
+            self.feed(block[position : plain.start()])
             expected = self.bytes_fed
-            self.feed(plain[0].encode())
+            self.feed(plain[0])
             position = plain.end()
             # Only expat can tell an element from the same text in a comment or a value.
             if self._runs and self._latest[0] == expected and self.tags[-1:] == ["graph"]:
                 position = self._read_run(self._runs, plain, self._latest[1])
-        self.feed(text[position:].encode())
+        self.feed(block[position:])
 
-    def _read_run(self, runs: RunFinder, plain: re.Match[str], model: Element) -> int:
-        is_node = plain["tag"] == "node"
-        fields: dict[str, str | int] = (
-            {"id": 0} if is_node else {"source": 0, "target": 1, "id": "id"}
-        )
+    def _read_run(self, runs: RunFinder, plain: re.Match[bytes], model: Element) -> int:
+        block, fields, is_node = plain.string, _FIELDS[plain["tag"]], plain["tag"] == b"node"
         holes = [
             Hole(*found.span(2), _PLAIN_ID, fields[found[1]])
-            for found in re.compile(_ATTRIBUTE).finditer(plain.string, *plain.span("attributes"))
+            for found in _ATTRIBUTE.finditer(block, *plain.span("attributes"))
             if found[1] in fields
         ]
-        for found in re.compile(_DATA).finditer(plain.string, *plain.span()):
-            key = self._keys.get(found[1]) or Key(found[1])
-            holes.append(Hole(*found.span(2), _PLAIN_TEXT, key.name, key.value))
-        run, end = runs.follow(plain.string, *plain.span(), model, [] if model.verbatim else holes)
+        for found in _DATA.finditer(block, *plain.span()):
+            key = self._keys.get(found[1].decode()) or Key(found[1].decode())
+            convert = None if key.kind == "string" else key.value
+            holes.append(Hole(*found.span(2), _PLAIN_TEXT, key.name, convert))
+        is_plain = not model.verbatim and all(hole.field in (0, 1, *model.said) for hole in holes)
+        run, end = runs.follow(block, *plain.span(), model, holes if is_plain else [])
         if run:
             (self.documents[-1].nodes if is_node else self.documents[-1].edges).append(run)
             self.lines_skipped += run.height * len(run)

@@ -18,12 +18,19 @@ _START = re.compile(r'\s*(\[\s*)?\{\s*("(?:[^"\\\n]|\\.)*+"\s*:|\}\s*\Z)')
 _GRAPH_KEY = re.compile(r'"(nodes|links|edges)"\s*:\s*[\[{]')
 _BY_PLACE = "nodelink1"
 _PLACES_NOTE = "read the ends of the edges as places in the list of nodes, from 0"
+FEATURE = re.compile(r'"type"\s*+:\s*+"Feature(?:Collection)?"')
 _BLANK = re.compile(r"\s*")
 _DECODER = json.JSONDecoder(strict=False)
 
 
 def looks_like_json(text: Text) -> bool:
-    return bool(_START.match(text.head))
+    return bool(_START.match(text.head)) and not _is_map(text)
+
+
+def _is_map(text: Text) -> bool:
+    """GeoJSON, unless its features are the attributes of a graph's nodes or edges."""
+    feature, lists = FEATURE.search(text.head), _GRAPH_KEY.search(text.head)
+    return feature is not None and (lists is None or feature.start() < lists.start())
 
 
 def holds_graph(text: Text) -> bool:
@@ -60,12 +67,17 @@ def _skip_blanks(content: str, start: int) -> int:
     return blanks.end() if blanks else start
 
 
-def read_node_link(text: Text, options: ImportOptions) -> Iterator[Found]:
-    content = text.whole()
-    graphs: list[Any] = []
+def json_values(content: str) -> Iterator[Any]:
+    """One value, or several in a row."""
     position = 0
     while position < len(content):
         value, position = _decode(content, position)
+        yield value
+
+
+def read_node_link(text: Text, options: ImportOptions) -> Iterator[Found]:
+    graphs: list[Any] = []
+    for value in json_values(text.whole()):
         if isinstance(value, dict) and isinstance(value.get("graphs"), list):
             value = value["graphs"]
         graphs += value if isinstance(value, list) else [value]

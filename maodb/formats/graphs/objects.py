@@ -1,10 +1,9 @@
 """Builds a graph from lists of node and edge objects, as most graph formats have them."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import count
-from typing import Any
+from itertools import count, groupby
 
 import numpy as np
 
@@ -15,9 +14,14 @@ from maodb.formats.graphs.runs import Run
 from maodb.formats.input.text import Text
 from maodb.formats.limits import checked_name
 from maodb.formats.options import ImportOptions
+from maodb.formats.tables.column_cells import Texts, Values
+from maodb.formats.tables.tokenise import NameTable
 from maodb.formats.tables.weights import weight_column
-from maodb.formats.values import strict_json, to_weight
+from maodb.formats.values import as_text, is_number, strict_json, to_weight
+from maodb.graph.attributes import AttributeColumns
 from maodb.graph.data import Attributes, GraphData
+
+_MOST_COLUMNS = 32
 
 
 @dataclass(slots=True)
@@ -58,37 +62,34 @@ class _Assembly:
     def __init__(self, document: Document, options: ImportOptions, text: Text) -> None:
         self._document = document
         self._file_notes = text.notes
-        self._builder = GraphBuilder(options, "keep")
-        self._builder.attributes = document.attributes
+        self._builder = builder = GraphBuilder(options, "keep")
         self._vertices: dict[str, int] = {}
+        self._numbers: NameTable | None = None  # the same, for runs
         samples: Attributes = {}
         for edge in document.edges:
             samples.update(_said(edge))
-        self._builder.columns = keys = list(samples)
+        keys = list(samples)
         self._weight: str | None = None
         if document.edges and (document.is_weighted or options.weight):
-            column = weight_column(keys, options, "edge attribute", self._builder.notes)
+            numeric = [is_number(as_text(samples[key])) for key in keys]
+            kind = "edge attribute"
+            column = weight_column(keys, options, kind, builder.notes, numeric.__getitem__)
             self._weight = None if column is None else keys[column]
-        text.reading.weight = self._weight
-        text.reading.other_columns = [key for key in keys if key != self._weight]
+        self._others = [key for key in keys if key != self._weight]
+        self._by_column = _is_regular(document.edges, self._others)
+        builder.attributes, builder.columns = document.attributes, keys
+        text.reading.weight, text.reading.other_columns = self._weight, self._others
 
     def finish(self) -> GraphData:
-        document = self._document
-        for items, add_run, add in (
-            (document.nodes, self._add_nodes, self._add_node),
-            (document.edges, self._add_edges, self._add_edge),
-        ):
-            for item in items:
-                if isinstance(item, Run) and add_run(item):
-                    continue
-                for element in item.elements() if isinstance(item, Run) else (item,):
-                    try:
-                        add(element)
-                    except Problem as problem:
-                        raise problem.at(element.line) from None
+        document, builder = self._document, self._builder
+        _add_all(document.nodes, self._add_nodes, self._add_node)
+        _add_all(document.edges, self._add_edges, self._add_edge)
+        if self._by_column and self._others:
+            columns = {key: _json_lines(document.edges, key) for key in self._others}
+            builder.described = AttributeColumns(columns, len(builder.u))
         if document.two_way_if_alone is not None:
-            self._builder.two_way_if_alone = np.array(document.two_way_if_alone, np.bool_)
-        return self._builder.finish(self._file_notes, document.notes)
+            builder.two_way_if_alone = np.array(document.two_way_if_alone, np.bool_)
+        return builder.finish(self._file_notes, document.notes)
 
     def _add_node(self, node: Element) -> None:
         name = node.ids[0]
@@ -100,18 +101,17 @@ class _Assembly:
             self._builder.describe(vertex, node.said, node.verbatim)
 
     def _add_nodes(self, run: Run) -> bool:
+        keys = list(run.model.said)
+        if keys not in ([], ["label"], ["name"]) or run.converters or keys != list(run.texts):
+            return False
         first = len(self._vertices)
-        added = dict(zip(run.ids[0], count(first)))
+        added = dict(zip(run.ids[0].values(), count(first)))
         if len(added) < len(run) or not self._vertices.keys().isdisjoint(added.keys()):
             return False
-        try:
-            for vertex, said in enumerate(run.attributes(list(run.model.said)), first):
-                if said:
-                    self._builder.describe(vertex, said)
-        except Problem:
-            return False
         self._vertices |= added
-        self._builder.names += run.ids[0]
+        self._builder.names += added
+        for key in keys:
+            self._builder.label(first, run.values(key))
         return True
 
     def _add_edge(self, edge: Element) -> None:
@@ -121,28 +121,56 @@ class _Assembly:
         said = edge.said.copy()  # it may be the model of a run
         weight = math.nan if self._weight is None else to_weight(said.pop(self._weight, None))
         attributes = strict_json(said | (edge.verbatim or {}))
-        source, target = edge.ids
-        u, v = self._vertices[source], self._vertices[target]
-        self._builder.edge(u, v, weight, attributes, edge.is_arc)
+        u, v = self._vertices[edge.ids[0]], self._vertices[edge.ids[1]]
+        self._builder.edge(u, v, weight, None if self._by_column else attributes, edge.is_arc)
 
     def _add_edges(self, run: Run) -> bool:
-        try:
-            u, v = (np.fromiter(map(self._vertices.__getitem__, ids), np.int32) for ids in run.ids)
-            weights = self._weights_of(run)
-        except (KeyError, ValueError):
+        if not self._by_column:
             return False
-        if keys := [key for key in run.model.said if key != self._weight]:
-            described = map(strict_json, run.attributes(keys))
-            self._builder.edge_attributes.update(enumerate(described, len(self._builder.u)))
+        if self._numbers is None:
+            self._numbers, names = NameTable(), Texts.of(self._builder.names)
+            self._numbers.number_all(names.block, names.spans)
+        u, v = (self._numbers.number_all(ids.block, ids.spans) for ids in run.ids)
+        weights = None
+        if self._weight in run.texts:
+            weights, unread = run.texts[self._weight].plain_numbers(".")
+            if len(unread):
+                return False
+        if max(u.max(), v.max()) >= len(self._vertices):
+            return False
+        if weights is None and self._weight in run.model.said:  # a default, as the model had it
+            weights = np.full(len(run), to_weight(run.model.said[self._weight]))
         self._builder.edges(u, v, weights, np.full(len(run), run.model.is_arc))
         return True
 
-    def _weights_of(self, run: Run) -> Any:
-        if self._weight is None:
-            return None
-        texts = run.texts.get(self._weight)
-        if texts is None:
-            return np.full(len(run), to_weight(run.model.said.get(self._weight)))
-        if "_" in "".join(texts):  # Python would take 1_0 for ten
-            raise ValueError(self._weight)
-        return np.fromiter(map(float, texts), np.float64)
+
+def _add_all(
+    items: list[Element | Run], add_run: Callable[[Run], bool], add: Callable[[Element], None]
+) -> None:
+    for item in items:
+        if isinstance(item, Run) and add_run(item):
+            continue
+        for element in item.elements() if isinstance(item, Run) else (item,):
+            try:
+                add(element)
+            except Problem as problem:
+                raise problem.at(element.line) from None
+
+
+def _is_regular(edges: list[Element | Run], keys: list[str]) -> bool:
+    """Whether the edges' attributes are best kept by column."""
+    singles = [edge for edge in edges if isinstance(edge, Element)]
+    n_in_runs = sum(len(edge) for edge in edges if isinstance(edge, Run))
+    is_plain = len(keys) <= _MOST_COLUMNS and not any(edge.verbatim for edge in singles)
+    return is_plain and n_in_runs > len(singles)
+
+
+def _json_lines(edges: list[Element | Run], key: str) -> bytes:
+    pieces = []
+    for _, alike in groupby(edges, type):
+        items = list(alike)
+        pieces += [run.cells(key) for run in items if isinstance(run, Run)]
+        pieces.append(
+            Values.of([edge.said.get(key) for edge in items if isinstance(edge, Element)])
+        )
+    return b"".join(cells.json_lines() for cells in pieces)

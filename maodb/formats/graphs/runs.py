@@ -6,17 +6,21 @@ parser goes on by itself.
 """
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from maodb.formats.graphs.repeats import ALLOWED, ALONE, match_repeats
+from maodb.formats.tables.column_cells import Cells, Texts, Values
 from maodb.graph.data import Attributes
 
-_FIRST_WINDOW = 1 << 12
-_LAST_WINDOW = 1 << 18
-_LONGEST_MODEL = 1 << 11
-_WORTHWHILE = 200  # elements, to pay for making the pattern
-_LONGEST_REST = 1 << 20
+_LONGEST_MODEL = 1 << 12
+_LONGEST_RUN = 1 << 15
+_WORTHWHILE = 50  # elements, to pay for making the pattern
+_FIRST_REST = 1 << 12
+_LONGEST_REST = 1 << 18
 
 
 @dataclass(slots=True)
@@ -30,14 +34,24 @@ class Element:
     verbatim: Attributes | None = None  # attributes that are never a label, weight or capacity
 
 
+class Filling:
+    """What a hole takes: up to `longest` bytes of a class such as `[0-9]`."""
+
+    def __init__(self, allowed: bytes, longest: int, alone: bytes = b"") -> None:
+        self.longest = longest
+        self.alphabet = np.zeros(256, np.uint8)
+        self.alphabet[list(b"".join(re.findall(allowed, bytes(range(256)))))] = ALLOWED
+        self.alphabet[list(alone)] = ALONE
+
+
 class Hole(NamedTuple):
     """Where a value stands in the model. `field` is an attribute, or the place among the ids."""
 
     start: int
     end: int
-    pattern: str
+    filling: Filling
     field: str | int
-    convert: Callable[[str], Any] = str
+    convert: Callable[[str], Any] | None = None  # None for text
 
 
 @dataclass(slots=True)
@@ -45,76 +59,61 @@ class Run:
     """Elements that differ from `model` only in their ids and in the attributes of `texts`."""
 
     model: Element
-    ids: list[list[str]]
-    texts: dict[str, list[str]]
+    ids: list[Texts]
+    texts: dict[str, Texts]
     converters: dict[str, Callable[[str], Any]]
     height: int  # of each, in lines
 
     def __len__(self) -> int:
         return len(self.ids[0])
 
-    def attributes(self, keys: Sequence[str]) -> Iterator[Attributes]:
-        columns = [
-            map(self.converters[key], self.texts[key])
-            if key in self.texts
-            else [self.model.said[key]] * len(self)
-            for key in keys
-        ]
-        rows: Iterable[Sequence[Any]] = zip(*columns, strict=True) if keys else [()] * len(self)
-        return (dict(zip(keys, row, strict=True)) for row in rows)
+    def values(self, key: str) -> list[Any]:
+        if key not in self.texts:
+            return [self.model.said.get(key)] * len(self)
+        texts = self.texts[key].values()
+        return list(map(self.converters[key], texts)) if key in self.converters else texts
+
+    def cells(self, key: str) -> Cells:
+        is_text = key in self.texts and key not in self.converters
+        return self.texts[key] if is_text else Values.of(self.values(key))
 
     def elements(self) -> Iterator[Element]:
-        model = self.model
-        rows = zip(zip(*self.ids, strict=True), self.attributes(list(model.said)), strict=True)
-        for number, (ids, said) in enumerate(rows, 1):
-            yield Element(ids, said, (model.line or 0) + number * self.height, model.is_arc)
+        model, width = self.model, len(self.ids)
+        columns = [*(ids.values() for ids in self.ids), *map(self.values, model.said)]
+        for number, row in enumerate(zip(*columns, strict=True), 1):
+            said = dict(zip(model.said, row[width:], strict=True))
+            yield Element(row[:width], said, (model.line or 0) + number * self.height, model.is_arc)
 
 
 class RunFinder:
     """Tries less often the less it finds, so that an irregular file loses next to nothing."""
 
     def __init__(self) -> None:
-        self.rest = _FIRST_WINDOW  # characters to leave to the parser before the next try
+        self.rest = _FIRST_REST  # how much to leave to the parser before the next try
 
     def follow(
-        self, text: str, start: int, end: int, model: Element, holes: list[Hole]
+        self, block: bytes, start: int, end: int, model: Element, holes: list[Hole]
     ) -> tuple[Run | None, int]:
-        """Return the elements after the model `text[start:end]`, and where they end."""
-        columns: list[list[str]] = [[] for _ in holes]
-        height = text.count("\n", start, end)
-        if holes and end - start <= _LONGEST_MODEL:
-            end = _match_all(_pattern(text, start, end, holes), text, end, columns)
-        count = len(columns[0]) if holes else 0
-        self.rest = 0 if count >= _WORTHWHILE else min(2 * self.rest + 1000, _LONGEST_REST)
-        if not count:
+        """Return the elements after the model `block[start:end]`, and where they end."""
+        self.rest = min(2 * self.rest + 500, _LONGEST_REST)
+        if not holes or end - start > _LONGEST_MODEL:
             return None, end
-        found = {hole.field: column for hole, column in zip(holes, columns, strict=True)}
-        ids = [found.pop(place) for place in range(len(model.ids))]
-        texts = {str(key): column for key, column in found.items()}
-        converters = {str(hole.field): hole.convert for hole in holes if hole.field in texts}
-        return Run(model, ids, texts, converters, height), end
-
-
-def _pattern(text: str, start: int, end: int, holes: list[Hole]) -> re.Pattern[str]:
-    """One element, or else all the rest."""
-    pieces = []
-    for hole in holes:
-        pieces.append(f"{re.escape(text[start : hole.start])}({hole.pattern})")
-        start = hole.end
-    return re.compile(f"{''.join(pieces)}{re.escape(text[start:end])}|(.+)", re.DOTALL)
-
-
-def _match_all(pattern: re.Pattern[str], text: str, start: int, columns: list[list[str]]) -> int:
-    window, stride = _FIRST_WINDOW, len(columns) + 2
-    while True:
-        part = text[start : start + window]
-        groups = pattern.split(part)
-        rest = groups[-2] or "" if part else ""
-        if rest:
-            del groups[-stride:]
-        for place, column in enumerate(columns, 1):
-            column += groups[place::stride]
-        start += len(part) - len(rest)
-        if len(rest) == len(part) or len(rest) > _FIRST_WINDOW:
-            return start
-        window = min(4 * window, _LAST_WINDOW)
+        cuts = [start, *(place for hole in holes for place in hole[:2]), end]
+        spans, size = match_repeats(
+            block,
+            end,
+            [block[a:b] for a, b in zip(cuts[::2], cuts[1::2], strict=True)],
+            np.stack([hole.filling.alphabet for hole in holes]),
+            np.array([hole.filling.longest for hole in holes], np.int32),
+            _LONGEST_RUN // max(1, len(holes) // 8),
+        )
+        if spans.shape[1] >= _WORTHWHILE:
+            self.rest = 0
+        if not size:
+            return None, end
+        own = block[end : end + size]
+        last = {hole.field: (hole, Texts(own, x)) for hole, x in zip(holes, spans, strict=True)}
+        ids = [last.pop(place)[1] for place in range(len(model.ids))]
+        texts = {str(key): column for key, (_, column) in last.items()}
+        converters = {str(key): hole.convert for key, (hole, _) in last.items() if hole.convert}
+        return Run(model, ids, texts, converters, block.count(b"\n", start, end)), end + size

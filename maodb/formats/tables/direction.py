@@ -67,19 +67,23 @@ def declared_arcs(rows: EdgeRows, notes: Notes) -> EdgeRows:
     return rows
 
 
+def tells_direction(name: str) -> bool:
+    return _glued(name) in (*_ONE_WAY_NAMES, *_DIRECTED_NAMES, *_TWO_WAY_NAMES)
+
+
 def _said_ways(described: AttributeColumns) -> Any:
     for name in described.names():
         glued = _glued(name)
-        if glued in (*_ONE_WAY_NAMES, *_DIRECTED_NAMES, *_TWO_WAY_NAMES):
-            return _ways(name, described.values(name))
+        if tells_direction(name):
+            return ways_of(name, described.values(name))
         if glued in ("type", "direction"):  # as Gephi writes them
             first = {cell_text(x).lower() for x in described[:_PROFILED].values(name)}
             if first <= {"directed", "undirected", "mutual"}:
-                return _ways(name, described.values(name))
+                return ways_of(name, described.values(name))
     return None
 
 
-def _ways(name: str, values: list[Any]) -> Any:
+def ways_of(name: str, values: list[Any]) -> Any:
     cells = [value if isinstance(value, str) else cell_text(value) for value in values]
     said = {cell: cell.strip().lower() for cell in set(cells)}
     meanings = _LETTERS if "b" in said.values() and {*said.values()} <= {*_LETTERS, ""} else _WAYS
