@@ -1,6 +1,6 @@
 """The commands that ask one question of one graph."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -18,22 +18,49 @@ from maodb.cli.options import (
     open_database,
     switch,
 )
-from maodb.cli.output import print_json, say
-from maodb.cli.wording import cut_in_words, print_answer, vertex_list
+from maodb.cli.output import note, print_json, say
+from maodb.cli.route_wording import print_routes, warnings
+from maodb.cli.wording import AS_TWO_WAY, cut_in_words, print_answer, vertex_list
 from maodb.plurals import counted
 
 if TYPE_CHECKING:
     from maodb import Answer, Connectivity, StoredGraph
 
 _SETS_SHOWN = 200
+_MEGABYTE = 10**6
+_LARGE_CERTIFICATES = 100 * _MEGABYTE
 Source = Annotated[str, typer.Argument(metavar="SOURCE", help="A vertex's name or unique label.")]
+Target = Annotated[str, typer.Argument(metavar="TARGET", help="Another vertex.")]
+Avoid = Annotated[
+    list[str] | None,
+    typer.Option("--avoid", metavar="V", help="Answer as if this vertex were out; repeat it."),
+]
+AvoidEdges = Annotated[
+    list[int] | None,
+    typer.Option("--avoid-edge", metavar="E", help="The same for an edge, given by its number."),
+]
+
+
+def _avoiding(avoid: list[str] | None, avoid_edges: list[int] | None) -> dict[str, Any]:
+    return {"avoid": avoid or (), "avoid_edges": avoid_edges or ()}
+
+
+def _note_clashes(graph: "StoredGraph", vertices: Iterable[str]) -> None:
+    for clash in graph._backing.names.clashes(vertices):
+        note(clash)
 
 
 def _ask(
-    db: str | None, name: str, as_json: bool, ask: Callable[["StoredGraph"], "Answer"]
+    db: str | None,
+    name: str,
+    as_json: bool,
+    vertices: list[str],
+    ask: Callable[["StoredGraph"], "Answer"],
 ) -> None:
+    """`vertices` are those that the question names, as they were typed."""
     with open_database(db) as database:
         graph = database.graph(name)
+        _note_clashes(graph, vertices)
         answer = ask(graph)
         if as_json:
             print_json(answer.to_dict())
@@ -46,15 +73,58 @@ def _ask(
 def paths(
     graph: GraphName,
     source: Source,
-    target: Annotated[str, typer.Argument(metavar="TARGET", help="Another vertex.")],
+    target: Target,
     k: K = None,
     disjoint: DisjointOption = Disjoint.vertex,
     shortest: Shortest = False,
+    avoid: Avoid = None,
+    avoid_edges: AvoidEdges = None,
     db: Db = None,
     as_json: Json = False,
 ) -> None:
     """Find disjoint paths between two vertices, and the cut that allows no more."""
-    _ask(db, graph, as_json, lambda g: g.paths(source, target, k, disjoint.value, shortest))
+    question = source, target, k, disjoint.value, shortest
+    named, avoiding = [source, target, *(avoid or ())], _avoiding(avoid, avoid_edges)
+    _ask(db, graph, as_json, named, lambda g: g.paths(*question, **avoiding))
+
+
+def routes(
+    graph: GraphName,
+    source: Source,
+    target: Target,
+    k: Annotated[int, typer.Option("-k", metavar="K", help="How many routes.")] = 2,
+    disjoint: DisjointOption = Disjoint.vertex,
+    no_risks: Annotated[bool, switch("--no-risks", help="Leave the risk groups aside.")] = False,
+    effort: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", help="The most steps of the search among risk groups. Default: 100000."
+        ),
+    ] = None,
+    avoid: Avoid = None,
+    avoid_edges: AvoidEdges = None,
+    db: Db = None,
+    as_json: Json = False,
+) -> None:
+    """Find the K routes that share the least, even where disjoint ones do not exist.
+
+    They share the fewest edges, then the fewest vertices, then the fewest risk groups, and then
+    cost the least. The exit status is 3 if they share anything, or if there is no route.
+    """
+    with open_database(db) as database:
+        stored = database.graph(graph)
+        _note_clashes(stored, [source, target, *(avoid or ())])
+        answer = stored.routes(
+            source, target, k, disjoint.value, not no_risks, effort, **_avoiding(avoid, avoid_edges)
+        )
+        if as_json:
+            print_json(answer.to_dict())
+            for warning in warnings(answer):
+                note(warning)
+        else:
+            print_routes(stored, answer, heeds_risks=not no_risks)
+    if answer.sharing or not answer.paths:
+        raise typer.Exit(TOO_FEW_PATHS)
 
 
 def fan(
@@ -63,11 +133,14 @@ def fan(
     targets: Annotated[list[str], typer.Argument(metavar="TARGET", help="The other ends.")],
     k: K = None,
     shortest: Shortest = False,
+    avoid: Avoid = None,
+    avoid_edges: AvoidEdges = None,
     db: Db = None,
     as_json: Json = False,
 ) -> None:
     """Find paths from one vertex to several others that share only the source."""
-    _ask(db, graph, as_json, lambda g: g.fan(source, targets, k, shortest))
+    named, avoiding = [source, *targets, *(avoid or ())], _avoiding(avoid, avoid_edges)
+    _ask(db, graph, as_json, named, lambda g: g.fan(source, targets, k, shortest, **avoiding))
 
 
 def link(
@@ -76,11 +149,14 @@ def link(
     targets: Annotated[list[str], typer.Option("--to", metavar="V", help="A target; repeat it.")],
     k: K = None,
     shortest: Shortest = False,
+    avoid: Avoid = None,
+    avoid_edges: AvoidEdges = None,
     db: Db = None,
     as_json: Json = False,
 ) -> None:
     """Find paths from one set of vertices to another that share nothing."""
-    _ask(db, graph, as_json, lambda g: g.link(sources, targets, k, shortest))
+    named, avoiding = [*sources, *targets, *(avoid or ())], _avoiding(avoid, avoid_edges)
+    _ask(db, graph, as_json, named, lambda g: g.link(sources, targets, k, shortest, **avoiding))
 
 
 def loose_ends(
@@ -94,7 +170,7 @@ def loose_ends(
     as_json: Json = False,
 ) -> None:
     """Find disjoint paths from a vertex to the roots of its first K trees."""
-    _ask(db, graph, as_json, lambda g: g.loose_ends(source, k))
+    _ask(db, graph, as_json, [source], lambda g: g.loose_ends(source, k))
 
 
 def sets(
@@ -112,6 +188,8 @@ def sets(
     with open_database(db) as database:
         stored = database.graph(graph)
         found = stored.connected_sets(k)
+        if stored.directed:
+            caveat += f" They ignore direction: {AS_TWO_WAY}."
         if as_json:
             print_json({"graph": stored.name, "k": k, "sets": found, "note": caveat})
             return
@@ -138,41 +216,68 @@ def connectivity(
     db: Db = None,
     as_json: Json = False,
 ) -> None:
-    """Show the fewest vertices, and the fewest edges, that disconnect a graph."""
+    """Show the fewest vertices, and the fewest edges, that disconnect a graph.
+
+    In a directed graph they are the fewest after which some vertex cannot reach another.
+    """
     with open_database(db) as database:
         stored = database.graph(graph)
         lightest = stored.edge_connectivity(weighted=True) if weighted else None
-        by_vertices, by_edges = stored.vertex_connectivity(), stored.edge_connectivity()
+        found = {"vertex": stored.vertex_connectivity(), "edge": stored.edge_connectivity()}
+        if lightest is not None:
+            found["weighted"] = lightest
         if certify:
+            _warn_of_large_certificates(stored, found)
             stored.certify()
         if as_json:
             facts: dict[str, Any] = {"graph": stored.name}
-            for name, found in (
-                ("vertex", by_vertices),
-                ("edge", by_edges),
-                ("weighted", lightest),
-            ):
-                if found is not None:
-                    facts[f"{name}_connectivity"] = found.value
-                    facts[f"{name}_cut"] = found.cut and asdict(found.cut)
+            for measure, least in found.items():
+                facts[f"{measure}_connectivity"] = least.value
+                facts[f"{measure}_cut"] = least.cut and asdict(least.cut)
             print_json(facts)
             return
-        say(f"Connectivity of {stored.name}", bold=True)
-        say(f"  Vertex connectivity {_in_words(stored, by_vertices)}")
-        say(f"  Edge connectivity {_in_words(stored, by_edges)}")
-        if lightest is not None:
-            say(f"  Least weight of an edge cut {_in_words(stored, lightest)}")
+        _print_connectivity(stored, found)
         if certify:
             say("The proofs that no smaller cuts exist are stored; maodb verify checks them.")
 
 
-def _in_words(graph: "StoredGraph", found: "Connectivity") -> str:
+def _warn_of_large_certificates(graph: "StoredGraph", found: dict[str, "Connectivity"]) -> None:
+    from maodb.graph.certificates import estimated_bytes
+
+    if graph._backing.has_result("certificates"):
+        found = {measure: least for measure, least in found.items() if measure == "weighted"}
+    arrays = graph._backing.arrays
+    one_way = arrays.direction and arrays.direction.one_way
+    size = sum(
+        estimated_bytes(arrays.topology, measure, least.value, one_way=one_way)
+        for measure, least in found.items()
+    )
+    if size > _LARGE_CERTIFICATES:
+        note(
+            f"the certificates will take roughly {size // _MEGABYTE:,} MB, and may take long; "
+            "Ctrl-C stops them and keeps the cuts"
+        )
+
+
+def _print_connectivity(graph: "StoredGraph", found: dict[str, "Connectivity"]) -> None:
+    say(f"{'Strong connectivity' if graph.directed else 'Connectivity'} of {graph.name}", bold=True)
+    for measure in ("vertex", "edge"):
+        name = f"Strong {measure}" if graph.directed else measure.capitalize()
+        say(f"  {name} connectivity {_in_words(graph, found[measure], graph.directed)}")
+    if "weighted" in found:
+        say(f"  Least weight of an edge cut {_in_words(graph, found['weighted'], False)}")
+        if graph.directed:
+            say(f"The weighted cut ignores direction: {AS_TWO_WAY}, at its lesser weight.")
+
+
+def _in_words(graph: "StoredGraph", found: "Connectivity", is_strong: bool) -> str:
     if graph.n_vertices < 2:
         why = "it has fewer than two vertices"
     elif found.cut is None:
         why = "it is complete, so no vertices cut it"
     elif not found.cut.vertices and not found.cut.edges:
-        why = "it is disconnected"
+        why = "some vertex cannot reach another" if is_strong else "it is disconnected"
     else:
-        why = f"removing {cut_in_words(graph, found.cut)} disconnects it"
+        harm = "leaves some vertex unable to reach another" if is_strong else "disconnects it"
+        why = f"removing {cut_in_words(graph, found.cut)} {harm}"
     return f"{found.value:.15g}: {why}."
