@@ -22,6 +22,7 @@ COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
     },
     "Ask": {
         "paths": questions.paths,
+        "routes": questions.routes,
         "fan": questions.fan,
         "link": questions.link,
         "loose-ends": questions.loose_ends,

@@ -46,7 +46,7 @@ def _avoiding(avoid: list[str] | None, avoid_edges: list[int] | None) -> dict[st
 
 
 def _note_clashes(graph: "StoredGraph", vertices: Iterable[str]) -> None:
-    for clash in graph._backing.names.clashes(vertices):
+    for clash in graph._names.clashes(vertices):
         note(clash)
 
 

@@ -37,11 +37,13 @@ def print_routes(graph: "StoredGraph", answer: "Answer", heeds_risks: bool) -> N
     elif answer.sharing:
         _print_sharing(graph, answer, answer.sharing)
     elif answer.n_paths > 1:
-        has_risks = heeds_risks and graph._record.n_risks > 0
-        say(f"They share no {' and no '.join(_SHAREABLE[answer.disjoint] + ['risk group'] * has_risks)}.")
+        risks = ["risk group"] if heeds_risks and graph._record.n_risks else []
+        say(f"They share no {listed([*_SHAREABLE[answer.disjoint], *risks], conjunction='or')}.")
     for warning in warnings(answer):
         say(f"Warning: {warning}.")
-    if answer.is_optimal:
+    if answer.n_paths == 0:
+        print_source_of(answer, "no route")
+    elif answer.is_optimal:
         least = "the fewest hops" if graph._backing.arrays.weights is None else "the least cost"
         print_source_of(answer, f"the least sharing, and then {least}")
     else:

@@ -30,11 +30,11 @@ def called(graph: "StoredGraph", vertices: Sequence[str]) -> list[str]:
     return graph._names.readable(vertices)
 
 
-def listed(items: Sequence[str], total: int | None = None) -> str:
+def listed(items: Sequence[str], total: int | None = None, conjunction: str = "and") -> str:
     more = (total or len(items)) - len(items)
     last = [f"{more:,} more"] if more else items[-1:]
     others = items if more else items[:-1]
-    return " and ".join(filter(None, (", ".join(others), *last)))
+    return f" {conjunction} ".join(filter(None, (", ".join(others), *last)))
 
 
 def vertex_list(graph: "StoredGraph", vertices: Sequence[str]) -> str:

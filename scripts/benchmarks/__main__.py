@@ -17,6 +17,7 @@ from benchmarks.rows import (
     lookups,
     pairs,
     questions,
+    routes,
     scaling,
     stored,
 )
@@ -27,6 +28,8 @@ GROUPS: dict[str, Callable[[Settings], Iterator[Table]]] = {
     "guaranteed": pairs.guaranteed,
     "maximum": pairs.maximum,
     "shortest": pairs.shortest,
+    "routes": routes.plain_routes,
+    "risks": routes.risk_routes,
     "directed": questions.directed,
     "avoiding": questions.avoiding,
     "one-call": questions.one_call,
