@@ -244,13 +244,13 @@ def connectivity(
 def _warn_of_large_certificates(graph: "StoredGraph", found: dict[str, "Connectivity"]) -> None:
     from maodb.graph.certificates import estimated_bytes
 
-    if graph._backing.has_result("certificates"):
-        found = {measure: least for measure, least in found.items() if measure == "weighted"}
+    tasks = {"vertex": "certificates", "edge": "certificates", "weighted": "weighted-certificate"}
     arrays = graph._backing.arrays
     one_way = arrays.direction and arrays.direction.one_way
     size = sum(
         estimated_bytes(arrays.topology, measure, least.value, one_way=one_way)
         for measure, least in found.items()
+        if not graph._backing.has_result(tasks[measure])
     )
     if size > _LARGE_CERTIFICATES:
         note(

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import shlex
 from collections import Counter
 from pathlib import Path
@@ -11,7 +12,7 @@ import pytest
 import maodb
 from maodb.cli import questions
 from maodb.graph.routes import RouteFinder
-from tests.conftest import DATA, EXAMPLES, execute, needs_data
+from tests.conftest import DATA, EXAMPLES, ROOT, execute, needs_data
 
 RISKS = DATA / "risks"
 
@@ -193,7 +194,7 @@ def test_verify_finds_damaged_routes(cli, ducts, target, damage):
     cli("routes", "ducts", "Farm", "Village", status=3)
     with maodb.connect(target) as database:
         assert execute(database, damage)
-    assert "query 1" in cli("verify", status=1).err
+    assert "query 1" in cli("verify", status=1).out
 
 
 def test_verify_finds_a_false_optimum(cli, ducts, monkeypatch):
@@ -207,7 +208,7 @@ def test_verify_finds_a_false_optimum(cli, ducts, monkeypatch):
     monkeypatch.setattr(RouteFinder, "pairs", boastful)
     cli("submit", "--all-pairs", "--kind", "routes")
     cli("run")
-    assert "it is called optimal, but" in cli("verify", status=1).err
+    assert "it is called optimal, but" in cli("verify", status=1).out
 
 
 @needs_data
@@ -233,3 +234,24 @@ def test_the_optima_that_a_milp_found():
             aims = "edge_excess", "vertex_excess", "risk_excess", "cost"
             assert [found[aim] for aim in aims] == [int(row[aim]) for aim in aims], row
             assert answer.is_optimal or answer.k > 2, row
+
+
+def test_the_recipes_of_the_manual(cli, ducts):
+    answer_all_pairs(cli, 120)
+    page = (ROOT / "docs" / "questions.md").read_text("utf-8")
+    recipes = re.findall(r"^```sql\n(.*?)^```", page, re.DOTALL | re.MULTILINE)
+    pairs, groups = (cli("sql", recipe, "--json").json for recipe in recipes)
+    undiverse = [{row["source"], row["target"]} for row in pairs]
+    assert {"Farm", "Depot"} in undiverse and {"Exchange", "Hospital"} not in undiverse
+    assert groups[0] == {"graph": "ducts", "risk": "Causeway", "pairs": 39, "unavoidable": 39}
+
+
+def test_the_workbook_holds_the_same_cables(cli, ducts):
+    workbook = EXAMPLES / "county.xlsx"
+    cli("import", workbook, "--vertices", workbook, "--risk", "Ducts")
+    for relation, columns in ("edges", "edge, u, v, weight"), ("risks", "edge, risk"):
+        county, same = (
+            cli("sql", f"SELECT {columns} FROM {relation} WHERE graph = '{name}' ORDER BY 1, 2").out
+            for name in ("county", "ducts")
+        )
+        assert county == same
