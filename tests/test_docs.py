@@ -61,7 +61,7 @@ def test_the_examples_of_a_page(page):
 def test_the_queries_suggested_for_the_examples():
     invoke("maodb run examples")
     lines = re.findall(r"`(maodb [^`]*)`", (EXAMPLES / "README.md").read_text("utf-8"))
-    assert [invoke(line).exit_code for line in lines] == [0] * 6
+    assert [invoke(line).exit_code for line in lines] == [0] * 10
 
 
 def test_the_sql_recipes_find_rows_on_both_databases(target, db, monkeypatch):

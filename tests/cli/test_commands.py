@@ -30,7 +30,7 @@ def test_run_stores_everything_once(cli):
     assert "backbone" in first.out and "README.md: skipped" in first.err
     assert "Nothing to do." in cli("run").out
     again = cli("run", EXAMPLES, "--json").json
-    assert (again["import"]["imported"], again["import"]["unchanged"]) == (0, 6)
+    assert (again["import"]["imported"], again["import"]["unchanged"]) == (0, 7)
     assert again["decomposed"] == again["measured"] == again["answered"] == 0
     assert "all correct" in cli("verify").out
 
