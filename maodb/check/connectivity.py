@@ -204,19 +204,3 @@ def _forbid(is_wrong: Flags, flaw: str, *figures: Longs) -> None:
     """The first wrong graph's figures fill the gaps in `flaw`."""
     if is_wrong.any():
         raise FlawError(flaw.format(*(column[is_wrong.argmax()] for column in figures)))
-
-
-def check_minimum_cut(
-    n: int, u: Any, v: Any, disjoint: str, value: Any, vertices: Any, edges: Any, certificate: Any
-) -> list[str]:
-    graphs = SideBySide.alone(Edges(n, u, v))
-    try:
-        is_connected = _survives(graphs, None, None) & (n > 1)
-        degrees = shapes(graphs)[0] if disjoint == "vertex" else least_degrees(graphs, u, v)
-        claimed = ClaimedCuts.alone(value, vertices or edges)
-        _checked_values(graphs, disjoint, claimed, is_connected, degrees)
-        if certificate is not None:
-            check_certificate(graphs.union, disjoint, value, certificate.tobytes())
-    except FlawError as flaw:
-        return [str(flaw)]
-    return []

@@ -27,7 +27,6 @@ class MinimumCut(NamedTuple):
     value: int | float
     vertices: Ints | None
     edges: Ints | None
-    certificate: Ints | None = None
 
 
 class Cuts(NamedTuple):
@@ -56,9 +55,7 @@ def connectivities(union: DisjointUnion, one_way: Flags | None = None) -> tuple[
     return Cuts(values, *vertices), Cuts(np.diff(bounds), edges, bounds)
 
 
-def vertex_connectivity(
-    topology: Topology, certify: bool = False, *, one_way: Flags | None = None
-) -> MinimumCut:
+def vertex_connectivity(topology: Topology, *, one_way: Flags | None = None) -> MinimumCut:
     """The fewest vertices whose removal disconnects the graph; n - 1 if it is complete."""
     if one_way is not None and one_way.any():
         value, in_cut = Digraph(topology, one_way).vertex_cut()
@@ -66,29 +63,16 @@ def vertex_connectivity(
         values, in_cut = vertex_cuts(topology.adjacency, *_alone(topology), topology.is_simple)
         value = int(values[0])
     cut = _marked(in_cut)
-    proof = _proof(topology, "vertex", value) if certify else None
-    return MinimumCut(value, cut if len(cut) == value else None, None, proof)
+    return MinimumCut(value, cut if len(cut) == value else None, None)
 
 
-def edge_connectivity(
-    topology: Topology, certify: bool = False, *, one_way: Flags | None = None
-) -> MinimumCut:
+def edge_connectivity(topology: Topology, *, one_way: Flags | None = None) -> MinimumCut:
     """The fewest edges whose removal disconnects the graph. Parallel edges each count."""
     if one_way is not None and one_way.any():
         cut = _marked(Digraph(topology, one_way).edge_cut(0))
     else:
         cut = _lightest_edges(topology, None)
-    return MinimumCut(len(cut), None, cut, _proof(topology, "edge", len(cut)) if certify else None)
-
-
-def _proof(topology: Topology, measure: str, value: int) -> Ints:
-    from maodb.graph.certificates import certificate
-
-    return np.frombuffer(certificate(topology, measure, value), np.int32)
-
-
-def both_connectivities(topology: Topology) -> tuple[MinimumCut, MinimumCut]:
-    return vertex_connectivity(topology), edge_connectivity(topology)
+    return MinimumCut(len(cut), None, cut)
 
 
 def weighted_cut(topology: Topology, weights: Floats) -> MinimumCut:

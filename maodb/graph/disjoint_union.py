@@ -1,6 +1,6 @@
 """Many graphs side by side as one, so that a batch of small graphs costs one kernel call."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -88,6 +88,3 @@ class DisjointUnion:
             return self.topology
         own = slice(self.edge_bounds[graph], self.edge_bounds[graph + 1])
         return Topology.of(int(self.sizes[graph]), self.u[own], self.v[own])
-
-    def topologies(self) -> Iterator[Topology]:
-        return map(self.topology_of, range(len(self.sizes)))

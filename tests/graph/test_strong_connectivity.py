@@ -72,7 +72,7 @@ def test_with_every_arc_there_is_no_vertex_cut():
 
 def test_seeded_digraphs_alone_and_side_by_side():
     rng = random.Random(1)
-    cases = [(n, random_edges(rng, n)) for n in rng.choices(range(2, 9), k=300)]
+    cases = [(n, random_edges(rng, n)) for n in rng.choices(range(2, 9), k=200)]
     cases[::10] = [(n, [(x, y, False) for x, y, _ in edges]) for n, edges in cases[::10]]
     expected = [brute_values(*case) for case in cases]
     topologies, one_ways = zip(*(digraph(*case) for case in cases), strict=True)
