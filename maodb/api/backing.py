@@ -5,7 +5,8 @@ from functools import cached_property
 from typing import Any, Protocol, TypeVar
 
 from maodb.arrays import Ints
-from maodb.graph.answer import Answer, Answers, build_answer
+from maodb.graph.answer import Answer, Answers
+from maodb.graph.assembly import build_answer
 from maodb.graph.data import GraphData
 from maodb.graph.graph_arrays import GraphArrays
 from maodb.graph.memory import InMemory

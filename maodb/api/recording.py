@@ -9,7 +9,8 @@ from sqlalchemy import Connection
 from maodb.api.backing import Found, always
 from maodb.arrays import Ints
 from maodb.errors import NotFoundError
-from maodb.graph.answer import Answer, Answers, build_answer
+from maodb.graph.answer import Answer, Answers
+from maodb.graph.assembly import build_answer
 from maodb.graph.data import GraphData
 from maodb.graph.packed_answers import PackedAnswers
 from maodb.graph.question import Question

@@ -10,8 +10,8 @@ from maodb.draw.canvas import Canvas, text_width
 from maodb.draw.captions import label_of, size_of
 from maodb.graph.data import GraphData
 from maodb.graph.ordering import Ordering
-from maodb.graph.packed_answers import VERTEX_BITS
 from maodb.plurals import counted
+from maodb.steps import vertex_of
 
 _MOST_VERTICES = 120
 _MOST_ROWS = 16
@@ -26,7 +26,7 @@ def forests_figure(data: GraphData, ordering: Ordering, title: str) -> Figure:
     shown = min(len(ordering.order), _MOST_VERTICES)
     degrees = ordering.left_degrees()
     child = np.repeat(np.arange(shown), degrees[:shown])
-    parent = ordering.left[: len(child)] & VERTEX_BITS
+    parent = vertex_of(ordering.left[: len(child)])
     forest = np.arange(len(child)) - ordering.left_start[child]
     rows = min(int(degrees[:shown].max(initial=0)), _MOST_ROWS)
 

@@ -1,15 +1,11 @@
 """Answers as users see them: vertices by name, edges by number."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from typing import Any, overload
 
 from maodb.arrays import Flags, Ints, Longs
 from maodb.graph.packed_answers import PackedAnswers
-from maodb.graph.question import METHODS, Question
-from maodb.graph.vertex_names import VertexNames
-from maodb.kernels.unpacking import Unpacked
-from maodb.steps import EDGE, RISK, VERTEX
 
 
 @dataclass(frozen=True, slots=True)
@@ -144,84 +140,3 @@ def _restored(n_paths: Longs, guaranteed: Ints, is_maximum: Flags, built: list[A
     answers.n_paths, answers.guaranteed, answers.is_maximum = n_paths, guaranteed, is_maximum
     answers._build = built.__getitem__
     return answers
-
-
-def build_answer(
-    question: Question,
-    solved: PackedAnswers,
-    query: int,
-    directory: VertexNames,
-    graph: str | None = None,
-    query_id: int | None = None,
-    risk_names: Sequence[str] = (),
-) -> Answer:
-    """`risk_names` are the graph's risk groups in their order. Only routes need them."""
-    found = solved.unpacked(query), int(solved.guaranteed[query]), int(solved.methods[query])
-    answer = named_answer(question, *found, directory, graph, query_id)
-    if solved.is_optimal is None or question.kind != "routes":
-        return answer
-    shared, sharing = _shared(solved.shared_of(query), directory, risk_names)
-    is_optimal = bool(solved.is_optimal[query])
-    return replace(answer, shared=shared, is_optimal=is_optimal, sharing=sharing)
-
-
-def named_answer(
-    question: Question,
-    unpacked: Unpacked,
-    guaranteed: int,
-    method: int,
-    directory: VertexNames,
-    graph: str | None = None,
-    query_id: int | None = None,
-) -> Answer:
-    kind, sources, targets, k, disjoint, _, avoid, avoid_edges, _, _ = question
-    vertices, path_edges, costs, cut_edges = unpacked
-    # One look-up for all, since a stored graph's names are in the database.
-    names = directory.at([*sources, *targets, *avoid, *vertices])
-    first_target = len(sources)
-    first_avoided = first_target + len(targets)
-    start = first_step = first_avoided + len(avoid)
-    paths = []
-    for edges, cost in zip(path_edges, costs, strict=True):
-        end = start + len(edges) + 1
-        paths.append(Path(names[start:end], edges, cost))
-        start = end
-    ends = names[first_target:first_avoided]
-    return Answer(
-        query_id,
-        graph,
-        kind,
-        disjoint,
-        names[:first_target],
-        [path.vertices[-1] for path in paths] if kind == "loose_ends" else ends,
-        k,
-        len(paths),
-        guaranteed,
-        METHODS[method],
-        cut_edges is not None,
-        paths,
-        None if cut_edges is None else Cut(names[start:], cut_edges),
-        None,
-        None,
-        names[first_avoided:first_step],
-        list(avoid_edges),
-    )
-
-
-def _shared(
-    rows: list[list[int]], directory: VertexNames, risk_names: Sequence[str]
-) -> tuple[Shared, list[Sharing]]:
-    rows = sorted(rows)
-    vertices, edges, risks = (
-        [number for what, number, *_ in rows if what == wanted] for wanted in (VERTEX, EDGE, RISK)
-    )
-    shared = Shared(directory.at(vertices), edges, [risk_names[risk] for risk in risks])
-    things: list[tuple[Any, int | None, str | None]] = [
-        *((vertex, None, None) for vertex in shared.vertices),
-        *((None, edge, None) for edge in edges),
-        *((None, None, risk) for risk in shared.risks),
-    ]
-    return shared, [
-        Sharing(*thing, routes, bool(unavoidable))
-        for thing, (_, _, routes, unavoidable) in zip(things, rows, strict=True)
-    ]

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from maodb.arrays import Ints
 from maodb.graph.ordering import Ordering
-from maodb.graph.packed_answers import VERTEX_BITS
 from maodb.graph.vertex_names import VertexNames
+from maodb.steps import edge_of, vertex_of
 
 
 class ForestEdge(NamedTuple):
@@ -52,7 +52,7 @@ class Decomposition:
         left = iter(self._ordering.left.tolist())
         for vertex, degree in zip(self.order, self.left_degree.tolist(), strict=True):
             for forest, step in zip(forests[:degree], left, strict=False):
-                forest.append(ForestEdge(vertex, self.order[step & VERTEX_BITS], step >> 32))
+                forest.append(ForestEdge(vertex, self.order[vertex_of(step)], edge_of(step)))
         return forests
 
     @cached_property

@@ -11,8 +11,6 @@ from maodb.graph.question import METHODS
 from maodb.kernels.containers import Routes
 from maodb.kernels.unpacking import Costs, Unpacked, unpack_query
 
-VERTEX_BITS = 2**32 - 1
-
 
 @dataclass(slots=True, eq=False)
 class PackedAnswers:
@@ -92,9 +90,6 @@ class PackedAnswers:
         if costs is not None:
             self.costs = costs.of_paths(self.steps, self.path_bounds)
         return self
-
-    def add_costs(self, arrays: GraphArrays) -> None:
-        self.with_costs(path_costs(arrays))
 
 
 def path_costs(arrays: GraphArrays) -> Costs | None:

@@ -12,8 +12,9 @@ import numpy as np
 
 from maodb.arrays import Floats, Ints
 from maodb.errors import InputError
-from maodb.graph.answer import Answer, build_answer, named_answer
+from maodb.graph.answer import Answer
 from maodb.graph.arcs import usable_weights
+from maodb.graph.assembly import build_answer, named_answer
 from maodb.graph.data import two_way_weights
 from maodb.graph.graph_arrays import GraphArrays
 from maodb.graph.ordering import Ordering
@@ -56,21 +57,19 @@ class Solver:
             guaranteed: Ints = self._prepared.sweep(mode).guaranteed(sources, targets)
         return guaranteed
 
-    def ask(
-        self, question: Question, directory: VertexNames, risk_names: Sequence[str] = ()
-    ) -> Answer:
+    def ask(self, question: Question, names: VertexNames, risk_names: Sequence[str] = ()) -> Answer:
         """`answer` with its vertices named. One pair takes less time than packing it would."""
         kind, sources, targets, k, _, _, avoid, avoid_edges, _, _ = question
         if kind != "pair":
             solved = self.answer(question)
-            return build_answer(question, solved, 0, directory, risk_names=risk_names)
+            return build_answer(question, solved, 0, names, risk_names=risk_names)
         with self._lock:
             routes = self._scratch_routes
             guaranteed, method = self._pairs_like(question).answer_one(
                 routes, sources[0], targets[0], k or 0, avoid, avoid_edges
             )
             unpacked = unpack_routes(routes, self._costs)
-        return named_answer(question, unpacked, guaranteed, method, directory)
+        return named_answer(question, unpacked, guaranteed, method, names)
 
     def answer(self, question: Question) -> PackedAnswers:
         if question.kind in ("pair", "routes"):

@@ -108,10 +108,10 @@ def unpacked(
     i: cython.Py_ssize_t
     for path in range(span[query, 0], span[query, 0] + span[query, 1]):
         edges = []
-        vertices.append(steps[bounds[path]] & LOW_HALF)
-        for i in range(bounds[path] + 1, bounds[path + 1]):
+        for i in range(bounds[path], bounds[path + 1]):
             vertices.append(steps[i] & LOW_HALF)
-            edges.append(steps[i] >> 32)
+            if i > bounds[path]:
+                edges.append(steps[i] >> 32)
         path_edges.append(edges)
         costs.append(len(edges) if sums is None else plain(sums[path - span[query, 0]]))
     if span[query, 3] < 0:

@@ -3,13 +3,16 @@
 import copy
 import pickle
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from maodb import InputError, Shared, Sharing
+from maodb import Graph, InputError, Shared, Sharing
+from maodb.api.backing import Computing
 from maodb.graph import landmarks
-from maodb.graph.answer import Answers, build_answer
+from maodb.graph.answer import Answers
+from maodb.graph.assembly import build_answer
 from maodb.graph.question import Question
 from maodb.graph.solver import Solver
 from maodb.kernels.containers import Routes, Vector
@@ -131,3 +134,35 @@ def test_copies_answer_alike_and_kernels_refuse_to_be_copied():
         for kernel in (*kernels, prepared.flow("edge", True, False)):
             with pytest.raises(TypeError, match="pickle"):
                 duplicate(kernel)
+
+
+def test_directed_and_avoiding_answers_are_recorded_and_verified(db):
+    rng = random.Random(5)
+    for number in range(12):
+        streets = random_streets(rng)
+        in_memory = Graph(Computing(streets.arrays()))
+        stored = db.add(f"g{number}", in_memory)
+        for _ in range(8):
+            question = random_question(rng, streets)
+            answer, recorded = asked_of(in_memory, question), asked_of(stored, question)
+            assert_right(streets, question, answer)
+            assert_right(streets, question, with_numbers(recorded))
+            assert recorded.avoid == list(map(str, question.avoid))
+            assert db.graph(stored.name).answer(recorded.query_id) == recorded
+    assert db.verify().problems == []
+
+
+def asked_of(graph, question):
+    kind, sources, targets, k, disjoint, shortest, avoid, avoid_edges, *_ = question
+    options = {"shortest": shortest, "avoid": avoid[::-1], "avoid_edges": avoid_edges[::-1]}
+    if kind == "pair":
+        return graph.paths(*sources, *targets, k, disjoint, **options)
+    ask, start = (graph.fan, sources[0]) if kind == "fan" else (graph.link, sources)
+    return ask(start, targets, k, **options)
+
+
+def with_numbers(answer):
+    def numbered(part):
+        return part and replace(part, vertices=list(map(int, part.vertices)))
+
+    return replace(answer, paths=list(map(numbered, answer.paths)), cut=numbered(answer.cut))
