@@ -1,5 +1,9 @@
 """The k routes between two vertices that share as little as can be."""
 
+from collections.abc import Iterable
+from functools import cached_property
+from itertools import accumulate, chain
+
 import numpy as np
 
 from maodb.arrays import Floats, Ints
@@ -7,17 +11,18 @@ from maodb.errors import InputError
 from maodb.graph.arcs import closed_arcs, usable_weights
 from maodb.graph.data import Risks
 from maodb.graph.graph_arrays import GraphArrays
-from maodb.graph.packed_answers import PackedAnswers
-from maodb.graph.question import MAX_ROUTES, METHODS, Question
+from maodb.graph.packed_answers import PackedAnswers, path_costs
+from maodb.graph.question import DEFAULT_ROUTES, MAX_ROUTES, METHODS, Question, checked_count
 from maodb.kernels.containers import Routes
 from maodb.kernels.routes.elements import Elements
 from maodb.kernels.routes.router import Router
+from maodb.kernels.unpacking import Costs
 
-_DEFAULT_ROUTES = 2
-# A penalty is a whole number below n², and is held in a float, which is exact up to 2⁵³.
+# A penalty is a whole number below about n², held in a float, which is exact up to 2⁵³.
 _MOST_VERTICES = 60_000_000
-_MOST_STEPS = 2**63 - 1
-_MINCOST, _SEARCH = np.int32(METHODS.index("mincost")), np.int32(METHODS.index("search"))
+_MINCOST, _SEARCH = METHODS.index("mincost"), METHODS.index("search")
+
+Outcome = tuple[int, bool, list[list[int]]]  # the method, `is_optimal`, and the rows of `shared`
 
 
 class RouteFinder:
@@ -29,29 +34,38 @@ class RouteFinder:
 
     def pairs(self, sources: Ints, targets: Ints, k: Ints, like: Question) -> PackedAnswers:
         """Answer pairs of distinct vertices, with the other options of `like`. A k of 0 is 2."""
-        counts = k.tolist()
-        if (most := max(counts, default=0)) > MAX_ROUTES:
-            raise InputError(f"k is {most:,}; ask for at most {MAX_ROUTES} routes")
-        if 0 in counts:
-            k = np.where(k > 0, k, np.int32(_DEFAULT_ROUTES))
-        n = self._arrays.topology.n
-        avoided = [*like.avoid, *(n + edge - 1 for edge in like.avoid_edges)]
+        routes = Routes(len(k))
+        queries = zip(sources.tolist(), targets.tolist(), k.tolist(), strict=True)
+        outcomes = self.write(routes, queries, like)
+        methods = np.array([method for method, _, _ in outcomes], np.int32)
+        answers = PackedAnswers.of_routes(routes, np.zeros(len(k), np.int32), methods)
+        answers.is_optimal = np.array([is_optimal for _, is_optimal, _ in outcomes], bool)
+        shared = [rows for _, _, rows in outcomes]
+        answers.shared = np.array(list(chain.from_iterable(shared)), np.int64).reshape(-1, 4)
+        answers.shared_bounds = np.array(list(accumulate(map(len, shared), initial=0)), np.int64)
+        return answers.with_costs(self._costs)
+
+    def write(
+        self, routes: Routes, queries: Iterable[tuple[int, int, int | None]], like: Question
+    ) -> list[Outcome]:
+        """Replace what `routes` holds by the routes for each (source, target, k)."""
         key = like.disjoint, like.risks
         # Out of the table while it works, so that one which is interrupted is not used again.
         router = self._routers.pop(key, None) or Router(_elements(self._arrays, *key))
-        routes = Routes(len(k))
-        router.close(avoided, True)
-        found = router.answer_pairs(routes, sources, targets, k, min(like.effort, _MOST_STEPS))
-        router.close(avoided, False)
+        router.avoid(like.avoid, like.avoid_edges)
+        outcomes = []
+        for query, (source, target, k) in enumerate(queries):
+            count = checked_count(k or DEFAULT_ROUTES, "k", MAX_ROUTES)
+            is_searched, is_optimal, shared = router.answer(
+                routes, query, source, target, count, like.effort
+            )
+            outcomes.append((_SEARCH if is_searched else _MINCOST, is_optimal, shared))
         self._routers[key] = router
+        return outcomes
 
-        costs, searched, is_optimal, shared, shared_bounds = found
-        methods = np.where(searched, _SEARCH, _MINCOST)
-        answers = PackedAnswers.of_routes(routes, np.zeros(len(k), np.int32), methods)
-        answers.costs = None if self._arrays.weights is None else costs
-        answers.is_optimal, answers.shared = is_optimal, shared
-        answers.shared_bounds = shared_bounds
-        return answers
+    @cached_property
+    def _costs(self) -> Costs | None:
+        return path_costs(self._arrays)
 
 
 def _elements(arrays: GraphArrays, mode: str, with_risks: bool) -> Elements:

@@ -89,7 +89,7 @@ def test_a_long_chain_is_shared_whole():
 def test_k_has_a_limit():
     pair = two_way(2, [(0, 1, 1), (0, 1, 2)])
     assert pair.ask(routes_question(0, 1, MAX_ROUTES)).n_paths == MAX_ROUTES
-    with pytest.raises(InputError, match=f"at most {MAX_ROUTES} routes"):
+    with pytest.raises(InputError, match=f"from 1 to {MAX_ROUTES}"):
         pair.ask(routes_question(0, 1, MAX_ROUTES + 1))
 
 
@@ -120,7 +120,7 @@ def test_a_hard_search_ends_at_its_effort_and_repeats(hard):
 
 def test_a_search_ends_at_its_memory(hard, monkeypatch):
     monkeypatch.setattr(search, "MOST_BYTES", 100_000)
-    assert not hard(10**30).is_optimal[0]
+    assert not hard(10**12).is_optimal[0]
 
 
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer signal")

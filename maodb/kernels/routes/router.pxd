@@ -1,4 +1,4 @@
-from maodb.kernels.containers cimport Routes, Vector
+from maodb.kernels.containers cimport Routes
 from maodb.kernels.routes.detours cimport Detours
 from maodb.kernels.routes.elements cimport Elements, Route
 from maodb.kernels.routes.search cimport RouteSearch

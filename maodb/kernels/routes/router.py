@@ -1,12 +1,10 @@
-"""Answers a batch of `routes` queries: the flow first, and the search if it shares a group."""
+"""Answers `routes` queries: the flow first, and the search if it shares a group."""
 
-from typing import Any
+from collections.abc import Sequence
 
 import cython
-import numpy as np
 
-from maodb.kernels.containers import Routes, Vector
-from maodb.kernels.memory import pause, view
+from maodb.kernels.containers import Routes
 from maodb.kernels.routes.detours import Detours
 from maodb.kernels.routes.elements import Elements, Route
 from maodb.kernels.routes.search import RouteSearch
@@ -22,57 +20,54 @@ class Router:
     graph: Elements
     flow: SharingFlow
     search: RouteSearch
+    avoided: list[int]
 
     def __init__(self, graph: Elements) -> None:
         self.graph = graph
+        self.avoided = []
         self.flow = SharingFlow(graph)
         if graph.has_groups:
             self.search = RouteSearch(graph, Detours(graph, self.flow))
 
-    def close(self, elements: list[int], is_closed: cython.bint) -> None:
-        """Keep all routes off these vertices and edges, or let them on again."""
+    def avoid(self, vertices: Sequence[int], edges: Sequence[int]) -> None:
+        """Keep the routes off these, in place of what they avoided before. Edges count from 1."""
         element: cython.int
-        for element in elements:
-            self.graph.closed[element] = is_closed
+        for element in self.avoided:
+            self.graph.closed[element] = False
+        self.avoided = [*vertices, *[self.graph.n + edge - 1 for edge in edges]]
+        for element in self.avoided:
+            self.graph.closed[element] = True
 
-    def answer_pairs(
-        self, out: Routes, sources: Any, targets: Any, counts: Any, effort: cython.longlong
-    ) -> tuple[Any, Any, Any, Any, Any]:
-        """Write the routes, cheapest first, and return five arrays.
+    def answer(
+        self,
+        out: Routes,
+        query: cython.Py_ssize_t,
+        source: cython.int,
+        target: cython.int,
+        k: cython.int,
+        effort: cython.longlong,
+    ) -> tuple[bool, bool, list[list[int]]]:
+        """Write a query's routes, cheapest first. Query 0 starts `out` afresh.
 
-        They are the routes' costs; by query, whether it was searched and whether it is optimal;
-        the rows of what is shared; and where each query's rows start.
+        Return whether they took a search, whether they are optimal, and what they share, as rows.
         """
-        source: cython.const[cython.int][::1] = view(sources)
-        target: cython.const[cython.int][::1] = view(targets)
-        k: cython.const[cython.int][::1] = view(counts)
-        searched, optimal = np.zeros(len(k), bool), np.ones(len(k), bool)
-        shared: Vector = Vector()
-        bounds: Vector = Vector()
-        costs: list[float] = []
-        query: cython.Py_ssize_t
-        routes: list[Route]
         route: Route
-        bounds.push(0)
-        for query in range(len(k)):
-            pause()
-            self.graph.begin(source[query], target[query])
-            routes = self.flow.solve(k[query])
+        self.graph.begin(source, target)
+        routes: list[Route] = self.flow.solve(k)
+        self.graph.count(routes)
+        unavoidable = self.unavoidable_groups(k)
+        needs_search: cython.bint = self.graph.group_excess() > len(unavoidable) * (k - 1)
+        is_optimal: cython.bint = True
+        if needs_search:
+            is_optimal = self.search.run(routes, unavoidable, effort)
+            routes = self.search.best
             self.graph.count(routes)
-            unavoidable = self.unavoidable_groups(k[query])
-            if self.graph.group_excess() > len(unavoidable) * (k[query] - 1):
-                searched[query] = True
-                optimal[query] = self.search.run(routes, unavoidable, effort)
-                routes = self.search.best
-                self.graph.count(routes)
-            out.begin(query)
-            for _, _, route in sorted([(route.cost, i, route) for i, route in enumerate(routes)]):
-                self.write_route(out, route)
-                costs.append(route.cost)
-            self.write_shared(shared, k[query], unavoidable)
-            bounds.push(shared.size // 4)
-        rows = shared.to_array().reshape(-1, 4)
-        return np.array(costs), searched, optimal, rows, bounds.to_array()
+        if query == 0:
+            out.clear()
+        out.begin(query)
+        for _, _, route in sorted([(route.cost, i, route) for i, route in enumerate(routes)]):
+            self.write_route(out, route)
+        return needs_search, is_optimal, self.shared(k, unavoidable)
 
     @cython.cfunc
     def unavoidable_groups(self, k: cython.int) -> set[int]:
@@ -112,32 +107,26 @@ class Router:
         out.end_path()
 
     @cython.cfunc
-    def write_shared(self, rows: Vector, k: cython.int, unavoidable: set[int]) -> None:
+    def shared(self, k: cython.int, unavoidable: set[int]) -> list[list[int]]:
         """A vertex or an edge is unavoidable exactly when all k routes share it.
 
         For a way round it would lower their excess, which is the least.
         """
         graph: Elements = self.graph
-        elements: list[int] = []
+        rows: list[list[int]] = []
         i: cython.Py_ssize_t
         element: cython.int
+        users: cython.int
         for i in range(graph.in_use.size):
             element = graph.in_use.items[i]
-            if graph.users[element] > graph.room[element]:
-                elements.append(element)
-        elements.sort()
-        for element in elements:
+            users = graph.users[element]
+            if users <= graph.room[element]:
+                continue
             if element < graph.n:
-                rows.push(VERTEX)
-                rows.push(element)
+                rows.append([VERTEX, element, users, users == k])
             elif element < graph.first_group:
-                rows.push(EDGE)
-                rows.push(element - graph.n + 1)
+                rows.append([EDGE, element - graph.n + 1, users, users == k])
             else:
-                rows.push(RISK)
-                rows.push(element - graph.first_group)
-            rows.push(graph.users[element])
-            if element < graph.first_group:
-                rows.push(graph.users[element] == k)
-            else:
-                rows.push(element in unavoidable)
+                rows.append([RISK, element - graph.first_group, users, element in unavoidable])
+        rows.sort()
+        return rows
