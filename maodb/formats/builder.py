@@ -14,8 +14,7 @@ from maodb.formats.geo import GEO, geo_weights
 from maodb.formats.limits import check_declared, check_size, checked_name
 from maodb.formats.options import NOTHING, ImportOptions
 from maodb.formats.values import strict_json, to_weight
-from maodb.formats.vertex_details import VertexDetails as VertexDetails
-from maodb.formats.vertex_details import note_confusable_names, rename_vertices
+from maodb.formats.vertex_details import VertexDetails, note_confusable_names, rename_vertices
 from maodb.graph.attributes import Described, attribute_names, attribute_values, without
 from maodb.graph.data import Attributes, Direction, GraphData
 from maodb.graph.listed_edges import Edges, Folding, ListedEdges, settle

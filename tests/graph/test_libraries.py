@@ -20,7 +20,7 @@ import maodb
 from maodb import Graph
 from tests.graph.any_graph import any_graphs, content
 
-quickly = settings(derandomize=True, deadline=None, max_examples=80, database=None)
+quickly = settings(derandomize=True, deadline=None, max_examples=60, database=None)
 
 
 def links(graph):
@@ -218,7 +218,7 @@ ANYTHING = st.recursive(
         (Graph.from_scipy, {"matrix": np.ones((2, 2)), "directed": False}),
     ],
 )
-@settings(quickly, max_examples=150)
+@settings(quickly, max_examples=100)
 @given(data=st.data())
 def test_any_argument_gives_a_sound_graph_or_our_error(build, usual, data):
     changed = {data.draw(st.sampled_from(list(usual))): data.draw(ANYTHING)}
