@@ -6,8 +6,7 @@ from typing import Any
 from maodb.api.backing import Computing
 from maodb.api.path_questions import PathQuestions
 from maodb.api.structure_questions import StructureQuestions
-from maodb.graph import libraries, memory
-from maodb.graph.question import checked_flag
+from maodb.graph import given, libraries, memory
 
 
 class Graph(PathQuestions, StructureQuestions):
@@ -118,7 +117,7 @@ class Graph(PathQuestions, StructureQuestions):
             source=source,
             target=target,
             weight=weight,
-            directed=checked_flag(directed, "directed"),
+            directed=given.checked_directed(directed),
             risk=risk,
             parallel=parallel,
         )
