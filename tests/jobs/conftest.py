@@ -24,7 +24,7 @@ def undisturbed(workload):
     with maodb.connect(target) as db:
         assert db.run(workers=1).errors == []
     relations = content(target)
-    assert all(relations.values())
+    assert all(relations[name] for name in ("ordering", "graph_cuts", "cuts", "shared"))
     return relations
 
 

@@ -1,5 +1,8 @@
 """Whatever dies, and whenever, the end is that of an undisturbed run."""
 
+import itertools
+import multiprocessing
+import os
 import random
 import signal
 import time
@@ -7,6 +10,9 @@ import time
 import pytest
 
 import maodb
+from maodb.jobs import batches
+from maodb.jobs.runner import OPTIONAL_TASKS
+from maodb.store import outcomes
 from tests.conftest import run_command
 from tests.jobs.workload import GRAPHS, content, count, finished, load, pending
 
@@ -61,12 +67,41 @@ def test_killed_runs(loaded, workers, undisturbed, start, faults):
     kill_at_random(lambda: start(*command), faults, rng, (1, 4))
     assert count(loaded, "jobs WHERE state = 'pending' AND task = 'decompose'")
     content(loaded)
-    kill_at_random(lambda: start(*command), faults, rng, (55, 80))
+    kill_at_random(lambda: start(*command, "--only", "queries"), faults, rng, (30, 50))
     assert 0 < count(loaded, "queries WHERE state = 'done'") < queries
     content(loaded)
 
     run_command(*command[1:], "--db", loaded)
     assert content(loaded) == undisturbed
+
+
+def analyse_until_killed(target, task, last_step):
+    def insert_then_die(*arguments):
+        insert(*arguments)
+        if next(steps) == last_step:
+            os.kill(os.getpid(), signal.SIGKILL)
+
+    insert, steps = outcomes.insert, itertools.count(1)
+    outcomes.insert, batches._SECONDS_A_BATCH = insert_then_die, 1e-6
+    maodb.connect(target).run(only="weak-points", also=task, workers=1)
+
+
+def test_killed_analyses(loaded, workload, tmp_path):
+    """Each is killed in its turn, and what it leaves pending is finished without being named."""
+    load(peaceful := str(tmp_path / "peaceful.db"), workload)
+    with maodb.connect(peaceful) as db:
+        assert db.run(also=OPTIONAL_TASKS).errors == []
+    with maodb.connect(loaded) as db:
+        for step, task in enumerate(("weak-points", *OPTIONAL_TASKS), 7):
+            process = multiprocessing.get_context("fork").Process(
+                target=analyse_until_killed, args=(loaded, task, step)
+            )
+            process.start()
+            process.join()
+            assert process.exitcode == -signal.SIGKILL
+            assert 0 < db.status()[task]["done"] < GRAPHS
+            assert db.run().errors == []
+    assert content(loaded) == content(peaceful)
 
 
 def test_killed_workers(loaded, undisturbed, start, faults):

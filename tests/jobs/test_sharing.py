@@ -2,22 +2,31 @@
 
 import json
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from itertools import product
 
 import pytest
+from psycopg.conninfo import make_conninfo
 
 import maodb
+from maodb.analyses import ANALYSES
+from maodb.graph.solver import Solver
+from maodb.jobs import tasks
+from maodb.jobs.runner import OPTIONAL_TASKS
 from maodb.jobs.tasks import BatchWorker
+from maodb.store import outcomes
+from tests.conftest import plain_connection
 from tests.jobs.processes import wait_until
 from tests.jobs.workload import (
     GRAPHS,
     QUERIES_A_GRAPH,
+    TASKS_A_GRAPH,
     content,
     count,
     finished,
     pending,
-    plain_connection,
 )
 
 # Runs a command once the faults let it, so that two begin together however slowly they start.
@@ -86,40 +95,102 @@ def test_two_first_imports_record_everything_once(target, workload, undisturbed,
     assert content(target) == undisturbed
 
 
-@pytest.mark.parametrize("stage", ["decompose", "connectivity", "queries"])
+@pytest.mark.parametrize("stage", ["decompose", "connectivity", "weak-points", "queries"])
 def test_graphs_deleted_and_replaced_between_computing_and_recording(
     loaded, stage, undisturbed, monkeypatch
 ):
-    """SQLite lets the change through at once. On PostgreSQL it waits for the batch."""
-
     def change():
         with maodb.connect(loaded) as other:
             other.delete("g03")
             triangle = maodb.Graph.from_edges([(0, 1), (1, 2), (2, 0)])
             other.add("g04", triangle, collection="nets", replace=True)
 
-    def compute_then_change(performer, batch):
-        results = compute(performer, batch)
+    def compute_then_change(worker, batch):
+        results = compute(worker, batch)
         if batch.stage == stage and not changes:
-            changes.append(threads.submit(change))
-            wait_until(lambda: changes[0].done() or is_waiting_for_a_lock(loaded))
+            changes.append(change())
         return results
 
     compute, changes = BatchWorker._compute, []
     monkeypatch.setattr(BatchWorker, "_compute", compute_then_change)
-    with ThreadPoolExecutor(1) as threads, maodb.connect(loaded) as db:
+    with maodb.connect(loaded) as db:
         assert db.run(workers=1).errors == []
-        changes[0].result()
+        assert changes
         assert db.run(workers=1).errors == []
         assert db.graph("g04").vertex_connectivity().value == 2
 
     found = content(loaded)  # verify looks for rows that belong to nothing
     assert pending(loaded) == 0
-    assert finished(loaded) == 2 * (GRAPHS - 1) + (GRAPHS - 2) * QUERIES_A_GRAPH
+    assert finished(loaded) == TASKS_A_GRAPH * (GRAPHS - 1) + (GRAPHS - 2) * QUERIES_A_GRAPH
     assert found["path_steps"] < undisturbed["path_steps"]
     assert count(loaded, "ordering WHERE graph IN ('g03', 'g04')") == 3
 
 
-def is_waiting_for_a_lock(target):
+@pytest.mark.parametrize("moment", ["computing", "recording"])
+def test_a_question_that_a_run_is_answering(loaded_postgres, moment, monkeypatch):
     waiters = "pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'"
-    return "://" in target and count(target, waiters)
+    module, name = (tasks, "answered") if moment == "computing" else (outcomes, "insert")
+    original, asked = getattr(module, name), []
+
+    def ask():
+        with maodb.connect(loaded_postgres) as other:
+            return other.graph("g00").paths("v0", "v1", 2)
+
+    def ask_meanwhile(*arguments):
+        if not asked:
+            asked.append(threads.submit(ask))
+            wait_until(lambda: asked[0].done() or count(loaded_postgres, waiters))
+        return original(*arguments)
+
+    # Repeating would hide a deadlock.
+    monkeypatch.setattr("maodb.store.engine._REPEATS", 0)
+    monkeypatch.setattr("maodb.jobs.runner._RECONNECT_SECONDS", -1)
+    with ThreadPoolExecutor(1) as threads, maodb.connect(loaded_postgres) as db:
+        db.run()
+        db.submit([{"source": "v0", "target": "v1", "k": 2}], graph="g00")
+        [waiting] = db.sql("SELECT query_id FROM queries WHERE state = 'pending'")
+        monkeypatch.setattr(module, name, ask_meanwhile)
+        assert db.run().answered == (moment == "recording")
+        assert (asked[0].result().query_id, asked[0].result().n_paths) == (waiting["query_id"], 2)
+        assert db.verify().problems == []
+
+
+def test_no_transaction_is_open_while_anything_is_computed(loaded_postgres, monkeypatch):
+    """A server with idle_in_transaction_session_timeout would end it."""
+    waiting = "pg_stat_activity WHERE datname = current_database() AND state LIKE 'idle in%'"
+    seen = {}
+
+    def watch(owner, name):
+        def watched(*arguments, **options):
+            seen.setdefault((owner, name), []).append(count(loaded_postgres, waiting))
+            return original(*arguments, **options)
+
+        original = getattr(owner, name)
+        monkeypatch.setattr(owner, name, watched)
+
+    watched = [(Solver, "pairs"), *product(ANALYSES.values(), ("compute", "check"))]
+    for owner, name in watched:
+        watch(owner, name)
+    with maodb.connect(loaded_postgres) as db:
+        for number in range(2, GRAPHS):
+            db.delete(f"g{number:02}")
+        graph = db.graph("g00")
+        graph.paths("v0", "v1"), graph.weak_points(), graph.cut_tree(), graph.certify()
+        assert db.run(workers=1, also=OPTIONAL_TASKS).errors == []
+        assert db.verify(workers=1).ok
+    assert len(seen) == len(watched)
+    assert {place: counts for place, counts in seen.items() if any(counts)} == {}
+
+
+def test_a_slow_source_outlasts_the_servers_patience(new_postgres):
+    def slowly():
+        yield 0, 1
+        time.sleep(0.7)
+        yield 1, 2
+
+    target = new_postgres()
+    with maodb.connect(target) as db:
+        db.add("g", maodb.Graph.from_edges([(0, 1), (1, 2)]))
+    impatient = make_conninfo(target, options="-c idle_in_transaction_session_timeout=600")
+    with maodb.connect(impatient) as db:
+        assert db.submit(slowly(), graph="g").queued == 2

@@ -22,6 +22,7 @@ def hard_graph(tmp_path_factory):
     with maodb.connect(target) as db:
         db.add("dense", maodb.Graph.from_edges(edges))
         db.run(only="decompose")
+        db.run(only="weak-points")
     return target
 
 

@@ -3,15 +3,15 @@
 import pytest
 
 import maodb
-from tests.conftest import run_command
+from tests.conftest import plain_connection, run_command
 from tests.jobs.processes import INJECTED
 from tests.jobs.workload import (
     GRAPHS,
     QUERIES_A_GRAPH,
+    TASKS_A_GRAPH,
     content,
     count,
     load,
-    plain_connection,
 )
 
 QUERIES = GRAPHS * QUERIES_A_GRAPH
@@ -91,7 +91,7 @@ def test_workers_that_cannot_start_fail_no_work(loaded_sqlite, worker_faults):
     worker_faults.set("start", "fatal")
     ran = run_command("run", "--workers", 2, "--db", loaded_sqlite, status=1)
     assert ran.err.startswith("error: cannot start a worker process")
-    assert count(loaded_sqlite, "jobs WHERE state = 'pending'") == 2 * GRAPHS
+    assert count(loaded_sqlite, "jobs WHERE state = 'pending'") == TASKS_A_GRAPH * GRAPHS
 
 
 def test_a_damaged_graph_fails_alone(loaded):

@@ -9,7 +9,8 @@ from maodb.store.versions import VIEWS
 from tests.conftest import plain_connection
 
 GRAPHS = 24
-QUERIES_A_GRAPH = 12
+TASKS_A_GRAPH = 3
+QUERIES_A_GRAPH = 14
 
 
 def write_workload(folder):
@@ -28,6 +29,8 @@ def write_workload(folder):
             {"sources": [a], "targets": [b, c]},
             {"sources": [a, b], "targets": [c, d]},
             {"sources": [d], "kind": "loose_ends"},
+            {"sources": [a], "targets": [b], "kind": "routes", "k": 4},
+            {"sources": [a], "targets": [b], "avoid": [c]},
         ]
         for disjoint in ("vertex", "edge", "mixed"):
             for extra in ({}, {"k": 1}, {"k": 2, "shortest": True}):
@@ -38,7 +41,7 @@ def write_workload(folder):
 
 
 def load(target, folder):
-    """Leave all three stages pending."""
+    """Leave every stage pending."""
     with maodb.connect(target) as db:
         db.import_files(folder / "nets")
         db.submit(folder / "queries.jsonl")

@@ -70,6 +70,22 @@ def test_a_schema_shares_a_database_with_the_users_own_edges(target, schema, mon
     maodb.connect(":memory:").close()  # the variable does not concern SQLite
 
 
+def test_the_commands_keep_to_the_schema_they_are_given(target):
+    plainly(target, "CREATE TABLE vertices (mine text)")
+    for command in (
+        ("run", EXAMPLES / "backbone.gml", "--also", "cut-tree"),
+        ("paths", "backbone", "Madrid", "Warsaw"),
+        ("submit", "--all-pairs", "--graph", "backbone"),
+        ("sql", "SELECT vertex FROM vertices"),
+        ("verify", "--workers", 2),
+        ("upgrade",),
+        ("delete", "backbone"),
+    ):
+        run_command(*command, "--db", target, "--schema", "mao")
+    assert schemas_of_maodb(target) == ["mao"]
+    assert "missing" in run_command("list", "--db", target, status=1).err
+
+
 @pytest.mark.parametrize("schema", ["", "x" * 64, "pg_mine", "$user", "a\0", 7])
 def test_a_name_that_no_schema_can_have(postgres_server, schema):
     with pytest.raises(maodb.InputError, match="cannot name a schema"):
@@ -196,6 +212,12 @@ def test_a_role_with_select_alone(db, target, new_role):
         assert reader.verify().ok
         with pytest.raises(maodb.DatabaseError, match=r"refuses access.*--read-only"):
             reader.graph("backbone").paths("Madrid", "Warsaw")
+    before, options = db.status(), ("--read-only", "--json", "--db", as_reader)
+    answer = run_command("paths", "backbone", "Madrid", "Warsaw", "-k", 2, *options).json
+    assert (answer["query_id"], answer["n_paths"]) == (None, 2)
+    for command in ("cut-tree", "double-failures", "components", "connectivity --certify"):
+        run_command(*command.split(), "backbone", *options)
+    assert db.status() == before
     maodb.connect(target, schema="closed").close()
     with pytest.raises(maodb.DatabaseError, match="USAGE on the schema closed"):
         maodb.connect(as_reader, schema="closed")
