@@ -192,12 +192,10 @@ class StructureQuestions(GraphBase):
         self, disjoint: str = "vertex", progress: Progress = no_progress
     ) -> list[list[list[Any]]]:
         """The components of each k, from 1 to the deepest."""
-        from maodb.graph.structure.components import checked_level
+        from maodb.graph.structure.components import checked_level, named_levels
 
         kind, _ = checked_level(1, disjoint)
-        rows = self._component_rows(progress)
-        deepest = rows[rows[:, 0] == kind, 1].max(initial=0)
-        return [self.components(k, disjoint) for k in range(1, deepest + 1)]
+        return named_levels(self._component_rows(progress), kind, self._names)
 
     def _component_rows(self, progress: Progress) -> Longs:
         from maodb.graph.structure.components import component_rows

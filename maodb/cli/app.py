@@ -6,7 +6,17 @@ from typing import Annotated, Any
 
 import typer
 
-from maodb.cli import catalog, exporting, importing, jobs, maintenance, questions, sql, upgrading
+from maodb.cli import (
+    catalog,
+    exporting,
+    importing,
+    jobs,
+    maintenance,
+    questions,
+    sql,
+    structure,
+    upgrading,
+)
 from maodb.cli.options import BAD_INPUT, INTERRUPTED, ReadOnly, Schema, switch, with_options
 from maodb.cli.output import complain, note, showing_notes
 from maodb.errors import Error
@@ -29,6 +39,13 @@ COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
         "sets": questions.sets,
         "connectivity": questions.connectivity,
     },
+    "Find weaknesses": {
+        "weak-points": structure.weak_points,
+        "double-failures": structure.double_failures,
+        "cut-tree": structure.cut_tree,
+        "components": structure.components,
+        "pieces": structure.pieces,
+    },
     "Look and maintain": {
         "list": catalog.list_,
         "show": catalog.show,
@@ -40,6 +57,7 @@ COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
         "upgrade": upgrading.upgrade,
     },
 }
+_COMPUTING = ("Ask", "Find weaknesses")
 _UNCOMPILED = "the kernels are not compiled, so large graphs are slow; reinstall with a C compiler"
 
 app = typer.Typer(
@@ -108,5 +126,5 @@ def _reporting_errors(command: Callable[..., None], computes: bool) -> Callable[
 for _panel, _commands in COMMANDS.items():
     for _name, _command in _commands.items():
         _located = _command if _name == "upgrade" else _locating(_command)
-        _guarded = _reporting_errors(_located, computes=_name == "run" or _panel == "Ask")
+        _guarded = _reporting_errors(_located, computes=_name == "run" or _panel in _COMPUTING)
         app.command(_name, rich_help_panel=_panel)(_guarded)

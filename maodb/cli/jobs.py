@@ -20,7 +20,7 @@ from maodb.cli.options import (
 )
 from maodb.cli.output import complain_of, note, print_json, print_table, say
 from maodb.cli.progress import showing_progress
-from maodb.cli.wording import vertex_list
+from maodb.cli.structure_wording import harm_in_words
 from maodb.plurals import counted
 from maodb.reports import ImportReport, RunReport
 
@@ -142,15 +142,8 @@ def _print_run(
 def _worst_weak_point(graph: "StoredGraph | None") -> str:
     if graph is None:
         return "There is no weak point: no single failure separates anything."
-    point = graph._worst_weak_point()
-    if point.vertex is not None:
-        lost = vertex_list(graph, [point.vertex])
-    elif point.edge is not None:
-        lost = f"edge {point.edge} ({vertex_list(graph, list(graph.edge_ends(point.edge)))})"
-    else:
-        lost = f"the risk group {point.risk}"
-    harm = f"cuts off {point.cut_off:,} of {graph.n_vertices:,}"
-    return f"The worst weak point is in {graph.name}: losing {lost} {harm}."
+    harm = harm_in_words(graph, graph._worst_weak_point())
+    return f"The worst weak point is in {graph.name}: losing {harm}."
 
 
 def submit(

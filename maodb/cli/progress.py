@@ -15,6 +15,8 @@ _ACTIVITIES = {
     "decompose": ("Decomposing", "graphs"),
     "connectivity": ("Connectivity", "graphs"),
     "queries": ("Answering", "queries"),
+    "tree-vertices": ("Cut tree", "vertices"),
+    "component-vertices": ("Components", "vertices"),
     "upgrade": ("Upgrading", "steps"),
     "verify": ("Verifying", "graphs"),
     "verify-answers": ("Verifying", "queries"),

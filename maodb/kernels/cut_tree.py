@@ -201,19 +201,22 @@ class Gusfield:
         return amount
 
 
-def merge_tree(tails: Any, heads: Any, values: Any) -> tuple[Any, Any]:
+def merge_tree(tails: Any, heads: Any, values: Any) -> tuple[Any, Any, Any]:
     """Join the ends of a tree's edges in turn, the smaller set under the larger.
 
-    Return each vertex's leader and the value at which it gave way, or -1. With the values falling,
-    the least on a path is the last value met in climbing from both ends, at most log n steps.
+    Return each vertex's leader, the value at which it gave way or -1, and how many pairs that
+    joined. With the values falling, the least on a path is the last value met in climbing from both
+    ends, at most log n steps.
     """
     u: cython.const[cython.longlong][::1] = view(tails)
     v: cython.const[cython.longlong][::1] = view(heads)
     value: cython.const[cython.longlong][::1] = view(values)
-    result = np.arange(len(u) + 1), np.full(len(u) + 1, NONE, np.int64)
+    n = len(u) + 1
+    result = np.arange(n), np.full(n, NONE, np.int64), np.zeros(n, np.int64)
     leader: cython.longlong[::1] = view(result[0])
     joined_at: cython.longlong[::1] = view(result[1])
-    size: cython.int[::1] = view(np.ones(len(u) + 1, np.int32))
+    pairs: cython.longlong[::1] = view(result[2])
+    size: cython.longlong[::1] = view(np.ones(n, np.int64))
     i: cython.Py_ssize_t
     for i in range(len(u)):
         x: cython.longlong = u[i]
@@ -224,6 +227,6 @@ def merge_tree(tails: Any, heads: Any, values: Any) -> tuple[Any, Any]:
             y = leader[y]
         if size[x] > size[y]:
             x, y = y, x
-        leader[x], joined_at[x] = y, value[i]
+        leader[x], joined_at[x], pairs[x] = y, value[i], size[x] * size[y]
         size[y] += size[x]
     return result

@@ -20,6 +20,7 @@ from benchmarks.rows import (
     routes,
     scaling,
     stored,
+    structure,
 )
 from benchmarks.settings import Disagreement, Settings, announce, attempting
 from benchmarks.tables import Table, duration
@@ -38,6 +39,10 @@ GROUPS: dict[str, Callable[[Settings], Iterator[Table]]] = {
     "weighted-cut": cuts.weighted_cut,
     "vertex-cut": cuts.vertex_cut,
     "graph-files": graph_files.graph_files,
+    "weak-points": structure.weak_points,
+    "double-failures": structure.double_failures,
+    "cut-tree": structure.cut_tree,
+    "components": structure.components,
     "huge": stored.huge,
     "startup": stored.startup,
     "tiny": stored.tiny,

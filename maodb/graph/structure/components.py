@@ -1,15 +1,14 @@
 """The parts of a graph that hold together under k - 1 failures, for every k."""
 
 from collections.abc import Iterator
-from itertools import count, islice
+from itertools import count, islice, pairwise
 from typing import Any
 
 import numpy as np
 
 from maodb.arrays import Longs
-from maodb.errors import InputError
 from maodb.graph.disjoint_union import starts_of
-from maodb.graph.question import checked_k
+from maodb.graph.question import checked_count, checked_mode
 from maodb.graph.structure.cut_tree import cut_tree_rows
 from maodb.graph.structure.pieces import named_runs
 from maodb.graph.topology import Topology
@@ -25,12 +24,7 @@ _KINDS = {"vertex": VERTEX, "edge": EDGE}
 
 def checked_level(k: Any, disjoint: Any) -> tuple[int, int]:
     """The first two columns of the rows that are asked for."""
-    if not isinstance(disjoint, str) or disjoint not in _KINDS:
-        raise InputError(f"disjoint is {disjoint!r}; components are by vertex or by edge")
-    level = checked_k(k)
-    if level is None:
-        raise InputError("k is None; give a whole number, 1 or more")
-    return _KINDS[disjoint], level
+    return _KINDS[checked_mode(disjoint, tuple(_KINDS))], checked_count(k, "k")
 
 
 def component_rows(
@@ -79,6 +73,15 @@ def named_components(rows: Longs, disjoint: int, k: int, names: VertexNames) -> 
     return named_runs(own[:, 2], own[:, 3], names)
 
 
+def named_levels(rows: Longs, disjoint: int, names: VertexNames) -> list[list[list[Any]]]:
+    """The components for k = 1, 2 and so on."""
+    own = rows[rows[:, 0] == disjoint]
+    components = named_runs(own[:, 1] << 32 | own[:, 2], own[:, 3], names)
+    number = own[np.diff(own[:, 1:3], axis=0, prepend=0).any(axis=1), 2]
+    bounds = [*np.flatnonzero(number == 1).tolist(), len(number)]
+    return [components[first:end] for first, end in pairwise(bounds)]
+
+
 def _counting(lengths: Longs) -> Longs:
     """0, 1, 2 and so on, anew for each length."""
     return np.arange(lengths.sum()) - starts_of(lengths).repeat(lengths)
@@ -100,9 +103,12 @@ def _levels(topology: Topology, progress: Progress) -> Iterator[tuple[Longs, Lon
 
     ranked = rank_graph(topology.adjacency)
     ranks = np.sort(block << 32 | ranked.rank[members]) & 0xFFFFFFFF
-    n = topology.n
-    # A vertex is done when it has dropped out.
-    search = VertexComponents(ranked, lambda: progress("components", max(0, n - len(ranks)), n))
+
+    def report() -> None:
+        """A vertex is done when it has dropped out."""
+        progress("component-vertices", max(0, topology.n - len(ranks)), topology.n)
+
+    search = VertexComponents(ranked, report)
     for k in count(3):
         ranks, sizes = search.inside(ranks, sizes, k)
         if not len(sizes):

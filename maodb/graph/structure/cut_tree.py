@@ -28,7 +28,9 @@ def cut_tree_rows(topology: Topology, progress: Progress = no_progress) -> Longs
     part = component_numbers(n, u, v)[ranked.vertex]
     first_rank = np.full(n, n)
     np.minimum.at(first_rank, part, np.arange(n))
-    parent, value = grow_cut_tree(ranked, first_rank[part], lambda s: progress("cut-tree", s, n))
+    parent, value = grow_cut_tree(
+        ranked, first_rank[part], lambda s: progress("tree-vertices", s, n)
+    )
 
     inner = np.flatnonzero(parent >= 0)
     larger_cuts = [ranked.vertex[inner], ranked.vertex[parent[inner]], value[inner]]
@@ -125,12 +127,20 @@ class CutTree:
         return len(self._rows) + 1 if len(self._rows) else 0
 
     @cached_property
-    def _merges(self) -> tuple[Longs, Longs]:
+    def _merges(self) -> tuple[Longs, Longs, Longs]:
         falling = self._rows[(-self._rows[:, 2]).argsort()]
         return merge_tree(*falling.T.copy())
 
+    def _pairs_by_value(self) -> dict[int, int]:
+        """How many pairs have each number of paths, ascending."""
+        _, joined_at, joined = self._merges
+        values, which = np.unique(joined_at, return_inverse=True)
+        pairs = np.zeros(len(values), np.int64)
+        np.add.at(pairs, which, joined)
+        return dict(zip(values[1:].tolist(), pairs[1:].tolist(), strict=True))
+
     def _least_between(self, x: Ints, y: Ints) -> Longs:
-        leader, joined_at = self._merges
+        leader, joined_at, _ = self._merges
         least = np.empty(len(x), np.int64)
         apart = np.arange(len(x))
         while len(apart):

@@ -1,6 +1,5 @@
 """The connected pieces that given failures leave."""
 
-import operator
 from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any
@@ -8,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from maodb.arrays import Ints, Longs
-from maodb.errors import InputError, NotFoundError
+from maodb.errors import NotFoundError
 from maodb.graph.data import Risks
+from maodb.graph.question import edge_set, several, vertex_list
 from maodb.graph.topology import Topology
 from maodb.graph.vertex_names import VertexNames, close_matches
 from maodb.kernels.adjacency import build_adjacency
@@ -26,10 +26,10 @@ def pieces(
 ) -> list[list[Any]]:
     """Largest first. Pieces of one size, and the vertices of each, are in the graph's order."""
     survives = np.ones(topology.n, bool)
-    survives[names.indices(listed(vertices, "vertices"))] = False
+    survives[names.indices(vertex_list(vertices, names))] = False
     is_kept = survives[topology.u] & survives[topology.v]
-    is_kept[[_edge_index(edge, topology.m) for edge in listed(edges, "edges")]] = False
-    for name in listed(failed_risks, "risk groups"):
+    is_kept[[edge - 1 for edge in edge_set(edges, topology.m)]] = False
+    for name in several(failed_risks):
         is_kept[_group(risks or {}, name, names.where)] = False
     survivors = np.flatnonzero(survives)
     piece = component_numbers(topology.n, topology.u[is_kept], topology.v[is_kept])[survivors]
@@ -46,31 +46,10 @@ def component_numbers(n: int, u: Ints, v: Ints) -> Longs:
 
 def named_runs(keys: Longs, vertices: Longs, names: VertexNames) -> list[list[Any]]:
     """A list of the vertices for each run of equal keys, which are not negative."""
-    named = names.at(vertices.tolist())
+    distinct, place = np.unique(vertices, return_inverse=True)  # a stored name costs a look-up
+    named = np.fromiter(names.at(distinct.tolist()), object)[place].tolist()
     bounds = np.flatnonzero(np.diff(keys, prepend=-1, append=-1)).tolist()
     return [named[first:end] for first, end in pairwise(bounds)]
-
-
-def listed(items: Any, what: str) -> list[Any]:
-    try:
-        if not isinstance(items, str | bytes):
-            return list(items)
-    except TypeError:
-        pass
-    raise InputError(f"the {what} are {items!r}; give a list, such as [{items!r}]")
-
-
-def _edge_index(edge: Any, m: int) -> int:
-    try:
-        number = operator.index(edge)
-    except TypeError:
-        number = None
-    if number is None or isinstance(edge, bool):
-        raise InputError(f"{edge!r} is not an edge's number; give a whole number, counting from 1")
-    if not 1 <= number <= m:
-        remedy = f"give a number from 1 to {m:,}" if m else "the graph has no edges"
-        raise NotFoundError(f"there is no edge {number}; {remedy}")
-    return number - 1
 
 
 def _group(risks: Risks, name: Any, where: str) -> Ints:

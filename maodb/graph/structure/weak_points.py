@@ -12,7 +12,7 @@ from maodb.arrays import Ints, Longs
 from maodb.errors import InputError
 from maodb.graph.data import Risks
 from maodb.graph.disjoint_union import DisjointUnion, starts_of
-from maodb.graph.structure.pieces import listed
+from maodb.graph.question import vertex_list
 from maodb.graph.topology import Topology
 from maodb.graph.vertex_names import VertexNames
 from maodb.kernels.adjacency import build_adjacency
@@ -79,7 +79,7 @@ def supply_rows(
     topology: Topology, risks: Risks | None, names: VertexNames, supply: Iterable[Any]
 ) -> Longs:
     """Rows as for one graph, but by how many vertices lose every supply. `pairs` is -1."""
-    supplies = np.unique(names.indices(listed(supply, "supplies")))
+    supplies = np.unique(names.indices(vertex_list(supply, names)))
     if not len(supplies):
         raise InputError("the list of supplies is empty; give at least one vertex, or leave it out")
     # A new vertex 0 feeds the supplies, so the first tree is all that is fed.

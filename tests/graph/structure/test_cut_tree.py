@@ -1,5 +1,6 @@
 import pickle
 import random
+from collections import Counter
 from itertools import combinations
 
 import igraph
@@ -25,6 +26,7 @@ def test_the_tree_meets_the_definition():
     for sample in samples(240, 11):
         tree, paths = tree_of(sample), definitions.edge_paths(sample)
         assert tree.values(list(paths)).tolist() == list(paths.values())
+        assert tree._pairs_by_value() == Counter(paths.values())
         shape = Sample(sample.n, [edge[:2] for edge in tree.edges])
         for number, (_, _, value) in enumerate(tree.edges):
             side, _ = shape.pieces(edges=[number])
@@ -86,7 +88,7 @@ def test_cuts_that_are_not_the_least_are_caught_or_left_unproved(monkeypatch):
 
 def test_long_work_reports_progress_and_can_be_stopped():
     def stop(activity, done, total):
-        assert (activity, total) == ("cut-tree", 22_500) and 0 <= done < total
+        assert (activity, total) == ("tree-vertices", 22_500) and 0 <= done < total
         raise KeyboardInterrupt
 
     mesh = Sample(22_500, igraph.Graph.Lattice([150, 150]).get_edgelist())

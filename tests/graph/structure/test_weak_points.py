@@ -116,11 +116,9 @@ def test_pieces_meet_the_definition():
     ("failures", "error", "message"),
     [
         ({"vertices": [9]}, NotFoundError, "no vertex 9"),
-        ({"vertices": "ab"}, InputError, "give a list"),
-        ({"edges": 3}, InputError, "give a list"),
-        ({"edges": [0]}, NotFoundError, "from 1 to 7"),
-        ({"edges": [2**70]}, NotFoundError, "from 1 to 7"),
-        ({"edges": [(0, 1)]}, InputError, "not an edge's number"),
+        ({"edges": [0]}, InputError, "from 1 to 7"),
+        ({"edges": [2**70]}, InputError, "from 1 to 7"),
+        ({"edges": [(0, 1)]}, InputError, "no edge"),
         ({"failed_risks": ["g001"]}, NotFoundError, "did you mean 'g0001'"),
     ],
 )
