@@ -33,7 +33,7 @@ def loss_in_words(
     edges: Sequence[int] = (),
     risks: Sequence[str] = (),
 ) -> str:
-    parts = called(graph, vertices)
+    parts = [f"vertex {name}" if name.isdigit() else name for name in called(graph, vertices)]
     parts += [f"edge {edge_in_words(graph, edge)}" for edge in edges]
     return listed(parts + [f"risk group {risk}" for risk in risks])
 
@@ -125,8 +125,9 @@ def print_components(
         why = f"the deepest k is {deepest}" if deepest else "it has no edges"
         say(f"{graph.name} has no {noun}: {why}.", bold=True)
         return
-    largest = f"{'the largest ' * (len(found) > 1)}with {_share(graph, found[0])}"
-    say(f"{graph.name} has {counted(len(found), noun)}, {largest}.", bold=True)
+    many = f"{len(found):,} components that are {k}-{kind}-connected, the largest"
+    what = f"one {noun}," if len(found) == 1 else many
+    say(f"{graph.name} has {what} with {_share(graph, found[0])}.", bold=True)
     _print_sets(graph, found, "--json and the relation components have them")
 
 
