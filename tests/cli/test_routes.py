@@ -233,7 +233,7 @@ def test_the_optima_that_a_milp_found():
                 found[f"{sort}_excess"] += shared.routes - 1
             aims = "edge_excess", "vertex_excess", "risk_excess", "cost"
             assert [found[aim] for aim in aims] == [int(row[aim]) for aim in aims], row
-            assert answer.is_optimal or answer.k > 2, row
+            assert answer.is_optimal, row
 
 
 def test_the_recipes_of_the_manual(cli, ducts):

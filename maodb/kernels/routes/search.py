@@ -22,6 +22,7 @@ from maodb.kernels.routes.elements import Ascending, Elements, Route
 # The search stops, as it does at its effort, once its routes and states take about this much.
 MOST_BYTES = 256 * 2**20
 _BYTES_A_RECORD = cython.declare(cython.int, 400)
+_STATES_A_REROUTE = cython.declare(cython.int, 8)
 FAR = cython.declare(cython.double, float("inf"))
 
 
@@ -30,7 +31,7 @@ class EffortSpentError(Exception):
 
 
 class Branches:
-    """The ways out of one conflict. `detours` holds (cost, which route, its replacement)."""
+    """The ways out of one conflict. `detours` holds (extra cost, which route, its replacement)."""
 
     def __init__(self, element: cython.int) -> None:
         self.element = element
@@ -77,6 +78,7 @@ class RouteSearch:
         return True
 
     def explore(self, routes: list[Route]) -> None:
+        expanded: cython.longlong = 0
         self.reroute(routes)
         self.take_step()
         self.graph.count([])
@@ -86,7 +88,8 @@ class RouteSearch:
             if not self.may_win(paid, cost):
                 return
             self.apply(terms)
-            if len(self.visited) % 16 == 0:
+            expanded += 1
+            if expanded % _STATES_A_REROUTE == 0:
                 self.reroute(routes)
             self.expand(paid, routes)
 
@@ -270,6 +273,7 @@ def has_full_end(search: RouteSearch, element: cython.int) -> cython.bint:
 
 @cython.cfunc
 def is_tighter(these: Branches, those: Branches) -> cython.bint:
-    ways: cython.int = 2 * len(these.detours) + these.may_pay
-    other_ways: cython.int = 2 * len(those.detours) + those.may_pay
-    return ways < other_ways or (ways == other_ways and these.least_cost > those.least_cost)
+    """To pay is not counted as a way out, since it waits until all cheaper states are done."""
+    if len(these.detours) != len(those.detours):
+        return len(these.detours) < len(those.detours)
+    return these.least_cost > those.least_cost
