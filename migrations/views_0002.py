@@ -192,12 +192,15 @@ class Views:
 
     def _measures(self) -> dict[str, str]:
         members, _, member = self._items("c.cuts")
-        finished_at = (
+        task = _word("t.number", TASKS)
+        moment = (
             "timestamptz 'epoch' + r.finished_at * interval '1 microsecond'"
             if self._is_postgresql
             else "datetime(r.finished_at / 1000000, 'unixepoch')"
         )
-        task = _word("t.number", TASKS)
+        result = "FROM maodb_result r WHERE r.task = t.number AND r.graph_id = g.graph_id"
+        job = f"FROM maodb_job j WHERE j.graph_id = g.graph_id AND j.task = {task}"
+        state = f"(SELECT 'done' {result}), (SELECT j.state {job})"
         return {
             "connectivity": f"""
             SELECT g.graph_id, g.collection, g.name AS graph, c.vertex_connectivity,
@@ -208,14 +211,11 @@ class Views:
                 {_cut_columns("c", member)}
             {_rows("maodb_connectivity", "c")} {members}""",
             "jobs": f"""
-            SELECT {NAMED}, {task} AS task,
-                CASE WHEN r.task IS NULL THEN COALESCE(j.state, 'pending') ELSE 'done' END AS state,
-                j.error, COALESCE({finished_at}, j.finished_at) AS finished_at
+            SELECT {NAMED}, {task} AS task, COALESCE({state}, 'pending') AS state,
+                (SELECT j.error {job}) AS error,
+                COALESCE((SELECT {moment} {result}), (SELECT j.finished_at {job})) AS finished_at
             FROM maodb_graph g CROSS JOIN maodb_number t
-                LEFT JOIN maodb_result r ON r.task = t.number AND r.graph_id = g.graph_id
-                LEFT JOIN maodb_job j ON j.graph_id = g.graph_id AND j.task = {task}
-            WHERE t.number < {len(TASKS)}
-                AND (t.number < 2 OR r.task IS NOT NULL OR j.task IS NOT NULL)""",
+            WHERE t.number < {len(TASKS)} AND (t.number < 2 OR COALESCE({state}) IS NOT NULL)""",
         }
 
     def _queries(self) -> dict[str, str]:

@@ -39,7 +39,9 @@ class Connectivity(Analysis[tuple[Cuts, Cuts]]):
     def outcome(self, graphs: GraphBatch, found: tuple[Cuts, Cuts]) -> Outcome:
         by_vertex, by_edge = found
         owners = np.concatenate([_owners(cuts.bounds) for cuts in found])
-        members = np.concatenate((by_vertex.members, step(by_edge.members.astype(np.int64) + 1)))
+        members: Any = np.concatenate(
+            (by_vertex.members, step(by_edge.members.astype(np.int64) + 1))
+        )
         bounds = by_vertex.bounds + by_edge.bounds
         columns = {
             "graph_id": np.array(graphs.ids),
@@ -80,9 +82,9 @@ class Connectivity(Analysis[tuple[Cuts, Cuts]]):
             for measure in ("vertex", "edge")
             for place, data in graphs.holding(packed.certificate_name(measure)).items()
         }
-        claims = (ClaimedCuts(*cuts) for cuts in stored)
+        by_vertex, by_edge = (ClaimedCuts(*cuts) for cuts in stored)
         proofs = {key: packed.as_bytes(data) for key, data in certificates.items()}
-        unproved = check_connectivities(side_by_side(graphs), *claims, proofs)
+        unproved = check_connectivities(side_by_side(graphs), by_vertex, by_edge, proofs)
         return {place: int(unproved[place]) for place in np.flatnonzero(unproved).tolist()}
 
 

@@ -99,7 +99,7 @@ def check_packed(graph: Edges, mode: str, stored: Ordering) -> CheckedOrdering:
 
 
 def _require_same(stored: Ordering, checked: CheckedOrdering) -> None:
-    claimed = stored.order, stored.left_degrees(), edge_of(stored.left), vertex_of(stored.left)
-    proven = checked.order, checked.left_degree, checked.left_edges, checked.left_neighbours
+    claimed: Any = stored.order, stored.left_degrees(), edge_of(stored.left), vertex_of(stored.left)
+    proven: Any = checked.order, checked.left_degree, checked.left_edges, checked.left_neighbours
     is_same = all(map(np.array_equal, claimed, proven)) and stored.left_start[0] == 0
     require(is_same, "the packed ordering differs from its rows")

@@ -6,7 +6,8 @@ from typing import Any
 from maodb.api.backing import Computing
 from maodb.api.path_questions import PathQuestions
 from maodb.api.structure_questions import StructureQuestions
-from maodb.graph import given, libraries, memory
+from maodb.graph import libraries, memory
+from maodb.graph.question import checked_flag
 
 
 class Graph(PathQuestions, StructureQuestions):
@@ -117,7 +118,7 @@ class Graph(PathQuestions, StructureQuestions):
             source=source,
             target=target,
             weight=weight,
-            directed=given.checked_directed(directed),
+            directed=checked_flag(directed, "directed"),
             risk=risk,
             parallel=parallel,
         )

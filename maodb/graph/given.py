@@ -12,7 +12,6 @@ from maodb.arrays import Floats, Ints, Longs
 from maodb.errors import InputError
 from maodb.graph.arguments import as_python, checked_name, flat_pairs, is_collection
 from maodb.graph.data import MAX_CAPACITY, Risks
-from maodb.graph.question import checked_flag
 from maodb.graph.risks import risk_groups
 from maodb.graph.vertex_names import IntegerNames, ListedNames, VertexNames
 
@@ -97,12 +96,6 @@ def is_missing(value: Any) -> bool:
         return True
     except ValueError:  # an array
         return False
-
-
-def checked_directed(directed: Any) -> bool:
-    if directed is not None and is_missing(directed):
-        raise InputError(f"directed is {directed}; give True or False")
-    return checked_flag(directed, "directed")
 
 
 def checked_weights(weights: Any, m: int) -> Floats:

@@ -13,6 +13,7 @@ from maodb.graph.attributes import Attributes
 from maodb.graph.data import MAX_VERTICES, GraphData
 from maodb.graph.listed_edges import ListedEdges
 from maodb.graph.memory import InMemory, settled
+from maodb.graph.question import checked_flag
 from maodb.graph.risks import listed_risks
 from maodb.graph.vertex_names import IntegerNames, ListedNames, close_matches
 from maodb.graph.written_edges import written_edges
@@ -44,7 +45,7 @@ def from_networkx(source: Any, wanted: Wanted) -> InMemory:
     edges = list(source.edges(data=True))
     ends = np.array([numbers[end] for edge in edges for end in edge[:2]], np.int32).reshape(-1, 2)
     of_edges = [edge[2] for edge in edges]
-    is_flattened = source.is_directed() and not given.checked_directed(wanted.directed)
+    is_flattened = source.is_directed() and not checked_flag(wanted.directed, "directed")
     if is_flattened:
         order = _undirected_order(len(nodes), ends)
         ends, of_edges = ends[order], [of_edges[edge] for edge in order.tolist()]
@@ -74,7 +75,7 @@ def from_igraph(source: Any, wanted: Wanted) -> InMemory:
 
 
 def from_scipy(matrix: Any, directed: Any) -> InMemory:
-    directed = given.checked_directed(directed)
+    directed = checked_flag(directed, "directed")
     n, u, v, values = _cells(matrix)
     weights = None if values.dtype.kind == "b" else given.checked_weights(values, len(u))
     listed = ListedEdges(u.astype(np.int32), v.astype(np.int32), weights, np.ones(len(u), np.bool_))
@@ -111,7 +112,7 @@ def _said_of(data: GraphData, vertex: int) -> Attributes:
 
 
 def _from_objects(objects: _Objects, wanted: Wanted, lower_end_first: bool = False) -> InMemory:
-    directed = given.checked_directed(wanted.directed)
+    directed = checked_flag(wanted.directed, "directed")
     vertices, of_vertices, ends, of_edges, of_graph, has_arcs = objects
     n, m = len(vertices), len(ends)
     weights = _values(of_edges, "weight", wanted.weight, "edge")

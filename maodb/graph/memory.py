@@ -16,6 +16,7 @@ from maodb.graph.attributes import Attributes, Described
 from maodb.graph.data import MAX_EDGES, MAX_VERTICES, Direction, GraphData, Risks, storable
 from maodb.graph.listed_edges import Edges, Folding, ListedEdges, settle
 from maodb.graph.ordering import Ordering
+from maodb.graph.question import checked_flag
 from maodb.graph.topology import Topology
 from maodb.graph.vertex_names import ListedNames, VertexNames
 
@@ -102,7 +103,7 @@ def from_edges(
     risks: Any = None,
 ) -> InMemory:
     """Vertices are numbered as they first appear, those of `vertices` first."""
-    directed = given.checked_directed(directed)
+    directed = checked_flag(directed, "directed")
     ends, weights = given.ends_and_weights(edges, weights, directed)
     names, n, numbers = given.numbered_vertices(vertices, ends)
     m = len(numbers) // 2

@@ -2,7 +2,10 @@
 
 import operator
 from collections.abc import Callable, Iterable
+from numbers import Real
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from maodb.errors import InputError
 from maodb.graph.vertex_names import VertexNames
@@ -70,7 +73,7 @@ def checked_k(k: Any) -> int | None:
 def checked_flag(value: Any, name: str) -> bool:
     """The text "false" is false, though Python holds it true."""
     truth = _TRUTH.get(value.strip().lower() or "no") if isinstance(value, str) else value
-    if isinstance(truth, Iterable) or truth != truth or (truth is None and value is not None):
+    if value is not None and not (isinstance(truth, Real | np.bool_) and truth == truth):
         raise InputError(f"{name} is {value!r}; give true or false")
     return bool(truth)
 
@@ -97,7 +100,7 @@ def several(given: Any) -> list[Any]:
     if given is None:
         return []
     is_many = isinstance(given, Iterable) and not isinstance(given, str | bytes)
-    return list(given) if is_many and getattr(given, "ndim", 1) else [given]
+    return list(given) if is_many and getattr(given, "ndim", None) != 0 else [given]
 
 
 def vertex_list(given: Any, names: VertexNames) -> list[Any]:

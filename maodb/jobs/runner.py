@@ -26,7 +26,7 @@ from maodb.jobs.tasks import BatchWorker, Result
 from maodb.reports import MESSAGES_KEPT, Progress, RunReport, keep
 from maodb.store import backlog, outcomes
 from maodb.store.bulk import refresh_statistics
-from maodb.store.catalog import records_by_id
+from maodb.store.catalog import GraphRecord, rows_by_id
 from maodb.store.engine import Store
 from maodb.store.failures import InterruptionError
 from maodb.store.location import Location
@@ -118,8 +118,8 @@ class Runner:
 
     def _request(self, task: str) -> None:
         if task not in ROUTINE_TASKS:
-            scope = {"collection": self._collection, "after": ANALYSES[task].after}
-            self._store.write(partial(backlog.request, task=task, **scope))
+            scope = task, self._collection, ANALYSES[task].after
+            self._store.write(lambda connection: backlog.request(connection, *scope))
 
     def _despite_interruptions(self, step: Callable[..., None], *arguments: object) -> None:
         """Repeat a step until it succeeds, or the database has let nothing finish for too long."""
@@ -148,9 +148,12 @@ class Runner:
                 keep(self._report.errors, message)
 
     def _finish(self, stage: str) -> None:
+        last = 0
         while True:
             with self._store.reading() as connection:
-                work = backlog.pending_work(connection, stage, self._collection, PLANNED_AT_ONCE)
+                work = backlog.pending_work(
+                    connection, stage, self._collection, last, PLANNED_AT_ONCE
+                )
                 left = len(work)
                 if left == PLANNED_AT_ONCE:
                     left = backlog.count_pending(connection, stage, self._collection)
@@ -161,6 +164,9 @@ class Runner:
             self._progress(stage, before, before + left)
             self._start_workers_if_worthwhile(batches)
             self._perform(deque(batches), before + left)
+            # Where all of it was done here, only later graphs can lack a routine result.
+            is_whole = stage in ROUTINE_TASKS and self._finished[stage] == before + len(work)
+            last = work[-1][0] if is_whole else last
             if self._finished[stage] == before:
                 time.sleep(_PAUSE_SECONDS)  # another process is changing what is left
         if self._finished[stage]:
@@ -255,6 +261,6 @@ class Runner:
             what = f"query {outcome.ids[0]}" + f" and {others:,} more" * bool(others)
         else:
             with self._store.reading() as connection:
-                graphs = [record.address for record in records_by_id(connection, outcome.ids)]
+                graphs = [GraphRecord(*row).address for row in rows_by_id(connection, outcome.ids)]
             what = f"{outcome.task} of {', '.join(graphs)}"
         self._report.errors.append(f"{what}: {outcome.error}")

@@ -231,6 +231,10 @@ def retry_rejected(store: Store, only_new: bool) -> Iterator[str]:
             )
             refused = {i: row for i, row in results.items() if isinstance(row, Rejection)}
             accepted = [i for i in results if i not in refused]
-            _queue(connection, [results[i] for i in accepted], SubmitReport())
+            _queue(
+                connection,
+                [row for row in results.values() if isinstance(row, QueryRow)],
+                SubmitReport(),
+            )
             settle_rejections(connection, accepted, refused)
             yield from (f"query {i}: {rejection.error}" for i, rejection in refused.items())

@@ -22,14 +22,16 @@ from maodb.store.bulk import among, fetch
 from maodb.store.engine import Store
 from maodb.store.failures import DamageError
 from maodb.store.graph_batch import GraphBatch, load_graphs
-from maodb.store.queries import QueryRow, query_row, question_of, read_queries
+from maodb.store.queries import QueryRow, checksums, query_row, question_of, read_queries
 from maodb.store.stored_arrays import StoredArrays
 
+_TOLD_TO_BOTH = ("k", "disjoint", "avoid", "avoid_edges")
 _SEARCHED = "that no better routes exist, which only the search vouches for; no command proves it"
 
 
 class _Recorded(NamedTuple):
     row: QueryRow
+    checksum: int | None
     queued_for: int | None
     heads: list[Any]
     paths: list[Any]
@@ -44,11 +46,13 @@ class AnswerVerifier:
         self._last: dict[int, _Checkers] = {}
 
     def verify(self, query_ids: list[int], report: VerifyReport) -> None:
-        pending = schema.pending.c
+        pending, query = schema.pending.c, schema.query.c
         with self._store.reading() as connection:
             rows = read_queries(connection, query_ids)
             queue = select(*pending).where(among(connection, pending.query_id, query_ids))
             queued = dict(fetch(connection, queue))
+            chosen = among(connection, query.query_id, query_ids)
+            sums = dict(fetch(connection, select(query.query_id, query.checksum).where(chosen)))
             tables = (answers.HEADS, answers.PATHS, answers.SHARED)
             parts = [answers.rows_by_query(connection, table, query_ids) for table in tables]
             owners = sorted({row.graph_id for row in rows.values()} - self._last.keys())
@@ -59,7 +63,10 @@ class AnswerVerifier:
             self._last = {graph_id: checkers}
             for query_id in own:
                 recorded = _Recorded(
-                    rows[query_id], queued.get(query_id), *(p[query_id] for p in parts)
+                    rows[query_id],
+                    sums[query_id],
+                    queued.get(query_id),
+                    *(p[query_id] for p in parts),
                 )
                 subject = f"{checkers.address}, query {query_id}"
                 # A graph may be deleted meanwhile, and its answers with it.
@@ -92,8 +99,8 @@ class _Checkers:
 
     def check(self, recorded: _Recorded) -> int:
         """Return 1 if an optimum is claimed but not proved."""
-        row, queued_for, heads, paths, shared = recorded
-        question = self._question(row)
+        row, checksum, queued_for, heads, paths, shared = recorded
+        question = self._question(row, checksum)
         require(
             queued_for == (None if heads else row.graph_id), "it is not either pending or finished"
         )
@@ -105,25 +112,29 @@ class _Checkers:
             return 0
         n_paths, guaranteed, method, cut, is_optimal = heads[0]
         require(method in range(len(METHODS)), "its rows are malformed (an unknown method)")
-        walks = [RecordedPath(*path[:3], readable_list(path[3])) for path in paths]
-        said = n_paths, guaranteed, METHODS[method]
-        kind, sources, targets, k, disjoint, shortest, avoid, avoid_edges, risks, _ = question
-        if kind == "routes":
+        walks = [
+            RecordedPath(i, hops, cost, readable_list(steps)) for i, hops, cost, steps in paths
+        ]
+        told = {"n_paths": n_paths, "guaranteed": guaranteed, "method": METHODS[method]}
+        told |= {"paths": walks} | {name: getattr(question, name) for name in _TOLD_TO_BOTH}
+        if question.kind == "routes":
             places = [place for place, *_ in shared]
             require(places == list(range(1, len(places) + 1)), "its shared rows have gaps")
             require(is_optimal in (0, 1), "it does not say whether it is optimal")
-            asked: Any = (*sources, *targets, k, disjoint, avoid, avoid_edges, risks)
-            found: Any = cut is not None, bool(is_optimal), walks, [own[1:] for own in shared]
-            return self._routes.check(RecordedRoutes(*asked, *said, *found))
+            told |= {"risks": question.risks, "has_cut": cut is not None}
+            told |= {"is_optimal": bool(is_optimal), "shared": [own[1:] for own in shared]}
+            told |= {"source": question.sources[0], "target": question.targets[0]}
+            return self._routes.check(RecordedRoutes(**told))
         require(is_optimal is None and not shared, "it has what only routes have")
-        if kind == "loose_ends" or not (avoid or avoid_edges or self._record.directed):
-            self._load_ordering(disjoint)
-        asked = kind, list(sources), list(targets), k, disjoint, shortest
-        found = None if cut is None else readable_list(cut), walks, avoid, avoid_edges
-        self._paths.check(RecordedAnswer(*asked, *said, *found))
+        is_swept = not (question.avoid or question.avoid_edges or self._record.directed)
+        if is_swept or question.kind == "loose_ends":
+            self._load_ordering(question.disjoint)
+        told |= {"kind": question.kind, "shortest": question.shortest}
+        told |= {"sources": list(question.sources), "targets": list(question.targets)}
+        self._paths.check(RecordedAnswer(cut=None if cut is None else readable_list(cut), **told))
         return 0
 
-    def _question(self, row: QueryRow) -> Question:
+    def _question(self, row: QueryRow, checksum: int | None) -> Question:
         question = question_of(row)
         shape, vertices = (
             KINDS[question.kind],
@@ -131,6 +142,7 @@ class _Checkers:
         )
         is_sound = (
             query_row(row.graph_id, question) == row
+            and checksum in (None, *checksums([row]))
             and row.k >= 0
             and (shape.targets == 1) == (row.terminals is None)
             and (question.disjoint == MODES[0] or "disjoint" in shape.options)

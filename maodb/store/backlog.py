@@ -44,7 +44,8 @@ def _pending(
         scope = [
             graph.collection + "" == str(collection) for _ in in_collection(connection, collection)
         ]
-        return chosen.where(~_is_done(stage, graph.graph_id), ~_has_job(stage), *scope)
+        has_failed = graph.graph_id.in_(select(job.graph_id).where(job.task == stage))
+        return chosen.where(~_is_done(stage, graph.graph_id), ~has_failed, *scope)
     work = pending if stage == QUERIES else job
     key = pending.query_id if stage == QUERIES else job.graph_id
     own_size = select(size).where(graph.graph_id == work.graph_id).scalar_subquery()
@@ -64,9 +65,9 @@ def count_pending(connection: Connection, stage: str, collection: str | None) ->
 
 
 def pending_work(
-    connection: Connection, stage: str, collection: str | None, most: int
+    connection: Connection, stage: str, collection: str | None, last: int, most: int
 ) -> list[Any]:
-    return page_after(connection, _pending(connection, stage, collection), 0, most)
+    return page_after(connection, _pending(connection, stage, collection), last, most)
 
 
 def still_pending(connection: Connection, stage: str, ids: list[int]) -> list[int]:

@@ -115,9 +115,10 @@ def only_graph(
     raise NotFoundError(f"there is no graph {address!r}; {hint or 'maodb list shows them all'}")
 
 
-def records_by_id(connection: Connection, graph_ids: Sequence[int]) -> list[GraphRecord]:
+def rows_by_id(connection: Connection, graph_ids: Sequence[int]) -> list[Any]:
+    """Plain tuples with the fields of a GraphRecord."""
     chosen = _records().where(among_ids(connection, graph.graph_id, graph_ids))
-    return list(map(GraphRecord._make, fetch(connection, chosen.order_by(graph.graph_id))))
+    return fetch(connection, chosen.order_by(graph.graph_id))
 
 
 def require_graphs(connection: Connection, graph_ids: Sequence[int]) -> None:

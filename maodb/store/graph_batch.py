@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import compress
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -11,32 +13,34 @@ from maodb.arrays import Flags, Floats, Ints, Longs
 from maodb.graph.data import Direction, GraphData, Risks, two_way_weights
 from maodb.graph.disjoint_union import DisjointUnion, starts_of
 from maodb.store import codes, packed
-from maodb.store.catalog import GraphRecord, records_by_id
+from maodb.store.catalog import GraphRecord, rows_by_id
 from maodb.store.failures import DamageError
 from maodb.store.risks import read_risks
 
 
 class GraphBatch:
-    """`arrays` and `risks` are by graph id, for the graphs that have any."""
+    """`rows` have the fields of a GraphRecord. `arrays` and `risks` go by graph id."""
 
     def __init__(
         self,
-        records: Sequence[GraphRecord],
+        rows: Sequence[Any],
         arrays: dict[int, packed.Packed] | None = None,
         risks: dict[int, Risks] | None = None,
     ) -> None:
-        self.records = records
+        self._rows = rows
         self.arrays = arrays or {}
         self.risks = risks or {}
-        columns = GraphRecord._make(zip(*records, strict=True) if records else [()] * _WIDTH)
-        self._columns: Any = columns
-        self.ids: list[int] = list(self._columns.graph_id)
+        self.ids: list[int] = self._cells("graph_id")
 
     def __len__(self) -> int:
-        return len(self.records)
+        return len(self._rows)
+
+    @cached_property
+    def records(self) -> list[GraphRecord]:
+        return list(map(GraphRecord._make, self._rows))
 
     def at(self, places: Iterable[int]) -> "GraphBatch":
-        return GraphBatch([self.records[place] for place in places], self.arrays, self.risks)
+        return GraphBatch([self._rows[place] for place in places], self.arrays, self.risks)
 
     def only(self, chosen: Flags) -> "GraphBatch":
         return self if chosen.all() else self.at(np.flatnonzero(chosen).tolist())
@@ -55,7 +59,7 @@ class GraphBatch:
 
     def column(self, field: str) -> Longs:
         """A number of each record."""
-        return np.array(getattr(self._columns, field), np.int64)
+        return np.array(self._cells(field), np.int64)
 
     @cached_property
     def sizes(self) -> Longs:
@@ -67,7 +71,7 @@ class GraphBatch:
 
     @cached_property
     def is_small(self) -> Flags:
-        return np.array([code is not None for code in self._columns.ends], bool)
+        return np.not_equal(np.array(self._cells("ends"), object), None)  # type: ignore[call-overload,no-any-return]
 
     @cached_property
     def union(self) -> DisjointUnion:
@@ -80,7 +84,7 @@ class GraphBatch:
         if len(self) == len(large):
             u, v = packed.unpack_edges(data, self.edge_counts)
         else:
-            numbers, counts = codes.decode([c for c in self._columns.ends if c is not None])
+            numbers, counts = codes.decode(list(compress(self._cells("ends"), self.is_small)))
             if not np.array_equal(counts, 2 * self.edge_counts[self.is_small]):
                 raise DamageError.of("a packed array is missing or has the wrong length")
             u, v = both = np.empty((2, self.edge_counts.sum()), np.int32)
@@ -103,7 +107,7 @@ class GraphBatch:
     @cached_property
     def direction(self) -> Direction | None:
         """An undirected graph's edges are two-way."""
-        for record in self.records if any(self._columns.directed) else ():
+        for record in self.records if any(self._cells("directed")) else ():
             if record.directed and self._array(record.graph_id, packed.ONE_WAY) is None:
                 raise DamageError.of("the packed directions are missing")
         one_way = self._by_edge(packed.ONE_WAY, packed.unpack_flags, False)
@@ -125,7 +129,7 @@ class GraphBatch:
         return data
 
     def risks_by_place(self) -> dict[int, Risks]:
-        places = range(len(self)) if any(self._columns.n_risks) else ()
+        places = range(len(self)) if any(self._cells("n_risks")) else ()
         return {i: self.risks_of(self.records[i]) for i in places if self.records[i].n_risks}
 
     def risks_of(self, record: GraphRecord) -> Risks:
@@ -137,6 +141,9 @@ class GraphBatch:
         if len(risks) != record.n_risks or not is_in_range:
             raise DamageError.of("the risk groups do not fit the graph")
         return risks
+
+    def _cells(self, field: str) -> list[Any]:
+        return list(map(itemgetter(GraphRecord._fields.index(field)), self._rows))
 
     def _array(self, graph_id: int, name: str) -> Any:
         return self.arrays.get(graph_id, {}).get(name)
@@ -152,14 +159,12 @@ class GraphBatch:
         return together
 
 
-_WIDTH = len(GraphRecord._fields)
-
-
 def load_graphs(
     connection: Connection, graph_ids: Sequence[int], names: Sequence[str] | None
 ) -> GraphBatch:
     """Those of these ascending graphs that still exist, with the named arrays or with all."""
-    records = records_by_id(connection, graph_ids)
-    at_risk = [record.graph_id for record in records if record.n_risks]
-    risks = read_risks(connection, at_risk) if at_risk else {}
-    return GraphBatch(records, packed.read_arrays(connection, graph_ids, names), risks)
+    graphs = GraphBatch(rows_by_id(connection, graph_ids))
+    graphs.arrays = packed.read_arrays(connection, graph_ids, names)
+    if at_risk := list(compress(graphs.ids, graphs._cells("n_risks"))):
+        graphs.risks = read_risks(connection, at_risk)
+    return graphs

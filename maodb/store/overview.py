@@ -69,7 +69,7 @@ def describe_graph(connection: Connection, record: GraphRecord) -> dict[str, Any
     is_decomposed = states.get("decompose") == "done"
     facts["n_forests"] = (n_forests or 0) if is_decomposed else None
     facts["n_trees"] = n_trees if is_decomposed else None
-    position = column("position")
+    position: Any = column("position")
     order = _in_view("ordering", graph_id, column("vertex"), column("left_degree"))
     pair = fetch(connection, order.where(position >= record.n_vertices - 1).order_by(position))
     facts["pendant_pair"] = [row[0] for row in pair] if len(pair) == 2 else None

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import repeat
 from typing import Any, NamedTuple
 
@@ -80,6 +80,13 @@ def _digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
+def checksums(rows: Iterable[QueryRow]) -> list[int]:
+    return [
+        (ends + 1009 * graph_id + 211 * k + 53 * kind + 11 * disjoint + 3 * shortest) % 32749
+        for graph_id, ends, k, kind, disjoint, shortest, _, _, _ in rows
+    ]
+
+
 def pair_rows(
     graph_id: int, sources: Ints, targets: Ints, k: Ints, like: Question
 ) -> Iterator[QueryRow]:
@@ -96,13 +103,12 @@ def question_of(row: QueryRow) -> Question:
     if row.terminals is not None:
         sided = json.loads(row.terminals)
         sources, targets = ([vertex_of(x) for x in sided if edge_of(x) == side] for side in (0, 1))
-    options = {
+    options: dict[str, Any] = {
         name: tuple(value) if isinstance(value, list) else value
         for name, value in (json.loads(row.options).items() if row.options else ())
     }
-    ends = tuple(sources), tuple(targets)
-    common = row.k or None, MODES[row.disjoint], bool(row.shortest)
-    return Question(_KINDS[row.kind], *ends, *common, **options)
+    options |= {"k": row.k or None, "disjoint": MODES[row.disjoint], "shortest": bool(row.shortest)}
+    return Question(_KINDS[row.kind], tuple(sources), tuple(targets), **options)
 
 
 def find_queries(connection: Connection, rows: Sequence[QueryRow]) -> dict[Any, Known]:
@@ -149,7 +155,7 @@ def add_queries(connection: Connection, rows: Sequence[QueryRow]) -> tuple[list[
     if new:
         columns.update(zip(QueryRow._fields, zip(*new, strict=True), strict=True))
         columns |= {name: None for name in ("terminals", "options") if not any(columns[name])}
-        insert(connection, Rows(schema.query.name, columns))
+        insert(connection, Rows(schema.query.name, columns | {"checksum": checksums(new)}))
     return ids, Rows(schema.pending.name, {key: columns[key] for key in ("query_id", "graph_id")})
 
 

@@ -31,9 +31,9 @@ class Results(NamedTuple):
 
     def require_sound(self, task: str, found: Findings | None = None) -> None:
         expected = _checksums(np.array(self.finished_at), found)
-        has_figures = any(x is not None for x in (*self.totals, *self.values))
+        has_figures = not (_is_null(self.totals) and _is_null(self.values))
         is_bare = (found is not None or not has_figures) and (
-            task == "decompose" or not any(self.codes)
+            task == "decompose" or _is_null(self.codes)
         )
         if expected is None or not is_bare or expected.tolist() != list(self.checksums):
             raise DamageError.of(f"the result of {task} fails its checksum")
@@ -73,10 +73,8 @@ def findings_of(connection: Connection, table: Table, results: Results) -> Findi
     """What `rows_of_findings` wrote. It is not yet compared with its checksums."""
     rows, bounds = read_findings(connection, table, results.graph_ids)
     try:
-        totals, values = (
-            None if all(x is None for x in figures) else np.array(figures, kind)
-            for figures, kind in ((results.totals, np.int64), (results.values, np.float64))
-        )
+        totals = None if _is_null(results.totals) else np.array(results.totals, np.int64)
+        values = None if _is_null(results.values) else np.array(results.values, np.float64)
     except (TypeError, ValueError):
         raise DamageError.of("a stored figure is not a number") from None
     return Findings(rows, bounds, totals, values)
@@ -85,6 +83,10 @@ def findings_of(connection: Connection, table: Table, results: Results) -> Findi
 def forget(connection: Connection, task: str, table: Table, graph_id: int) -> None:
     connection.execute(delete(table).where(table.c.graph_id == graph_id))
     connection.execute(delete(schema.result).where(of_task(task), result.graph_id == graph_id))
+
+
+def _is_null(cells: Sequence[Any]) -> bool:
+    return cells.count(None) == len(cells)
 
 
 def _checksums(finished_at: Any, found: Findings | None) -> Longs | None:

@@ -251,6 +251,7 @@ query = Table(
     Column("members", Text, nullable=False),  # a digest of the next two; empty without them
     Column("terminals", Text),  # side << 32 | vertex; null for two ends
     Column("options", Text),  # JSON: those without a column that differ from their defaults
+    Column("checksum", SmallInteger),  # of the numbers above; null if release 1.0.0 stored them
     Index(
         "maodb_query_question",
         *("graph_id", "ends", "k", "kind", "disjoint", "shortest", "members"),

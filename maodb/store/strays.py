@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from sqlalchemy import Connection, Table, exists, func, select
+from sqlalchemy import Connection, Table, exists, func, select, true
 
 from maodb.store import codes, schema
 from maodb.store.bulk import fetch
@@ -26,12 +26,14 @@ def flaws_of_the_whole(connection: Connection) -> Iterator[str]:
         if key in table.c and table not in (schema.graph, schema.rejected):
             keys = select(table.c[key]).distinct().subquery()
             is_stray = ~exists().where(owner.c[key] == keys.c[key])
-            if _count(connection, keys, is_stray, keys.c[key] != 0 if table in _PATTERNS else True):
+            if _count(
+                connection, keys, is_stray, keys.c[key] != 0 if table in _PATTERNS else true()
+            ):
                 yield f"rows of {table.name} belong to no {what}"
     if _count(connection, schema.result, ~schema.result.c.task.between(0, len(schema.TASKS) - 1)):
         yield "rows of maodb_result belong to no task"
     for table, expected in _PATTERNS.items():
-        pattern = select(table).where(table.c.get("graph_id", 0) == 0)
+        pattern = select(table).where(true() if table is schema.number else table.c.graph_id == 0)
         if fetch(connection, pattern.order_by(*table.primary_key)) != expected:
             yield f"the rows of {table.name} from which small graphs are shown have been changed"
     last = dict(fetch(connection, select(schema.counter)))

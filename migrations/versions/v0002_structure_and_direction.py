@@ -53,7 +53,7 @@ def _add_columns() -> None:
             sa.Column("one_way", sa.SmallInteger),
             sa.Column("reverse_weight", sa.Double),
         ],
-        "maodb_query": [sa.Column("options", sa.Text)],
+        "maodb_query": [sa.Column("options", sa.Text), sa.Column("checksum", sa.SmallInteger)],
         "maodb_answer": [sa.Column("is_optimal", sa.SmallInteger)],
     }
     for table, columns in added.items():

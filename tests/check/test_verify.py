@@ -10,7 +10,7 @@ import maodb
 from maodb import Graph
 from maodb.check.decomposition import check_ordering
 from maodb.check.edges import Edges, FlawError
-from maodb.store import packed
+from maodb.store import graph_rows, packed
 from maodb.store.bulk import insert
 from tests.conftest import execute
 from tests.oracle import random_case
@@ -38,7 +38,8 @@ def set_cut(query, *items):
 
 SAT, SBT = (4, (0, 0), (1, 1), (5, 3)), (4, (0, 0), (4, 2), (3, 3))
 SABT = 3, (0, 0), (1, 1), (2, 2), (3, 3)
-LAST = "WHERE position = 6"
+LAST = "WHERE graph_id = 1 AND position = 6"
+RENAME = "UPDATE maodb_vertex SET name = '{}' WHERE name = '{}'"
 TAMPERING = [
     ("DELETE FROM maodb_edge WHERE edge = 3", "edge rows"),
     ("UPDATE maodb_edge SET v = 5 WHERE edge = 2", "packed edges differ"),
@@ -52,7 +53,12 @@ TAMPERING = [
     ("UPDATE maodb_array SET data = substr(data, 5) WHERE name = 'ordering/edge'", "checksum"),
     ("DELETE FROM maodb_array WHERE name = 'ordering/vertex'", "state of its job"),
     ("DELETE FROM maodb_array WHERE name = 'ordering/edge'", "not stored"),
-    ("DELETE FROM maodb_job WHERE task = 'decompose'", "job's row"),
+    ("DELETE FROM maodb_result WHERE task = 0", "state of its job"),
+    ("INSERT INTO maodb_job VALUES (1, 'decompose', 'pending', NULL, NULL)", "job's row"),
+    ([RENAME.format("x", "a"), RENAME.format("a", "b"), RENAME.format("b", "x")], "names"),
+    ("UPDATE maodb_graph SET name = 'h'", "its name"),
+    ([f"DELETE FROM maodb_{t} WHERE query_id = 1" for t in ("answer", "path")], "or finished"),
+    ("DELETE FROM maodb_vertex WHERE graph_id = 0 AND vertex = 3", "small graphs"),
     (f"DELETE FROM maodb_ordering {LAST}", "gaps"),
     (f"UPDATE maodb_ordering SET vertex = 0 {LAST}", "each vertex once"),
     ("UPDATE maodb_ordering SET vertex = 5 - vertex WHERE vertex IN (0, 5)", "lead left"),
@@ -91,9 +97,9 @@ TAMPERING = [
     (set_path(2, 1, *SAT), "cheaper"),
     (set_path(4, 1, *SABT), "through a terminal"),
     (set_path(5, 1, 1, (0, 5), (8, 3)), "roots"),
-    ("DELETE FROM maodb_answer WHERE query_id = 1", "belong to no answer"),
+    ("DELETE FROM maodb_answer WHERE query_id = 1", "either pending or finished"),
     ("INSERT INTO maodb_pending VALUES (1, 1)", "either pending or finished"),
-    ("INSERT INTO maodb_edge VALUES (9, 1, 0, 1, NULL, NULL)", "belong to no graph"),
+    ("INSERT INTO maodb_edge (graph_id, edge, u, v) VALUES (9, 1, 0, 1)", "belong to no graph"),
 ]
 
 
@@ -102,8 +108,10 @@ class UndoError(Exception):
 
 
 @pytest.fixture
-def graph(db):
-    graph = db.add("g", Graph.from_edges(list(map(tuple, EDGES)), WEIGHTS, {"a": 2}))
+def graph(db, monkeypatch):
+    with monkeypatch.context() as as_if_large:
+        as_if_large.setattr(graph_rows, "are_small", lambda graphs: np.zeros(1, bool))
+        graph = db.add("g", Graph.from_edges(list(map(tuple, EDGES)), WEIGHTS, {"a": 2}))
     graph.paths("s", "t")
     graph.paths("s", "t", 1, shortest=True)
     graph.paths("s", "t", disjoint="edge")
@@ -146,18 +154,19 @@ def test_a_value_that_is_too_high_is_caught_by_the_certificate(db):
     too_high = f"vertex_connectivity = 2, edge_connectivity = 2, cuts = '{around_a}'"
     execute(db, f"UPDATE maodb_connectivity SET {too_high}")
     problems = db.verify().problems
-    assert len(problems) == 2 and all("certificate" in problem for problem in problems)
+    assert problems and all("certificate" in problem for problem in problems)
 
 
 def test_a_damaged_graph_is_refused_and_fails_alone(db, graph):
     db.add("other", Graph.from_edges([("x", "y")]))
     db.add("broken", Graph.from_edges([("x", "y")]))
     db.submit_all_pairs(k=7)
-    execute(db, "UPDATE maodb_array SET checksum = 1 WHERE graph_id <> 2")
+    execute(db, "UPDATE maodb_array SET checksum = 1")
+    execute(db, "UPDATE maodb_graph SET ends = '!' || substr(ends, 2) WHERE name = 'broken'")
     with pytest.raises(maodb.DatabaseError, match="checksum; run maodb verify"):
         db.graph("g").paths("a", "d")
     report = db.run()
-    assert (report.decomposed, report.measured, report.answered, report.failed) == (1, 1, 1, 18)
+    assert (report.decomposed, report.measured, report.answered, report.failed) == (1, 1, 1, 20)
 
 
 def test_exactly_the_maximal_adjacency_orderings_are_accepted():

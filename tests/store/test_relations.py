@@ -29,8 +29,8 @@ def test_a_graph_and_its_answers_as_rows(db):
     graph.link(["m"], ["t", "s"], 1)
     db.submit([{"source": "s", "target": "m", "k": 5, "disjoint": "edge"}, ("s", "?")], graph="g")
 
-    [(*shape, notes, attributes)] = rows(db, "SELECT * FROM graphs")
-    assert shape == [1, "default", "g", 3, 4, 2, None]
+    [(*shape, notes, attributes, directed)] = rows(db, "SELECT * FROM graphs")
+    assert shape == [1, "default", "g", 3, 4, 2, None] and not directed
     assert (notes, json.loads(attributes)) == ("dropped 1 self-loop", {"kind": "test"})
     assert rows(db, "SELECT vertex, label, capacity, attributes FROM vertices ORDER BY 1") == [
         ("m", None, 1, None),
@@ -47,16 +47,18 @@ def test_a_graph_and_its_answers_as_rows(db):
         ("edge", None, 4),
     ]
     jobs = rows(db, "SELECT task, state, error, finished_at IS NOT NULL FROM jobs ORDER BY 1")
-    assert jobs == [("connectivity", "done", None, True), ("decompose", "done", None, True)]
+    assert jobs == [
+        (task, "done", None, True) for task in ("connectivity", "decompose", "weak-points")
+    ]
 
     queries = rows(db, "SELECT * FROM queries ORDER BY query_id")
-    assert [query[3:-1] for query in queries] == [
+    assert [query[3:14] for query in queries] == [
         ("pair", "vertex", "s", "t", None, False, "done", 2, 1, "flow", True),
         ("link", "vertex", None, None, 1, False, "done", 1, 1, "mao", False),
         ("pair", "edge", "s", "m", 5, False, "pending", None, None, None, None),
         ("pair", "vertex", "s", "?", None, False, "failed", None, None, None, None),
     ]
-    assert "no vertex '?'" in queries[-1][-1]
+    assert "no vertex '?'" in queries[-1][14]
     assert rows(db, "SELECT * FROM query_terminals WHERE query_id < 3 ORDER BY 1, 2, 3") == [
         *[(1, "source", "s"), (1, "target", "t")],
         *[(2, "source", "m"), (2, "target", "s"), (2, "target", "t")],
@@ -75,10 +77,14 @@ def test_a_graph_and_its_answers_as_rows(db):
 def test_the_decomposition_as_rows(db):
     rng = random.Random(2)
     graphs = [db.add(str(i), random_case(rng, 15, parallel=True).graph()) for i in range(8)]
+    others = nx.empty_graph(0), nx.empty_graph(94), nx.complete_graph(14), nx.cycle_graph(94)
+    for other in (*others, nx.cycle_graph(95), nx.gnm_random_graph(30, 120, rng)):
+        graphs.append(db.add(str(len(graphs)), Graph.from_networkx(other)))
     db.run(only="decompose")
     for graph in graphs:
         decomposition, own = graph.decompose(), f"WHERE graph = '{graph.name}'"
         order = decomposition.order
+        assert sorted(rows(db, f"SELECT vertex FROM vertices {own}")) == sorted(zip(order))
         assert rows(db, f"SELECT position, vertex, left_degree FROM ordering {own} ORDER BY 1") == [
             (i + 1, order[i], degree) for i, degree in enumerate(decomposition.left_degree)
         ]
@@ -109,11 +115,14 @@ def test_a_filter_reads_only_its_own_rows(db, target, tmp_path):
     for view in sorted(VIEWS):
         with db.sql_stream(f"SELECT * FROM {view} LIMIT 1") as (columns, _):
             filters = {"graph_id", "graph", "query_id"} & set(columns)
-        for column in filters:
-            statement = f"SELECT * FROM {view} WHERE {column} = '7'"
+        statements = [f"SELECT * FROM {view} WHERE {column} = '7'" for column in filters]
+        if "graph_id" in filters and view != "queries":
+            joined = f"graphs g JOIN {view} v ON v.graph_id = g.graph_id WHERE g.graph = '7'"
+            statements.append(f"SELECT count(*) FROM {joined}")
+        for statement in statements:
             if "://" in target:
                 plan = str(db.sql(f"EXPLAIN {statement}"))
-                assert not re.search("Seq Scan on maodb_(?!rejected)", plan), statement
+                assert not re.search("Seq Scan on maodb_(?!rejected|number)", plan), statement
             else:
                 plan = str(db.sql(f"EXPLAIN QUERY PLAN {statement}"))
                 assert not re.search("SCAN (?!item|queries)", plan), statement
