@@ -1,5 +1,6 @@
 """Compiles each module that imports cython. The rest of the package is in pyproject.toml."""
 
+import multiprocessing
 import os
 from pathlib import Path
 
@@ -17,7 +18,8 @@ DIRECTIVES = {
     "cdivision": True,
 }
 
-FLAGS = [] if os.name == "nt" else ["-O3", "-g0"]
+# A checked build is for tests, which take less time than optimising it would.
+FLAGS = [] if os.name == "nt" else ["-O0" if CHECKED else "-O3", "-g0"]
 
 kernels = [
     Extension(
@@ -36,6 +38,8 @@ extensions = cythonize(
     build_dir="build/c",
     compiler_directives=DIRECTIVES,
     force=CHECKED,
+    # Other ways to start a process would run this file again.
+    nthreads=os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0,
     shared_utility_qualified_name=shared.name,
 )
 for extension in extensions:

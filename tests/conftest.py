@@ -15,12 +15,24 @@ from typer.testing import CliRunner
 
 import maodb
 from maodb.cli.app import app
+from maodb.kernels.build import is_compiled
 from scripts.private_postgres import running_server
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"
 DATA = ROOT.parent / "shared" / "data"
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the real graphs are not beside the code")
+needs_compiler = pytest.mark.skipif(not is_compiled(), reason="the kernels are not compiled")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """Where everything that the tests need should be there, a skip is a failure."""
+    report = yield
+    if report.skipped and os.environ.get("MAODB_NO_SKIPS"):
+        report.outcome = "failed"
+        report.longrepr = f"{report.longrepr[-1]}; MAODB_NO_SKIPS allows no skip"
+    return report
 
 
 @pytest.fixture(scope="session")

@@ -1,6 +1,7 @@
 """The examples in the manual run, and print what it says."""
 
 import doctest
+import inspect
 import re
 import runpy
 import shlex
@@ -56,6 +57,25 @@ def test_the_examples_of_a_page(page):
     run_console_blocks(page)
     session = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, "", "", 0)
     assert not doctest.DocTestRunner().run(session).failed
+
+
+def documented():
+    """The public functions and classes, each docstring once."""
+    values = {name: getattr(value, "fget", value) for name, value in python_names().items()}
+    own = {n: v for n, v in values.items() if inspect.isfunction(v) or inspect.isclass(v)}
+    return sorted({value: (name, value) for name, value in sorted(own.items())}.values())
+
+
+@pytest.mark.parametrize(("name", "value"), documented(), ids=[name for name, _ in documented()])
+def test_each_public_function_explains_itself_with_an_example_that_runs(name, value):
+    text = inspect.getdoc(value)
+    assert text
+    if inspect.isfunction(value) and set(inspect.signature(value).parameters) - {"self"}:
+        assert ">>>" in text
+    with maodb.connect(":memory:") as db:
+        names = {name: getattr(maodb, name) for name in maodb.__all__} | {"db": db, "maodb": maodb}
+        example = doctest.DocTestParser().get_doctest(text, names, name, "", 0)
+        assert not doctest.DocTestRunner().run(example).failed
 
 
 def test_the_queries_suggested_for_the_examples():

@@ -5,7 +5,7 @@ import shutil
 import subprocess
 import sys
 
-from tests.conftest import ROOT
+from tests.conftest import ROOT, needs_compiler
 
 SCRIPT = """
 import random
@@ -26,16 +26,27 @@ with maodb.connect(":memory:") as db:
             print([graph.paths(s, t, k, mode, k == 2) for k in (None, 1, 2)])
         print(graph.fan(s, [t, *others]), graph.link([s, *others[:1]], [t, *others[1:]]))
         print(graph.loose_ends(s), graph.vertex_connectivity(), graph.edge_connectivity())
-        print(graph.edge_connectivity(weighted=True), graph.certify())
+        print(graph.edge_connectivity(weighted=True), graph.certify(), graph.weak_points())
+        if case.n < 100:
+            print(graph.double_failures(), graph.cut_tree().edges, graph.components(2))
+            risks = {"a": [1], "b": [1, len(case.edges)]} if case.edges else None
+            arcs = maodb.Graph.from_edges(case.edges, vertices=range(case.n), directed=True)
+            arcs = db.add(f"arcs {number}", arcs)
+            print(arcs.paths(s, t, avoid=others[:1]), arcs.vertex_connectivity(), arcs.certify())
+            ducts = maodb.Graph.from_edges(case.edges, vertices=range(case.n), risks=risks)
+            print(db.add(f"ducts {number}", ducts).routes(s, t, 3))
+    print(db.import_files("examples"))
     print(db.import_files("edges.txt"), db.graph("edges").decompose().order, db.verify())
 """
 
 
+@needs_compiler
 def test_the_same_answers_without_a_compiler(tmp_path):
     binaries = shutil.ignore_patterns("*.so", "*.pyd", "__pycache__")
     shutil.copytree(ROOT / "maodb", tmp_path / "plain" / "maodb", ignore=binaries)
     shutil.copytree(ROOT / "migrations", tmp_path / "plain" / "maodb" / "migrations")
     (tmp_path / "edges.txt").write_text("".join(f"v{i % 97} v{i % 89}\n" for i in range(3000)))
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
     outputs = []
     for first in (tmp_path / "plain", ROOT):
         environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(first), str(ROOT)])}
@@ -44,5 +55,6 @@ def test_the_same_answers_without_a_compiler(tmp_path):
         )
         assert ran.stderr == b""
         outputs.append(ran.stdout.splitlines())
-    assert outputs[0][0] == b"False" and b"ok=True" in outputs[0][-1]
+    assert [output[0] for output in outputs] == [b"False", b"True"]
+    assert b"ok=True" in outputs[0][-1]
     assert outputs[0][1:] == outputs[1][1:]

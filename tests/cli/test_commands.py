@@ -246,3 +246,14 @@ def test_every_command_has_help_and_the_version_names_the_kernels():
 
 def test_progress_gives_the_rate_and_the_time_left():
     assert describe("graphs", 500, 2000, 20) == "500 of 2,000 graphs, 25 a second, 0:01:00 left"
+
+
+@pytest.mark.parametrize("arguments", [["--version"], ["list"], ["sql", "SELECT * FROM edges"]])
+def test_output_to_a_full_disk_ends_in_one_line(tmp_path, arguments):
+    with maodb.connect(tmp_path / "mao.db") as db:
+        db.add("ring", maodb.Graph.from_edges([(i, i + 1) for i in range(2000)]))
+    with Path("/dev/full").open("w") as full:
+        command = [sys.executable, "-m", "maodb", *arguments]
+        ran = subprocess.run(command, cwd=tmp_path, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert ran.returncode == 1
+    assert ran.stderr.startswith("error: cannot write the output") and ran.stderr.count("\n") == 1
