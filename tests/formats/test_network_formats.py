@@ -31,7 +31,7 @@ def test_what_networkx_writes(tmp_path, name, writer, kind):
         if not graph.has_edge(v, u) or not graph.is_directed():
             graph.add_edge(u, v, weight=rng.randint(1, 9) / 2)
     writer(graph, tmp_path / name)
-    (found,) = graphs_at(tmp_path / name, directed=graph.is_directed())
+    (found,) = graphs_at(tmp_path / name, directed=graph.is_directed(), parallel="keep")
     order = tuple if graph.is_directed() else sorted
     data, is_weighted = found.data, writer is not nx.write_adjlist
     weights = data.weights if is_weighted else [None] * len(data.u)
@@ -77,6 +77,7 @@ def test_gexf_without_any_weight_has_none(load):
         ("graph { a -- b [key=1]; b -- a [key=1]; a -- b [key=2] }", "a-b a-b"),
         ("graph { {a b} -- subgraph s {c; d} }", "a-c a-d b-c b-d"),
         ("graph { subgraph s {a -- b} c -- subgraph s {} }", "a-b c-a c-b"),
+        ("graph { a_1\xa0-- b }", "a_1-b"),
         ("graph { a, b -- c }", "a-c b-c"),
         ("graph { edge [weight=2] { edge [weight=3] a -- b } b -- c }", "a-b:3 b-c:2"),
         ("graph { a:p:ne -- b:q }", "a-b"),
@@ -129,6 +130,7 @@ def test_sif(load):
         ("g.txt", "a: b, c\nb: a\nc: a, New York\nNew York: c\n", "a-b a-c c-New York"),
         ("g.txt", "1 2 3 4\n2 1 3\n3 1 2\n4 1\n", "1-2 1-3 1-4 2-3"),
         ("g.adjlist", "1 2 3\n2 3 4 # note\n", "1-2 1-3 2-3 2-4"),
+        ("g.adjlist", "a b b\nb a a\n", "a-b"),
         ("g.adjlist", "a,b,c\nb,a\n", "a-b a-c"),
         ("g.txt", "1 2 3\n2 3 1\n3 4\n", "1-2:3 2-3:1 3-4"),
         ("g.txt", "# 1\n1 2\n1 3\n# 2\n2 3\n", "1-2 1-3 2-3"),

@@ -17,6 +17,8 @@ from maodb.formats.registry import Format
 from maodb.formats.values import to_count
 from maodb.graph.data import Attributes
 
+_GLANCE = 20  # lines, which settle it for most files
+_PUNCTUATION = re.compile("[,;|{]")
 _NETWORKX = re.compile(r"#.*\n# GMT .*\n#")
 _HEAD = re.compile(r"(?::|\s->)(?:\s|$)")
 _WITH_ATTRIBUTES = re.compile(r"\s*+\S++\s++\{.*\}\s*+")
@@ -27,18 +29,19 @@ _Row = tuple[int, str, list[tuple[str, Attributes]]]
 
 def looks_like_adjacency_list(text: Text) -> bool:
     """Each line is for another vertex, and the neighbours are vertices that have a line."""
-    lines = first_lines(text)
-    if _is_multiline(lines):
+    start = first_lines(text, _GLANCE)
+    is_marked, is_signed = all(map(_HEAD.search, start)), bool(_NETWORKX.match(text.head))
+    if _is_multiline(first_lines(text) if is_signed else start):
         return True
-    is_marked = all(map(_HEAD.search, lines))
-    if not is_marked and any(mark in line for line in lines[:20] for mark in ",;|{"):
+    is_even = len({len(line.split()) for line in start}) == 1
+    if not (is_marked or is_signed) and (is_even or _PUNCTUATION.search("".join(start))):
         return False
-    rows = [_names(line, None) for line in lines]
+    rows = [_names(line, None) for line in first_lines(text)]
     heads, widths = {row[0] for row in rows if row}, {len(row) for row in rows}
     if not rows or len(heads) < len(rows):
         return False
-    if _NETWORKX.match(text.head):
-        return widths != {2} and not any("." in name for row in rows for name in row[2:])
+    if is_signed:
+        return widths not in ({2}, {3}) and "{" not in "".join(start)  # or it lists edges
     neighbours = [name for row in rows for name in row[1:]]
     is_ragged = len(widths - {1}) > 1 and max(widths) > 3
     return (is_marked or is_ragged) and 2 * sum(map(heads.__contains__, neighbours)) > len(
@@ -70,7 +73,9 @@ def read_adjacency_list(text: Text, options: ImportOptions) -> Iterator[Found]:
         text.reading.separator = delimiter or " "
         named = ((n, _names(line.partition(" #")[0], delimiter)) for n, line in lines)
         rows = ((n, row[0], [(name, {}) for name in row[1:]]) for n, row in named if row)
-    return build_documents([_document(rows, options)], options, text)
+    document = _document(rows, options)
+    document.parallel = "keep" if _is_multiline(sample) else "fold"
+    return build_documents([document], options, text)
 
 
 def _delimiter(lines: list[str]) -> str | None:

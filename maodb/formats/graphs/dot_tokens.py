@@ -6,8 +6,9 @@ from maodb.formats.diagnostics import Problem, shown
 
 GAP = r"(?:\s++|//[^\n]*+|#[^\n]*+|/\*.*?\*/)*+"
 QUOTED = r'"(?:[^"\\]++|\\.)*+"'
+_LETTERS = r"[^\s\x00-\x2d/:-@\[-^`{-\x7f]++"  # with digits, `_`, `.` and all beyond ASCII
 # Graphviz would cut `core-1` or `10.0.0.1` in two, with a warning. One name is what was meant.
-BARE = r"-?[\w.\x80-\U0010ffff]++(?:-[\w.\x80-\U0010ffff]++)*+"
+BARE = rf"-?{_LETTERS}(?:-{_LETTERS})*+"
 NAME, END = "a name", "the end of the file"
 
 _TOKEN = re.compile(

@@ -14,7 +14,7 @@ from maodb.formats.registry import Format
 from maodb.formats.values import is_number, to_number
 from maodb.graph.data import Attributes
 
-_SIGNATURE = re.compile(r"^[ \t]*\[(JUNCTIONS|RESERVOIRS|PIPES)\]", re.IGNORECASE | re.MULTILINE)
+_SIGNATURE = re.compile(r"\[(?i:JUNCTIONS|RESERVOIRS|PIPES)\]")
 _HEADING = re.compile(r"\[\s*([A-Za-z_]+)\s*\]")
 _WORD = re.compile(r'"([^"]*+)"|(\S+)')
 # Each section, without its plural s, and the columns after a node's id or a link's two ends.
@@ -34,7 +34,7 @@ class _Row(NamedTuple):
 
 
 def looks_like_epanet(text: Text) -> bool:
-    return bool(_SIGNATURE.search(text.head, 0, 50_000))
+    return text.starts_a_line(_SIGNATURE)
 
 
 def read_epanet(text: Text, options: ImportOptions) -> Iterator[Found]:

@@ -20,7 +20,6 @@ from maodb.graph.data import Attributes
 
 _START = re.compile(r"[\s\x1e]*+[\[{]")
 _FEW_LINES = 6
-_LENGTH = "length"
 
 
 def looks_like_geojson(text: Text) -> bool:
@@ -128,7 +127,7 @@ def _measure(chart: Map, lines: list[Line], edges: list[Element], notes: Notes) 
     notes.add("measured each line in kilometres")
     for edge, length in zip(edges, chart.lengths([line.parts for line in lines]), strict=True):
         if length is not None:
-            edge.said[_LENGTH] = length
+            edge.said["weight"] = length
 
 
 def _direct(edges: list[Element], document: Document, options: ImportOptions) -> None:

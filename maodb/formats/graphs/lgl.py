@@ -1,6 +1,7 @@
 """LGL: `# vertex`, then each of its neighbours on a line, with or without a weight."""
 
 import math
+import re
 from collections.abc import Iterator
 
 from maodb.formats.builder import Found, GraphBuilder
@@ -11,10 +12,12 @@ from maodb.formats.options import NOTHING, ImportOptions
 from maodb.formats.registry import Format
 from maodb.formats.values import is_number, to_weight
 
+_START = re.compile(r"\s*+#[ \t]*+\S++\s*?\n")
+
 
 def looks_like_lgl(text: Text) -> bool:
     """As opposed to pairs of names under comments, the names after `#` are neighbours too."""
-    if not text.head.lstrip().startswith("#"):
+    if not _START.match(text.head):
         return False
     lines = [line.strip() for line in text.head[:100_000].split("\n")[:-1]]
     hubs = [line[1:].split() for line in lines if line.startswith("#")]

@@ -17,8 +17,9 @@ _NOISE = re.compile(
     re.MULTILINE | re.DOTALL,
 )
 _MARK = re.compile(rf"{TEXT}|[\[\]{{}}();,\n]|(?<![=<>~!])=(?!=)")
-_BRACKET = re.compile(rf"{TEXT}|[\[\]{{}}()]")
+_BRACKET = re.compile(rf"(?=['\"\[\]{{}}()])(?:{TEXT}|.)")
 _SPACED_OPERATOR = re.compile(r"(?<!\s)\s*+(\.?[*/^])\s*+|(?<!\s)\s*+([-+])\s++")
+_EXPRESSION = re.compile(r"[-+*/^(](?<![-+](?=\S))")
 _PARENTHESIS = re.compile(r"([()])")
 
 
@@ -59,9 +60,9 @@ def matrix_rows(statement: Statement) -> Iterator[tuple[int, list[str]]]:
 
 def _tightened(row: str) -> str:
     """Take the blanks out of `1 / 3`, `2 - 1` and `max(1, 2)`; `2 -1` is two cells."""
-    row = _SPACED_OPERATOR.sub(r"\1\2", row)
-    if "(" not in row:
+    if not _EXPRESSION.search(row):
         return row
+    row = _SPACED_OPERATOR.sub(r"\1\2", row)
     depth, pieces = 0, []
     for piece in _PARENTHESIS.split(row):
         depth += (piece == "(") - (piece == ")")

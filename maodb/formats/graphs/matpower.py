@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import lru_cache
 
 from maodb.formats.builder import Found
 from maodb.formats.diagnostics import NotAGraph, Notes, Problem, shown
@@ -13,7 +14,7 @@ from maodb.formats.options import ImportOptions
 from maodb.formats.registry import Format
 from maodb.graph.data import Attributes
 
-_SIGNATURE = re.compile(r"^[ \t]*+(\w++\.)?(bus|branch)[ \t]*+=[ \t]*+(\[|\.\.\.)", re.MULTILINE)
+_SIGNATURE = re.compile(r"mpc\.(bus|branch)\s*+=")
 _TARGET = re.compile(r"(?:(\w++)\.)?(\w++)\s*+(?:\((.*)\))?", re.DOTALL)
 # MATPOWER's own names for the columns, which later statements use.
 _BUS = "bus_i bus_type pd qd gs bs bus_area vm va base_kv zone vmax vmin lam_p lam_q"
@@ -29,7 +30,7 @@ _BY_MATPOWER = "write the values out, or load the case in MATPOWER and save it w
 
 
 def looks_like_matpower(text: Text) -> bool:
-    return bool(_SIGNATURE.search(text.head, 0, 50_000))
+    return text.starts_a_line(_SIGNATURE)
 
 
 def read_matpower(text: Text, options: ImportOptions) -> Iterator[Found]:
@@ -141,6 +142,7 @@ def _bus(cell: str, line: int) -> str:
     return str(number)
 
 
+@lru_cache(maxsize=4096)
 def _value(cell: str) -> float | str:
     """An expression stays text."""
     with suppress(ValueError):

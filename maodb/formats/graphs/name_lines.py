@@ -7,6 +7,8 @@ from itertools import islice
 from maodb.formats.input.text import Text
 
 _LINES_SAMPLED = 2000
+_CHARACTERS_SAMPLED = 100_000
+_LINE = re.compile(r"^.+(?=\n)", re.MULTILINE)
 _WORD = re.compile(r'"([^"]*+)"(?!\S)|(\S+)')
 
 
@@ -26,7 +28,7 @@ def without_comments(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, st
     return ((n, line) for n, line in lines if line.strip() and not line.lstrip().startswith("#"))
 
 
-def first_lines(text: Text) -> list[str]:
+def first_lines(text: Text, count: int = _LINES_SAMPLED) -> list[str]:
     """A sample of the lines that are neither blank nor comments."""
-    lines = without_comments(enumerate(text.head[:100_000].split("\n")[:-1]))
-    return [line for _, line in islice(lines, _LINES_SAMPLED)]
+    lines = (line[0] for line in _LINE.finditer(text.head, 0, _CHARACTERS_SAMPLED))
+    return [line for _, line in islice(without_comments(enumerate(lines)), count)]

@@ -33,6 +33,7 @@ class Document:
     edges: list[Element | Run] = field(default_factory=list)
     attributes: Attributes = field(default_factory=dict)
     notes: Notes = field(default_factory=Notes)
+    parallel: str = "keep"
     is_weighted: bool = True
     two_way_if_alone: list[bool] | None = None  # of each edge, as GraphBuilder takes it
 
@@ -62,12 +63,14 @@ class _Assembly:
     def __init__(self, document: Document, options: ImportOptions, text: Text) -> None:
         self._document = document
         self._file_notes = text.notes
-        self._builder = builder = GraphBuilder(options, "keep")
+        self._builder = builder = GraphBuilder(options, document.parallel)
         self._vertices: dict[str, int] = {}
         self._numbers: NameTable | None = None  # the same, for runs
         samples: Attributes = {}
         for edge in document.edges:
-            samples.update(_said(edge))
+            for key, value in _said(edge).items():
+                if samples.get(key) in (None, ""):
+                    samples[key] = value
         keys = list(samples)
         self._weight: str | None = None
         if document.edges and (document.is_weighted or options.weight):

@@ -20,6 +20,9 @@ _SECOND_HEADING = re.compile(r"(interaction|relation(ship)?|edge)?[ _]?(type)?|s
 
 def looks_like_sif(text: Text) -> bool:
     """A few words recur in the second column, between two that hold the same names."""
+    start = [line.split() for line in first_lines(text, 3)]
+    if any(len(words) == 2 or is_number(words[-1]) for words in start):  # as most lists of edges
+        return False
     lines = first_lines(text)
     delimiter = _delimiter(lines)
     rows = [row for line in lines if len(row := words_of(line, delimiter)) > 1]

@@ -13,7 +13,7 @@ from maodb.formats.registry import Format
 from maodb.formats.values import typed_cell
 from maodb.graph.data import Attributes
 
-_START = re.compile(r"(?:\s++|#[^\n]*+)*+(?:\?\s*SNDlib|(?:NODES|META)\s*+\(\s*?\n)", re.IGNORECASE)
+_SIGNATURE = re.compile(r"\?(?i:SNDlib native)|NODES *\( *\n")
 _SECTION = re.compile(r"(\w++)\s*+\(")
 _NAME = r"([^\s()]++)"
 _NODE = re.compile(rf"{_NAME}(?:\s*+\(\s*+(?:{_NAME}\s++{_NAME}\s*+)?\))?")
@@ -31,7 +31,7 @@ _NO_WEIGHT = "took no weight; --weight geo gives kilometres, and routing_cost or
 def looks_like_sndlib(text: Text) -> bool:
     if root_tag(text) == "network":
         return "sndlib" in text.head[:1000] or "networkStructure" in text.head
-    return bool(_START.match(text.head))
+    return text.starts_a_line(_SIGNATURE)
 
 
 def read_sndlib(text: Text, options: ImportOptions) -> Iterator[Found]:
@@ -54,6 +54,8 @@ def _read_native(text: Text, document: Document) -> None:
             continue
         if not depth:
             heading = _SECTION.match(line)
+            if not heading and not section:
+                continue  # a title
             if not heading:
                 raise Problem(f"expected a section such as `NODES (`, not {shown(line)}", number)
             section, opened = heading[1].upper(), number

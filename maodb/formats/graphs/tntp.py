@@ -12,7 +12,7 @@ from maodb.formats.options import ImportOptions
 from maodb.formats.registry import Format
 from maodb.formats.values import is_number, to_count, typed_cell
 
-_SIGNATURE = re.compile(r"^[ \t]*<(NUMBER OF (ZONES|NODES|LINKS)|END OF METADATA)>", re.I | re.M)
+_SIGNATURE = re.compile(r"<(?i:NUMBER OF (ZONES|NODES|LINKS)|END OF METADATA)>")
 _METADATA = re.compile(r"<([^<>]*+)>([^~]*+)")
 _COLUMNS = ("capacity", "length", "free_flow_time", "b", "power", "speed", "toll", "link_type")
 _NO_LINKS = (
@@ -21,7 +21,7 @@ _NO_LINKS = (
 
 
 def looks_like_tntp(text: Text) -> bool:
-    return bool(_SIGNATURE.search(text.head, 0, 10_000))
+    return text.starts_a_line(_SIGNATURE)
 
 
 def read_tntp(text: Text, options: ImportOptions) -> Iterator[Found]:

@@ -4,7 +4,7 @@ import codecs
 import io
 import re
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from itertools import chain, islice
 
 from maodb.formats.diagnostics import NotAGraph, Notes, Problem, Reading
 from maodb.formats.limits import MAX_LINE_BYTES
@@ -14,6 +14,7 @@ from maodb.formats.tables.tokenise import count_lines
 Block = tuple[int, bytes]  # the number of its first line, and lines that each end with "\n"
 
 _HEAD_BYTES = 1 << 21
+_SEARCHED = 50_000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -57,6 +58,13 @@ class Text:
 
     def head_lines(self) -> Iterator[tuple[int, str]]:
         return enumerate((line.rstrip("\n") for line in io.StringIO(self.head)), 1)
+
+    def starts_a_line(self, signature: re.Pattern[str]) -> bool:
+        """Whether one of the first lines starts so, after any blanks."""
+        return any(
+            not self.head[self.head.rfind("\n", 0, found.start()) + 1 : found.start()].strip()
+            for found in islice(signature.finditer(self.head, 0, _SEARCHED), 20)
+        )
 
     def blocks(self, from_line: int = 1) -> Iterator[Block]:
         for line, block in self._blocks:
