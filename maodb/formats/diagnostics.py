@@ -27,7 +27,7 @@ class NotAGraph(Problem):
 
 
 class OtherData(NotAGraph):
-    """A sound table or JSON file that holds something else."""
+    """A sound file that holds something else, or no clear table of edges."""
 
 
 @contextmanager

@@ -35,6 +35,11 @@ class Place(NamedTuple):
     stem: str
     folder: str | None = None
 
+    def address(self, options: ImportOptions, is_single: bool = True) -> tuple[str, str]:
+        """The collection of the file's graphs, and the name of a single one."""
+        usual = self.folder or (DEFAULT_COLLECTION if is_single else self.stem)
+        return options.collection or usual, options.name or self.stem
+
 
 def one_by_one(pieces: Iterable[NamedGraph | NamedBatch]) -> Iterator[NamedGraph]:
     for piece in pieces:
@@ -59,8 +64,8 @@ def name_graphs(
     if only is None and options.name:
         raise Problem("it holds several graphs, so --name does not fit; use --collection")
     is_single = only is not None and bool(only.name is None or options.name)
-    usual = place.folder or (DEFAULT_COLLECTION if is_single else place.stem)
-    collection = checked_name(options.collection or usual, "collection")
+    collection, single_name = place.address(options, is_single)
+    checked_name(collection, "collection")
     prefix = f"{place.stem}/" if place.folder else ""
     wants_capacities = options.capacity not in (None, NOTHING)
 
@@ -75,7 +80,7 @@ def name_graphs(
         own_name, data = piece
         count += 1
         if is_single:
-            name = checked_name(options.name or place.stem, "graph")
+            name = checked_name(single_name, "graph")
         else:
             name = checked_name(prefix + (own_name or str(count)), "graph")
         if beside:

@@ -20,7 +20,19 @@ from maodb.formats.registry import formats
 from maodb.formats.tables.side_tables import SideTables
 from maodb.graph.numbered_graphs import NumberedGraphs
 
-__all__ = ["NamedGraph", "PassedOver", "Skipped", "Source", "find_all_sources", "find_sources"]
+__all__ = [
+    "NamedGraph",
+    "NoEdges",
+    "PassedOver",
+    "Skipped",
+    "Source",
+    "find_all_sources",
+    "find_sources",
+]
+
+
+class NoEdges(FormatError):
+    """A sound file that holds no clear edges."""
 
 
 class PassedOver(FormatError):
@@ -58,6 +70,10 @@ class Source:
         """How many of those bytes have been read."""
         return self._member.file.position()
 
+    def address(self) -> tuple[str, str]:
+        """The collection and the name of its graph, if it holds just one."""
+        return self._place.address(self._options)
+
     def fingerprint(self) -> str:
         """The same for as long as the bytes and the options are."""
         files = list(self._member.parts.values()) or [self._member.file]
@@ -76,6 +92,8 @@ class Source:
             except Problem as problem:
                 if self._may_pass_over(problem):
                     raise PassedOver(self.location, problem) from None
+                if isinstance(problem, NotAGraph) and self.reading.format:
+                    raise NoEdges(problem.in_file(self.location)) from None
                 raise
 
     def _read(self) -> Iterator[Found | NumberedGraphs]:
@@ -133,6 +151,7 @@ def find_sources(
         else:
             files = zip_members(top) if is_zip(top) else [top]
         is_named = len(files) == 1 and not is_folder
+        entries: list[Member | Skipped]
         entries = [Member(files[0])] if is_named else classify(files, options)
         if options.name:
             entries = _without_extras(entries)

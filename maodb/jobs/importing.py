@@ -12,12 +12,12 @@ from maodb.errors import ConflictError, Error, InputError
 from maodb.formats.fingerprints import unique_fingerprint
 from maodb.formats.naming import NamedBatch, NamedGraph
 from maodb.formats.options import ImportOptions
-from maodb.formats.sources import PassedOver, Source, find_all_sources
+from maodb.formats.sources import NoEdges, PassedOver, Source, find_all_sources
 from maodb.graph.question import checked_flag
 from maodb.jobs.batches import by_rows
 from maodb.reports import ImportReport, Progress, keep
 from maodb.store import versions
-from maodb.store.adding import Added, NewGraph, add_graphs, add_numbered_graphs
+from maodb.store.adding import Added, NewGraph, add_graphs, add_numbered_graphs, lacks_hash
 from maodb.store.bulk import refresh_statistics
 from maodb.store.catalog import address_of
 from maodb.store.engine import Store
@@ -89,6 +89,8 @@ class Importer:
                 self._import_source(source, done, total)
             except PassedOver as error:
                 passed_over.append(error)
+            except NoEdges as error:
+                self._keep_or_fail(source, error)
             except (InputError, ConflictError) as error:
                 self._fail(error)
             done += source.size or 0
@@ -170,6 +172,21 @@ class Importer:
         named = batch.collection, batch.names, batch.graphs
         added = add_numbered_graphs(connection, *named, *origin, self._replace)
         tally.count(added, [batch.collection] * len(batch.names), batch.names)
+
+    def _keep_or_fail(self, source: Source, error: NoEdges) -> None:
+        """Release 1.0.0 took such a file for a graph, and a job that repeats must not fail."""
+        address = source.address()
+        is_kept = not (self._replace or versions.is_missing_file(self._store))
+        if is_kept:
+            with self._store.reading() as connection:
+                is_kept = lacks_hash(connection, *address, source.location)
+        if not is_kept:
+            self._fail(error)
+            return
+        self.report.unchanged += 1
+        self.report.collections = list(dict.fromkeys([*self.report.collections, address[0]]))
+        keep(self.report.notes, f"{address_of(*address)}: {_KEPT}")
+        keep(self.report.notes, str(error))
 
     def _fail(self, error: Error) -> None:
         self.first_error = self.first_error or error

@@ -85,6 +85,12 @@ def add_numbered_graphs(
     return added
 
 
+def lacks_hash(connection: Connection, collection: str, name: str, source: str) -> bool:
+    """Whether release 1.0.0 stored a graph of this name from this source."""
+    stored = _stored_under(connection, Entries([collection], [name], [""], [source], [None]))
+    return any(_lacks_hash(old, source) for old in stored.values())
+
+
 def _shortened(source_hash: str | None) -> int | None:
     return None if source_hash is None else int(source_hash[:15], 16)
 

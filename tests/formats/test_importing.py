@@ -15,7 +15,7 @@ from maodb.errors import FormatError
 from maodb.formats.naming import NamedBatch
 from maodb.formats.options import ImportOptions
 from maodb.formats.sources import find_sources
-from tests.conftest import run_command
+from tests.conftest import execute, run_command
 from tests.formats.reading import arcs_of, edges_of, graphs_at, has_note
 from tests.formats.samples import SAMPLES
 from tests.formats.test_sources import zipped
@@ -133,6 +133,28 @@ def test_a_fingerprint_follows_the_bytes_and_the_options(write):
         fingerprint("a b\n", header=False),
     )
     assert len({plain, *others}) == 4
+
+
+@pytest.mark.parametrize("now", ["a,b\nb,c\n", "id,name,lat,lon\n1,a,50.1,8.2\n2,b,50.3,8.4\n"])
+def test_a_graph_of_the_first_release_stays_when_its_file_reads_differently(write, db, now):
+    path = write("g.csv", "a,b\n")
+    db.import_files(path)
+    write("g.csv", now)
+    with pytest.raises(maodb.Error):  # its hash shows that the file was edited
+        db.import_files(path)
+    execute(db, "UPDATE maodb_graph SET source_hash = NULL, checksum = NULL")
+    report = db.import_files(path)
+    assert (report.imported, report.unchanged) == (0, 1) and "--replace" in report.notes[0]
+    assert db.sql("select n_edges, notes from graphs") == [{"n_edges": 1, "notes": None}]
+    with pytest.raises(maodb.Error):
+        db.import_files(write("other/g.csv", now))
+
+
+def test_a_table_with_no_clear_ends_does_not_fail_its_folder(write, database):
+    write("nets/good.csv", "a,b\n")
+    rows = "from_depot,to_depot,from_site,to_site\na,b,p,q\nb,c,p,r\nc,a,r,q\na,c,q,s\n"
+    report = database.import_files(write("nets/two.csv", rows).parent)
+    assert report.imported == 1 and "two.csv: skipped: several pairs" in report.notes[0]
 
 
 def test_graph6_comes_in_batches(write, database):

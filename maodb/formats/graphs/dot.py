@@ -136,7 +136,7 @@ class _Graph:
         tokens = self._tokens
         if name is None and tokens.kind != NAME:
             return self._subgraph(scope)
-        side = []
+        side: _Side = []
         while not side or tokens.skip(","):
             name = tokens.name() if side or name is None else name
             port = []

@@ -34,7 +34,8 @@ COMPRESSIONS: dict[str, Callable[..., Any]] = {
 DAMAGE: tuple[type[Exception], ...] = (EOFError, OSError, zlib.error, zipfile.BadZipFile)
 with suppress(ImportError):
     DAMAGE += (importlib.import_module("lzma").LZMAError,)
-ZIP_ERRORS = (*DAMAGE, ValueError, RuntimeError, OverflowError)  # the last two: unknown methods
+# The last two are raised for unknown methods.
+ZIP_ERRORS: tuple[type[Exception], ...] = (*DAMAGE, ValueError, RuntimeError, OverflowError)
 ZIP_STARTS = (b"PK\x03\x04", b"PK\x05\x06")
 
 _SIGNATURES = {".gz": rb"\x1f\x8b", ".bz2": rb"BZh[1-9](1AY&SY|\x17rE8P)", ".xz": rb"\xfd7zXZ\0"}

@@ -158,7 +158,7 @@ def _only_one(pairs: list[Pair]) -> Pair:
     for pair in sorted(pairs, key=lambda pair: pair.source.n_missing + pair.target.n_missing):
         if all(other is pair or _covers(pair, other) for other in pairs):
             return pair
-    raise Problem(
+    raise OtherData(
         f"several pairs of columns could be the ends: {', or '.join(map(str, pairs[:6]))}; "
         "choose with --source and --target"
     )

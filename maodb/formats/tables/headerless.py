@@ -113,7 +113,7 @@ def _check_first_two(table: Table, columns: list[Profile]) -> None:
             "use --format adjlist, or else quote the names that hold spaces"
         )
     if rivals:
-        raise Problem(
+        raise OtherData(
             "there is no header, and the first two columns do not look like the ends of edges; "
             + _best_advice(rivals)
         )
