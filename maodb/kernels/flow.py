@@ -317,14 +317,12 @@ def expand(flow: Flow, side: cython.int, entry: cython.int) -> cython.int:
 def scan_edges(flow: Flow, side: cython.int, entry: cython.int) -> cython.int:
     vertex: cython.int = flow.node_of[entry] >> 1
     value: cython.int = flow.value
-    loaded: cython.bint = flow.load[vertex] > 0
+    is_wary: cython.bint = flow.load[vertex] > 0 or flow.has_closed
     slot: cython.int
     node: cython.int
     child: cython.int
     for slot in range(flow.start[vertex], flow.start[vertex + 1]):
-        if loaded and flow.used[flow.arc[slot] ^ side]:
-            continue
-        if flow.has_closed and flow.closed[flow.arc[slot] ^ side]:
+        if is_wary and is_barred(flow, vertex, flow.arc[slot] ^ side):
             continue
         node = 2 * flow.neighbour[slot] + side
         child = reach(flow, side, entry, node, flow.arc[slot] ^ side)
@@ -337,8 +335,15 @@ def scan_edges(flow: Flow, side: cython.int, entry: cython.int) -> cython.int:
             value = flow.value
             if is_dead(flow, entry) or value == flow.limit or flow.entries > 4 * flow.n:
                 break
-            loaded = True
+            is_wary = True
     return 0
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def is_barred(flow: Flow, vertex: cython.int, arc: cython.int) -> cython.bint:
+    return (flow.has_closed and flow.closed[arc]) or (flow.load[vertex] and flow.used[arc])
 
 
 @cython.cfunc

@@ -22,8 +22,8 @@ cdef class Sweep:
     cdef start_at_set(self, int side, members)
     cdef matching_ends(self, int t)
     cdef process_above(self, int floor)
-    cdef void process(self, int v) noexcept
-    cdef void downshift(
+    cdef inline void process(self, int v) noexcept
+    cdef inline void downshift(
         self, int side, int v, int in_side, int in_union, int staying, int meeting
     ) noexcept
     cdef write_paths(self, Routes routes, Py_ssize_t query, int first)
