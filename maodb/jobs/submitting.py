@@ -3,7 +3,7 @@
 import math
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import lru_cache, partial
 from itertools import islice
 from typing import Any
@@ -31,7 +31,6 @@ from maodb.store.rejected import (
 MAX_ALL_PAIRS = 1_000_000_000
 _ROWS_A_BATCH = 50_000
 _GRAPHS_REMEMBERED = 4096
-_FIELDS = {"graph", "kind", "sources", "targets", *DEFAULTS}
 
 _NO_GRAPH = "no graph is named; add a column or key 'graph', or use --graph"
 
@@ -40,33 +39,37 @@ Request = dict[str, Any]
 
 def requests_of(queries: Any, notes: list[str]) -> Iterator[tuple[str, Request]]:
     """The requests in a file or a Python collection, each with its place for messages."""
-    if isinstance(queries, str | os.PathLike):
-        from maodb.formats.tables.queries import read_query_rows
+    from maodb.formats.tables.queries import IgnoredFields, read_query_rows
 
-        for line, fields, problem in read_query_rows(queries):
+    if isinstance(queries, str | os.PathLike):
+        for line, fields, problem in read_query_rows(queries, notes=notes):
             place = f"{os.fspath(queries)}, line {line}"
             yield place, fields if problem is None else fields | {"problem": problem}
     elif isinstance(queries, Iterable) and not isinstance(queries, Mapping | bytes):
+        ignored = IgnoredFields(notes)
         for number, given in enumerate(queries, 1):
-            yield f"item {number}", _request_of(given, notes)
+            yield f"item {number}", _request_of(given, ignored.field)
     else:
         raise InputError(f"the queries are {queries!r}; give a file or a list of queries")
 
 
-def _request_of(given: Any, notes: list[str]) -> Request:
+def _request_of(given: Any, field_named: Callable[[str], str | None]) -> Request:
     """From a mapping with a JSON line's keys, or a (source, target) pair."""
     if isinstance(given, tuple | list | np.ndarray) and len(given) == 2:
         given = {"source": given[0], "target": given[1]}
     if not isinstance(given, Mapping):
         return {"problem": f"{given!r} is not a query; give a dictionary or a pair of vertices"}
-    request = {str(key): value for key, value in given.items() if not _is_blank(value)}
-    for side in ("source", "target"):
-        if side in request:
-            request[f"{side}s"] = [request.pop(side)]
-    for name in request.keys() & {"sources", "targets", "avoid", "avoid_edges"}:
-        request[name] = list(map(str, several(request[name])))
-    if unknown := sorted(request.keys() - _FIELDS):
-        request["problem"] = f"a query has no field {unknown[0]!r}; leave it out"
+    request: Request = {}
+    for key, value in given.items():
+        try:
+            name = field_named(str(key))
+        except InputError as slip:
+            name, value = "problem", str(slip)
+        if name in ("sources", "targets", "avoid", "avoid_edges") and not _is_blank(value):
+            is_one = key in ("source", "target")  # a vertex may be a tuple
+            request[name] = list(map(str, [value] if is_one else several(value)))
+        elif name and not _is_blank(value):
+            request[name] = value
     return request
 
 

@@ -102,11 +102,11 @@ def _by_name(columns: list[Profile]) -> Pair | None:
             ranked.setdefault(rank, []).append(pair)
     if not ranked:
         return None
-    best = _only_one(ranked[min(ranked)])
+    best = only_one(ranked[min(ranked)])
     if min(ranked) > 0 and best.source.is_numeric and _THINGS.isdisjoint(best.stem):
         # Numbers under such names may be a range of anything, beside the true ends.
         rivals = [pair for pair in _overlapping(columns) if pair.source.kind == "text"]
-        return _only_one([best, *rivals])
+        return only_one([best, *rivals])
     return best
 
 
@@ -132,8 +132,10 @@ def _rank(pair: Pair, twins: Twins, columns: list[Profile]) -> int | None:
         is_named = is_thing and stem.isdisjoint({"address", "addr"})
         if not is_named and not _meet(a, b, 0.2 if a.is_numeric else 0):
             return None
+        if not is_named and _has_key(columns) and not _is_varied(a, b):
+            return None
     if not stem.isdisjoint(glossary.TRAITS) or loop_part(a, b) > 0.5:
-        return 2 if twins.is_plain or is_thing else None
+        return 2 if twins.is_plain or is_thing or _meet(a, b, 0.2) else None
     return 0 if is_vertex and not is_span else 1
 
 
@@ -153,7 +155,7 @@ def _meet(a: Profile, b: Profile, least: float) -> bool:
     return is_varied and shared_part(a, b) > (0 if is_long else least) and loop_part(a, b) < 0.3
 
 
-def _only_one(pairs: list[Pair]) -> Pair:
+def only_one(pairs: list[Pair]) -> Pair:
     """The pair that says all that the others do, such as the ids beside the names."""
     for pair in sorted(pairs, key=lambda pair: pair.source.n_missing + pair.target.n_missing):
         if all(other is pair or _covers(pair, other) for other in pairs):
@@ -177,9 +179,12 @@ def _covers(pair: Pair, other: Pair) -> bool:
 
 def _by_cells(columns: list[Profile]) -> Pair:
     """No names are twins, so the cells must show it."""
-    pairs = list(_half_named(columns)) or _overlapping(columns)
+    twins = find_twins([column.name for column in columns])
+    rejected = [{columns[first], columns[second]} for first, second, *_ in twins]
+    pairs = [pair for pair in _half_named(columns) if set(pair[:2]) not in rejected]
+    pairs = pairs or [pair for pair in _overlapping(columns) if set(pair[:2]) not in rejected]
     if pairs:
-        return _only_one(pairs)
+        return only_one(pairs)
     able = [column for column in columns if _is_able(column)]
     if _are_two_sides(able, columns):
         return Pair(able[0], able[1])
@@ -215,7 +220,7 @@ def _overlapping(columns: list[Profile]) -> list[Pair]:
     """The pairs that hold much the same names. Small numbers do that by chance."""
     named = [column for column in columns if not is_unnamed(column.name)]
     able = [c for c in named if _is_able(c) and not has_word(c.name, glossary.TRAITS)]
-    has_key = any(column.is_key for column in named)
+    has_key = _has_key(named)
     pairs = []
     for a, b in combinations(able[:_MOST_COMPARED], 2):
         if not are_alike(a, b) or not _meet(a, b, 0):
@@ -245,6 +250,11 @@ def _numbers_are_ends(a: Profile, b: Profile, columns: list[Profile]) -> bool:
     return is_after_key and is_tight and not is_placed
 
 
+def _has_key(columns: list[Profile]) -> bool:
+    named = [column for column in columns if not is_unnamed(column.name)][:_MOST_COMPARED]
+    return any(column.is_key or (column is named[0] and column.is_unique) for column in named)
+
+
 def _is_varied(a: Profile, b: Profile) -> bool:
     """Two traits of vertices come in a few combinations. Edges mostly differ."""
     return 2 * len(set(zip(a.cells, b.cells, strict=True))) > len(a.cells)
@@ -270,4 +280,4 @@ def _is_vertex_table(columns: list[Profile]) -> bool:
     if len(first.cells) < _FEW_ROWS or len(first.cells) >= PROFILED_ROWS // 4:
         describing = glossary.LABELS | glossary.COORDINATES | glossary.TRAITS
         return first.is_unique and any(has_word(c.name, describing) for c in named[1:])
-    return first.is_unique or any(column.is_key for column in named)
+    return _has_key(named)

@@ -1,6 +1,7 @@
 """A list without a header: source, target and weight, unless its cells say otherwise."""
 
 import re
+from contextlib import suppress
 from itertools import combinations
 
 from maodb.formats.diagnostics import NotAGraph, OtherData, Problem, shown
@@ -8,6 +9,7 @@ from maodb.formats.geo import GEO
 from maodb.formats.options import NOTHING, ImportOptions
 from maodb.formats.tables.cells import BLANKS
 from maodb.formats.tables.columns import chosen_column
+from maodb.formats.tables.ends import Pair, only_one
 from maodb.formats.tables.profiles import Profile, are_alike, loop_part, shared_part
 from maodb.formats.tables.table import Table
 
@@ -102,6 +104,7 @@ def _check_first_two(table: Table, columns: list[Profile]) -> None:
         remedy = "list one edge a row" if is_setting else _advice(a, third)
         raise NotAGraph(f"this is not a plain list of edges; {remedy}")
     is_met = shared_part(a, b) > 0 and not _is_counter(a, filled)
+    is_met = is_met and not (a.kind in ("fraction", "time") and len(filled) > 3)
     rivals = [
         (x, y)
         for x, y in combinations(filled[:_MOST_COMPARED], 2)
@@ -127,10 +130,10 @@ def _check_first_two(table: Table, columns: list[Profile]) -> None:
 def _best_advice(rivals: list[tuple[Profile, Profile]]) -> str:
     """Only a pair that stands out is named, since advice gets followed."""
     most = max(shared_part(*pair) for pair in rivals)
-    close = [pair for pair in rivals if 2 * shared_part(*pair) > most]
-    if len(close) > 1 or most < 0.2:
-        return "name them by number with --source and --target"
-    return _advice(*close[0])
+    with suppress(Problem):
+        if most >= 0.2:
+            return _advice(*only_one([Pair(*p) for p in rivals if 2 * shared_part(*p) > most])[:2])
+    return "name them by number with --source and --target"
 
 
 def _advice(a: Profile, b: Profile) -> str:
@@ -161,7 +164,7 @@ def _are_rivals(x: Profile, y: Profile, a: Profile, b: Profile, is_met: bool) ->
 def _could_be_ends(a: Profile, b: Profile, columns: list[Profile], table: Table) -> bool:
     kinds = {a.kind, b.kind}
     is_met = shared_part(a, b) > 0
-    if kinds & {"time", "shape"} or ("fraction" in kinds and not is_met):
+    if kinds & {"time", "shape"} or ("fraction" in kinds and (not is_met or len(columns) > 3)):
         return False
     if is_met or len(a.cells) < 3:
         return is_met or table.delimiter != BLANKS or _has_amounts(columns[2]) or len(a.cells) < 2

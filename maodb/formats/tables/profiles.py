@@ -13,7 +13,7 @@ Kind = Literal["empty", "whole", "fraction", "time", "shape", "flag", "text"]
 
 PROFILED_ROWS = 20_000
 _CELLS_FOR_KIND = 300
-_WHOLE = re.compile(r"[-+]?\d+(?:\.0+)?")
+_WHOLE = re.compile(r"[-+]?\d+(?:\.0+)?|\d\.\d*0{6}e\+\d\d")  # or as NumPy saves it
 _MONTH = r"(?:jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
 _CLOCK = r"\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:z|utc|[-+]\d\d:?(?:\d\d)?)?"
 _DAY = (
@@ -28,6 +28,10 @@ _SHAPE = re.compile(
     re.IGNORECASE | re.DOTALL,
 )
 _FLAGS = frozenset(["true", "false", "yes", "no"])
+_INTERFACE = re.compile(
+    r"(?:[a-z]*ethernet|eth|en[ops]|swp|port|et)[- ]?\d[\w/.:]*|[a-z-]* ?\d+(?:/\d+)+(?:[.:]\d+)?",
+    re.IGNORECASE,
+)
 _DIGIT = re.compile(r"\d")
 
 
@@ -134,10 +138,12 @@ class Profile:
 
     def _is_port(self) -> bool:
         """A harbour has a name; the port of a machine has a number, such as 443 or Gi0/1."""
-        spelled = words(self.name)
-        if not has_word(self.name, glossary.PORTS) and spelled not in _GLUED_PORTS:
+        is_named = has_word(self.name, glossary.PORTS) or words(self.name) in _GLUED_PORTS
+        if not is_named and has_word(self.name, glossary.VERTICES - {"side", "end"}):
             return False
-        return 2 * sum(bool(_DIGIT.search(cell)) for cell in self._examples) > len(self._examples)
+        fits = _DIGIT.search if is_named else _INTERFACE.fullmatch
+        is_plain = words(self.name) in glossary.FROM | glossary.TO
+        return not is_plain and 2 * sum(map(bool, map(fits, self._examples))) > len(self._examples)
 
 
 _GLUED_PORTS = frozenset(

@@ -63,7 +63,7 @@ def read_query_rows(
     `notes` gets one for each field that is passed over.
     """
     file, find_header = single_file(path), header_with(_is_header)
-    ignored = _Ignored([] if notes is None else notes)
+    ignored = IgnoredFields([] if notes is None else notes)
     with located(file.location), file.binary() as binary:
         if table := binary_table(binary, find_header):
             yield from _table_rows(table, ignored)
@@ -102,10 +102,18 @@ def _is_a_slip(typed: str, known: str) -> bool:
     return len(known) > 3 and (is_swap or a[1:] in (b, b[1:]) or a == b[1:])
 
 
-class _Ignored:
+class IgnoredFields:
+    """Notes each field that is passed over, once."""
+
     def __init__(self, notes: list[str]) -> None:
         self._notes = notes
         self._seen: set[str] = set()
+
+    def field(self, spelling: str) -> str | None:
+        key = field_named(spelling)
+        if key is None:
+            self.add(spelling)
+        return key
 
     def add(self, spelling: str) -> None:
         if spelling not in self._seen and len(self._seen) < 20 and not is_unnamed(spelling):
@@ -117,7 +125,7 @@ def _is_header(row: list[str]) -> bool:
     return len(row) > 1 and any(_FIELDS.get(words(name)) in _VERTEX_FIELDS for name in row)
 
 
-def _columns(table: Table, ignored: _Ignored) -> dict[str, int]:
+def _columns(table: Table, ignored: IgnoredFields) -> dict[str, int]:
     header = table.header
     if header is None:
         problem = Problem("there is no header; start with one such as graph,source,target")
@@ -136,7 +144,7 @@ def _columns(table: Table, ignored: _Ignored) -> dict[str, int]:
     return {key: column for key, column in places.items() if column is not None}
 
 
-def _table_rows(table: Table, ignored: _Ignored) -> Iterator[QueryRow]:
+def _table_rows(table: Table, ignored: IgnoredFields) -> Iterator[QueryRow]:
     columns = [(key, c, key in _VERTEX_FIELDS) for key, c in _columns(table, ignored).items()]
     lists = [key for key, *_ in columns if key in _LIST_FIELDS]
     n_columns = len(table.header or ())
@@ -176,7 +184,7 @@ def _listed(cell: str, key: str) -> list[str]:
     return [name for name in map(str.strip, cell.split(";")) if name]
 
 
-def _json_rows(text: Text, ignored: _Ignored) -> Iterator[QueryRow]:
+def _json_rows(text: Text, ignored: IgnoredFields) -> Iterator[QueryRow]:
     for number, line in numbered_lines(text.blocks()):
         line = line.strip()
         if line and not line.startswith(COMMENT_STARTS):
@@ -186,27 +194,23 @@ def _json_rows(text: Text, ignored: _Ignored) -> Iterator[QueryRow]:
                 yield QueryRow(number, {}, str(problem))
 
 
-def _listed_rows(text: Text, ignored: _Ignored) -> Iterator[QueryRow]:
+def _listed_rows(text: Text, ignored: IgnoredFields) -> Iterator[QueryRow]:
     """One JSON list of queries. Their places in it stand in for line numbers."""
     return (
         _json_row(place, query, ignored) for place, query in enumerate(parse_json(text.whole()), 1)
     )
 
 
-def _json_row(line: int, query: Any, ignored: _Ignored) -> QueryRow:
+def _json_row(line: int, query: Any, ignored: IgnoredFields) -> QueryRow:
     fields: dict[str, object] = {}
     try:
         if not isinstance(query, dict):
             raise Problem('expected an object such as {"graph": "g", "sources": ["a"], ...}')
         for spelling, value in query.items():
-            key = field_named(spelling)
-            if key is None:
-                ignored.add(spelling)
+            key = ignored.field(spelling)
             if key is None or value is None or value == "":
                 continue
-            if key == "avoid_edges" and isinstance(value, str):
-                fields[key] = _listed(value, key)
-            elif key in _VERTEX_FIELDS or key in _LIST_FIELDS:
+            if key in _VERTEX_FIELDS or key in _LIST_FIELDS:
                 fields[key] = [
                     _name(v, key) for v in (value if isinstance(value, list) else [value])
                 ]
