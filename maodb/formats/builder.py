@@ -54,6 +54,7 @@ class GraphBuilder:
         self.reverse_weights: Floats | None = None
         self.identities: Ints | None = None
         self.two_way_if_alone: Flags | None = None
+        self.first_copies: Ints | None = None
         self.columns: Sequence[str] = ()  # attributes that the file declares, filled or not
 
     def vertex(self, name: str) -> int:
@@ -153,7 +154,7 @@ class GraphBuilder:
         elif self._arcs:
             is_arc = np.asarray(_padded(self._arcs, m, 0)).view(np.bool_)
         u, v = np.asarray(self.u, np.int32), np.asarray(self.v, np.int32)
-        refinements = reverse_weights, self.identities, self.two_way_if_alone
+        refinements = reverse_weights, self.identities, self.two_way_if_alone, self.first_copies
         return ListedEdges(u, v, weights, is_arc, described, *refinements)
 
     def _read_risks(self, data: GraphData, wanted: str, rows: Described, edges: Edges) -> None:

@@ -28,6 +28,7 @@ class ListedEdges(NamedTuple):
     reverse_weights: Floats | None = None  # of two-way rows; NaN for the same as forwards
     identities: Ints | None = None  # rows that differ here are not alike
     two_way_if_alone: Flags | None = None  # of arcs that find no opposite
+    first_copies: Ints | None = None  # among the rows that are no loops, if already known
 
 
 @dataclass(slots=True)
@@ -142,7 +143,7 @@ def _unsettled(listed: ListedEdges, directed: bool) -> Edges:
 
 
 def _join_rows(n: int, edges: Edges, listed: ListedEdges, folding: Folding) -> None:
-    pair = first_copies(n, edges.u, edges.v)
+    pair = first_copies(n, edges.u, edges.v) if listed.first_copies is None else listed.first_copies
     if (pair == np.arange(len(pair), dtype=np.int32)).all():
         return
     marks = None if folding == "all" else _marks(edges, pair)

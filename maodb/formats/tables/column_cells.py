@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
@@ -69,11 +69,11 @@ class Texts:
 
     def places_of(self, text: str) -> Longs:
         wanted = text.encode()
-        if wanted not in self.block:
-            return np.empty(0, np.int64)
         places = np.flatnonzero(self.lengths() == len(wanted))
         for offset, byte in enumerate(wanted):
-            places = places[np.frombuffer(self.block, "B")[self.spans[places, 0] + offset] == byte]
+            if len(places):
+                found = np.frombuffer(self.block, np.uint8)[self.spans[places, 0] + offset]
+                places = places[found == byte]
         return places
 
     def plain_numbers(self, mark: str) -> tuple[Floats, Longs]:
@@ -164,6 +164,10 @@ class Values:
 
 
 Cells = Texts | Values
+
+
+def is_integers(cells: Cells) -> TypeGuard[Values]:
+    return isinstance(cells, Values) and cells.cells.dtype.kind == "i"
 
 
 def is_numbers(cells: Cells) -> bool:

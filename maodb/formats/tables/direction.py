@@ -1,23 +1,16 @@
-"""Which rows of a table are arcs, and which of those between two vertices are told apart."""
+"""What the columns of a table say about the direction of its rows."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from maodb.arrays import Flags, Ints, Longs
 from maodb.formats.diagnostics import Notes
-from maodb.formats.options import ImportOptions
-from maodb.formats.tables.column_cells import Texts, cell_text
-from maodb.formats.tables.columns import is_unnamed, vocabulary, words
+from maodb.formats.tables.column_cells import cell_text
+from maodb.formats.tables.columns import vocabulary, words
 from maodb.formats.tables.edge_rows import EdgeRows
-from maodb.formats.tables.profiles import Profile
-from maodb.formats.tables.tokenise import NameTable
-from maodb.formats.tables.twins import find_twins
 from maodb.formats.values import is_missing
 from maodb.graph.attributes import AttributeColumns
-from maodb.graph.pairing import numbered
-from maodb.kernels.adjacency import first_copies
 
 _TWO_WAY, _FORWARDS, _BACKWARDS = 0, 1, -1
 _WAYS = {
@@ -106,94 +99,3 @@ def _listed_way(word: str) -> int:
     if not parts or not all(part in _WAYS for part in parts):
         return _FORWARDS
     return max(_WAYS[part] for part in parts)
-
-
-def settle_repeats(rows: EdgeRows, options: ImportOptions, has_header: bool) -> bool:
-    """Find the rows that are arcs, and those that are told apart. Return whether any repeat."""
-    is_declared = rows.is_arc is not None
-    if options.directed and not is_declared:
-        rows.is_arc = np.ones(len(rows.ends), np.bool_)
-    u, v = rows.ends.T
-    is_loop = u == v
-    places = np.flatnonzero(~is_loop) if is_loop.any() else slice(None)
-    u, v = (np.ascontiguousarray(ends[places]) for ends in (u, v))
-    pair = first_copies(len(rows.names), u, v) if len(u) > 1 else np.zeros(len(u), np.int32)
-    is_repeat = pair != np.arange(len(pair), dtype=np.int32)
-    if not is_repeat.any():
-        return False
-    is_undirected = is_declared and rows.described is None and rows.costs is None
-    if rows.is_arc is None and options.parallel != "keep":
-        if _are_mostly_opposite(pair, u > v):
-            rows.is_arc = np.ones(len(rows.ends), np.bool_)
-    elif is_declared and rows.is_arc is not None and rows.costs is None and not is_undirected:
-        is_two_way = ~rows.is_arc[places]
-        if rows.reverse_weights is None and _are_mostly_opposite(
-            pair[is_two_way], (u > v)[is_two_way]
-        ):
-            rows.two_way_if_alone = ~rows.is_arc
-            rows.is_arc = np.ones(len(rows.ends), np.bool_)
-    if has_header and options.parallel is None:
-        is_repeat[pair[is_repeat]] = True
-        rows.identities = _identities(rows, np.arange(len(rows.ends))[places][is_repeat])
-    return True
-
-
-def _are_mostly_opposite(pair: Ints, against: Flags) -> bool:
-    sides = np.zeros((2, int(pair.max(initial=0)) + 1), np.bool_)
-    sides[against.view(np.uint8), pair] = True
-    return 2 * int(np.count_nonzero((sides[0] & sides[1])[pair])) > len(pair)
-
-
-def _identities(rows: EdgeRows, crowded: Longs) -> Ints | None:
-    """A number for each of these rows, which is equal for a row, its repeat and its mirror."""
-    some = rows.only(crowded)
-    is_turned = some.ends[:, 0] > some.ends[:, 1]
-    traits: list[Any] = []
-    if some.weights is not None:
-        back = some.weights if some.reverse_weights is None else some.reverse_weights
-        traits.append(np.where(is_turned, back, some.weights).view(np.int64))
-        if some.reverse_weights is not None:
-            traits.append(np.where(is_turned, some.weights, back).view(np.int64))
-    if some.described is not None and (names := _telling_names(some.described)):
-        traits.append(_numbered_rows(some.described, names, is_turned))
-    if not traits:
-        return None
-    identities = np.zeros(len(rows.ends), np.int32)
-    identities[crowded] = numbered(*traits)
-    return identities
-
-
-def _telling_names(described: AttributeColumns) -> list[str]:
-    first = described[:_PROFILED]
-
-    def is_telling(name: str) -> bool:
-        profile = Profile(0, name, lambda _: list(map(cell_text, first.values(name))))
-        return not is_unnamed(name) and not profile.is_when
-
-    return list(filter(is_telling, described.names()))
-
-
-def _numbered_rows(described: AttributeColumns, names: list[str], is_turned: Flags) -> Ints:
-    """In a mirror of a row, what is said of its two ends has changed places too."""
-    mirrored = list(names)
-    for first, second, *_ in find_twins(names):
-        if (mirrored[first], mirrored[second]) == (names[first], names[second]):
-            mirrored[first], mirrored[second] = names[second], names[first]
-    table = NameTable()
-
-    def number(rows: Longs, order: list[str]) -> Ints:
-        parts = [np.empty(0, np.int32)]
-        for start in range(0, len(rows), 1 << 14):
-            lines = Texts.ended_by(described.selected(rows[start:][: 1 << 14]).lines(order), 10)
-            parts.append(table.number_all(lines.block, lines.spans))
-        return np.concatenate(parts)
-
-    numbers = number(np.arange(len(described)), names)
-    if mirrored != names:
-        # A row that is repeated with only its ends swapped counts as a mirror as well.
-        turned = np.flatnonzero(is_turned)
-        is_plain = np.isin(numbers[turned], numbers[~is_turned])
-        as_mirror = number(turned, mirrored)
-        is_plain &= ~np.isin(as_mirror, numbers[~is_turned])
-        numbers[turned] = np.where(is_plain, numbers[turned], as_mirror)
-    return numbers

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from maodb.formats.diagnostics import Notes, Problem
 from maodb.formats.limits import check_size, checked_name
 from maodb.formats.spreadsheet import unguarded_text
 from maodb.formats.tables.cells import BLANKS
-from maodb.formats.tables.column_cells import Texts, side_by_side
+from maodb.formats.tables.column_cells import Texts, Values, is_integers, side_by_side
 from maodb.formats.tables.table import Chunk, Table, is_total
 from maodb.formats.tables.tokenise import NameTable
 from maodb.formats.tables.weights import WeightReader
@@ -21,6 +22,7 @@ from maodb.graph.attributes import AttributeColumns
 from maodb.graph.data import MAX_NAME_BYTES
 
 NO_NAME = -1
+_CACHED_INTEGERS = 1 << 22
 _WHOLE = re.compile(r"-?(0|[1-9]\d*)(\.0+)?")
 _DOTTED = re.compile(r"-?\d+\.\d+")
 _NULLS = ("\\N", "#N/A")
@@ -53,11 +55,9 @@ class EdgeRows:
 
     def only(self, kept: Flags | Longs | slice) -> "EdgeRows":
         """These rows, and still all the names."""
-        rows = replace(self, described=self.described and self.described.selected(kept))
-        for field in fields(self):
-            if isinstance(column := getattr(self, field.name), np.ndarray):
-                setattr(rows, field.name, column[kept])
-        return rows
+        rows = {k: v[kept] if isinstance(v, np.ndarray) else v for k, v in vars(self).items()}
+        rows["described"] = self.described and self.described.selected(kept)
+        return EdgeRows(**rows)
 
     def rename(self, names: list[str]) -> None:
         """Vertices that get the same name become one, and an empty name is none."""
@@ -83,6 +83,7 @@ def read_rows(
 ) -> tuple[EdgeRows, list[str]]:
     """Return the rows, and the names that their graph column has."""
     vertices, graphs = NameTable(), NameTable()
+    by_integer = _IntegerCache(vertices)
     numeric = {columns.weight, columns.reverse_weight, *(columns.costs or ())} - {None}
     readers = {
         column: WeightReader(table) for column in sorted(c for c in numeric if c is not None)
@@ -91,19 +92,23 @@ def read_rows(
     described: dict[int, list[bytes]] = {column: [] for column in columns.attributes}
     ends, members = [np.empty(0, np.int32)], [np.empty(0, np.int32)]
     for chunk in chunks:
-        chunk, names = _without_other_rows(table, chunk, columns)
+        source, target = (chunk.columns[end] for end in columns[:2])
+        if is_integers(source) and is_integers(target):
+            ends.append(by_integer.number(np.stack([source.cells, target.cells], 1).ravel()))
+        else:
+            chunk, names = _without_other_rows(table, chunk, columns)
+            _check_lengths(table, names, chunk)
+            ends.append(vertices.number_all(names.block, names.spans))
         for column, reader in readers.items():
             numbers[column].append(reader.read(chunk, column))
         for column, lines in described.items():
             lines.append(chunk.columns[column].json_lines())
         if columns.graph is not None:
             members.append(_graph_numbers(table, chunk, columns.graph, graphs))
-        _check_lengths(table, names, chunk)
-        ends.append(vertices.number_all(names.block, names.spans))
         check_size(int(ends[-1].max(initial=-1)) + 1, sum(map(len, ends)) // 2)
 
     spelled = vertices.spelled()
-    del vertices
+    del vertices, by_integer
     rows = EdgeRows(_decoded(spelled), np.concatenate(ends).reshape(-1, 2))
     joined = {column: np.concatenate([np.empty(0), *parts]) for column, parts in numbers.items()}
     rows.weights, rows.reverse_weights = map(joined.get, (columns.weight, columns.reverse_weight))
@@ -116,6 +121,29 @@ def read_rows(
         rows.graphs = np.concatenate(members)
     _tidy_names(rows, spelled, table)
     return rows, _decoded(graphs.spelled())
+
+
+class _IntegerCache:
+    """Spares small integers that were seen before from being spelled and looked up again."""
+
+    def __init__(self, names: NameTable) -> None:
+        self._names = names
+
+    @cached_property
+    def _seen(self) -> Ints:
+        """Each integer's number from 1, or 0."""
+        return np.zeros(_CACHED_INTEGERS, np.int32)
+
+    def number(self, integers: Longs) -> Ints:
+        places = np.minimum(integers.view(np.uint64), _CACHED_INTEGERS - 1).view(np.int64)
+        numbers = self._seen[places]
+        new = np.flatnonzero(numbers == 0)
+        texts = Values(integers[new]).texts()
+        numbers[new] = self._seen[places[new]] = (
+            self._names.number_all(texts.block, texts.spans) + 1
+        )
+        self._seen[-1] = 0  # the place of all that are out of range
+        return numbers - 1
 
 
 def _decoded(spelled: bytes) -> list[str]:

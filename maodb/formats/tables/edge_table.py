@@ -5,19 +5,21 @@ from itertools import chain, pairwise
 
 import numpy as np
 
+from maodb.arrays import Ints
 from maodb.formats.builder import Found, GraphBuilder
 from maodb.formats.diagnostics import Notes, Problem, Reading
 from maodb.formats.options import ImportOptions
 from maodb.formats.tables.column_cells import is_numbers
 from maodb.formats.tables.columns import GRAPH_NAMES, find_column
 from maodb.formats.tables.conventions import as_conventions_have_it, is_konect
-from maodb.formats.tables.direction import declared_arcs, reverse_column, settle_repeats
+from maodb.formats.tables.direction import declared_arcs, reverse_column
 from maodb.formats.tables.edge_header import recognised_header, settle_header
 from maodb.formats.tables.edge_rows import Columns, EdgeRows, read_rows, without_lone_names
 from maodb.formats.tables.ends import ends_among
 from maodb.formats.tables.headerless import check_is_list, list_width, listed_columns
 from maodb.formats.tables.matrix import check_is_no_matrix, matrix_shape, read_matrix
 from maodb.formats.tables.profiles import PROFILED_ROWS, Profile, shared_part
+from maodb.formats.tables.repeats import settle_repeats
 from maodb.formats.tables.table import SAMPLE_ROWS, Chunk, Table
 from maodb.formats.tables.twins import named_ends
 from maodb.formats.tables.weights import weight_column
@@ -88,14 +90,13 @@ class EdgeTable:
         rows, graph_names = read_rows(table, self._chunks, self.columns)
         rows = as_conventions_have_it(rows, table, options, self.columns.weight)
         if rows.graphs is None:
-            rows, has_repeats = self._settled(rows)
-            yield Found(None, self._built(rows, has_repeats))
+            yield Found(None, self._built(*self._settled(rows)))
             return
         rows = rows.only(np.argsort(rows.graphs, kind="stable"))
         assert rows.graphs is not None
         numbers = np.arange(len(graph_names) + 1)
         firsts = np.searchsorted(rows.split_vertices(rows.graphs[:, None]), numbers).tolist()
-        rows, has_repeats = self._settled(rows)
+        rows, _ = self._settled(rows)
         assert rows.graphs is not None
         starts = np.searchsorted(rows.graphs, numbers).tolist()
         for name, some, vertices in zip(
@@ -103,19 +104,18 @@ class EdgeTable:
         ):
             part = rows.only(slice(*some))
             part.names, part.ends = rows.names[slice(*vertices)], part.ends - vertices[0]
-            yield Found(
-                name if table.delimiter else name.strip(" "), self._built(part, has_repeats)
-            )
+            yield Found(name if table.delimiter else name.strip(" "), self._built(part, None))
 
-    def _settled(self, rows: EdgeRows) -> tuple[EdgeRows, bool]:
+    def _settled(self, rows: EdgeRows) -> tuple[EdgeRows, Ints]:
         table = self._table
         rows = without_lone_names(rows, table.notes)
         if table.header is not None:
             rows = declared_arcs(rows, table.notes)
         return rows, settle_repeats(rows, self._options, bool(table.header) and not table.is_list)
 
-    def _built(self, rows: EdgeRows, has_repeats: bool) -> GraphData:
-        builder = GraphBuilder(self._options, "fold" if has_repeats else "keep")
+    def _built(self, rows: EdgeRows, first_copies: Ints | None) -> GraphData:
+        builder = GraphBuilder(self._options, "fold")
+        builder.first_copies = first_copies
         builder.names = rows.names
         builder.edges(rows.ends[:, 0], rows.ends[:, 1], rows.weights, rows.is_arc)
         builder.described = rows.described
