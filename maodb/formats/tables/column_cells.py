@@ -69,6 +69,8 @@ class Texts:
 
     def places_of(self, text: str) -> Longs:
         wanted = text.encode()
+        if not all(byte in self.block for byte in wanted):
+            return np.empty(0, np.int64)
         places = np.flatnonzero(self.lengths() == len(wanted))
         for offset, byte in enumerate(wanted):
             if len(places):
@@ -79,8 +81,8 @@ class Texts:
     def plain_numbers(self, mark: str) -> tuple[Floats, Longs]:
         """The numbers that need no second look, and the places of the cells that do."""
         numbers: Floats = parse_numbers(self.block, self.spans, ord(mark))
-        unread = np.flatnonzero(np.isnan(numbers))
-        return numbers, unread[self.only(unread).lengths() > 0]
+        is_unread = np.isnan(numbers)
+        return numbers, np.flatnonzero(is_unread & (self.lengths() > 0) if is_unread.any() else [])
 
     def json_lines(self) -> bytes:
         return json_lines(self.block, self.spans, ord(self.point or "\0"))

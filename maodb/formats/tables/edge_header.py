@@ -15,6 +15,9 @@ from maodb.formats.tables.weights import WEIGHT_NAMES, is_weight_name
 from maodb.formats.values import is_missing, is_number
 
 _MAX_WIDE_TITLES = 2
+_CELLS_CHECKED = 50
+_YEAR = re.compile(r"(19|20)\d\d")
+_PROSE = frozenset(["the", "of", "and", "in", "is", "are", "with", "between", "each", "for"])
 _COLUMN_WORDS = glossary.KEYS | glossary.LABELS | glossary.TRAITS | glossary.COORDINATES
 _COLUMN_WORDS |= glossary.VERTICES | glossary.PLACES | glossary.FROM | glossary.TO | glossary.PORTS
 _COLUMN_WORDS |= glossary.MEASURES
@@ -31,7 +34,9 @@ def recognised_header(rows: Sequence[list[str]], options: ImportOptions) -> int 
         if place is not None:
             return place
     for place, row in enumerate(rows[:MAX_TITLE_ROWS]):
-        if any(map(is_number, row[:3])) or (ends := named_ends(row)) is None:
+        numbers = [cell for cell in row[:_CELLS_CHECKED] if is_number(cell)]
+        are_years = len(numbers) > 1 and all(map(_YEAR.fullmatch, numbers))
+        if (numbers and not are_years) or (ends := named_ends(row)) is None:
             continue
         above = rows[:place]
         if has_plain_ends(row) and all(len(title) == 1 for title in above):
@@ -86,6 +91,9 @@ def _guess_header(table: Table) -> None:
     if header := _commented_header(table, rows):
         table.header = header
         return
+    if len(rows) > 1 and _is_numbering(rows[0], rows[1:]):
+        table.skip_title(1)
+        return
     for place in range(min(len(rows) - 1, MAX_TITLE_ROWS)):
         row, below = rows[place], rows[place + 1 :]
         if any(map(is_number, row[:3])):
@@ -131,6 +139,9 @@ def _commented_header(table: Table, rows: list[list[str]]) -> list[str] | None:
 
 def _is_prose(names: list[str]) -> bool:
     """`# from north to south` and `# source to target` have the words of a header."""
+    said = {name.lower() for name in names}
+    if said & _PROSE or ("to" in said and "from" not in said):
+        return True
     if find_column(names, WEIGHT_NAMES) is not None and named_ends(names[:2]):
         return False
     ends = named_ends(names)
@@ -153,7 +164,9 @@ def _heads_values(row: list[str], below: list[list[str]]) -> bool:
 
     if holds_values(0) and holds_values(1) and not _has_values(row[:2]):
         return True
-    headings = (c for c, name in enumerate(row[:50]) if len(row) > 2 and is_heading(name))
+    headings = (
+        c for c, name in enumerate(row[:_CELLS_CHECKED]) if len(row) > 2 and is_heading(name)
+    )
     return any(holds_values(c) and (c >= 2 or len(below) > 2) for c in headings)
 
 
@@ -165,10 +178,19 @@ def _is_column_words(row: list[str], below: list[list[str]]) -> bool:
         is_word = len(name) > 1 and not any(map(str.isdigit, name))
         return is_word and bool(parts) and (parts[-1] in _COLUMN_WORDS or is_weight_name(name))
 
-    if 2 * sum(map(is_known, row)) < max(len(row), 4) or _has_values(row):
+    n_known = sum(map(is_known, row))
+    if 2 * n_known < len(row) or len(row) < 2 or _has_values(row):
         return False
     cells = [cell for other in below if other != row for cell in other]
+    if n_known == 1 and not (row[0].istitle() and 3 * len(set(cells)) <= 2 * len(cells)):
+        return False
     return set(cells).isdisjoint(filter(None, row)) and 5 * sum(map(is_known, cells)) < len(cells)
+
+
+def _is_numbering(row: list[str], below: list[list[str]]) -> bool:
+    """pandas heads columns that have no names with 0, 1, 2."""
+    is_counted = len(row) > 1 and row == list(map(str, range(len(row))))
+    return is_counted and not any(is_number(cell) for other in below for cell in other[:2])
 
 
 def _is_title(table: Table) -> bool:

@@ -164,6 +164,8 @@ def _check_lengths(table: Table, names: Texts, chunk: Chunk) -> None:
 
 def _graph_numbers(table: Table, chunk: Chunk, column: int, graphs: NameTable) -> Ints:
     names = chunk.columns[column].texts()
+    if table.delimiter is None and b" " in names.block:
+        names = Texts.of([name.strip(" ") for name in names.values()])
     numbers: Ints = graphs.number_all(names.block, np.ascontiguousarray(names.spans))
     if (numbers == NO_NAME).any():
         problem = Problem("the graph column is empty; name the graph of each row")

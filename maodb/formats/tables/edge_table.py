@@ -39,15 +39,16 @@ class EdgeTable:
             return
         if options.header is not False:
             table.find_header(lambda rows: recognised_header(rows, options))
+        if table.header is None and not (options.header or (options.source and options.target)):
+            check_is_list(table)
         settle_header(table, options)
         if table.header is None and not table.sample:
             for _ in table.full_rows():  # this reports a first row that is broken
                 break
             raise Problem("it holds no edges, only comments or blank lines; check the file")
         if table.header is None and not (options.source and options.target):
-            check_is_list(table)
             check_is_no_matrix(table)
-        width = len(table.header or ()) or list_width(table, is_konect(table))
+        width = list_width(table, is_konect(table)) if table.header is None else len(table.header)
         names = table.header or [f"column {c + 1}" for c in range(width)]
         chunks = table.chunks(width)
         first = next(chunks, None)
@@ -104,7 +105,7 @@ class EdgeTable:
         ):
             part = rows.only(slice(*some))
             part.names, part.ends = rows.names[slice(*vertices)], part.ends - vertices[0]
-            yield Found(name if table.delimiter else name.strip(" "), self._built(part, None))
+            yield Found(name, self._built(part, None))
 
     def _settled(self, rows: EdgeRows) -> tuple[EdgeRows, Ints]:
         table = self._table

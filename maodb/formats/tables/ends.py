@@ -103,11 +103,12 @@ def _by_name(columns: list[Profile]) -> Pair | None:
     if not ranked:
         return None
     best = only_one(ranked[min(ranked)])
-    if min(ranked) > 0 and best.source.is_numeric and _THINGS.isdisjoint(best.stem):
-        # Numbers under such names may be a range of anything, beside the true ends.
-        rivals = [pair for pair in _overlapping(columns) if pair.source.kind == "text"]
-        return only_one([best, *rivals])
-    return best
+    is_range = best.source.is_numeric and _THINGS.isdisjoint(best.stem)
+    if min(ranked) + is_range < 2:
+        return best
+    # Such numbers or traits may stand beside the true ends.
+    rivals = [p for p in _overlapping(columns) if p.source.kind == "text" and p[:2] != best[:2]]
+    return only_one([best, *rivals])
 
 
 def _rank(pair: Pair, twins: Twins, columns: list[Profile]) -> int | None:
@@ -134,7 +135,7 @@ def _rank(pair: Pair, twins: Twins, columns: list[Profile]) -> int | None:
             return None
         if not is_named and _has_key(columns) and not _is_varied(a, b):
             return None
-    if not stem.isdisjoint(glossary.TRAITS) or loop_part(a, b) > 0.5:
+    if not stem.isdisjoint(glossary.TRAITS) or loop_part(a, b) > 0.5 or a.may_be_port:
         return 2 if twins.is_plain or is_thing or _meet(a, b, 0.2) else None
     return 0 if is_vertex and not is_span else 1
 
@@ -150,7 +151,7 @@ def _is_range(a: Profile, b: Profile, is_span: bool) -> bool:
 
 def _meet(a: Profile, b: Profile, least: float) -> bool:
     """Do the columns share names as ends do? The start of a long table shows only a few."""
-    is_long = len(a.cells) >= PROFILED_ROWS // 4 and len(a.distinct | b.distinct) > len(a.cells)
+    is_long = len(a.cells) >= PROFILED_ROWS and len(a.distinct | b.distinct) > len(a.cells)
     is_varied = len(a.distinct | b.distinct) > 2
     return is_varied and shared_part(a, b) > (0 if is_long else least) and loop_part(a, b) < 0.3
 
@@ -277,7 +278,7 @@ def _is_vertex_table(columns: list[Profile]) -> bool:
     first, second = named[:2]
     if len(named) == 2 and _meet(first, second, 0.3):
         return False
-    if len(first.cells) < _FEW_ROWS or len(first.cells) >= PROFILED_ROWS // 4:
+    if len(first.cells) < _FEW_ROWS or len(first.cells) >= PROFILED_ROWS:
         describing = glossary.LABELS | glossary.COORDINATES | glossary.TRAITS
         return first.is_unique and any(has_word(c.name, describing) for c in named[1:])
     return _has_key(named)

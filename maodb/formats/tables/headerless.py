@@ -15,10 +15,13 @@ from maodb.formats.tables.table import Table
 
 _SECTION = re.compile(
     r"\[[^\[\]]+\]|\*[a-z]+( .*)?|</?[a-z][^<>]*>.*|[{}()\]];?|.* [{(\[]|@[a-z]+|end|eof|begin"
-    r"|\w+_section|leda\.graph|(node|edge)def>.*|dl( n ?=.*)?|data:",
+    r"|\w+_section|leda\.graph|(node|edge)def>.*|dl( n ?=.*)?|[a-z]+:|[-=]{3,} .* [-=]{3,}"
+    r"|(nodes|vertices|edges|links|arcs)(:? \d+)?",
     re.IGNORECASE,
 )
-_KEYWORD = re.compile(r"end|eof|begin|dl|@[a-z]+", re.IGNORECASE)
+_KEYWORD = re.compile(
+    r"end|eof|begin|dl|@[a-z]+|(nodes|vertices|edges|links|arcs)( \d+)?", re.IGNORECASE
+)
 _OPERATORS = frozenset(["=", ":", ":=", "-", "--", "->", "-->", "<-", "<->", "=>", "→", "to"])
 _MOST_COMPARED = 12
 _FEW_ROWS = 4
@@ -83,6 +86,12 @@ def listed_columns(
         return source, target, third
     is_index = third == 0 and len(columns[0].cells) > 2 and columns[0].is_running
     if is_index or not _has_amounts(columns[third]):
+        is_ragged = any(1 < len(row) <= third for row in table.sampled_rows()[1:])
+        if is_ragged and table.delimiter == BLANKS and options.source is None:
+            raise NotAGraph(
+                "some lines hold two names and some more; quote the names that hold spaces, or "
+                "name the ends by number with --source and --target"
+            )
         table.notes.add(f"took no weights, since column {third + 1} holds codes")
         return source, target, None
     return source, target, third
@@ -103,6 +112,9 @@ def _check_first_two(table: Table, columns: list[Profile]) -> None:
         is_setting = b.distinct <= {"=", ":", ":="} or len(filled) > 3
         remedy = "list one edge a row" if is_setting else _advice(a, third)
         raise NotAGraph(f"this is not a plain list of edges; {remedy}")
+    is_tagged = a.kind == "text" and b.is_numeric and len(a.distinct) < min(5, len(a.cells))
+    if table.delimiter == BLANKS and is_tagged and max(map(len, a.distinct)) == 1:
+        raise NotAGraph("its lines start with the letters of another format; name the --format")
     is_met = shared_part(a, b) > 0 and not _is_counter(a, filled)
     is_met = is_met and not (a.kind in ("fraction", "time") and len(filled) > 3)
     rivals = [
@@ -129,6 +141,7 @@ def _check_first_two(table: Table, columns: list[Profile]) -> None:
 
 def _best_advice(rivals: list[tuple[Profile, Profile]]) -> str:
     """Only a pair that stands out is named, since advice gets followed."""
+    rivals = [p for p in rivals if p[0].kind == "text" and shared_part(*p) >= 0.5] or rivals
     most = max(shared_part(*pair) for pair in rivals)
     with suppress(Problem):
         if most >= 0.2:

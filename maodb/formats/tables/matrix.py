@@ -12,7 +12,7 @@ from maodb.arrays import Floats
 from maodb.formats.builder import Found, GraphBuilder
 from maodb.formats.diagnostics import Notes, Problem, shown
 from maodb.formats.options import ImportOptions
-from maodb.formats.tables.table import SAMPLE_ROWS, Table, is_total
+from maodb.formats.tables.table import Table, is_total
 from maodb.formats.tables.twins import named_ends
 from maodb.formats.values import decimal_mark, is_missing, is_number, to_number
 
@@ -35,7 +35,7 @@ def matrix_shape(table: Table, options: ImportOptions) -> Shape | None:
     if not is_told and (options.source or options.target or options.format == "edgelist"):
         return None
     rows = table.sampled_rows()
-    is_whole = len(rows) < SAMPLE_ROWS
+    is_whole = table.is_all_sampled
     if rows and rows[-1] and is_total(rows[-1][0]):
         rows.pop()
     if table.header is not None:
@@ -78,7 +78,10 @@ def _named_shape(
         is_square = (
             _fits(len(across), len(below), is_whole) and width - 1 <= len(first) - has_corner
         )
-        if is_square and width > 1 and not is_an_edge and _are_the_same(across, down):
+        is_wide = width - 1 + has_corner >= len(across)  # a triangle may lack its diagonal
+        is_renamed = has_corner and first[0] and is_number(down[0]) and not is_number(across[0])
+        is_sound = is_square and is_wide and not (is_an_edge or is_renamed)
+        if is_sound and _are_the_same(across, down):
             return Shape(place, True, True, has_corner)
     is_heading = not all(map(_is_cell, first)) or first == list(map(str, range(len(first))))
     is_heading = is_heading and (is_told or (len(first) > 2 and not named_ends(first)))

@@ -11,7 +11,7 @@ from maodb.formats.values import is_missing, is_number
 
 Kind = Literal["empty", "whole", "fraction", "time", "shape", "flag", "text"]
 
-PROFILED_ROWS = 20_000
+PROFILED_ROWS = 4000
 _CELLS_FOR_KIND = 300
 _WHOLE = re.compile(r"[-+]?\d+(?:\.0+)?|\d\.\d*0{6}e\+\d\d")  # or as NumPy saves it
 _MONTH = r"(?:jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
@@ -138,12 +138,17 @@ class Profile:
 
     def _is_port(self) -> bool:
         """A harbour has a name; the port of a machine has a number, such as 443 or Gi0/1."""
-        is_named = has_word(self.name, glossary.PORTS) or words(self.name) in _GLUED_PORTS
-        if not is_named and has_word(self.name, glossary.VERTICES - {"side", "end"}):
+        if self.kind == "whole":
+            return has_word(self.name, glossary.PORTS) or words(self.name) in _GLUED_PORTS
+        is_vertex = has_word(self.name, glossary.VERTICES - {"side", "end"})
+        if is_vertex or words(self.name) in glossary.FROM | glossary.TO:
             return False
-        fits = _DIGIT.search if is_named else _INTERFACE.fullmatch
-        is_plain = words(self.name) in glossary.FROM | glossary.TO
-        return not is_plain and 2 * sum(map(bool, map(fits, self._examples))) > len(self._examples)
+        n_interfaces = sum(1 for cell in self._examples if _INTERFACE.fullmatch(cell))
+        return 2 * n_interfaces > len(self._examples)
+
+    @property
+    def may_be_port(self) -> bool:
+        return has_word(self.name, glossary.PORTS) and all(map(_DIGIT.search, self._examples))
 
 
 _GLUED_PORTS = frozenset(

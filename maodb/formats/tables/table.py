@@ -43,6 +43,7 @@ class Table(ABC):
         self.header: list[str] | None = None
         self.header_line: int | None = None
         self.sample = sample
+        self.is_all_sampled = len(sample) < SAMPLE_ROWS
         self.first_line = first_line
         self.comments: list[str] = []  # those above the first row
         self.notes = notes
@@ -135,8 +136,10 @@ class ColumnTable(Table):
         line = 1
         columns = self._first
         while columns:
-            yield Chunk(columns, np.arange(line, line + len(columns[0])))
-            line += len(columns[0])
+            n_rows = len(columns[0])
+            blank = [Values(np.full(n_rows, np.nan))] * (width - len(columns))
+            yield Chunk([*columns, *blank], np.arange(line, line + n_rows))
+            line += n_rows
             columns = next(self._batches, None)
 
     def rows(self) -> Iterator[Row]:

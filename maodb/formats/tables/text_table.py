@@ -64,6 +64,7 @@ class TextTable(Table):
             if not isinstance(cells, Problem)
         ]
         super().__init__(sample, text.notes, first_line)
+        self.is_all_sampled &= text.is_all_head
         self.comments = comments
         self._point = "," if delimiter == ";" else "."
 
@@ -102,7 +103,7 @@ class TextTable(Table):
         yield from self._split(chain(rest, blocks), width)
 
     def _is_for_the_kernel(self, block: bytes) -> bool:
-        if not self.delimiter.isascii() or (self.delimiter == BLANKS and b" {" in block):
+        if not self.delimiter.isascii() or (self.delimiter == BLANKS and b"{" in block):
             return False
         return block.isascii() or not _WIDE_SPACE.search(block)
 

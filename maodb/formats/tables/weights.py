@@ -63,6 +63,8 @@ def _weight_rank(name: str) -> int | None:
         return None if rest or {"trip", "total"} & set(parts) else 0
     if rest <= _UNITS:
         return 0
+    if len(rest - _UNITS) == 1 and meanings[0] in ("length", "distance") and rest & _LENGTHS:
+        return 1 if rest.isdisjoint(_NOT_THE_AMOUNT) else None  # such as `OHL length (km)`
     is_priced = parts[0] == "cost" and rest - {"per"} <= _UNITS | {"month", "year"}
     is_priced = is_priced and rest.isdisjoint(_LENGTHS | {"m", "mile"})
     return 1 if is_priced or (parts[0] in _MEANINGS and rest.isdisjoint(_NOT_THE_AMOUNT)) else None

@@ -110,3 +110,86 @@ def test_a_query_with_a_graph_column_or_a_bad_row():
         list(graphs_from_rows(["a", "b", "weight"], [(1, 2, 3), (1, 2, "x")], options))
     with pytest.raises(FormatError, match="two columns"):
         list(graphs_from_rows(["a"], [(1,)], options))
+
+
+def test_the_padding_of_a_fixed_width_column_is_no_part_of_a_name():
+    rows = [("g   ", "A   ", "B"), ("g", "B   ", "A2")]
+    (graph,) = graphs_from_rows(["graph", "source", "target"], rows, ImportOptions())
+    assert (graph.name, graph.data.names) == ("g", ["A", "B", "A2"])
+
+
+def test_any_column_may_be_the_key_of_a_vertices_file(write, load):
+    vertices = write("v.csv", "Places\nname,Site code,floor\nOslo,a,1\nAlta,b,2\n")
+    data = load("g.txt", "a b\n", vertices=vertices, vertex_key="site_code")
+    assert (data.names, data.labels) == (["a", "b"], ["Oslo", "Alta"])
+    with pytest.raises(FormatError, match="use --vertex-key 'Site code'"):
+        load("g.txt", "a b\n", vertices=vertices)
+    with pytest.raises(FormatError, match="--vertex-key 'kode' names no column; there are: 'name'"):
+        load("g.txt", "a b\n", vertices=vertices, vertex_key="kode")
+
+
+DUCTS = 'id,from,to,duct\n1,a,a,x\n2,a,b,x;y\n3,a,b,"[""y"", 7]"\n4,b,c,\n'
+
+
+def groups_of(data):
+    return {name: (edges + 1).tolist() for name, edges in data.risks.items()}
+
+
+@pytest.mark.parametrize("save", [str, as_excel_saves])
+def test_risk_groups_from_a_column_and_from_a_file(write, load, save):
+    assert groups_of(load("g.csv", DUCTS, risk="Duct")) == {"7": [2], "x": [1], "y": [1, 2]}
+    by_ends = write("r.csv", save("Risk,Source,Target\nbridge,b,a\nx,c,b\n"))
+    assert groups_of(load("g.csv", DUCTS, risks=by_ends)) == {"bridge": [1, 2], "x": [3]}
+    assert groups_of(load("g.csv", DUCTS, risks=by_ends, risk="duct"))["x"] == [1, 3]
+    by_number = write("r.csv", save("edge,risk\n3,007\n2,007\n"))
+    assert groups_of(load("g.csv", DUCTS, risks=by_number)) == {"007": [2, 3]}
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("risk,source,target\nx,a,b\nx,a,c\n", "line 3: no edge joins 'a' and 'c'"),
+        ("risk,source,target\nx,a,B\n", "line 2: the graph has no vertex 'B'; did you mean 'b'"),
+        ("risk,source,target\nx,a\n", "line 2: the row names no edge"),
+        ("risk,edge\n,1\n", "line 2: the row names no risk group"),
+        ("risk,edge\nx,4\n", "line 2: there is no edge '4'; the edges are numbered 1 to 3"),
+        ("risk,edge\nx,0\n", "line 2: there is no edge '0'"),
+        ("risk,edge,source,target\nx,3,a,b\n", "line 2: edge 3 does not join"),
+        ("risk,sorce,target\nx,a,b\n", "line 1: the header must be .* 'sorce'"),
+        ("x,a,b\n", "line 1: the header must be"),
+    ],
+)
+def test_a_broken_risks_file_is_refused(write, load, content, message):
+    with pytest.raises(FormatError, match=f"r.csv, {message}"):
+        load("g.csv", DUCTS, risks=write("r.csv", content))
+
+
+def test_what_a_query_avoids(write):
+    content = (
+        "source,target,kind,Avoid,Avoid edges,risks,effort,Ticket\n"
+        'a,b,routes,x; y,"[1, 2]",no,5,T1\na,b,,"[""x;y""]",3,,,\na,b,,"[x, y",,,,\na,b,,"[x, y]"\n'
+    )
+    notes = []
+    first, second, third, fourth = read_query_rows(write("q.csv", content), notes=notes)
+    ends = {"sources": ["a"], "targets": ["b"]}
+    options = {"kind": "routes", "risks": "no", "effort": "5"}
+    assert first.fields == ends | options | {"avoid": ["x", "y"], "avoid_edges": ["1", "2"]}
+    assert second.fields == ends | {"avoid": ["x;y"], "avoid_edges": ["3"]}
+    assert third.fields["avoid"] == ["[x, y"] and "not a list" in fourth.problem
+    assert notes == ["ignored the field 'Ticket', which no query has"]
+
+
+@pytest.mark.parametrize("slip", ["shortets", "disjiont", "avoid_egdes", "efort", "Targt", "grahp"])
+def test_a_misspelt_field_of_a_query_is_an_error(write, slip):
+    with pytest.raises(FormatError, match=f"line 1: a query has no field '{slip}'; did you mean"):
+        list(read_query_rows(write("q.csv", f"source,target,{slip}\na,b,1\n")))
+    (row,) = read_query_rows(write("q.jsonl", f'{{"source": "a", "{slip}": 1}}'))
+    assert slip in row.problem
+
+
+@pytest.mark.parametrize("own", ["id", "n", "note", "source_name", "target2", "short", "expected"])
+def test_a_field_of_the_users_own_gets_one_note(write, own):
+    notes = []
+    rows = read_query_rows(write("q.jsonl", f'{{"source": "a", "{own}": 1}}\n' * 2), notes=notes)
+    assert [row[1:] for row in rows] == [({"sources": ["a"]}, None)] * 2
+    assert len(notes) == 1 and own in notes[0]
