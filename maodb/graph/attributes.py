@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from maodb.arrays import Ints, Longs
+from maodb.arrays import Flags, Ints, Longs
 from maodb.kernels.json_objects import json_objects
 
 Attributes = dict[str, Any]
@@ -47,7 +47,7 @@ class AttributeColumns(Sequence[Attributes | None]):
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Sequence) and list(self) == list(other)
 
-    def selected(self, kept: Sequence[int] | Ints | Longs | slice) -> "AttributeColumns":
+    def selected(self, kept: Sequence[int] | Ints | Longs | Flags | slice) -> "AttributeColumns":
         chosen = copy(self)
         chosen._rows = np.ascontiguousarray(self._rows[kept])
         return chosen

@@ -46,7 +46,7 @@ def declared_arcs(rows: EdgeRows, notes: Notes) -> EdgeRows:
         is_open = ~(rows.costs < 0)
         is_open[:, 1] &= ~np.isnan(rows.costs[:, 1]) | np.isnan(rows.costs[:, 0])
         ways = is_open[:, 0].astype(np.int8) - is_open[:, 1]
-        is_edge = is_open.any(axis=1)
+        is_edge = is_open[:, 0] | is_open[:, 1]
         notes.add("skipped {n} row(s) closed both ways", int((~is_edge).sum()))
         rows, ways = rows.only(is_edge), ways[is_edge]
     elif rows.described is None or (ways := _said_ways(rows.described)) is None:

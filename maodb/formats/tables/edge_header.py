@@ -8,6 +8,7 @@ from maodb.formats.options import NOTHING, ImportOptions
 from maodb.formats.tables import glossary
 from maodb.formats.tables.cells import BLANKS, Splitter
 from maodb.formats.tables.columns import find_column, words
+from maodb.formats.tables.headerless import check_is_list
 from maodb.formats.tables.profiles import is_time
 from maodb.formats.tables.table import MAX_TITLE_ROWS, Table, header_with
 from maodb.formats.tables.twins import has_plain_ends, named_ends
@@ -64,11 +65,16 @@ def _has_values(row: list[str]) -> bool:
 
 def settle_header(table: Table, options: ImportOptions) -> None:
     """Decide on the header of a table whose first rows name no ends."""
+    if table.header is None and options.header is None:
+        table.header = _commented_header(table, table.sampled_rows())
     if table.header is None and options.header and table.sample:
         widths = [len(cells) for _, cells in table.sample[:MAX_TITLE_ROWS]]
         table.take_header(next((i for i, width in enumerate(widths) if width > 1), 0))
-    elif table.header is None and options.header is None:
-        _guess_header(table)
+    elif table.header is None:
+        if not (options.source and options.target):
+            check_is_list(table)
+        if options.header is None:
+            _guess_header(table)
     if table.header_line:
         unit = "line" if table.delimiter else "row"
         table.notes.add(
@@ -88,9 +94,6 @@ def _has_row_names(header: list[str], rows: list[list[str]]) -> bool:
 
 def _guess_header(table: Table) -> None:
     rows = table.sampled_rows()
-    if header := _commented_header(table, rows):
-        table.header = header
-        return
     if len(rows) > 1 and _is_numbering(rows[0], rows[1:]):
         table.skip_title(1)
         return

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -55,7 +55,9 @@ class EdgeRows:
 
     def only(self, kept: Flags | Longs | slice) -> "EdgeRows":
         """These rows, and still all the names."""
-        rows = {k: v[kept] if isinstance(v, np.ndarray) else v for k, v in vars(self).items()}
+        rows: dict[str, Any] = {
+            k: v[kept] if isinstance(v, np.ndarray) else v for k, v in vars(self).items()
+        }
         rows["described"] = self.described and self.described.selected(kept)
         return EdgeRows(**rows)
 

@@ -16,7 +16,7 @@ from maodb.formats.tables.direction import declared_arcs, reverse_column
 from maodb.formats.tables.edge_header import recognised_header, settle_header
 from maodb.formats.tables.edge_rows import Columns, EdgeRows, read_rows, without_lone_names
 from maodb.formats.tables.ends import ends_among
-from maodb.formats.tables.headerless import check_is_list, list_width, listed_columns
+from maodb.formats.tables.headerless import list_width, listed_columns
 from maodb.formats.tables.matrix import check_is_no_matrix, matrix_shape, read_matrix
 from maodb.formats.tables.profiles import PROFILED_ROWS, Profile, shared_part
 from maodb.formats.tables.repeats import settle_repeats
@@ -39,8 +39,6 @@ class EdgeTable:
             return
         if options.header is not False:
             table.find_header(lambda rows: recognised_header(rows, options))
-        if table.header is None and not (options.header or (options.source and options.target)):
-            check_is_list(table)
         settle_header(table, options)
         if table.header is None and not table.sample:
             for _ in table.full_rows():  # this reports a first row that is broken

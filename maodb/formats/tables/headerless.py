@@ -1,6 +1,7 @@
 """A list without a header: source, target and weight, unless its cells say otherwise."""
 
 import re
+from collections import Counter
 from contextlib import suppress
 from itertools import combinations
 
@@ -14,13 +15,15 @@ from maodb.formats.tables.profiles import Profile, are_alike, loop_part, shared_
 from maodb.formats.tables.table import Table
 
 _SECTION = re.compile(
-    r"\[[^\[\]]+\]|\*[a-z]+( .*)?|</?[a-z][^<>]*>.*|[{}()\]];?|.* [{(\[]|@[a-z]+|end|eof|begin"
-    r"|\w+_section|leda\.graph|(node|edge)def>.*|dl( n ?=.*)?|[a-z]+:|[-=]{3,} .* [-=]{3,}"
-    r"|(nodes|vertices|edges|links|arcs)(:? \d+)?",
+    r"\[[^\[\]]+\]|\*[a-z]+( .*)?|</?[a-z][^<>]*>.*|[{}()\]];?|.* [{(\[]|\w+_section|leda\.graph"
+    r"|(node|edge)def>.*|dl n ?=.*",
     re.IGNORECASE,
 )
+# One of these may be a title, or in small letters a vertex. Two are the marks of sections.
 _KEYWORD = re.compile(
-    r"end|eof|begin|dl|@[a-z]+|(nodes|vertices|edges|links|arcs)( \d+)?", re.IGNORECASE
+    r"end|eof|begin|dl|@[a-z]+|[a-z]+:|[-=]{3,} .* [-=]{3,}"
+    r"|(nodes|vertices|edges|links|arcs)(:? \d+)?",
+    re.IGNORECASE,
 )
 _OPERATORS = frozenset(["=", ":", ":=", "-", "--", "->", "-->", "<-", "<->", "=>", "→", "to"])
 _MOST_COMPARED = 12
@@ -33,22 +36,26 @@ def check_is_list(table: Table) -> None:
     if all(len(row) == 2 for row in rows):
         return
     names = {name for row in rows if len(row) > 1 for name in row[:2]}
-    marks = [(line, " ".join(row)) for line, row in table.sample if row[0] not in names or row[1:]]
-    marks = [(line, text) for line, text in marks if _is_section_mark(text, table)]
-    if marks and (len(marks) > 1 or not _KEYWORD.fullmatch(marks[0][1]) or marks[0][1].isupper()):
-        line, text = marks[0]
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    usual_width = max(reversed(widths), key=widths.__getitem__, default=2)
+    odd = [
+        (line, " ".join(row)[:300])
+        for line, row in table.sample
+        if (row[0] not in names if len(row) == 1 else row and len(row) != usual_width)
+    ]
+    marks = [mark for mark in odd if _SECTION.fullmatch(mark[1]) or _KEYWORD.fullmatch(mark[1])]
+    if len(marks) == 1 and _KEYWORD.fullmatch(marks[0][1]):
+        is_title = marks[0][0] == table.sample[0][0] and not marks[0][1].islower()
+        table.skip_title(int(is_title))
+        marks = marks if marks[0][1].isupper() and not is_title else []
+    for line, text in marks[:1]:
         cause = f"{shown(text)} belongs to another format, so this is not a list of edges"
         raise table.placed(NotAGraph(f"{cause}; name the --format, or list one edge a row"), line)
-    if 2 * sum(row[0].endswith(":") for row in rows) > len(rows):
+    if 2 * sum(row[0].endswith(":") for row in rows if row) > len(rows):
         raise NotAGraph(
             "this is not a list of edges; if each line has a vertex and its neighbours, use "
             "--format adjlist"
         )
-
-
-def _is_section_mark(text: str, table: Table) -> bool:
-    is_row = text[:1] in "*<" and table.delimiter != BLANKS and " " in text
-    return not is_row and _SECTION.fullmatch(text[:300]) is not None
 
 
 def list_width(table: Table, may_vary: bool) -> int:

@@ -128,8 +128,8 @@ def _is_header(row: list[str]) -> bool:
 def _columns(table: Table, ignored: IgnoredFields) -> dict[str, int]:
     header = table.header
     if header is None:
-        problem = Problem("there is no header; start with one such as graph,source,target")
-        raise table.placed(problem, table.first_line)
+        cause = "there is no header; start with one such as graph,source,target"
+        raise table.placed(Problem(cause), table.first_line)
     places = {key: find_column(header, spellings) for key, spellings in _SPELLINGS.items()}
     for column, name in enumerate(header):
         if column not in places.values():
@@ -139,8 +139,8 @@ def _columns(table: Table, ignored: IgnoredFields) -> dict[str, int]:
                 raise table.placed(problem, table.header_line) from None
             ignored.add(name)
     if places["sources"] is None:
-        problem = Problem("there is no column of sources; use a header such as graph,source,target")
-        raise table.placed(problem, table.header_line)
+        cause = "there is no column of sources; use a header such as graph,source,target"
+        raise table.placed(Problem(cause), table.header_line)
     return {key: column for key, column in places.items() if column is not None}
 
 

@@ -54,7 +54,9 @@ class Workbook:
             s for s in self._book.sheets_metadata if s.typ == calamine.SheetTypeEnum.WorkSheet
         ]
         self.names: list[str] = [sheet.name for sheet in sheets]
-        self.visible = [s.name for s in sheets if s.visible == calamine.SheetVisibleEnum.Visible]
+        self.visible: list[str] = [
+            s.name for s in sheets if s.visible == calamine.SheetVisibleEnum.Visible
+        ]
 
     def sheet(self, name: str) -> Table:
         with _reported():

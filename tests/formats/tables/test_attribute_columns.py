@@ -61,8 +61,20 @@ def test_typed_cells(cells):
 
 
 def test_numbers_at_the_edges_of_their_spellings():
-    cells = (
-        "-0 -0.0 0.00010 0.00001 0.000099 1.50 1.0e+15 1e+5 007 1. .5 - 123456789012345.6".split()
-    )
+    cells = [
+        "-0",
+        "-0.0",
+        "0.00010",
+        "0.00001",
+        "0.000099",
+        "1.50",
+        "1.0e+15",
+        "1e+5",
+        "007",
+        "1.",
+        ".5",
+        "-",
+        "123456789012345.6",
+    ]
     lines = Texts.of(cells, ".").json_lines().decode().split()
     assert lines == [json.dumps(typed_cell(cell, ",")) for cell in cells]

@@ -34,7 +34,7 @@ OBJECTID,F_JNCTID,T_JNCTID,METERS | istw
 identifier,startNode,endNode,length,startGradeSeparation,endGradeSeparation | kGHwpq
 u,v,key,osmid,from,to,length | stiitsw | st
 from_stop_id,to_stop_id,transfer_type,min_transfer_time | stni
-trip_id,start_time,end_time,start_station_name,start_station_id,end_station_name,end_station_id | khjSsTt
+id,start,end,start_station_name,start_station_id,end_station_name,end_station_id | khjSsTt
 started_at,ended_at,start_lat,end_lat,start_station,end_station,ride | dexySTk
 FL_NUM,ORIGIN,ORIGIN_STATE,DEST,DEST_STATE,DEP_TIME,ARR_TIME,DISTANCE | iSLTMpqw
 Airline,Source airport,Source airport ID,Destination airport,Destination airport ID | kSsTt
@@ -121,7 +121,7 @@ def test_the_ends_and_the_weight_are_found(load, entry):
 
 @pytest.mark.parametrize(("header", "letters"), entries(NO_EDGES))
 def test_a_table_without_ends_is_refused(load, header, letters):
-    with pytest.raises(FormatError, match="table of vertices|no two columns"):
+    with pytest.raises(FormatError, match=r"table of vertices|no two columns"):
         load("g.csv", table_of(header, letters))
 
 
@@ -176,7 +176,16 @@ def test_a_list_of_places_without_a_header_is_refused(load, letters):
 
 @pytest.mark.parametrize(
     "name",
-    "weight_kg max_length wavelength cost_center length_class cost_per_km value longitud".split(),
+    [
+        "weight_kg",
+        "max_length",
+        "wavelength",
+        "cost_center",
+        "length_class",
+        "cost_per_km",
+        "value",
+        "longitud",
+    ],
 )
 def test_a_name_that_is_no_cost_or_length_is_only_suggested(load, name):
     data = load("g.csv", table_of(f"from,to,{name}", "STw"))

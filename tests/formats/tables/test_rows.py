@@ -96,7 +96,10 @@ def test_streets_as_osmnx_lists_them(load):
 
 
 def test_costs_each_way(load):
-    content = "gid,source,target,cost,reverse_cost,km\n1,1,2,4,3,7\n2,2,3,-1,2,8\n3,3,1,5,-1,9\n4,1,4,-1,-1,6\n"
+    content = (
+        "gid,source,target,cost,reverse_cost,km\n"
+        "1,1,2,4,3,7\n2,2,3,-1,2,8\n3,3,1,5,-1,9\n4,1,4,-1,-1,6\n"
+    )
     assert edges_of(load("g.csv", content)) == ["1-2:3", "3-2:2", "3-1:5"]
     assert arcs_of(load("g.csv", content, directed=True)) == "1=2:4:3 3>2:2 3>1:5"
     assert arcs_of(load("g.csv", content, directed=True, weight="km")) == "1=2:7:7 3>2:8 3>1:9"
@@ -157,6 +160,8 @@ def test_each_graph_of_a_table_has_its_own_vertices_and_repeats(write):
         ("3\n2\n0 1 5\n1 2 6\n", "0-1:5 1-2:6"),
         ("4 2\n1 2\n2 3\n", "4-2 1-2 2-3"),
         ("3 4\n1 2\n2 3\n", "3-4 1-2 2-3"),
+        ("LINKS\na b\nb c\n", "a-b b-c"),
+        ("<x:a> <x:b> 1\n*c <x:b> 2\n", "<x:a>-<x:b>:1 *c-<x:b>:2"),
         ("[a] [b]\nend begin\n", "[a]-[b] end-begin"),
         ("% sym dynamic\n1 2 1 10\n2 3 1 11\n1 3 1 14\n2 1 -1 12\n1 3 -1 13\n", "2-3 1-3"),
         ("% asym dynamic\n1 2 +1 1\n2 1 +1 2\n2 1 -1 3\n", "1-2"),
@@ -190,7 +195,7 @@ def test_a_count_is_kept_beside_the_edge(load):
         ("LEDA.GRAPH\nstring\nint\n-2\n2\n1 2 0\n", "another format"),
         ("@nodes\nlabel\n1\n2\n@arcs\n1 2\n", "another format"),
         ("speed = 3\nhead = 40\n", "not a plain list"),
-        ("a -- b\nb -- c\n", "--source 1 --target 3"),
+        ("a,->,b\nb,->,c\n", "--source 1 --target 3"),
         ("NODES\na\nb\nEDGES\na b\n", "another format"),
         ("nodes 3\nedges 2\n1 2 5\n2 3 6\n", "another format"),
         ("v 1 x\nv 2 y\ne 1 2\n", "another format"),
@@ -212,7 +217,7 @@ def test_a_folder_skips_a_table_of_vertices(write):
     write("net/towns.csv", "Ort,Einwohner,lat,lon\nA,5,1.5,2.5\nB,7,2.5,3.5\nC,5,3.5,1.5\n")
     with maodb.connect(":memory:") as db:
         report = db.import_files(write("net/roads.csv", "from,to\nA,B\n").parent)
-        assert [graph["name"] for graph in db.graphs()] == ["roads"]
+        assert [graph["graph"] for graph in db.graphs()] == ["roads"]
     assert any("a table of vertices" in note for note in report.notes)
 
 

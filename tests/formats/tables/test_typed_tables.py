@@ -113,7 +113,7 @@ def test_the_one_sheet_of_edges_is_read(load, write):
     assert has_note(data, "the sheet 'Lines'")
     data = load("g.xlsx", book, vertices=write("v.xlsx", book), vertex_key="Bus")
     assert data.labels == [f"Bus {n}" for n in range(1, 8)]
-    with pytest.raises(FormatError, match="in the sheet 'Buses', .*a table of vertices"):
+    with pytest.raises(FormatError, match=r"in the sheet 'Buses', .*a table of vertices"):
         load("g.xlsx", book, sheet="buses")
     with pytest.raises(FormatError, match="--sheet 'x' names no sheet; there are: 'About'"):
         load("g.xlsx", book, sheet="x")
@@ -123,7 +123,7 @@ def test_several_sheets_of_edges_are_listed(load):
     book = xlsx(
         Built=[["from", "to"], ["a", "b"]], Plan=[[None, "a", "b"], ["a", 0, 2], ["b", 2, 0]]
     )
-    with pytest.raises(FormatError, match="several sheets hold edges: 'Built', 'Plan'.*--sheet"):
+    with pytest.raises(FormatError, match=r"several sheets hold edges: 'Built', 'Plan'.*--sheet"):
         load("g.xlsx", book)
     assert edges_of(load("g.xlsx", book, sheet="2")) == ["a-b:2"]
 
@@ -150,7 +150,7 @@ def test_a_folder_skips_files_without_a_clear_table_of_edges(write):
     folder = write("net/g.ods", FILES["g.ods"]()).parent
     with maodb.connect(":memory:") as db:
         notes = " ".join(db.import_files(folder).notes)
-        assert [graph["name"] for graph in db.graphs()] == ["g"]
+        assert [graph["graph"] for graph in db.graphs()] == ["g"]
     assert "budget.xlsx" in notes and "buses.parquet" in notes
 
 
