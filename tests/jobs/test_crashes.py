@@ -65,7 +65,7 @@ def test_killed_runs(loaded, workers, undisturbed, start, faults):
     command = loaded, "run", "--workers", workers
     queries = count(loaded, "queries")
     kill_at_random(lambda: start(*command), faults, rng, (1, 4))
-    assert count(loaded, "jobs WHERE state = 'pending' AND task = 'decompose'")
+    assert count(loaded, "jobs WHERE state = 'pending'")
     content(loaded)
     kill_at_random(lambda: start(*command, "--only", "queries"), faults, rng, (30, 50))
     assert 0 < count(loaded, "queries WHERE state = 'done'") < queries

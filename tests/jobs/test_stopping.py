@@ -26,9 +26,12 @@ def hard_graph(tmp_path_factory):
     return target
 
 
-def is_deep_in_work(process):
-    """It has used more processor time than starting takes."""
-    return process.cpu_times().user > 1.3
+@pytest.fixture
+def is_deep_in_work(python):
+    """Tells whether a process has used clearly more processor time than starting takes."""
+    script = "import os, maodb.cli.app, maodb.api.stored_graph, maodb.jobs.runner\n"
+    starting = float(python("-c", script + "print(os.times().user)").finish().out)
+    return lambda process: process.cpu_times().user > 1.5 * starting + 0.5
 
 
 def work_until_gone(process):
@@ -62,7 +65,7 @@ def test_ctrl_c_keeps_finished_work(loaded, workers, undisturbed, start, faults)
 
 
 @pytest.mark.parametrize("command", [("connectivity", "dense"), ("run",)])
-def test_ctrl_c_inside_a_long_computation(hard_graph, command, start):
+def test_ctrl_c_inside_a_long_computation(hard_graph, command, start, is_deep_in_work):
     program = start(hard_graph, *command)
     process = psutil.Process(program.process.pid)
     program.reach(lambda: is_deep_in_work(process))
@@ -72,7 +75,7 @@ def test_ctrl_c_inside_a_long_computation(hard_graph, command, start):
     assert count(hard_graph, "jobs WHERE state = 'pending'") == 1
 
 
-def test_a_busy_worker_ends_with_its_killed_parent(hard_graph, start):
+def test_a_busy_worker_ends_with_its_killed_parent(hard_graph, start, is_deep_in_work):
     run = start(hard_graph, "run", "--workers", 2)
     [worker] = run.reach(run.descendants)
     run.reach(lambda: is_deep_in_work(worker))

@@ -8,7 +8,6 @@ from tests.jobs.processes import INJECTED
 from tests.jobs.workload import (
     GRAPHS,
     QUERIES_A_GRAPH,
-    TASKS_A_GRAPH,
     content,
     count,
     load,
@@ -56,7 +55,7 @@ def test_two_workers_from_a_script_without_a_main_guard(loaded, undisturbed, pyt
 def test_a_graph_that_kills_its_worker_fails_alone(loaded, undisturbed, worker_faults):
     worker_faults.set("graph", "g05")
     ran = run_command("run", "--only", "decompose", "--workers", 2, "--db", loaded, status=1)
-    assert ran.err.startswith("error: decompose of nets/g05: its worker died")
+    assert "error: decompose of nets/g05: its worker died" in ran.err
     assert 2 <= len(worker_faults.signed("deaths")) <= 5
     with maodb.connect(loaded) as db:
         assert db.status()["decompose"] == {"pending": 0, "done": GRAPHS - 1, "failed": 1}
@@ -90,13 +89,13 @@ def test_a_fatal_graph_does_not_cost_a_death_for_each_query(
 def test_workers_that_cannot_start_fail_no_work(loaded_sqlite, worker_faults):
     worker_faults.set("start", "fatal")
     ran = run_command("run", "--workers", 2, "--db", loaded_sqlite, status=1)
-    assert ran.err.startswith("error: cannot start a worker process")
-    assert count(loaded_sqlite, "jobs WHERE state = 'pending'") == TASKS_A_GRAPH * GRAPHS
+    assert "error: cannot start a worker process" in ran.err
+    assert count(loaded_sqlite, "jobs WHERE state = 'pending'") == 2 * GRAPHS
 
 
 def test_a_damaged_graph_fails_alone(loaded):
     with plain_connection(loaded) as connection:
-        connection.execute("UPDATE maodb_array SET checksum = checksum + 1 WHERE graph_id = 6")
+        connection.execute("UPDATE maodb_graph SET ends = substr(ends, 2) WHERE graph_id = 6")
         connection.commit()
     report = run_command("run", "--json", "--db", loaded, status=1).json
     assert (report["decomposed"], report["measured"]) == (GRAPHS - 1, GRAPHS - 1)

@@ -223,6 +223,31 @@ def test_a_role_with_select_alone(db, target, new_role):
         maodb.connect(as_reader, schema="closed")
 
 
+@pytest.mark.parametrize("obstacle", [None, "reader", "reference", "rights"])
+def test_a_large_first_import_leaves_the_indexes_as_they_were(
+    db, target, obstacle, new_role, monkeypatch
+):
+    monkeypatch.setattr("maodb.store.backends.postgresql_copy._ROWS_WORTH_SORTING", 1)
+    indexes = "SELECT indexdef FROM pg_indexes WHERE tablename LIKE 'maodb%' ORDER BY 1"
+    key = "SELECT oid FROM pg_constraint WHERE conname = 'maodb_edge_pkey'"
+    role, as_writer = new_role(target)
+    plainly(target, f"GRANT ALL ON ALL TABLES IN SCHEMA public TO {role}")
+    if obstacle == "reference":
+        plainly(
+            target, "CREATE TABLE mine (g int, e int, FOREIGN KEY (g, e) REFERENCES maodb_edge)"
+        )
+    before, [old_key] = plainly(target, indexes), plainly(target, key)
+    importer = maodb.connect(as_writer) if obstacle == "rights" else db
+    with importer, plain_connection(target) as reader:
+        if obstacle == "reader":
+            reader.execute("BEGIN; TABLE edges")
+        importer.add("g", Graph.from_edges([(v, v + 1) for v in range(200)]))
+        assert importer.run().errors == []
+    [new_key] = plainly(target, key)
+    assert (plainly(target, indexes), new_key != old_key) == (before, obstacle is None)
+    assert db.verify().problems == []
+
+
 def test_an_old_server_is_refused(target, monkeypatch):
     monkeypatch.setattr(postgresql, "LEAST_VERSION", 99)
     with pytest.raises(maodb.DatabaseError, match=r"is PostgreSQL \d+, and maodb needs 99"):

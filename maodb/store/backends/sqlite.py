@@ -8,14 +8,14 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-import numpy as np
 from sqlalchemy import URL, ColumnElement, Connection, Engine, NullPool, create_engine, func, select
 from sqlalchemy.engine import ExceptionContext
 from sqlalchemy.event import listen
 from sqlalchemy.exc import ArgumentError
 
 from maodb.errors import DatabaseError
-from maodb.store.backends.base import Access, Backend, Columns, driver_of, slices
+from maodb.store.backends.base import Access, Backend, Columns, driver_of
+from maodb.store.backends.sqlite_insert import insert_rows
 from maodb.store.backends.sqlite_snapshot import Snapshot, snapshot_if_needed
 from maodb.store.failures import FULL, READ_ONLY, first_line
 from maodb.store.location import Location
@@ -25,7 +25,6 @@ LEAST_VERSION = (3, 35)
 _LOCK_WAIT_SECONDS = 0.2
 _LOCK_PATIENCE_SECONDS = 3600
 _STEPS_BETWEEN_SIGNAL_CHECKS = 1_000_000
-_ROWS_A_STATEMENT = 100
 _OPENINGS_TRIED = 5
 _OURS = "maodb_snapshot"  # in the `info` of our own connections: their Snapshot, or None
 
@@ -170,24 +169,7 @@ class SQLite(Backend):
 
     @staticmethod
     def insert(connection: Connection, table: str, columns: Columns) -> None:
-        driver = driver_of(connection)
-        # OR FAIL spares SQLite a journal for each statement; a failure ends the transaction anyway.
-        start = f"INSERT OR FAIL INTO {table} ({', '.join(columns)}) VALUES "
-        for whole in slices(columns):
-            # Binding a value costs a good part of its row, so a constant column is written out.
-            marks = [*(str(part[0]) if _is_constant(part) else "?" for part in whole[:-1]), "?"]
-            parts = [part for part, mark in zip(whole, marks, strict=True) if mark == "?"]
-            row, width = f"({','.join(marks)})", len(parts)
-            cells: list[Any] = [None] * (width * len(parts[0]))
-            for place, part in enumerate(parts):
-                cells[place::width] = part.tolist() if isinstance(part, np.ndarray) else part
-            done = 0
-            for rows in (_ROWS_A_STATEMENT, 1):
-                size = rows * width
-                if firsts := range(done, len(cells) - size + 1, size):
-                    values = (cells[first : first + size] for first in firsts)
-                    driver.executemany(start + ",".join([row] * rows), values)
-                    done += size * len(firsts)
+        insert_rows(driver_of(connection), table, columns)
 
     @staticmethod
     def among(column: Any, values: Sequence[Any]) -> ColumnElement[bool]:
@@ -262,11 +244,6 @@ def _when_unlocked(driver: Any, statement: str) -> list[Any]:
             if _code(error) != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
                 raise
             time.sleep(0.01)
-
-
-def _is_constant(part: Any) -> bool:
-    is_integers = isinstance(part, np.ndarray) and part.dtype.kind == "i"
-    return is_integers and len(part) > 1000 and bool(part.min() == part.max())
 
 
 def _authorise(action: int, name: str | None, *_: Any) -> int:
