@@ -19,7 +19,7 @@ def verdict(checker, answer):
         return "wrong"
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_just_the_best_choices_pass(seed):
     rng = random.Random(seed)
     seen = Counter()

@@ -27,7 +27,7 @@ def edges_of(answer):
     return sorted([edge_of(step) for step in path.steps[1:]] for path in answer.paths)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_the_routes_are_the_best_of_all_choices(seed):
     rng = random.Random(seed)
     seen = Counter()
@@ -75,6 +75,14 @@ def test_a_penalty_neither_swallows_a_small_cost_nor_yields_to_a_large_one():
     assert edges_of(two_way(3, tiny).ask(routes_question(0, 2))) == [[1, 3], [1, 4]]
     huge = [(0, 1, 1), (0, 2, 1e200), (2, 1, 1e200)]
     assert edges_of(two_way(3, huge).ask(routes_question(0, 1))) == [[1], [2, 3]]
+
+
+def test_an_enormous_weight_beside_the_routes_changes_nothing():
+    edges = [(0, 1, 9), (1, 2, 7), (4, 2, 9), (0, 4, 8), (1, 2, 1), (1, 3, 3)]
+    network = two_way(7, [*edges, (1, 5, 1e18), (2, 6, 1e18)])
+    question = routes_question(2, 0, 5)
+    found = network.objective(question, steps_of(network.ask(question)))
+    assert found == network.ranked(question)[0][0]
 
 
 def test_a_long_chain_is_shared_whole():

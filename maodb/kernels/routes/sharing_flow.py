@@ -159,6 +159,9 @@ class SharingFlow(TwoWaySearch):
             or (self.forward.keys[0] == major and self.forward.keys[1] < minor)
         ):
             major, minor = self.forward.keys[0], self.forward.keys[1]
+        # The next node may lie behind an enormous weight, which would swallow the other potentials.
+        needed: cython.double = self.best_minor - self.backward.keys[1] if self.backward.size else 0
+        minor = min(minor, max(needed, 0.0))
         self.shifted.reserve(self.labelled.size)
         for i in range(self.labelled.size):
             if self.labelled.items[i] & 1:
