@@ -10,9 +10,9 @@ import numpy as np
 
 from maodb.check.arcs import Arcs
 from maodb.check.cheapness import Cheapness, PathSystem, Step
+from maodb.check.compiled.separation import Separation
 from maodb.check.decomposition import CheckedOrdering
 from maodb.check.edges import Edges, FlawError, require
-from maodb.check.separation import Separation
 from maodb.steps import edge_of, split_cut, vertex_of
 
 

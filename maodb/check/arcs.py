@@ -30,7 +30,7 @@ class Arcs:
         """By arc, and 0 on the closed ones."""
         graph = self.graph
         if graph.weights is None:
-            return 1.0 - self.closed
+            return np.where(self.closed, 0.0, 1.0)
         back = graph.weights if graph.reverse_weights is None else graph.reverse_weights
         return np.where(self.closed, 0.0, np.column_stack((graph.weights, back)).ravel())
 

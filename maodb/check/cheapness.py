@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from maodb.check.arcs import Arcs
+from maodb.check.compiled.potentials import Potentials
 from maodb.check.edges import require
-from maodb.check.potentials import Potentials
 
 # Each arc is granted this share of the total cost, so that rounding makes no cycle negative.
 _ROUNDING = 1e-13

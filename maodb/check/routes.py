@@ -11,10 +11,10 @@ import numpy as np
 from maodb.check.answers import AnswerChecker, RecordedAnswer, RecordedPath
 from maodb.check.arcs import Arcs
 from maodb.check.cheapness import PathSystem
+from maodb.check.compiled.potentials import Potentials
+from maodb.check.compiled.separation import Separation
 from maodb.check.edges import Edges, FlawError, require
-from maodb.check.potentials import Potentials
 from maodb.check.rival_routes import Element, RivalRoutes, Sharing
-from maodb.check.separation import Separation
 from maodb.steps import EDGE, RISK, VERTEX
 
 # Each arc is granted this share of the largest length, so that rounding makes no cycle negative.

@@ -2,7 +2,6 @@
 """From the solver's numbers to an `Answer`. It is compiled, being most of a small question."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import cython
@@ -13,6 +12,9 @@ from maodb.graph.question import METHODS, Question
 from maodb.graph.vertex_names import VertexNames
 from maodb.kernels.unpacking import Unpacked
 from maodb.steps import EDGE, RISK, VERTEX
+
+# The guarantee, the method's index and, for routes alone, `is_optimal` and the rows of `shared`.
+Outcome = tuple[int, int, bool | None, list[list[int]] | None]
 
 _blank = object.__new__
 
@@ -27,25 +29,26 @@ def build_answer(
     risk_names: Sequence[str] = (),
 ) -> Answer:
     """`risk_names` are the graph's risk groups in their order. Only routes need them."""
-    found = solved.unpacked(query), int(solved.guaranteed[query]), int(solved.methods[query])
-    answer = named_answer(question, *found, names, graph, query_id)
-    if solved.is_optimal is None or question.kind != "routes":
-        return answer
-    shared, sharing = _shared(solved.shared_of(query), names, risk_names)
-    is_optimal = bool(solved.is_optimal[query])
-    return replace(answer, shared=shared, is_optimal=is_optimal, sharing=sharing)
+    is_optimal, shared = None, None
+    if solved.is_optimal is not None and question.kind == "routes":
+        is_optimal, shared = bool(solved.is_optimal[query]), solved.shared_of(query)
+    outcome = int(solved.guaranteed[query]), int(solved.methods[query]), is_optimal, shared
+    unpacked = solved.unpacked(query)
+    return named_answer(question, unpacked, outcome, names, risk_names, graph, query_id)
 
 
 def named_answer(
     question: Question,
     unpacked: Unpacked,
-    guaranteed: int,
-    method: int,
+    outcome: Outcome,
     names: VertexNames,
+    risk_names: Sequence[str],
     graph: str | None = None,
     query_id: int | None = None,
 ) -> Answer:
-    kind, sources, targets, k, disjoint, _, avoid, avoid_edges, _, _ = question
+    kind, sources, targets = question.kind, question.sources, question.targets
+    avoid = question.avoid
+    guaranteed, method, is_optimal, rows = outcome
     vertices, path_edges, costs, cut_edges = unpacked
     # One look-up for all, since a stored graph's names are in the database.
     named = names.at([*sources, *targets, *avoid, *vertices])
@@ -61,14 +64,15 @@ def named_answer(
     if kind == "loose_ends":
         ends = [path.vertices[-1] for path in paths]
     cut = None if cut_edges is None else _filled(Cut, (named[start:], cut_edges))
-    asked = query_id, graph, kind, disjoint, named[:first_target], ends, k
-    found = len(paths), guaranteed, METHODS[method], cut is not None, paths, cut, None, None
-    avoided = named[first_avoided:first_step], list(avoid_edges), None
-    answer: Answer = _filled(Answer, asked + found + avoided)
+    shared, sharing = (None, None) if rows is None else _shared(rows, names, risk_names)
+    asked = query_id, graph, kind, question.disjoint, named[:first_target], ends, question.k
+    found = len(paths), guaranteed, METHODS[method], cut is not None, paths, cut
+    rest = shared, is_optimal, named[first_avoided:first_step], list(question.avoid_edges), sharing
+    answer: Answer = _filled(Answer, asked + found + rest)
     return answer
 
 
-@cython.cfunc
+@cython.cfunc  # type: ignore[untyped-decorator]
 def _filled(cls: Any, values: tuple[Any, ...]) -> Any:
     """`cls(*values)` for a frozen dataclass, whose constructor takes longer than a small search."""
     fields = cls.__slots__
@@ -84,16 +88,16 @@ def _shared(
     rows: list[list[int]], names: VertexNames, risk_names: Sequence[str]
 ) -> tuple[Shared, list[Sharing]]:
     rows = sorted(rows)
-    vertices, edges, risks = (
-        [number for what, number, *_ in rows if what == wanted] for wanted in (VERTEX, EDGE, RISK)
-    )
-    shared = Shared(names.at(vertices), edges, [risk_names[risk] for risk in risks])
-    things: list[tuple[Any, int | None, str | None]] = [
-        *((vertex, None, None) for vertex in shared.vertices),
-        *((None, edge, None) for edge in edges),
-        *((None, None, risk) for risk in shared.risks),
-    ]
-    return shared, [
-        Sharing(*thing, routes, bool(unavoidable))
-        for thing, (_, _, routes, unavoidable) in zip(things, rows, strict=True)
-    ]
+    vertices = [number for what, number, _, _ in rows if what == VERTEX]
+    shared = _filled(Shared, (names.at(vertices) if vertices else [], [], []))
+    sharing = []
+    for i, (what, number, routes, unavoidable) in enumerate(rows):
+        vertex = shared.vertices[i] if what == VERTEX else None
+        edge = number if what == EDGE else None
+        risk = risk_names[number] if what == RISK else None
+        if what == EDGE:
+            shared.edges.append(edge)
+        elif what == RISK:
+            shared.risks.append(risk)
+        sharing.append(_filled(Sharing, (vertex, edge, risk, routes, bool(unavoidable))))
+    return shared, sharing

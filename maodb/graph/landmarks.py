@@ -19,7 +19,7 @@ from maodb.kernels.steering import Slope, distances
 _LANDMARKS = 16
 _AXES = 4  # as many as a torus needs
 _FEW_VERTICES = 1000
-_MOST_SLOPED_EDGES = 1_000_000  # beyond this, the first answer would wait over a second
+_MOST_SLOPED_EDGES = 1_000_000  # the first answer waits for 16 searches of the whole graph
 _SAMPLE = 1000
 _RESOLUTION = 2**17
 _WEIGHT_SCALE = 64

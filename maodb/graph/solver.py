@@ -14,7 +14,7 @@ from maodb.arrays import Floats, Ints
 from maodb.errors import InputError
 from maodb.graph.answer import Answer
 from maodb.graph.arcs import usable_weights
-from maodb.graph.assembly import build_answer, named_answer
+from maodb.graph.assembly import Outcome, build_answer, named_answer
 from maodb.graph.data import two_way_weights
 from maodb.graph.graph_arrays import GraphArrays
 from maodb.graph.ordering import Ordering
@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from maodb.graph.routes import RouteFinder
 
 NO_LIMIT = MAX_K + 1
+_OF_TWO_VERTICES = ("pair", "routes")
 
 
 class Solver:
@@ -59,20 +60,23 @@ class Solver:
 
     def ask(self, question: Question, names: VertexNames, risk_names: Sequence[str] = ()) -> Answer:
         """`answer` with its vertices named. One pair takes less time than packing it would."""
-        kind, sources, targets, k, _, _, avoid, avoid_edges, _, _ = question
-        if kind != "pair":
-            solved = self.answer(question)
-            return build_answer(question, solved, 0, names, risk_names=risk_names)
+        if question.kind not in _OF_TWO_VERTICES:
+            return build_answer(question, self.answer(question), 0, names)
+        pair = question.sources[0], question.targets[0], question.k or 0
         with self._lock:
             routes = self._scratch_routes
-            guaranteed, method = self._pairs_like(question).answer_one(
-                routes, sources[0], targets[0], k or 0, avoid, avoid_edges
-            )
+            if question.kind == "routes":
+                outcome: Outcome = (0, *self._route_finder.write(routes, [pair], question)[0])
+            else:
+                guaranteed, method = self._pairs_like(question).answer_one(
+                    routes, *pair, question.avoid, question.avoid_edges
+                )
+                outcome = guaranteed, method, None, None
             unpacked = unpack_routes(routes, self._costs)
-        return named_answer(question, unpacked, guaranteed, method, names)
+        return named_answer(question, unpacked, outcome, names, risk_names)
 
     def answer(self, question: Question) -> PackedAnswers:
-        if question.kind in ("pair", "routes"):
+        if question.kind in _OF_TWO_VERTICES:
             ends = np.array([question.sources, question.targets, [question.k or 0]], np.int32)
             return self.pairs(ends[0], ends[1], ends[2], question)
         with self._lock:

@@ -81,7 +81,8 @@ class Network:
         edge: cython.int
         if vertices is self.avoided_vertices and edges is self.avoided_edges:
             return
-        self.avoided_vertices = None  # until all is done, in case of Ctrl-C
+        # Until all is done, in case of Ctrl-C.
+        self.avoided_vertices = None  # type: ignore[assignment]
         self.reset()
         self.reopen()
         for vertex in vertices:

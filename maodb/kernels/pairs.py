@@ -29,15 +29,15 @@ class Pairs:
 
     sweep: Sweep
     flow: Flow
-    get_adjacency: object
-    get_flow: object
+    get_adjacency: Any
+    get_flow: Any
     start: cython.const[cython.int][::1]
     neighbour: cython.const[cython.int][::1]
     arc: cython.const[cython.int][::1]
     cuts_vertices: cython.bint
     shortest: cython.bint
-    avoid: object
-    avoid_edges: object
+    avoid: Any
+    avoid_edges: Any
     guaranteed: cython.int
 
     def __init__(
@@ -106,7 +106,7 @@ class Pairs:
             self.sweep.answer_pair(routes, query, source, target, min(limit, self.guaranteed))
         else:
             if self.flow is None:
-                self.flow = self.get_flow()  # type: ignore[operator]
+                self.flow = self.get_flow()
             self.flow.avoid(self.avoid, self.avoid_edges)
             self.flow.answer_pair(routes, query, source, target, limit)
         return method
@@ -122,7 +122,7 @@ class Pairs:
         if limit <= self.guaranteed:
             return MAO
         if self.get_adjacency is not None:
-            self.start, self.neighbour, self.arc = map(view, self.get_adjacency())  # type: ignore[operator]
+            self.start, self.neighbour, self.arc = map(view, self.get_adjacency())
             self.get_adjacency = None
         return MAO if self.is_full(source) or self.is_full(target) else FLOW
 
