@@ -21,6 +21,7 @@ from benchmarks.rows import (
     scaling,
     stored,
     structure,
+    table_files,
 )
 from benchmarks.settings import Disagreement, Settings, announce, attempting
 from benchmarks.tables import Table, duration
@@ -39,6 +40,7 @@ GROUPS: dict[str, Callable[[Settings], Iterator[Table]]] = {
     "weighted-cut": cuts.weighted_cut,
     "vertex-cut": cuts.vertex_cut,
     "graph-files": graph_files.graph_files,
+    "tables": table_files.table_files,
     "weak-points": structure.weak_points,
     "double-failures": structure.double_failures,
     "cut-tree": structure.cut_tree,

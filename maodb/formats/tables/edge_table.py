@@ -151,7 +151,7 @@ def _find_columns(
     def is_numeric(column: int) -> bool:
         some = first.columns[column].only(slice(SAMPLE_ROWS)).strings() if first else []
         filled = [cell for cell in set(some) - {names[column]} if not is_missing(cell)]
-        return 2 * sum(map(is_number, filled)) > len(filled)
+        return 2 * sum(map(is_number, filled)) >= len(filled) > 0
 
     if table.header is None:
         source, target, weight = listed_columns(table, profiles, options)

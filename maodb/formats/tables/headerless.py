@@ -41,7 +41,8 @@ def check_is_list(table: Table) -> None:
     odd = [
         (line, " ".join(row)[:300])
         for line, row in table.sample
-        if (row[0] not in names if len(row) == 1 else row and len(row) != usual_width)
+        if (row[0] not in names if len(row) == 1 else len(row) != usual_width)
+        or any(mark in cell for cell in row[:2] for mark in ("def>", "n="))
     ]
     marks = [mark for mark in odd if _SECTION.fullmatch(mark[1]) or _KEYWORD.fullmatch(mark[1])]
     if len(marks) == 1 and _KEYWORD.fullmatch(marks[0][1]):
@@ -51,7 +52,7 @@ def check_is_list(table: Table) -> None:
     for line, text in marks[:1]:
         cause = f"{shown(text)} belongs to another format, so this is not a list of edges"
         raise table.placed(NotAGraph(f"{cause}; name the --format, or list one edge a row"), line)
-    if 2 * sum(row[0].endswith(":") for row in rows if row) > len(rows):
+    if 2 * sum(row[0].endswith(":") for row in rows) > len(rows):
         raise NotAGraph(
             "this is not a list of edges; if each line has a vertex and its neighbours, use "
             "--format adjlist"

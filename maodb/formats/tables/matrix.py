@@ -36,7 +36,7 @@ def matrix_shape(table: Table, options: ImportOptions) -> Shape | None:
         return None
     rows = table.sampled_rows()
     is_whole = table.is_all_sampled
-    if rows and rows[-1] and is_total(rows[-1][0]):
+    if rows and is_total(rows[-1][0]):
         rows.pop()
     if table.header is not None:
         shape = _named_shape(0, table.header, rows, is_whole, is_told)
@@ -64,7 +64,6 @@ def _fits(size: int, n_rows: int, is_whole: bool) -> bool:
 def _named_shape(
     place: int, first: list[str], below: list[list[str]], is_whole: bool, is_told: bool
 ) -> Shape | None:
-    below = list(filter(None, below))
     named = first[:-1] if first and is_total(first[-1]) else first
     is_possible = len(below) > 1 and _fits(len(named), len(below), is_whole)
     is_possible = is_possible or (len(below) > 1 and _fits(len(named) - 1, len(below), is_whole))
@@ -113,7 +112,7 @@ def _is_bare(rows: list[list[str]], skip: int, is_told: bool) -> bool:
     if not _are_cells(rows, skip):
         return False
     diagonal = (row[i] if i < len(row) else "" for i, row in enumerate(rows, skip))
-    is_full = len({len(row) for row in rows[: -1 if not rows[0][skip] else None]}) == 1
+    is_full = len({len(row) for row in rows[: None if any(rows[0][skip : skip + 1]) else -1]}) == 1
     return is_told or (is_full and not any(is_number(x) and to_number(x, ",") for x in diagonal))
 
 

@@ -130,6 +130,7 @@ class ColumnTable(Table):
         self._first = next(batches, None)
         shown = [column.only(slice(SAMPLE_ROWS)) for column in self._first or ()]
         super().__init__(list(enumerate(_rows_of(shown), 1)), notes)
+        self.sample = [(line, cells) for line, cells in self.sample if cells]
         self.header = header
 
     def chunks(self, width: int) -> Iterator[Chunk]:
