@@ -229,18 +229,18 @@ def test_a_large_first_import_leaves_the_indexes_as_they_were(
 ):
     monkeypatch.setattr("maodb.store.backends.postgresql_copy._ROWS_WORTH_SORTING", 1)
     indexes = "SELECT indexdef FROM pg_indexes WHERE tablename LIKE 'maodb%' ORDER BY 1"
-    key = "SELECT oid FROM pg_constraint WHERE conname = 'maodb_edge_pkey'"
+    key = "SELECT oid FROM pg_constraint WHERE conname = 'maodb_vertex_pkey'"
     role, as_writer = new_role(target)
     plainly(target, f"GRANT ALL ON ALL TABLES IN SCHEMA public TO {role}")
     if obstacle == "reference":
         plainly(
-            target, "CREATE TABLE mine (g int, e int, FOREIGN KEY (g, e) REFERENCES maodb_edge)"
+            target, "CREATE TABLE mine (g int, e int, FOREIGN KEY (g, e) REFERENCES maodb_vertex)"
         )
     before, [old_key] = plainly(target, indexes), plainly(target, key)
     importer = maodb.connect(as_writer) if obstacle == "rights" else db
     with importer, plain_connection(target) as reader:
         if obstacle == "reader":
-            reader.execute("BEGIN; TABLE edges")
+            reader.execute("BEGIN; TABLE vertices")
         importer.add("g", Graph.from_edges([(v, v + 1) for v in range(200)]))
         assert importer.run().errors == []
     [new_key] = plainly(target, key)

@@ -16,7 +16,7 @@ _HEADER = b"PGCOPY\n\xff\r\n\0" + bytes(8)
 _TRAILER = b"\xff\xff"
 _WIRE_TYPES = {"smallint": ">i2", "integer": ">i4", "bigint": ">i8", "double precision": ">f8"}
 _ROWS_WORTH_SORTING = 200_000
-# Of an empty table, how to drop and to make each index that is just as the migration made it.
+# If a table has no graph's rows: how to drop and make each index that is as the migration made it.
 _PLAIN_INDEXES = """
     SELECT
         coalesce('ALTER TABLE ' || t.relname || ' DROP CONSTRAINT ' || quote_ident(conname),
@@ -25,7 +25,8 @@ _PLAIN_INDEXES = """
             || pg_get_constraintdef(c.oid), pg_get_indexdef(i.oid))
     FROM pg_class t JOIN pg_index ON indrelid = t.oid JOIN pg_class i ON i.oid = indexrelid
         LEFT JOIN pg_constraint c ON conindid = i.oid AND conrelid = t.oid
-    WHERE t.oid = %s::regclass AND t.relkind = 'r' AND pg_relation_size(t.oid) = 0
+    WHERE t.oid = %s::regclass AND t.relkind = 'r'
+        AND (pg_relation_size(t.oid) = 0 OR NOT EXISTS (SELECT FROM maodb_graph))
         AND pg_has_role(t.relowner, 'USAGE') AND has_schema_privilege(t.relnamespace, 'CREATE')
         AND starts_with(i.relname, 'maodb_') AND i.reltablespace = 0 AND i.reloptions IS NULL
         AND NOT indisclustered AND NOT indisreplident
