@@ -4,4 +4,6 @@ _IRREGULAR = {"vertex": "vertices", "query": "queries"}
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun if count == 1 else _IRREGULAR.get(noun, f'{noun}s')}"
+    adjectives, space, last = noun.rpartition(" ")
+    plural = adjectives + space + _IRREGULAR.get(last, f"{last}s")
+    return f"{count:,} {noun if count == 1 else plural}"

@@ -23,6 +23,9 @@ _BARE_TABLE = (
     "CREATE TABLE edges (graph_id INTEGER, edge INTEGER, u INTEGER, v INTEGER, "
     "PRIMARY KEY (graph_id, edge))"
 )
+_ROWID_TABLE = "CREATE TABLE edges (graph_id INT, edge INTEGER PRIMARY KEY, u INT, v INT)"
+    "CREATE TABLE edges (graph_id INTEGER, edge INTEGER PRIMARY KEY, u INTEGER, v INTEGER)"
+)
 
 
 @dataclass(frozen=True)
@@ -38,10 +41,10 @@ class SQLite:
     def connect(self, target: str) -> closing[Any]:
         return closing(sqlite3.connect(target))
 
-    def time_bare_load(self, target: str, edges: Edges) -> float:
+    def time_bare_load(self, target: str, edges: Edges, by_rowid: bool = False) -> float:
         rows = zip(repeat(1), count(1), *edges.T.tolist())
         with self.connect(target) as connection:
-            connection.execute(f"{_BARE_TABLE} WITHOUT ROWID")
+            connection.execute(_ROWID_TABLE if by_rowid else f"{_BARE_TABLE} WITHOUT ROWID")
 
             def load() -> None:
                 connection.executemany("INSERT INTO edges VALUES (?, ?, ?, ?)", rows)

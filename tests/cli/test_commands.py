@@ -2,12 +2,15 @@ import csv
 import io
 import json
 import sqlite3
+import subprocess
+import sys
 import xml.etree.ElementTree as ET
 from contextlib import closing
 from pathlib import Path
 
 import pytest
 
+import maodb
 from maodb.cli.app import COMMANDS
 from maodb.cli.progress import describe
 from tests.conftest import EXAMPLES, run_command

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 import maodb
-from benchmarks.backends import Backend, select
+from benchmarks.backends import Backend, SQLite, select
 from benchmarks.checks import check_answer
 from benchmarks.inputs.edges import Edges, vertex_count
 from benchmarks.inputs.files import edge_list_file
@@ -46,6 +46,10 @@ def time_bare_load(settings: Settings, backend: Backend) -> float:
     seconds = backend.time_bare_load(target, edges)
     _check_edges(backend, target, edges)
     return seconds
+
+
+def time_rowid_load(settings: Settings, backend: SQLite) -> float:
+    return backend.time_bare_load(backend.new_target(), _edges(settings), by_rowid=True)
 
 
 @cache

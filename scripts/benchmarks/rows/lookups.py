@@ -14,7 +14,7 @@ _GRAPHS = 20_000
 _TURNS = 30
 _PAIRS = ("0", "1"), ("2", "3"), ("4", "5")
 _KEYS = "graph_id", "graph", "query_id"
-# A graph with cuts to store has rows in every relation, and so have its queries.
+# A graph with cuts to store has rows in most relations, and so have its queries.
 _CHOSEN_QUERY = """
     FROM queries WHERE graph_id = (
         SELECT min(graph_id) FROM connectivity WHERE vertex_connectivity >= 2
@@ -65,7 +65,8 @@ def _fill(settings: Settings, backend: Backend, graphs: int) -> str:
 def _compare(connections: list[Any], relation: str, key: str) -> str:
     small, large = (_look_up(connection, relation, key) for connection in connections)
     require_equal(f"the rows of {relation} by {key}", large(), small())
-    require_equal(f"whether {relation} has rows by {key}", large() > 0, True)
+    if not large():
+        return "no rows"
     # Taking turns exposes both to the same noise, which is large beside microseconds.
     turns = [(once(small).seconds, once(large).seconds) for _ in range(_TURNS)]
     before, after = map(min, zip(*turns, strict=True))

@@ -1,32 +1,36 @@
 """Batch jobs: what a second worker gains, and whether the largest ones stay small and linear."""
 
-import json
 import math
 from collections.abc import Iterator
 from functools import partial
 
-from benchmarks.backends import SQLite
+from benchmarks.backends import Backend, SQLite, running_postgresql
 from benchmarks.growth_table import growth_cells, growth_table
-from benchmarks.jobs.job import Job
+from benchmarks.jobs.job import verified
 from benchmarks.jobs.tiny import store_tiny
 from benchmarks.jobs.zoo import answer_zoo
-from benchmarks.processes import run_maodb
-from benchmarks.settings import Settings, attempting, require_equal
+from benchmarks.settings import Settings, attempting
 from benchmarks.tables import Table, duration, megabytes, memory_verdict, times
 
 _GIGABYTES_A_PROCESS = 1
 
 
 def workers(settings: Settings) -> Iterator[Table]:
+    yield _workers_on(settings, SQLite(settings.scratch))
+    with running_postgresql() as backend:
+        yield _workers_on(settings, backend)
+
+
+def _workers_on(settings: Settings, backend: Backend) -> Table:
     table = Table(
-        "One worker against two",
-        "On SQLite. The times include what one process does alone: importing the graphs, or "
+        f"One worker against two, on {backend.name}",
+        "The times include what one process does alone: importing the graphs, or "
         "submitting the pairs.",
         ["Work", "Size", "One worker", "Two workers", "Times as fast", "Peak memory"],
     )
     for work, run in {"nine-vertex graphs": store_tiny, "small Zoo networks": answer_zoo}.items():
         with attempting(f"workers on {work}"):
-            jobs = [run(settings, SQLite(settings.scratch), "--workers", n) for n in (1, 2)]
+            jobs = [run(settings, backend, "--workers", n) for n in (1, 2)]
             one, two = (job.usage for job in jobs)
             table.add(
                 work,
@@ -36,7 +40,7 @@ def workers(settings: Settings) -> Iterator[Table]:
                 times(one.seconds / two.seconds),
                 f"{megabytes(one.peak)}, {megabytes(two.peak)}",
             )
-    yield table
+    return table
 
 
 def scale(settings: Settings) -> Iterator[Table]:
@@ -53,14 +57,8 @@ def scale(settings: Settings) -> Iterator[Table]:
     for work, (run, counted) in batches.items():
         with attempting(f"run and verify on {work}"):
             ran = [run(size, SQLite(settings.scratch)) for size in (settings.tenth(), settings)]
-            verified = [_verify(job, counted) for job in ran]
-            for command, (small, large) in {"run": ran, "verify": verified}.items():
+            checked = [verified(job, counted) for job in ran]
+            for command, (small, large) in {"run": ran, "verify": checked}.items():
                 limit = memory_verdict(large.usage.peak, _GIGABYTES_A_PROCESS)
                 table.add(f"`{command}`, {work}", *growth_cells(small, large), limit)
     yield table
-
-
-def _verify(job: Job, counted: str) -> Job:
-    usage = run_maodb(job.target, "verify", "--json")
-    require_equal(f"the {counted} verified", json.loads(usage.output)[counted], job.size)
-    return job._replace(usage=usage)

@@ -1,15 +1,18 @@
 """The whole program on a database, against peers that do less."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.backends import Backend, SQLite, running_postgresql
 from benchmarks.jobs import huge as huge_job
 from benchmarks.jobs import tiny as tiny_job
 from benchmarks.jobs import zoo as zoo_job
+from benchmarks.jobs.job import verified
 from benchmarks.processes import Usage
 from benchmarks.settings import Settings, attempting
-from benchmarks.tables import Speedup, Table, TimeShare, duration, megabytes, memory_verdict, times
+from benchmarks.tables import TARGET_COLUMNS, Speedup, Table, TimeShare, megabytes, memory_verdict
 
 
 class Row(NamedTuple):
@@ -20,9 +23,15 @@ class Row(NamedTuple):
     target: Speedup
     gigabytes: tuple[int, ...] = ()
 
+    def compared(self) -> list[str]:
+        """The cells under _COLUMNS."""
+        ours, peers, ratio, *verdicts = self.target.compare(self.usage.seconds, self.peer_seconds)
+        return [ours, peers, f"{ratio} {self.target.sense}", *verdicts]
+
 
 Rows = Callable[[Settings, Backend], Iterator[Row]]
 
+_COLUMNS = ["maodb", "Peer's time", "Ratio", *TARGET_COLUMNS]
 _CAPTION = (
     "Wall time of the program in a new process, start-up included, and the peak memory of its "
     "largest process."
@@ -36,15 +45,21 @@ def _huge_rows(settings: Settings, backend: Backend) -> Iterator[Row]:
         job.usage,
         f"a bare {backend.bare_method} of ready rows into one keyed table, in one transaction",
         huge_job.time_bare_load(settings, backend),
-        TimeShare(1.5, 0.7),
+        TimeShare(1.5, 0.7) if isinstance(backend, SQLite) else TimeShare(1.3, 1),
         gigabytes=(2, 1),
     )
+    if isinstance(backend, SQLite):
+        smaller = replace(settings, scale=0.3 * settings.scale)
+        job = huge_job.store_huge(smaller, backend)
+        peer = "the same into a table keyed by rowid"
+        seconds = huge_job.time_rowid_load(smaller, backend)
+        yield Row(f"the same, {job.amount}", job.usage, peer, seconds, TimeShare(1.5, 0.7))
 
 
 def _startup_rows(settings: Settings, backend: Backend) -> Iterator[Row]:
     paths, listing, imports = huge_job.short_commands(settings, backend)
     work = f"one guaranteed `paths` among {huge_job.store_huge(settings, backend).amount}"
-    yield Row(work, paths, "`maodb list`", listing.seconds, TimeShare(2, 1.2))
+    yield Row(work, paths, "`maodb list`", listing.seconds, TimeShare(1.5, 1.2))
     peer = f'`python -c "{huge_job.IMPORTS}"`'
     yield Row("`list` on that database", listing, peer, imports.seconds, TimeShare(1.5, 1))
 
@@ -58,8 +73,14 @@ def _tiny_rows(settings: Settings, backend: Backend) -> Iterator[Row]:
         "networkx parsing and igraph's two connectivities, nothing stored; "
         f"scaled up from the first {len(sample):,} graphs",
         seconds * job.size / len(sample),
-        Speedup(1, 4),
+        Speedup(2.5, 8) if isinstance(backend, SQLite) else Speedup(1.2, 3),
     )
+    size = ""
+    if isinstance(backend, SQLite):
+        size = f", of {Path(job.target).stat().st_size / job.size:,.0f} bytes a graph"
+    checked = verified(job, "graphs").usage
+    work = f"`verify` of that database{size}"
+    yield Row(work, checked, "that `run`", job.usage.seconds, TimeShare(1.5, 0.5))
 
 
 def _zoo_rows(settings: Settings, backend: Backend) -> Iterator[Row]:
@@ -79,13 +100,12 @@ def _zoo_rows(settings: Settings, backend: Backend) -> Iterator[Row]:
 def _on_sqlite(title: str, measure: Rows) -> Callable[[Settings], Iterator[Table]]:
     def group(settings: Settings) -> Iterator[Table]:
         rows = list(measure(settings, SQLite(settings.scratch)))
-        columns = ["Work", "Peer", *rows[0].target.columns, "Peak memory"]
+        columns = ["Work", "Peer", *_COLUMNS, "Peak memory"]
         table = Table(f"{title}, on SQLite", _CAPTION, columns)
         for row in rows:
             verdicts = [memory_verdict(row.usage.peak, bound) for bound in row.gigabytes]
             memory = "; ".join([megabytes(row.usage.peak), *verdicts])
-            compared = row.target.compare(row.usage.seconds, row.peer_seconds)
-            table.add(row.work, row.peer, *compared, memory)
+            table.add(row.work, row.peer, *row.compared(), memory)
         yield table
 
     return group
@@ -103,13 +123,11 @@ def postgresql(settings: Settings) -> Iterator[Table]:
         table = Table(
             f"The same on {backend.name}",
             f"{_CAPTION} The server has its default settings and shares the cores; its memory is "
-            "not counted. The floors and aims are set for SQLite.",
-            ["Work", "Peer", "maodb", "Peer's time", "Ratio", "Peak memory"],
+            "not counted.",
+            ["Work", "Peer", *_COLUMNS, "Peak memory"],
         )
         for name, measure in _MEASURES.items():
             with attempting(f"{name} on PostgreSQL"):
-                for work, usage, peer, peer_seconds, target, _ in measure(settings, backend):
-                    ratio = f"{times(target.ratio(usage.seconds, peer_seconds))} {target.sense}"
-                    both = duration(usage.seconds), duration(peer_seconds)
-                    table.add(work, peer, *both, ratio, megabytes(usage.peak))
+                for row in measure(settings, backend):
+                    table.add(row.work, row.peer, *row.compared(), megabytes(row.usage.peak))
     yield table
