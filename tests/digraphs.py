@@ -68,9 +68,9 @@ def random_streets(rng: random.Random, most=9):
     pairs = [(x, y) for x in range(n) for y in range(x) if rng.random() < 0.6]
     pairs *= rng.choice([1, 1, 2, 3])
     rng.shuffle(pairs)
-    edges = []
+    edges, weights = [], rng.choice([[0, 0, 1, 2, 5, 9], [0, 0, 1, 2, 5, 9], [2, 3, 5, 9]])
     for pair in pairs[: rng.randint(len(pairs) // 2, len(pairs))]:
-        forth, back = rng.choices([0, 0, 1, 2, 5, 9], k=2)
+        forth, back = rng.choices(weights, k=2)
         back = forth if not is_directed else back if rng.random() < two_way else None
         edges.append((*rng.sample(pair, 2), forth, back))
     capacities = rng.choice([None, [rng.randint(1, 3) for _ in range(n)]])
