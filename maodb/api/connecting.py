@@ -73,6 +73,10 @@ def upgrade(
 
     Raises:
         DatabaseError: The database is missing, cannot be written, or is from a newer maodb.
+
+    >>> connect("mao.db").close()
+    >>> upgrade("mao.db")
+    ('0002', '0002')
     """
     with closing(_store_for(target, schema)) as store:
         return versions.upgrade(store, progress), versions.FORMAT

@@ -22,6 +22,7 @@ class Path:
 
     @property
     def hops(self) -> int:
+        """The number of its edges."""
         return len(self.edges)
 
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 import cython
+import numpy as np
 
 from maodb.kernels.memory import view
 
@@ -39,3 +40,24 @@ def json_lists(numbers: Any, starts: Any, ends: Any) -> list[str]:
         at -= start[row] == end[row]
         text[at] = 91  # [
     return buffer[at:room].decode().splitlines()
+
+
+def list_paths(spans: Any, path_bounds: Any) -> Any:
+    """For each path of some packed answers: its query, number, place, start, end and hops."""
+    span: cython.const[cython.longlong][:, ::1] = view(spans)
+    bound: cython.const[cython.longlong][::1] = view(path_bounds)
+    total: cython.Py_ssize_t = 0
+    query: cython.Py_ssize_t
+    path: cython.Py_ssize_t
+    for query in range(len(span)):
+        total += span[query, 1]
+    columns = np.empty((6, total), np.int64)
+    column: cython.longlong[:, ::1] = view(columns)
+    at: cython.Py_ssize_t = 0
+    for query in range(len(span)):
+        for path in range(span[query, 0], span[query, 0] + span[query, 1]):
+            column[0, at], column[1, at], column[2, at] = query, path - span[query, 0] + 1, path
+            column[3, at], column[4, at] = bound[path], bound[path + 1]
+            column[5, at] = bound[path + 1] - bound[path] - 1
+            at += 1
+    return columns

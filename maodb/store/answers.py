@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,9 @@ from maodb.arrays import Longs
 from maodb.errors import NotFoundError
 from maodb.graph.disjoint_union import joined
 from maodb.graph.packed_answers import PackedAnswers
+from maodb.kernels.lists import list_paths
 from maodb.store import schema
-from maodb.store.bulk import Prebuilt, Rows, as_lists, from_lists, numbered
+from maodb.store.bulk import Prebuilt, Rows, as_lists, from_lists
 from maodb.store.failures import DamageError
 from maodb.store.findings import finding_rows
 from maodb.store.listed import is_listed
@@ -43,33 +45,35 @@ def answered(parts: Sequence[tuple[Longs, PackedAnswers]]) -> Outcome:
         for rows in answer_rows(ids, answers):
             by_shape[rows.table, *rows.columns].append(rows)
     merged = [
-        Rows(table, {name: joined([rows.columns[name] for rows in own]) for name in names})
+        Rows(table, {name: _joined([rows.columns[name] for rows in own]) for name in names})
         for (table, *names), own in by_shape.items()
     ]
     return Outcome(QUERIES, joined([ids for ids, _ in parts]).tolist(), merged)
 
 
+def _joined(parts: list[Any]) -> Any:
+    return list(chain.from_iterable(parts)) if isinstance(parts[0], list) else joined(parts)
+
+
 def answer_rows(ids: Longs, answers: PackedAnswers) -> list[Rows]:
-    first_path, counts, cut_start, cut_end = answers.spans.T
-    cuts = np.array(as_lists(answers.cuts, cut_start, np.maximum(cut_start, cut_end)), object)
-    cuts[cut_end < 0] = None
-    heads = {
+    _, counts, cut_starts, cut_ends = answers.spans.T.copy()
+    cuts = as_lists(answers.cuts, cut_starts, np.maximum(cut_starts, cut_ends))
+    heads: dict[str, Any] = {
         "query_id": ids,
         "n_paths": counts,
         "guaranteed": answers.guaranteed,
         "method": answers.methods,
-        "cut": cuts,
+        "cut": [
+            cut if end >= 0 else None for cut, end in zip(cuts, cut_ends.tolist(), strict=True)
+        ],
     }
-    number = numbered(counts)
-    path = first_path.repeat(counts) + number
-    starts, ends = answers.path_bounds[path], answers.path_bounds[path + 1]
-    hops = ends - starts - 1
+    query, number, path, starts, ends, hops = list_paths(answers.spans, answers.path_bounds)
     paths = {
-        "query_id": ids.repeat(counts),
-        "path": number + 1,
+        "query_id": ids[query],
+        "path": number,
         "hops": hops,
         "cost": hops.astype(float) if answers.costs is None else answers.costs[path],
-        "steps": np.array(as_lists(answers.steps, starts, ends), object),
+        "steps": as_lists(answers.steps, starts, ends),
     }
     rows = [Rows(schema.answer.name, heads), Rows(schema.path.name, paths)]
     if answers.is_optimal is not None:

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,8 +11,10 @@ from maodb.arrays import Ints, Longs
 from maodb.graph.disjoint_union import shifted, starts_of
 from maodb.kernels.lists import json_lists
 from maodb.store.backends import backend_named
-from maodb.store.backends.base import driver_of, slices
+from maodb.store.backends.base import driver_of
 from maodb.store.failures import DamageError
+
+_LISTS_AT_ONCE = 50_000
 
 
 class Rows(NamedTuple):
@@ -87,8 +88,11 @@ def fetch_columns(connection: Connection, statement: Select[*tuple[Any, ...]]) -
 
 def as_lists(numbers: Longs, starts: Longs | Ints, ends: Longs | Ints) -> list[str]:
     """The texts of a list column. Row i holds numbers[starts[i]:ends[i]]."""
-    bounds = {"starts": starts.astype(np.int64), "ends": ends.astype(np.int64)}
-    return list(chain.from_iterable(json_lists(numbers, *part) for part in slices(bounds)))
+    texts: list[str] = []
+    for first in range(0, len(starts), _LISTS_AT_ONCE):
+        some = slice(first, first + _LISTS_AT_ONCE)
+        texts += json_lists(numbers, starts[some].astype(np.int64), ends[some].astype(np.int64))
+    return texts
 
 
 def from_lists(texts: Iterable[str]) -> list[list[int]]:

@@ -24,8 +24,6 @@ _BARE_TABLE = (
     "PRIMARY KEY (graph_id, edge))"
 )
 _ROWID_TABLE = "CREATE TABLE edges (graph_id INT, edge INTEGER PRIMARY KEY, u INT, v INT)"
-    "CREATE TABLE edges (graph_id INTEGER, edge INTEGER PRIMARY KEY, u INTEGER, v INTEGER)"
-)
 
 
 @dataclass(frozen=True)
