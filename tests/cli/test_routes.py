@@ -15,6 +15,8 @@ from maodb.graph.routes import RouteFinder
 from tests.conftest import DATA, EXAMPLES, ROOT, execute, needs_data
 
 RISKS = DATA / "risks"
+# For what does not depend on the kind of database.
+on_sqlite = pytest.mark.parametrize("new_target", ["sqlite"], indirect=True)
 
 
 @pytest.fixture
@@ -52,6 +54,7 @@ def test_what_is_shared_is_named_with_whether_it_can_be_avoided(cli, ducts):
     assert described == [("Causeway", 2, True), ("Town bridge", 2, False)]
 
 
+@on_sqlite
 def test_three_routes_in_one_group_get_a_warning(cli):
     spare = "s,t,1,<b>\ns,t,1,<b>;x;y\ns,t,1,<b>;z;w\ns,t,1,x;y;z;w;p;q\n"
     load(cli, "g.csv", "source,target,weight,srlg\n" + spare, "--risk", "srlg")
@@ -86,12 +89,14 @@ def test_no_route_is_status_3(cli, ducts):
         (["--avoid-edge", 24], "24"),
     ],
 )
+@on_sqlite
 def test_a_bad_question_gets_one_line_and_is_not_recorded(cli, ducts, options, words):
     ran = cli("routes", "ducts", "Farm", "Village", *options, status=1)
     assert ran.out == "" and len(ran.err.splitlines()) == 1 and words in ran.err
     assert cli("sql", "SELECT query_id FROM queries", "--json").json == []
 
 
+@on_sqlite
 def test_paths_that_fall_short_name_a_routes_command_that_works(cli):
     load(cli, "g.csv", "from,to\n-a,it's b\nit's b,c\n-a,d\nd,c\n")
     ran = cli(
@@ -115,6 +120,7 @@ def test_each_kind_of_question_avoids(cli, ducts):
         assert "Avoiding 1 vertex (Foundry) and 1 edge (#7 College - Brewery)" in cli(*avoiding).out
 
 
+@on_sqlite
 def test_the_text_says_what_was_counted(cli, ducts):
     load(cli, "bare.txt", "a b\nb c\nc a\n")
     assert "fewest hops" in cli("paths", "bare", "a", "b", "--shortest").out
@@ -124,6 +130,7 @@ def test_the_text_says_what_was_counted(cli, ducts):
     assert "Not recorded" in cli("routes", "bare", "a", "c", "--read-only").out
 
 
+@on_sqlite
 def test_a_directed_graph_says_what_heeds_direction(cli):
     load(cli, "g.csv", "from,to,weight\na,b,1\nb,c,2\nc,a,3\nc,d,4\n", "--directed")
     assert "edge #1 a > b (both routes)" in cli("routes", "g", "a", "c", status=3).out
@@ -135,6 +142,7 @@ def test_a_directed_graph_says_what_heeds_direction(cli):
     assert "The weighted cut ignores direction" in measured
 
 
+@on_sqlite
 def test_a_name_that_is_another_vertexs_label_gets_a_note(cli):
     nodes = "".join(f'node [ id {i} label "{i + 1}" ]\n' for i in range(3))
     load(cli, "g.gml", f"graph [\n{nodes}edge [ source 0 target 1 ] edge [ source 1 target 2 ] ]")
@@ -143,6 +151,7 @@ def test_a_name_that_is_another_vertexs_label_gets_a_note(cli):
         assert "took '2' as the name" in noted and "took '0'" not in noted
 
 
+@on_sqlite
 def test_large_certificates_are_announced_before_they_are_made(cli, ducts, monkeypatch):
     command = "connectivity", "ducts", "--weighted", "--certify"
     monkeypatch.setattr(questions, "_LARGE_CERTIFICATES", 10)
@@ -186,7 +195,7 @@ def test_all_pairs_are_answered_and_proved(cli, ducts):
     [
         "DELETE FROM maodb_shared WHERE routes = 2",
         "UPDATE maodb_shared SET routes = 3",
-        "UPDATE maodb_shared SET unavoidable = NOT unavoidable",
+        "UPDATE maodb_shared SET unavoidable = 1 - unavoidable",
         "UPDATE maodb_path SET cost = cost - 1",
     ],
 )
@@ -197,6 +206,7 @@ def test_verify_finds_damaged_routes(cli, ducts, target, damage):
     assert "query 1" in cli("verify", status=1).out
 
 
+@on_sqlite
 def test_verify_finds_a_false_optimum(cli, ducts, monkeypatch):
     solve = RouteFinder.pairs
 
@@ -246,6 +256,7 @@ def test_the_recipes_of_the_manual(cli, ducts):
     assert groups[0] == {"graph": "ducts", "risk": "Causeway", "pairs": 39, "unavoidable": 39}
 
 
+@on_sqlite
 def test_the_workbook_holds_the_same_cables(cli, ducts):
     workbook = EXAMPLES / "county.xlsx"
     cli("import", workbook, "--vertices", workbook, "--risk", "Ducts")

@@ -23,7 +23,7 @@ class Route:
 
     def __init__(self) -> None:
         self.first = self.middle = self.last = 0
-        self.cost = 0
+        self.cost = 0.0
         self.bans: Ascending = ()
 
 

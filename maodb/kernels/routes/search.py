@@ -240,7 +240,7 @@ class RouteSearch:
 
 @cython.cfunc
 def total_cost(routes: list[Route]) -> cython.double:
-    total: cython.double = 0
+    total: cython.double = 0.0
     route: Route
     for route in routes:
         total += route.cost
