@@ -33,6 +33,7 @@ def graph_files(settings: Settings) -> Iterator[Table]:
         "file. Both are timed as a call, and as a new process with its start-up.",
         ["Work", *_TARGET.columns],
     )
+    _import(backend.new_target(), tiny_graphs_file(settings, 1))  # loads the modules
     for kind in _WRITERS:
         announce(f"importing {kind}")
         file = _weighted_file(settings, kind)
