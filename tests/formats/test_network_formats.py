@@ -125,6 +125,7 @@ def test_sif(load):
         ("g.txt", "a -> b\nb -> c\nb -> a\n", "a-b b-c"),
         ("g.sif", "a 1 b\nb -1 c\n", "a-b b-c"),
         ("g.sif", "source\tinteraction\ttarget\tscore\na\tpp\tb\t0.5\n", "a-b"),
+        ("g.sif", "node1 edge node2\nnode2 edge node3\n", "node1-node2 node2-node3"),
         ("g.sif", "a b\nb c\n", "a-b b-c"),
         ("g.inp", "1 2 5\n2 3 6\n", "1-2:5 2-3:6"),
         ("g.txt", "a: b, c\nb: a\nc: a, New York\nNew York: c\n", "a-b a-c c-New York"),

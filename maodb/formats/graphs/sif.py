@@ -26,7 +26,7 @@ def looks_like_sif(text: Text) -> bool:
     lines = first_lines(text)
     delimiter = _delimiter(lines)
     rows = [row for line in lines if len(row := words_of(line, delimiter)) > 1]
-    if not rows or min(map(len, rows)) < 3 or _is_header(rows[0]):
+    if not rows or min(map(len, rows)) < 3 or _has_header(rows):
         return False
     sources, kinds = {row[0] for row in rows}, {row[1] for row in rows}
     targets = {name for row in rows for name in row[2:]}
@@ -44,8 +44,11 @@ def _delimiter(lines: list[str]) -> str | None:
     return "\t" if any("\t" in line.strip() for line in lines) else None
 
 
-def _is_header(row: list[str]) -> bool:
-    return len(row) > 2 and bool(_FIRST_HEADING.match(row[0]) and _SECOND_HEADING.fullmatch(row[1]))
+def _has_header(rows: list[list[str]]) -> bool:
+    """`node1 interaction node2` is an edge if other lines use that word too."""
+    if not rows or len(rows[0]) < 3 or any(row[1:2] == rows[0][1:2] for row in rows[1:]):
+        return False
+    return bool(_FIRST_HEADING.match(rows[0][0]) and _SECOND_HEADING.fullmatch(rows[0][1]))
 
 
 def read_sif(text: Text, options: ImportOptions) -> Iterator[Found]:
@@ -53,7 +56,8 @@ def read_sif(text: Text, options: ImportOptions) -> Iterator[Found]:
     delimiter = options.delimiter or _delimiter([line for _, line in lines])
     text.reading.separator = delimiter or " "
     rows = [(number, row) for number, line in lines if (row := words_of(line, delimiter))]
-    if rows and (_is_header(rows[0][1]) if options.header is None else options.header):
+    has_header = _has_header([row for _, row in rows]) if options.header is None else options.header
+    if rows and has_header:
         rows = _below_header(rows, text)
     names: dict[str, Element] = {}
     edges: dict[object, Element] = {}

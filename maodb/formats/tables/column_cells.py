@@ -62,7 +62,8 @@ class Texts:
         return self.spans[:, 1] - self.spans[:, 0]
 
     def values(self) -> list[str]:
-        return [self.block[start:end].decode() for start, end in self.spans.tolist()]
+        spans = zip(*self.spans.T.tolist(), strict=True)
+        return [self.block[start:end].decode() for start, end in spans]
 
     def strings(self) -> list[str]:
         return self.values()
