@@ -75,7 +75,8 @@ def named_answer(
 @cython.cfunc  # type: ignore[untyped-decorator]
 def _filled(cls: Any, values: tuple[Any, ...]) -> Any:
     """`cls(*values)` for a frozen dataclass, whose constructor takes longer than a small search."""
-    fields = cls.__slots__
+    fields = cython.cast(tuple, cls.__slots__)
+    i = cython.declare(cython.Py_ssize_t)
     if not cython.compiled or len(values) != len(fields):
         return cls(*values)
     instance = _blank(cls)

@@ -62,14 +62,15 @@ class Solver:
         """`answer` with its vertices named. One pair takes less time than packing it would."""
         if question.kind not in _OF_TWO_VERTICES:
             return build_answer(question, self.answer(question), 0, names)
-        pair = question.sources[0], question.targets[0], question.k or 0
+        s, t, k = question.sources[0], question.targets[0], question.k or 0
         with self._lock:
             routes = self._scratch_routes
             if question.kind == "routes":
-                outcome: Outcome = (0, *self._route_finder.write(routes, [pair], question)[0])
+                outcome: Outcome = (0, *self._route_finder.write(routes, [(s, t, k)], question)[0])
             else:
-                guaranteed, method = self._pairs_like(question).answer_one(
-                    routes, *pair, question.avoid, question.avoid_edges
+                pairs = self._pairs_like(question)
+                guaranteed, method = pairs.answer_one(
+                    routes, s, t, k, question.avoid, question.avoid_edges
                 )
                 outcome = guaranteed, method, None, None
             unpacked = unpack_routes(routes, self._costs)
@@ -108,16 +109,16 @@ class Solver:
 
     def _pairs_like(self, like: Question) -> Pairs:
         key = like.disjoint, like.shortest, not like.avoid, not like.avoid_edges
-        if key not in self._pairs:
+        if (pairs := self._pairs.get(key)) is None:
             prepared, mode = self._prepared, like.disjoint
-            self._pairs[key] = Pairs(
+            pairs = self._pairs[key] = Pairs(
                 prepared.sweep(mode) if self._is_plain(like) else None,
                 partial(prepared.adjacency, mode),
                 partial(prepared.flow, mode, like.shortest, bool(like.avoid_edges)),
                 mode == "vertex",
                 like.shortest,
             )
-        return self._pairs[key]
+        return pairs
 
     def _sets(self, question: Question) -> PackedAnswers:
         if not self._is_plain(question):
