@@ -75,7 +75,9 @@ def new_postgres(postgres_server, new_role):
 
         yield create
         for name in names:
-            admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
+            users = f"pg_stat_activity WHERE datname = '{name}'"
+            admin.execute(f"SELECT pg_terminate_backend(pid) FROM {users}")
+            admin.execute(f"DROP DATABASE {name}")
 
 
 @pytest.fixture(params=["sqlite", "postgresql"])

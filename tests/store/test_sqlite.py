@@ -147,7 +147,7 @@ def test_imports_and_submissions_wait_for_the_disk(tmp_path):
 
 def test_an_old_sqlite_is_refused(monkeypatch):
     monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 31, 1))
-    with pytest.raises(maodb.DatabaseError, match=r"needs 3\.35 or later"):
+    with pytest.raises(maodb.DatabaseError, match=r"needs 3\.36 or later"):
         maodb.connect(":memory:")
 
 

@@ -20,7 +20,7 @@ from maodb.store.backends.sqlite_snapshot import Snapshot, snapshot_if_needed
 from maodb.store.failures import FULL, READ_ONLY, first_line
 from maodb.store.location import Location
 
-LEAST_VERSION = (3, 35)
+LEAST_VERSION = (3, 36)
 # SQLite cannot be interrupted while it waits for a lock, so it waits briefly and often.
 _LOCK_WAIT_SECONDS = 0.2
 _LOCK_PATIENCE_SECONDS = 3600
