@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from maodb.cli.output import print_table, say
 from maodb.cli.wording import AS_TWO_WAY, called, edge_in_words, listed, vertex_list
@@ -44,8 +44,8 @@ def harm_in_words(graph: "StoredGraph", point: "WeakPoint") -> str:
 
 
 def _point_in_words(graph: "StoredGraph", point: "WeakPoint") -> str:
-    vertices, edges, risks = ([] if own is None else [own] for own in point[:3])
-    return loss_in_words(graph, vertices, edges, risks)
+    lost: list[list[Any]] = [[] if own is None else [own] for own in point[:3]]
+    return loss_in_words(graph, *lost)
 
 
 def _cuts_off(graph: "StoredGraph", cut_off: int) -> str:

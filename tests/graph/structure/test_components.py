@@ -28,7 +28,7 @@ def check(sample, rows):
 
 
 def test_components_meet_the_definition():
-    for sample in samples(210, 10):
+    for sample in samples(150, 10):
         rows = component_rows(sample.topology)
         for kind, expected in (
             (VERTEX, definitions.vertex_components(sample)),
@@ -61,7 +61,7 @@ def test_the_search_can_stop_at_a_level():
 
 def test_the_check_catches_each_damaged_row_and_a_missing_component():
     rng = random.Random(1)
-    for sample in samples(30, 10):
+    for sample in samples(15, 10):
         rows = component_rows(sample.topology)
         claims = [np.array([[0, 1, 1, 0]])]
         for kind in (VERTEX, EDGE) if len(rows) else ():

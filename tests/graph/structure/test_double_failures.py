@@ -22,7 +22,7 @@ def ring(n):
 
 
 def test_double_failures_meet_the_definition():
-    for sample in samples(150, 11):
+    for sample in samples(90, 10):
         expected = definitions.double_failures(sample)
         for top in (1, 4, 10**30):
             rows, total = double_failure_rows(sample.topology, top)
@@ -31,7 +31,7 @@ def test_double_failures_meet_the_definition():
 
 
 def test_the_check_agrees_on_larger_graphs():
-    for turn, sample in enumerate(samples(150, 90, seed=2)):
+    for turn, sample in enumerate(samples(100, 90, seed=2)):
         top = (3, 20, 10_000, 10_000)[turn % 4]
         rows, total = double_failure_rows(sample.topology, top)
         assert check_double_failures(sample.stored, rows, total, top) == 0

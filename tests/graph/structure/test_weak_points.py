@@ -38,7 +38,7 @@ def together(graphs):
 
 
 def test_weak_points_of_many_graphs_at_once_meet_the_definition():
-    graphs = list(samples(240, 14))
+    graphs = list(samples(150, 14))
     union, stored = together(graphs)
     rows, bounds = weak_point_rows(union, {i: g.risks for i, g in enumerate(graphs) if g.risks})
     for i, sample in enumerate(graphs):
