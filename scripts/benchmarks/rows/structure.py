@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import count, takewhile
 
 import igraph
 import networkx as nx
-import numpy as np
 
 from benchmarks.inputs import generators
 from benchmarks.inputs.edges import Edges, vertex_count
@@ -14,12 +14,7 @@ from benchmarks.peers import failures, lemon
 from benchmarks.settings import Settings, attempting, require_equal
 from benchmarks.tables import TARGET_COLUMNS, Speedup, Table, TimeShare, duration, verdict
 from benchmarks.timing import Timed, best, best_on_fresh
-from maodb import Graph
-from maodb.check.edges import Edges as CheckedEdges
-from maodb.check.nested_components import check_components
-from maodb.graph.structure.components import component_rows, vertex_component_rows
-from maodb.graph.structure.cut_tree import cut_tree_rows
-from maodb.graph.topology import Topology
+from maodb import Graph, connect
 
 _FILES = {
     "power": "power.graph.gz",
@@ -125,42 +120,40 @@ def _beside_networkx(settings: Settings) -> Table:
     table = Table(
         "Vertex components",
         "Every k, against networkx's `k_components`. That can miss a component or give only part "
-        "of one, so each of its own must lie in one of maodb's, and `verify`'s check proves those.",
+        "of one, so each of its own must lie in one of maodb's, and `verify` checks those.",
         ["Graph", "Vertices", "Deepest k", *target.columns],
     )
     for name, family in _FAMILIES.items():
         with attempting(f"vertex components of a {name} graph"):
             edges = generated(settings, family, settings.scaled(_COMPONENT_VERTICES))
-            topology = _topology(edges)
             peer = best(partial(nx.k_components, nx.Graph(edges.tolist())))
-            seconds, rows = best(partial(vertex_component_rows, topology))
-            require_equal(f"unproved components of {name}", _unproved(topology), 0)
+            seconds, levels = best_on_fresh(partial(Graph.from_edges, edges), _every_level)
+            _verify(name, edges)
             for k, theirs in peer.result.items():
-                level = rows[rows[:, 1] == k]
-                ours = [set(level[level[:, 2] == c, 3].tolist()) for c in set(level[:, 2])]
-                lacking = [part for part in theirs if not any(part <= own for own in ours)]
+                ours = levels[k - 1] if k <= len(levels) else []
+                lacking = [part for part in theirs if not any(map(part.issubset, ours))]
                 require_equal(f"networkx's further {k}-components of {name}", lacking, [])
             compared = target.compare(seconds, peer.seconds)
-            table.add(name, topology.n, int(rows[:, 1].max()), *compared)
+            table.add(name, vertex_count(edges), len(levels), *compared)
     return table
 
 
 def _of_large_graphs(settings: Settings) -> Table:
     table = Table(
         "Cut tree and components of large graphs",
-        "The components are of both kinds and for every k, given the cut tree. The targets apply "
-        "to the slower of the two. The checks of `verify` pass on both.",
-        ["Graph", "Edges", "Cut tree", "Components", *TARGET_COLUMNS],
+        "The first call of `components` finds both kinds for every k, and a cut tree on the way. "
+        "`verify` accepts the results.",
+        ["Graph", "Edges", "Result", "Time", *TARGET_COLUMNS],
     )
+    finders = {"cut tree": Graph.cut_tree, "components": partial(Graph.components, k=1)}
     for name in _FILES:
         with attempting(f"cut tree and components of {name}"):
-            topology = _topology(_real(settings, name))
-            tree = best(partial(cut_tree_rows, topology))
-            nested = best(partial(component_rows, topology, tree.result))
-            _unproved(topology)
-            slower = max(tree.seconds, nested.seconds)
-            verdicts = (verdict(f"{s} s", slower <= s) for s in (_FLOOR_SECONDS, _AIM_SECONDS))
-            table.add(name, topology.m, duration(tree.seconds), duration(nested.seconds), *verdicts)
+            edges = _real(settings, name)
+            _verify(name, edges)
+            for result, find in finders.items():
+                seconds, _ = best_on_fresh(partial(Graph.from_edges, edges), find)
+                verdicts = (verdict(f"{s} s", seconds <= s) for s in (_FLOOR_SECONDS, _AIM_SECONDS))
+                table.add(name, len(edges), result, duration(seconds), *verdicts)
     return table
 
 
@@ -168,12 +161,13 @@ def _real(settings: Settings, name: str) -> Edges:
     return simple_edges(read_graph(settings.data_path(f"large/{_FILES[name]}")))
 
 
-def _topology(edges: Edges) -> Topology:
-    return Topology.of(vertex_count(edges), *edges.T.astype(np.int32, order="C"))
+def _every_level(graph: Graph) -> list[list[list[int]]]:
+    return list(takewhile(bool, map(graph.components, count(1))))
 
 
-def _unproved(topology: Topology) -> int:
-    """Raises if the cut tree or a component is wrong."""
-    tree = cut_tree_rows(topology)
-    graph = CheckedEdges(topology.n, topology.u, topology.v)
-    return check_components(graph, component_rows(topology, tree), tree)
+def _verify(name: str, edges: Edges) -> None:
+    with connect(":memory:") as db:
+        stored = db.add(name, Graph.from_edges(edges))
+        stored.cut_tree()
+        stored.components(1)
+        require_equal(f"the problems that verify finds in {name}", db.verify().problems, [])
