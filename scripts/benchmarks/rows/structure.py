@@ -1,5 +1,6 @@
 """Weak points, double failures, cut trees and components."""
 
+import signal
 from collections.abc import Iterator
 from functools import partial
 from itertools import count, takewhile
@@ -13,7 +14,7 @@ from benchmarks.inputs.graphs import generated, largest_component, read_graph, s
 from benchmarks.peers import failures, lemon
 from benchmarks.settings import Settings, attempting, require_equal
 from benchmarks.tables import TARGET_COLUMNS, Speedup, Table, TimeShare, duration, verdict
-from benchmarks.timing import Timed, best, best_on_fresh
+from benchmarks.timing import Timed, best, best_on_fresh, once
 from maodb import Graph, connect
 
 _FILES = {
@@ -30,6 +31,7 @@ _TORUS_VERTICES = 1_000_000
 _RING_VERTICES = 100_000
 _TREE_VERTICES = 2500
 _COMPONENT_VERTICES = 120
+_PATIENCE_SECONDS = 60
 _FLOOR_SECONDS, _AIM_SECONDS = 5, 0.3
 
 
@@ -120,20 +122,23 @@ def _beside_networkx(settings: Settings) -> Table:
     table = Table(
         "Vertex components",
         "Every k, against networkx's `k_components`. That can miss a component or give only part "
-        "of one, so each of its own must lie in one of maodb's, and `verify` checks those.",
+        "of one, so each of its own must lie in one of maodb's, and `verify` checks those. "
+        f"networkx is stopped after {_PATIENCE_SECONDS} s.",
         ["Graph", "Vertices", "Deepest k", *target.columns],
     )
     for name, family in _FAMILIES.items():
         with attempting(f"vertex components of a {name} graph"):
             edges = generated(settings, family, settings.scaled(_COMPONENT_VERTICES))
-            peer = best(partial(nx.k_components, nx.Graph(edges.tolist())))
+            peer = once(_k_components, edges)
             seconds, levels = best_on_fresh(partial(Graph.from_edges, edges), _every_level)
             _verify(name, edges)
-            for k, theirs in peer.result.items():
+            for k, theirs in (peer.result or {}).items():
                 ours = levels[k - 1] if k <= len(levels) else []
                 lacking = [part for part in theirs if not any(map(part.issubset, ours))]
                 require_equal(f"networkx's further {k}-components of {name}", lacking, [])
             compared = target.compare(seconds, peer.seconds)
+            if peer.result is None:
+                compared[1:3] = (f"over {cell}" for cell in compared[1:3])
             table.add(name, vertex_count(edges), len(levels), *compared)
     return table
 
@@ -159,6 +164,20 @@ def _of_large_graphs(settings: Settings) -> Table:
 
 def _real(settings: Settings, name: str) -> Edges:
     return simple_edges(read_graph(settings.data_path(f"large/{_FILES[name]}")))
+
+
+def _k_components(edges: Edges) -> dict[int, list[set[int]]] | None:
+    def give_up(*_: object) -> None:
+        raise TimeoutError
+
+    signal.signal(signal.SIGALRM, give_up)
+    signal.alarm(_PATIENCE_SECONDS)
+    try:
+        return nx.k_components(nx.Graph(edges.tolist()))
+    except TimeoutError:
+        return None
+    finally:
+        signal.alarm(0)
 
 
 def _every_level(graph: Graph) -> list[list[list[int]]]:
