@@ -26,9 +26,10 @@ class AttributeColumns(Sequence[Attributes | None]):
     """
 
     def __init__(self, columns: Mapping[str, bytes], n_rows: int) -> None:
-        self._text = b"".join(columns.values())
-        line_ends = np.flatnonzero(np.frombuffer(b"\n" + self._text, np.uint8) == ord("\n"))
+        self._text = b"".join([b"\n", *columns.values()])
+        line_ends = np.flatnonzero(np.frombuffer(self._text, np.uint8) == ord("\n"))
         self._bounds = line_ends.astype(np.int64, copy=False)
+        self._bounds += 1
         assert len(self._bounds) == len(columns) * n_rows + 1
         self._first_lines = {name: place * n_rows for place, name in enumerate(columns)}
         self._rows = np.arange(n_rows, dtype=np.int64)
@@ -78,7 +79,8 @@ class AttributeColumns(Sequence[Attributes | None]):
 
     def lines(self, names: Sequence[str]) -> bytes:
         """A line for each row. Two lines are equal if the values are, in this order of names."""
-        return self._objects(names, [b"%d:" % place for place in range(len(names))], b"{}", b"\n")
+        keys = [b"%d:" % place for place in range(len(names))]
+        return bytes(self._objects(names, keys, b"{}", b"\n"))
 
     def json_texts(self) -> list[str | None]:
         names = list(self._first_lines)
@@ -90,7 +92,7 @@ class AttributeColumns(Sequence[Attributes | None]):
     def canonical_json(self) -> bytes:
         names = sorted(self._first_lines)
         text = self._list(names)
-        if b": {" in text or b": [" in text:  # it may hold keys of its own, to be sorted
+        if b"{" in self._text and (b": {" in text or b": [" in text):  # inner keys are sorted too
             return json.dumps(json.loads(text), sort_keys=True).encode()
         if text.isascii() and b"\x7f" not in text:
             return text
@@ -100,7 +102,9 @@ class AttributeColumns(Sequence[Attributes | None]):
         objects = memoryview(self._objects(names, _keys(names), b"null", b", "))
         return b"".join([b"[", objects[:-2], b"]"])
 
-    def _objects(self, names: Sequence[str], keys: list[bytes], empty: bytes, end: bytes) -> bytes:
+    def _objects(
+        self, names: Sequence[str], keys: list[bytes], empty: bytes, end: bytes
+    ) -> bytearray:
         columns = np.array([self._first_lines[name] for name in names], np.int64)
         return json_objects(self._text, self._bounds, columns, self._rows, keys, empty, end)
 

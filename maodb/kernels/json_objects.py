@@ -10,7 +10,7 @@ from maodb.kernels.memory import view
 
 def json_objects(
     text: bytes, bounds: Any, columns: Any, rows: Any, keys: list[bytes], empty: bytes, end: bytes
-) -> bytes:
+) -> bytearray:
     """Return an object for each of `rows`, or `empty` if it has no value, followed by `end`.
 
     The value of row r in column c is line `columns[c] + r` of `text`, and line i starts at
@@ -31,29 +31,39 @@ def json_objects(
     line: cython.Py_ssize_t
     r: cython.Py_ssize_t
     c: cython.Py_ssize_t
-    i: cython.Py_ssize_t
 
     for c in range(width):
         for r in range(len(row)):
             room += bound[column[c] + row[r] + 1] - bound[column[c] + row[r]]
-    buffer = np.empty(room, np.uint8)
-    out: cython.uchar[::1] = view(buffer)
+    buffer = bytearray(room)
+    out: cython.p_uchar = buffer
 
     for r in range(len(row)):
         start = at
         for c in range(width):
             line = column[c] + row[r]
             if bound[line + 1] - bound[line] > 1:
-                for i in range(edge[c] + (at == start), edge[c + 1]):
-                    out[at] = piece[i]
-                    at += 1
-                for i in range(bound[line], bound[line + 1] - 1):
-                    out[at] = cells[i]
-                    at += 1
+                at = copy(piece, edge[c] + (at == start), edge[c + 1], out, at)
+                at = copy(cells, bound[line], bound[line + 1] - 1, out, at)
         c = width + (at == start)
         if at > start:
             out[start] = 123  # the space before the first key becomes {
-        for i in range(edge[c], edge[c + 1]):
-            out[at] = piece[i]
-            at += 1
-    return buffer[:at].tobytes()
+        at = copy(piece, edge[c], edge[c + 1], out, at)
+    del buffer[at:]
+    return buffer
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def copy(
+    text: cython.p_const_uchar,
+    start: cython.Py_ssize_t,
+    end: cython.Py_ssize_t,
+    out: cython.p_uchar,
+    at: cython.Py_ssize_t,
+) -> cython.Py_ssize_t:
+    i: cython.Py_ssize_t
+    for i in range(end - start):
+        out[at + i] = text[start + i]
+    return at + end - start

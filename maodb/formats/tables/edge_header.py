@@ -12,7 +12,7 @@ from maodb.formats.tables.headerless import check_is_list
 from maodb.formats.tables.profiles import is_time
 from maodb.formats.tables.table import MAX_TITLE_ROWS, Table, header_with
 from maodb.formats.tables.twins import has_plain_ends, named_ends
-from maodb.formats.tables.weights import WEIGHT_NAMES, is_weight_name
+from maodb.formats.tables.weights import WEIGHT_NAMES, is_unit, is_weight_name
 from maodb.formats.values import is_missing, is_number
 
 _MAX_WIDE_TITLES = 2
@@ -46,10 +46,11 @@ def recognised_header(rows: Sequence[list[str]], options: ImportOptions) -> int 
         shapes = {_shape(other[end]) for other in others for end in ends if end < len(other)}
         n_wide = sum(len(title) == len(row) and all(title) for title in above)
         is_unlike_the_data = not any(_shape(row[end]) in shapes for end in ends)
+        is_first = not n_wide and (len(row) > 2 or place + 1 < len(rows))
         if has_plain_ends(row):
             if is_unlike_the_data and n_wide <= _MAX_WIDE_TITLES:
                 return place
-        elif is_unlike_the_data and not n_wide and rows[place + 1 :] and not _has_values(row):
+        elif is_unlike_the_data and is_first and not _has_values(row):
             return place
     return None
 
@@ -80,8 +81,22 @@ def settle_header(table: Table, options: ImportOptions) -> None:
         table.notes.add(
             f"read {unit} {table.header_line} as the header; --no-header makes it an edge"
         )
+    if table.header_line and _are_units(table.sampled_rows()):
+        table.skip_units()
     if table.header and _has_row_names(table.header, table.sampled_rows()):
         table.header.insert(0, "")
+
+
+def _are_units(rows: list[list[str]]) -> bool:
+    """Is the first row such as `-,-,[km],kV`, with units where the next has numbers?"""
+    if len(rows) < 2 or _has_values(rows[0]):
+        return False
+    if set(rows[0]) <= {"", "-"}:
+        return True
+    said = [(cell, below) for cell, below in zip(*rows[:2], strict=False) if not is_missing(cell)]
+    is_placed = all(is_number(below) or cell[0] in "[(" for cell, below in said)
+    is_apart = not any(cell in row for cell, _ in said for row in rows[1:])
+    return is_placed and is_apart and any(is_number(b) and is_unit(cell) for cell, b in said)
 
 
 def _has_row_names(header: list[str], rows: list[list[str]]) -> bool:
@@ -153,7 +168,7 @@ def _is_prose(names: list[str]) -> bool:
 
 def _heads_values(row: list[str], below: list[list[str]]) -> bool:
     """Is this a row of words above columns of numbers or dates?"""
-    below = [other for other in below if other != row]
+    below = [other for other in below[_are_units(below) :] if other != row]
     if len(row) < 2 or any(name in other[:2] for other in below for name in row[:2] if name):
         return False
 

@@ -17,7 +17,7 @@ from maodb.formats.tables.column_cells import Texts, Values, is_integers, side_b
 from maodb.formats.tables.table import Chunk, Table, is_total
 from maodb.formats.tables.tokenise import NameTable
 from maodb.formats.tables.weights import WeightReader
-from maodb.formats.values import is_missing
+from maodb.formats.values import is_missing, is_number
 from maodb.graph.attributes import AttributeColumns
 from maodb.graph.data import MAX_NAME_BYTES
 
@@ -25,6 +25,7 @@ NO_NAME = -1
 _CACHED_INTEGERS = 1 << 22
 _WHOLE = re.compile(r"-?(0|[1-9]\d*)(\.0+)?")
 _DOTTED = re.compile(r"-?\d+\.\d+")
+_TOTALS = "skipped {n} row(s) of totals"
 _NULLS = ("\\N", "#N/A")
 
 
@@ -94,6 +95,7 @@ def read_rows(
     described: dict[int, list[bytes]] = {column: [] for column in columns.attributes}
     ends, members = [np.empty(0, np.int32)], [np.empty(0, np.int32)]
     for chunk in chunks:
+        chunk = _without_last_total(table, chunk, columns)
         source, target = (chunk.columns[end] for end in columns[:2])
         if is_integers(source) and is_integers(target):
             ends.append(by_integer.number(np.stack([source.cells, target.cells], 1).ravel()))
@@ -175,6 +177,20 @@ def _graph_numbers(table: Table, chunk: Chunk, column: int, graphs: NameTable) -
     return numbers
 
 
+def _without_last_total(table: Table, chunk: Chunk, columns: Columns) -> Chunk:
+    """A spreadsheet sums every column of numbers, be they ends or not."""
+    last = chunk.row(len(chunk.lines) - 1) if table.header and len(chunk.lines) > 2 else [""]
+    if not is_total(last[0]) or not all(last[end] for end in columns[:2]):
+        return chunk
+    above = chunk.only(slice(-1))
+    names = {name for c in {0, *columns[:2]} for name in above.columns[c].strings()}
+    sums = [last[end] for end in columns[:2] if end]
+    if last[0] in names or not all(map(is_number, sums)) or names.issuperset(sums):
+        return chunk
+    table.notes.add(_TOTALS)
+    return above
+
+
 def _without_other_rows(table: Table, chunk: Chunk, columns: Columns) -> tuple[Chunk, Texts]:
     """Drop repeats of the header and rows of totals. Return the rest, and their ends."""
     source, target = (chunk.columns[end].texts() for end in columns[:2])
@@ -182,7 +198,7 @@ def _without_other_rows(table: Table, chunk: Chunk, columns: Columns) -> tuple[C
     table.notes.add("skipped {n} repeat(s) of the header", len(repeats))
     names = side_by_side(source, target)
     totals = list(_totals(chunk, columns, names))
-    table.notes.add("skipped {n} row(s) of totals", len(totals))
+    table.notes.add(_TOTALS, len(totals))
     if repeats or totals:
         kept = np.delete(np.arange(len(chunk.lines)), repeats + totals)
         return chunk.only(kept), side_by_side(source.only(kept), target.only(kept))

@@ -22,7 +22,7 @@ from maodb.formats.tables.profiles import PROFILED_ROWS, Profile, shared_part
 from maodb.formats.tables.repeats import settle_repeats
 from maodb.formats.tables.table import SAMPLE_ROWS, Chunk, Table
 from maodb.formats.tables.twins import named_ends
-from maodb.formats.tables.weights import weight_column
+from maodb.formats.tables.weights import weight_column, without_unit
 from maodb.formats.values import is_missing, is_number
 from maodb.graph.data import GraphData
 
@@ -150,7 +150,9 @@ def _find_columns(
 
     def is_numeric(column: int) -> bool:
         some = first.columns[column].only(slice(SAMPLE_ROWS)).strings() if first else []
-        filled = [cell for cell in set(some) - {names[column]} if not is_missing(cell)]
+        filled = [
+            without_unit(cell)[0] for cell in set(some) - {names[column]} if not is_missing(cell)
+        ]
         return 2 * sum(map(is_number, filled)) >= len(filled) > 0
 
     if table.header is None:

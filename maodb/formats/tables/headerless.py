@@ -188,7 +188,8 @@ def _could_be_ends(a: Profile, b: Profile, columns: list[Profile], table: Table)
     if kinds & {"time", "shape"} or ("fraction" in kinds and (not is_met or len(columns) > 3)):
         return False
     if is_met or len(a.cells) < 3:
-        return is_met or table.delimiter != BLANKS or _has_amounts(columns[2]) or len(a.cells) < 2
+        is_short = len(columns) == 3 and (table.delimiter != BLANKS or len(a.cells) < 2)
+        return is_met or is_short or _has_amounts(columns[2])
     if len(columns) == 3 and _has_amounts(columns[2]):
         return True  # two sides, such as readers and books, with weights
     is_prose = table.delimiter == BLANKS and not _has_amounts(columns[2]) and columns[2].is_unique

@@ -12,7 +12,7 @@ from maodb.arrays import Floats
 from maodb.formats.builder import Found, GraphBuilder
 from maodb.formats.diagnostics import Notes, Problem, shown
 from maodb.formats.options import ImportOptions
-from maodb.formats.tables.table import Table, is_total
+from maodb.formats.tables.table import SAMPLE_ROWS, Table, is_total
 from maodb.formats.tables.twins import named_ends
 from maodb.formats.values import decimal_mark, is_missing, is_number, to_number
 
@@ -42,8 +42,9 @@ def matrix_shape(table: Table, options: ImportOptions) -> Shape | None:
         shape = _named_shape(0, table.header, rows, is_whole, is_told)
     else:
         shape = _shape_below_titles(rows, is_whole, is_told)
-    if shape is None and is_told:
-        raise Problem(f"this is not square; {_NOT_SQUARE}")
+    first, below = (table.header, rows) if table.header else ([*rows, []][0], rows[1:])
+    if shape is None and (is_told or _is_nearly_square(first, below)):
+        raise Problem(f"this is not a square matrix, nor a list of edges; {_NOT_SQUARE}")
     return shape
 
 
@@ -67,7 +68,7 @@ def _named_shape(
     named = first[:-1] if first and is_total(first[-1]) else first
     is_possible = len(below) > 1 and _fits(len(named), len(below), is_whole)
     is_possible = is_possible or (len(below) > 1 and _fits(len(named) - 1, len(below), is_whole))
-    if not is_possible or not _are_cells(below, 1):
+    if not is_possible or not _are_mostly_cells(below):
         return None
     down = [row[0] for row in below]
     width = max(map(len, below))
@@ -105,6 +106,21 @@ def _is_cell(cell: str) -> bool:
 
 def _are_cells(rows: list[list[str]], skip: int) -> bool:
     return all(_is_cell(cell) for row in rows for cell in row[skip:_CELLS_CHECKED])
+
+
+def _are_mostly_cells(rows: list[list[str]]) -> bool:
+    cells = [cell for row in rows[:_CELLS_CHECKED] for cell in row[1:_CELLS_CHECKED]]
+    return 4 * sum(map(_is_cell, cells)) >= 3 * len(cells)
+
+
+def _is_nearly_square(first: list[str], below: list[list[str]]) -> bool:
+    """Do the names across come again down one side, beside numbers?"""
+    across = {name for name in first[:SAMPLE_ROWS] if not _is_cell(name)}
+    if len(across) < 3:
+        return False
+    sides = ({row[side] for row in below} for side in (0, -1))
+    is_named = any(len(across & down) >= max(3, 0.6 * len(across)) for down in sides)
+    return is_named and _are_mostly_cells([row[:-1] for row in below])
 
 
 def _is_bare(rows: list[list[str]], skip: int, is_told: bool) -> bool:

@@ -89,7 +89,7 @@ class Profile:
 
     @property
     def is_unique(self) -> bool:
-        return len(self.distinct) == len(self.cells)
+        return len(self.distinct) == len(self.cells) - self.n_missing >= 0.75 * len(self.cells)
 
     @property
     def n_missing(self) -> int:

@@ -90,6 +90,10 @@ class Table(ABC):
         self.header = [name.strip() for name in header]
         self._skip(1)
 
+    def skip_units(self) -> None:
+        self.notes.add("skipped a row of units")
+        self._skip(1)
+
     def _skip(self, n_rows: int) -> None:
         if n_rows:
             self.first_line = self._line_after(*self.sample[n_rows - 1])

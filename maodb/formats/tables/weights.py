@@ -1,5 +1,6 @@
 """Finds the column of weights, and reads its numbers as people write them."""
 
+import re
 from collections.abc import Callable, Sequence
 
 from maodb.arrays import Floats
@@ -45,6 +46,24 @@ _NOT_THE_AMOUNT |= vocabulary(
     "limit max maximum minimum restriction per unit units uom centre center factor ratio rank "
     "band bin error reverse rev method flag"
 )
+
+
+_OTHER_UNITS = vocabulary("kv v mw kw mva mvar pu ohm deg degrees kg t ms gbps mbps a ka")
+_WITH_UNIT = re.compile(r"([€$£¥]?)\s*([-+]?\d[\d.,'’ ]*?)\s*([€$£¥]|[a-zA-Z]+\.?)?")
+
+
+def is_unit(text: str) -> bool:
+    """Such as `km`, `[p.u.]` or `%`."""
+    letters = words(text).replace(" ", "")
+    return text[:1] in "[(%°€$£" or letters in _UNITS or letters in _OTHER_UNITS
+
+
+def without_unit(cell: str) -> tuple[str, str]:
+    """Part `12.5 km` into its number and its unit. Any other text is returned with no unit."""
+    parts = _WITH_UNIT.fullmatch(cell[:100])
+    unit = parts[1] + (parts[3] or "").lower().rstrip(".") if parts else ""
+    is_known = unit in _UNITS - {"k", "en"} or unit in tuple("€$£¥")
+    return (parts[2], unit) if parts and is_known else (cell, "")
 
 
 def is_weight_name(name: str) -> bool:
@@ -125,6 +144,7 @@ class WeightReader:
     def __init__(self, table: Table) -> None:
         self._table = table
         self._mark: str | None = None
+        self._unit = ""
         self._may_hide_thousands = table.delimiter == ";"
 
     def read(self, chunk: Chunk, column: int) -> Floats:
@@ -140,15 +160,30 @@ class WeightReader:
         numbers = []
         try:
             for value in values:
-                numbers.append(to_weight(value, self._mark))
+                numbers.append(to_weight(self._bare(value), self._mark))
         except Problem as problem:
             raise self._table.placed(problem, int(chunk.lines[unread[len(numbers)]])) from None
         weights[unread] = numbers
         return weights
 
+    def _bare(self, value: object) -> object:
+        """A unit may stand beside each number, if it is always the same."""
+        if not isinstance(value, str):
+            return value
+        number, unit = without_unit(value)
+        if unit and not self._unit:
+            self._unit = unit
+            self._table.notes.add(f"dropped the unit {shown(unit)} from the weights")
+        if unit not in ("", self._unit):
+            raise Problem(
+                f"the weight {shown(value)} is not in {self._unit}, as those above are; "
+                "give them all in one unit"
+            )
+        return number
+
     def _settle_mark(self, cells: Cells) -> None:
         self._may_hide_thousands = False
-        written = (cell for cell in cells.values() if isinstance(cell, str))
+        written = (without_unit(cell)[0] for cell in cells.values() if isinstance(cell, str))
         self._mark = decimal_mark(written, self._table.delimiter)
         if self._mark == ",":
             self._table.notes.add("read commas in weights as decimal marks")

@@ -127,6 +127,13 @@ def test_each_graph_of_a_table_has_its_own_vertices_and_repeats(write):
         ("Person,Friend\na,b\nb,c\nc,a\n", "a-b b-c c-a"),
         ("0,1,2\na,b,5\n", "a-b:5"),
         ("from_port,to_port\nP1,P2\n", "P1-P2"),
+        ("owner,from,to\nShell,1,2\nBP,2,3\nTotal,3,1\n", "1-2 2-3 3-1"),
+        ("id,fbus,tbus,km\n1,1,2,5\n2,3,4,6\n3,2,3,1\nTotal,6,9,12\n", "1-2:5 3-4:6 2-3:1"),
+        ("fbus,tbus,km,U\n-,-,[km],kV\n1,2,5,110\n", "1-2:5"),
+        ("from,to\nm,s\n1,2\n2,m\n", "m-s 1-2 2-m"),
+        ("from;to;Length (km)\na;b;1.200 km\nb;c;2,5km\nc;a;3\n", "a-b:1200 b-c:2.5 c-a:3"),
+        ("from,to,cost\na,b,$12.50\n", "a-b:12.5"),
+        ("id,fbus,tbus,km\n", ""),
         ("u,v\n1,2\nu,v\n2,3\n", "1-2 2-3"),
         ("From,To,km\na,b,1\nfrom,to,km\nb,c,2\n", "a-b:1 b-c:2"),
         ("source,target\nsource,target\nsource,a\n", "source-target source-a"),
@@ -202,6 +209,10 @@ def test_a_count_is_kept_beside_the_edge(load):
         ("a b c\nb c\nc d\nd a\n", "--format adjlist"),
         ("New York Boston\nSan Jose Reno\nEl Paso Waco\n", "quote"),
         ("from,to,km\na,b,1\nto,from,km\nc,b,2\n", "line 3: the header is repeated in another"),
+        ("from,to,length\na,b,1 km\nb,c,80 m\n", "line 3: the weight '80 m' is not in km"),
+        (",a,b,c\na,0,1,2\nb,1,0,far\nc,2,3,0\n", "line 3: the matrix's cell 'far'"),
+        ("c,b,a,\n2,1,0,a\n3,0,1,b\n0,3,2,c\n", "not a square matrix"),
+        (",a,b,c,d\na,0,1,2,1\nb,1,0,3,1\nc,2,3,0,1\n", "not a square matrix"),
         ("from,to,km\na,b,1\nb,c,far\n", "line 3: the weight 'far'"),
     ],
 )
@@ -269,5 +280,5 @@ def test_a_matrix_that_is_longer_than_the_sample(load):
 
 def test_the_format_matrix_takes_any_diagonal(load):
     assert edges_of(load("g.txt", "9 2\n2 9\n", format="matrix")) == ["1-2:2"]
-    with pytest.raises(FormatError, match="not square"):
+    with pytest.raises(FormatError, match="not a square"):
         load("g.txt", "1 2\n2 3\n3 4\n", format="matrix")
