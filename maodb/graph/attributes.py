@@ -14,6 +14,7 @@ from maodb.kernels.json_objects import json_objects
 Attributes = dict[str, Any]
 Described = Sequence[Attributes | None]
 
+_ROWS_A_PIECE = 1 << 13
 _BEYOND_ASCII = re.compile(rb"[\x7f-\xff]+")
 _as_json = json.JSONEncoder(ensure_ascii=False).encode
 
@@ -30,6 +31,7 @@ class AttributeColumns(Sequence[Attributes | None]):
         line_ends = np.flatnonzero(np.frombuffer(self._text, np.uint8) == ord("\n"))
         self._bounds = line_ends.astype(np.int64, copy=False)
         self._bounds += 1
+        self._has_braces = b"{" in self._text
         assert len(self._bounds) == len(columns) * n_rows + 1
         self._first_lines = {name: place * n_rows for place, name in enumerate(columns)}
         self._rows = np.arange(n_rows, dtype=np.int64)
@@ -43,7 +45,8 @@ class AttributeColumns(Sequence[Attributes | None]):
         return next(iter(self.selected([place])))
 
     def __iter__(self) -> Iterator[Attributes | None]:
-        return iter(json.loads(self._list(list(self._first_lines))))
+        for piece in self.pieces():
+            yield from json.loads(b"[%b]" % piece._members(list(self._first_lines)))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Sequence) and list(self) == list(other)
@@ -89,24 +92,47 @@ class AttributeColumns(Sequence[Attributes | None]):
         texts.pop()
         return texts if all(texts) else [line or None for line in texts]
 
-    def canonical_json(self) -> bytes:
-        names = sorted(self._first_lines)
-        text = self._list(names)
-        if b"{" in self._text and (b": {" in text or b": [" in text):  # inner keys are sorted too
-            return json.dumps(json.loads(text), sort_keys=True).encode()
+    def canonical_members(self) -> bytes:
+        """The canonical JSON without its brackets."""
+        text = self._members(sorted(self._first_lines))
+        if self._has_braces and (b": {" in text or b": [" in text):  # inner keys are sorted too
+            return json.dumps(json.loads(b"[%b]" % text), sort_keys=True)[1:-1].encode()
         if text.isascii() and b"\x7f" not in text:
             return text
         return _BEYOND_ASCII.sub(lambda run: json.dumps(run[0].decode())[1:-1].encode(), text)
 
-    def _list(self, names: list[str]) -> bytes:
-        objects = memoryview(self._objects(names, _keys(names), b"null", b", "))
-        return b"".join([b"[", objects[:-2], b"]"])
+    def pieces(self) -> Iterator["AttributeColumns"]:
+        """Text is made a piece at a time, since memory that is used again is the quickest."""
+        for first in range(0, len(self), _ROWS_A_PIECE):
+            yield self.selected(slice(first, first + _ROWS_A_PIECE))
+
+    def _members(self, names: list[str]) -> bytes:
+        return bytes(memoryview(self._objects(names, _keys(names), b"null", b", "))[:-2])
 
     def _objects(
         self, names: Sequence[str], keys: list[bytes], empty: bytes, end: bytes
     ) -> bytearray:
         columns = np.array([self._first_lines[name] for name in names], np.int64)
         return json_objects(self._text, self._bounds, columns, self._rows, keys, empty, end)
+
+
+class _JsonTexts(Sequence[str | None]):
+    """The texts of rows, which are made as they are asked for."""
+
+    def __init__(self, columns: AttributeColumns) -> None:
+        self._columns = columns
+
+    def __len__(self) -> int:
+        return len(self._columns)
+
+    def __getitem__(self, place: Any) -> Any:
+        if isinstance(place, slice):
+            return self._columns.selected(place).json_texts()
+        return self._columns.selected([place]).json_texts()[0]
+
+    def __iter__(self) -> Iterator[str | None]:
+        for piece in self._columns.pieces():
+            yield from piece.json_texts()
 
 
 def _keys(names: list[str]) -> list[bytes]:
@@ -117,17 +143,27 @@ def json_text(attributes: Attributes | None) -> str | None:
     return _as_json(attributes) if attributes else None
 
 
-def json_texts(described: Described) -> list[str | None]:
+def json_texts(described: Described) -> Sequence[str | None]:
     if isinstance(described, AttributeColumns):
-        return described.json_texts()
+        return _JsonTexts(described)
     return list(map(json_text, described))
 
 
 def canonical_json(described: Described | None) -> bytes:
     """Stored digests depend on exactly these bytes."""
-    if isinstance(described, AttributeColumns):
-        return described.canonical_json()
-    return json.dumps(described and list(described), sort_keys=True).encode()
+    return b"".join(canonical_pieces(described))
+
+
+def canonical_pieces(described: Described | None) -> Iterator[bytes]:
+    """The canonical JSON in pieces, none of which ends inside a row."""
+    if not isinstance(described, AttributeColumns):
+        yield json.dumps(described and list(described), sort_keys=True).encode()
+        return
+    yield b"["
+    for place, piece in enumerate(described.pieces()):
+        yield b", " * bool(place)
+        yield piece.canonical_members()
+    yield b"]"
 
 
 def selected(described: Described, kept: Sequence[int] | Ints | Longs) -> Described:

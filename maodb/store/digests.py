@@ -4,13 +4,13 @@ import hashlib
 import re
 import zlib
 from decimal import Decimal
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
 
 from maodb.arrays import Floats
-from maodb.graph.attributes import canonical_json
+from maodb.graph.attributes import canonical_json, canonical_pieces
 from maodb.graph.data import GraphData
 from maodb.graph.disjoint_union import DisjointUnion
 from maodb.store.packed import pack
@@ -29,9 +29,9 @@ def content_digest(data: GraphData, verbatim: bool = False) -> str:
         digest.update(b"capacities" + pack(data.capacities))
     described: list[Any] = [data.labels, data.vertex_attributes, data.edge_attributes]
     if any(described) or data.attributes:
-        own = canonical_json([data.attributes])[1:-1]
-        text = b"[" + b", ".join([*map(canonical_json, described), own]) + b"]"
-        digest.update(text if verbatim else _as_read_back(text))
+        parts = (chain(canonical_pieces(part), [b", "]) for part in described)
+        for text in chain([b"["], *parts, [canonical_json([data.attributes])[1:]]):
+            digest.update(text if verbatim else _as_read_back(text))
     if data.direction is not None:
         one_way, reverse = data.direction
         digest.update(b"one way" + one_way.astype(bool).tobytes())
@@ -47,9 +47,9 @@ def _floats(weights: Floats) -> bytes:
 
 def _as_read_back(text: bytes) -> bytes:
     """Empty attributes are stored as null, and PostgreSQL rewrites -0.0 and 1e+20."""
-    if b"e+" in text:
+    if b"+" in text and b"e+" in text:
         text = _LARGE_FLOAT.sub(lambda found: b"%d" % int(Decimal(found[0].decode())), text)
-    if b"-0.0" in text:
+    if b"-" in text and b"-0.0" in text:
         text = _NEGATIVE_ZERO.sub(b"", text)
     return text.replace(b"{}", b"null")
 

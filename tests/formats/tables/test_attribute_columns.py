@@ -29,7 +29,7 @@ def check_same(columns, rows):
         assert some == plain == pickle.loads(pickle.dumps(some))
         assert attributes.canonical_json(some) == json.dumps(plain, sort_keys=True).encode()
         texts = [row and json.dumps(row, ensure_ascii=False) for row in plain]
-        assert attributes.json_texts(some) == texts
+        assert list(attributes.json_texts(some)) == attributes.json_texts(some)[:] == texts
         names = attributes.attribute_names(plain)
         assert sorted(attributes.attribute_names(some)) == sorted(names)
         assert attributes.without(some, names[:1]) == attributes.without(plain, names[:1])
@@ -58,6 +58,12 @@ def test_cells_of_text(rows, delimiter, name):
 def test_typed_cells(cells):
     columns = AttributeColumns({"a": Values.of(cells).json_lines()}, len(cells))
     check_same(columns, [None if cell is None else {"a": cell} for cell in cells])
+
+
+def test_more_rows_than_one_piece_holds():
+    cells = [None, "é", 3] * 3000
+    columns = AttributeColumns({"a": Values.of(cells).json_lines()}, len(cells))
+    check_same(columns, [cell and {"a": cell} for cell in cells])
 
 
 def test_numbers_at_the_edges_of_their_spellings():
