@@ -9,7 +9,8 @@ import typer
 from maodb.cli.app import app
 
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "commands.md"
-SHARED = ("db", "as_json")
+SHARED = ("db", "schema", "read_only", "as_json")
+IMPORTING = "Import options"
 INTRODUCTION = """\
 # Commands
 
@@ -24,10 +25,10 @@ prints the version. Put `--` before a vertex whose name starts with a hyphen. On
 | 0 | Done |
 | 1 | Bad input, a failed job or a failed check |
 | 2 | Wrong usage |
-| 3 | Fewer than K paths exist. The answer is printed and recorded |
+| 3 | Fewer than K paths exist, or routes share something. The answer is printed and recorded |
 | 130 | Interrupted |
 
-Every command takes:
+Every command takes these, except that `upgrade` has no `--read-only`:
 """
 
 
@@ -53,15 +54,11 @@ def reference() -> str:
         own = [p for p in command.params if p.name not in SHARED]
         needed = [spelled(p) for p in own if p.required or p.param_type_name == "argument"]
         usage = " ".join(["maodb", name, *needed])
-        lines += [
-            f"## {name}",
-            "",
-            f"`{usage}`",
-            "",
-            inspect.cleandoc(command.help),
-            "",
-            *table(own),
-        ]
+        text = inspect.cleandoc(command.help)
+        if name == "run":
+            own = [p for p in own if p.rich_help_panel != IMPORTING]
+            text += " It also takes the options of [`import`](#import), but `--dry-run`."
+        lines += [f"## {name}", "", f"`{usage}`", "", text, "", *table(own)]
     return "\n".join(lines)
 
 

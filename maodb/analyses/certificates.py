@@ -1,12 +1,13 @@
 """Proofs that no smaller cut exists. Each is checked with the value that it proves."""
 
+import logging
 from typing import Any
 
 from sqlalchemy import Connection
 
 from maodb.analyses.analysis import Analysis, Unproved
 from maodb.check.edges import require
-from maodb.graph.certificates import certificate
+from maodb.graph.certificates import certificate, estimated_bytes
 from maodb.graph.connectivity import connectivities
 from maodb.graph.lightest_cut import cut_weights, lightest_cut
 from maodb.store import packed
@@ -14,6 +15,7 @@ from maodb.store.graph_batch import GraphBatch
 from maodb.store.outcomes import Outcome
 from maodb.store.results import Results, result_rows
 
+_LARGE_BYTES = 100_000_000
 _Proofs = list[tuple[int, str, bytes]]  # a graph's id, and a packed array's name and bytes
 
 
@@ -28,7 +30,14 @@ class Certificates(Analysis[_Proofs]):
     def prove(self, graph: GraphBatch, measure: str) -> bytes:
         one_way = graph.direction and graph.direction.one_way
         cuts = connectivities(graph.union, one_way)[measure == "edge"]
-        return certificate(graph.union.topology, measure, int(cuts.values[0]), one_way=one_way)
+        value = int(cuts.values[0])
+        size = estimated_bytes(graph.union.topology, measure, value, one_way=one_way)
+        if size > _LARGE_BYTES:
+            logging.getLogger("maodb").warning(
+                f"the {measure} certificate of {graph.records[0].address} will take roughly "
+                f"{size // 10**6:,} MB, and may take long; Ctrl-C stops it and keeps the cuts"
+            )
+        return certificate(graph.union.topology, measure, value, one_way=one_way)
 
     def compute(self, graphs: GraphBatch) -> _Proofs:
         return [

@@ -110,12 +110,15 @@ def run(
 def _print_run(
     database: "Database", report: RunReport, collection: str | None, imported: ImportReport
 ) -> None:
+    by_count: dict[int, list[str]] = {}
+    for task, count in report.analysed.items():
+        by_count.setdefault(count, []).append(task.replace("-", " "))
     done = {
         f"decomposed {counted(report.decomposed, 'graph')}": report.decomposed,
         f"found the connectivity of {counted(report.measured, 'graph')}": report.measured,
         **{
-            f"found the {task.replace('-', ' ')} of {counted(count, 'graph')}": count
-            for task, count in report.analysed.items()
+            f"found the {', '.join(tasks)} of {counted(count, 'graph')}": count
+            for count, tasks in by_count.items()
         },
         f"answered {counted(report.answered, 'query')}": report.answered,
         f"{report.failed:,} failed (see maodb status)": report.failed,

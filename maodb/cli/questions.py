@@ -27,8 +27,6 @@ if TYPE_CHECKING:
     from maodb import Answer, Connectivity, StoredGraph
 
 _SETS_SHOWN = 200
-_MEGABYTE = 10**6
-_LARGE_CERTIFICATES = 100 * _MEGABYTE
 Source = Annotated[str, typer.Argument(metavar="SOURCE", help="A vertex's name or unique label.")]
 Target = Annotated[str, typer.Argument(metavar="TARGET", help="Another vertex.")]
 Avoid = Annotated[
@@ -227,7 +225,6 @@ def connectivity(
         if lightest is not None:
             found["weighted"] = lightest
         if certify:
-            _warn_of_large_certificates(stored, found)
             stored.certify()
         if as_json:
             facts: dict[str, Any] = {"graph": stored.name}
@@ -239,24 +236,6 @@ def connectivity(
         _print_connectivity(stored, found)
         if certify:
             say("The proofs that no smaller cuts exist are stored; maodb verify checks them.")
-
-
-def _warn_of_large_certificates(graph: "StoredGraph", found: dict[str, "Connectivity"]) -> None:
-    from maodb.graph.certificates import estimated_bytes
-
-    tasks = {"vertex": "certificates", "edge": "certificates", "weighted": "weighted-certificate"}
-    arrays = graph._backing.arrays
-    one_way = arrays.direction and arrays.direction.one_way
-    size = sum(
-        estimated_bytes(arrays.topology, measure, least.value, one_way=one_way)
-        for measure, least in found.items()
-        if not graph._backing.has_result(tasks[measure])
-    )
-    if size > _LARGE_CERTIFICATES:
-        note(
-            f"the certificates will take roughly {size // _MEGABYTE:,} MB, and may take long; "
-            "Ctrl-C stops them and keeps the cuts"
-        )
 
 
 def _print_connectivity(graph: "StoredGraph", found: dict[str, "Connectivity"]) -> None:

@@ -48,6 +48,7 @@ def test_the_json_of_an_answer(cli, ring):
         **{"query_id": 1, "graph": "ring", "kind": "pair", "disjoint": "vertex"},
         **{"sources": ["a"], "targets": ["c"], "k": None, "n_paths": 2, "guaranteed": 1},
         **{"method": "flow", "is_maximum": True, "cut": {"vertices": ["b", "d"], "edges": []}},
+        **{"shared": None, "is_optimal": None, "avoid": [], "avoid_edges": [], "sharing": None},
     }
 
 
@@ -72,7 +73,7 @@ def test_every_question_prints_as_text_and_as_json(cli, ring):
         ("draw ring out.svg --query 1", "out.svg", "file", "out.svg"),
         ("draw ring out.png --forests", "out.png", "graph", "ring"),
         ("status", "queries", "queries", {"pending": 0, "done": 4, "failed": 0}),
-        ("upgrade", "up to date", "format", "0001"),
+        ("upgrade", "up to date", "format", "0002"),
     ):
         assert words in cli(*arguments.split()).out
         assert cli(*arguments.split(), "--json").json[key] == value
@@ -98,7 +99,7 @@ def test_bad_input_gets_one_line(cli, ring):
         ("run broken.gml", "broken.gml"),
         ("import ring.csv", "--replace"),
         ("import ring.txt --name weak --vertices weak.csv", "capacity"),
-        ("import ring.txt --format xls", "gml"),
+        ("import ring.txt --format docx", "gml"),
         ("paths rink a c", "did you mean 'ring'"),
         ("paths default a c", "a collection"),
         ("paths ring a z", "no vertex 'z'"),
@@ -204,7 +205,7 @@ def test_bad_rows_fail_alone_and_can_be_retried(cli, ring):
         "graph,source,target,k,disjoint,shortest\nring,a,c,,,\nring,a,z,,,\nring,a,b,2.0,Edge,TRUE\n"
         "later,x,y,,,\nring,a,c,zero,,\nring,a,c,,,\ncostly,x,y,,,yes\n"
     )
-    Path("costly.txt").write_text("x y -1\n")
+    Path("costly.txt").write_text("x y -2\n")
     cli("import", "costly.txt")
     for queued, known in ((3, 1), (0, 4)):
         ran = cli("submit", "q.csv", "--json", status=1)
@@ -214,7 +215,7 @@ def test_bad_rows_fail_alone_and_can_be_retried(cli, ring):
     assert "Nothing to do" in cli("run").out
     status = cli("status", "--json").json
     assert status["queries"] == {"pending": 0, "done": 2, "failed": 4}
-    assert "weight -1" in cli("status").out and len(status["failures"]) == 4
+    assert "weight -2" in cli("status").out and len(status["failures"]) == 4
     Path("later.txt").write_text("x y\n")
     report = cli("run", "later.txt", "--retry-failed", "--json", status=1).json
     assert (report["answered"], report["failed"]) == (1, 3)

@@ -10,7 +10,6 @@ from pathlib import Path
 import pytest
 
 import maodb
-from maodb.cli import questions
 from maodb.graph.routes import RouteFinder
 from tests.conftest import DATA, EXAMPLES, ROOT, execute, needs_data
 
@@ -154,8 +153,8 @@ def test_a_name_that_is_another_vertexs_label_gets_a_note(cli):
 @on_sqlite
 def test_large_certificates_are_announced_before_they_are_made(cli, ducts, monkeypatch):
     command = "connectivity", "ducts", "--weighted", "--certify"
-    monkeypatch.setattr(questions, "_LARGE_CERTIFICATES", 10)
-    assert "the certificates will take" in cli(*command).err
+    monkeypatch.setattr("maodb.analyses.certificates._LARGE_BYTES", 10)
+    assert "certificate of ducts will take" in cli(*command).err
     assert cli(*command).err == ""
     assert cli("verify", "--json").json["certificates"] == 3
 
