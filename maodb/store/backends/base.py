@@ -23,7 +23,7 @@ class Access(Enum):
 
 
 def driver_of(connection: Connection) -> Any:
-    return connection.connection.driver_connection
+    return connection.connection.dbapi_connection
 
 
 def slices(columns: Columns) -> Iterator[list[Any]]:

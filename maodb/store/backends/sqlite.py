@@ -27,6 +27,7 @@ _LOCK_PATIENCE_SECONDS = 3600
 _STEPS_BETWEEN_SIGNAL_CHECKS = 1_000_000
 _OPENINGS_TRIED = 5
 _OURS = "maodb_snapshot"  # in the `info` of our own connections: their Snapshot, or None
+_HAS_ONLY_READ = "maodb_has_only_read"
 
 _DURABLE = {"synchronous": "EXTRA", "fullfsync": "ON"}
 # These cannot change inside a transaction. With foreign keys on, rebuilding a table would cascade
@@ -97,7 +98,7 @@ class SQLite(Backend):
         except BaseException:
             connection.close()
             raise
-        connection.info[_OURS] = snapshot
+        connection.info.update({_OURS: snapshot, _HAS_ONLY_READ: True})
         return connection
 
     def _new_engine(self, url: URL) -> Engine:
@@ -117,6 +118,7 @@ class SQLite(Backend):
             "foreign_keys = ON",
             # With the log, a power cut can then undo the last commits, but cannot damage the file.
             f"synchronous = {'NORMAL' if self._has_log else 'FULL'}",
+            "cache_size = -4096",
             "wal_autocheckpoint = 4096",
             f"query_only = {query_only}",
         ):
@@ -129,10 +131,9 @@ class SQLite(Backend):
 
     def begin(self, connection: Connection, access: Access) -> None:
         driver, notes = driver_of(connection), connection.info
-        if _OURS in notes:
+        if access is not Access.READ and notes.pop(_HAS_ONLY_READ, False):
             # Index updates need a large cache, but filling one slows a read of packed arrays.
-            kibibytes = 4096 if access is Access.READ else 65536
-            _when_unlocked(driver, f"PRAGMA cache_size = {-kibibytes}")
+            _when_unlocked(driver, "PRAGMA cache_size = -65536")
         if access in _PRAGMAS:
             notes["maodb_undo"] = [
                 f"PRAGMA {name} = {_when_unlocked(driver, f'PRAGMA {name}')[0][0]}"

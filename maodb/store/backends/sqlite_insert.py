@@ -18,6 +18,10 @@ _COUNTED = "?1+{0}"
 def insert_rows(driver: Any, table: str, columns: Columns) -> None:
     # OR FAIL spares SQLite a journal for each statement; a failure ends the transaction anyway.
     start = f"INSERT OR FAIL INTO {table} ({', '.join(columns)}) VALUES "
+    if len(next(iter(columns.values()))) < _ROWS_A_STATEMENT:
+        few = zip(*map(_listed, columns.values()), strict=True)
+        driver.executemany(f"{start}({'?,' * (len(columns) - 1)}?)", few)
+        return
     for parts in slices(columns):
         count, marks = len(parts[0]), _marks(parts)
         bound = [part for part, mark in zip(parts, marks, strict=True) if mark == "?"]
@@ -25,7 +29,7 @@ def insert_rows(driver: Any, table: str, columns: Columns) -> None:
         row, width = f"({','.join(marks)})", len(bound)
         cells: list[Any] = [None] * (width * count)
         for place, part in enumerate(bound):
-            cells[place::width] = part.tolist() if isinstance(part, np.ndarray) else part
+            cells[place::width] = _listed(part)
         whole = count - count % _ROWS_A_STATEMENT
         for firsts in filter(None, (range(0, whole, _ROWS_A_STATEMENT), range(whole, count))):
             rows = firsts.step
@@ -33,6 +37,10 @@ def insert_rows(driver: Any, table: str, columns: Columns) -> None:
             if first_key is not None:
                 values = ([first_key + i, *own] for i, own in zip(firsts, values, strict=True))
             driver.executemany(start + ",".join(map(row.format, range(rows))), values)
+
+
+def _listed(part: Any) -> Any:
+    return part.tolist() if isinstance(part, np.ndarray) else part
 
 
 def _marks(parts: list[Any]) -> list[str]:
