@@ -19,7 +19,8 @@ _LIBPQ_KEYWORD = (
 )
 # What is meant for a server must not become a file's name, which messages show in full.
 _FOR_A_SERVER = re.compile(
-    rf"://|\b(password|dbname)\s*=|(^|\s)({_LIBPQ_KEYWORD})\s*=|^postgres(ql)?(\+\w+)?(:|//)",
+    rf"://|\b(password|dbname)\s*=|^postgres(ql)?(\+\w+)?(:|//)"
+    rf"|^\s*(\w+\s*=.*\s)?({_LIBPQ_KEYWORD})\s*=",
     re.IGNORECASE,
 )
 # These are SQLAlchemy's way to write a password with a slash, and hosts with their ports.

@@ -17,6 +17,7 @@ from maodb.store.location import Location
 from tests.conftest import EXAMPLES, plain_connection, plainly, run_command
 
 RING = [("a", "b"), ("b", "c"), ("c", "d"), ("d", "a")]
+PLAIN_LOCALE = "LC_COLLATE 'C' LC_CTYPE 'C' TEMPLATE template0"
 
 
 @pytest.fixture
@@ -129,7 +130,7 @@ def test_addresses_are_read_as_libpq_reads_them():
     assert Location.of("postgresql://me:a/b@h/d").parameters["password"] == "a/b"
     assert Location.of("postgresql:///d?host=a:1&host=b:2").parameters["port"] == "1,2"
     assert repr(Location.of("host=h user=me password=x dbname=d")) == "postgresql://me:***@h/d"
-    for file in ("k=3.db", "./host=a", "runs/user=ada.db"):
+    for file in ("k=3.db", "./host=a", "runs/user=ada.db", "./runs for user=ada/mao.db"):
         assert Location.of(file).file.name == file.rpartition("/")[2]
 
 
@@ -141,7 +142,7 @@ def write_towns(folder, *towns):
 
 def test_a_server_without_an_encoding(new_postgres, tmp_path):
     write_towns(tmp_path, "Köln", "Łódź")
-    with maodb.connect(new_postgres("ENCODING SQL_ASCII LOCALE 'C' TEMPLATE template0")) as db:
+    with maodb.connect(new_postgres("ENCODING SQL_ASCII " + PLAIN_LOCALE)) as db:
         assert db.import_files(tmp_path).imported == 2
         assert db.import_files(tmp_path).unchanged == 2
         for town in ("Köln", "Łódź"):
@@ -152,7 +153,7 @@ def test_a_server_without_an_encoding(new_postgres, tmp_path):
 
 def test_an_encoding_that_lacks_a_letter_fails_one_file(new_postgres, tmp_path):
     write_towns(tmp_path, "Köln", "Łódź", "Zürich")
-    with maodb.connect(new_postgres("ENCODING LATIN1 LOCALE 'C' TEMPLATE template0")) as db:
+    with maodb.connect(new_postgres("ENCODING LATIN1 " + PLAIN_LOCALE)) as db:
         report = db.import_files(tmp_path, strict=False)
         assert (report.imported, report.failed) == (2, 1)
         assert all(word in report.errors[0] for word in ("Łódź.csv", "LATIN1", "ENCODING UTF8"))
@@ -258,6 +259,10 @@ def test_each_failure_names_its_own_remedy(db, target, new_role):
     db.add("g", Graph.from_edges(RING))
     with pytest.raises(maodb.DatabaseError, match="does not exist; create it"):
         maodb.connect(make_conninfo(target, dbname="absent"))
+    with pytest.raises(maodb.DatabaseError, match=r"option that libpq does not know.*colour"):
+        maodb.connect(f"{target}{'&' if '?' in target else '?'}colour=red")
+    with pytest.raises(maodb.InputError, match="SQL failed"):
+        db.sql("SELECT 'infinity'::date")
     with pytest.raises(maodb.DatabaseError, match="no connection to spare"):
         maodb.connect(new_role(target, "CONNECTION LIMIT 0")[1])
     for setting in ("lock_timeout", "statement_timeout"):

@@ -106,7 +106,7 @@ def test_a_reader_leaves_nothing_that_would_lock_the_owner_out(share):
     share.start_reader(read_only=False)
     assert share.read("len(db.graphs())") == 1
     assert "is read-only" in share.read("db.delete('g')")
-    assert list(share.file.parent.iterdir()) == [share.file]
+    assert (list(share.file.parent.iterdir()), list(share.scratch.iterdir())) == ([share.file], [])
 
 
 def test_a_log_that_a_crash_has_left_is_read_too(share, tmp_path):

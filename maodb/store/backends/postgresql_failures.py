@@ -15,6 +15,7 @@ from maodb.store.failures import (
 from maodb.store.location import Location
 
 _UNREACHABLE = "08"
+_BAD_OPTION = "no state"
 # By SQLSTATE, or else by its class of two characters.
 _TROUBLES: dict[str, tuple[type[Error], str]] = {
     "22P05": (
@@ -29,6 +30,10 @@ _TROUBLES: dict[str, tuple[type[Error], str]] = {
     "25P04": (DatabaseError, "ended a long transaction; raise transaction_timeout for this role"),
     "28": (DatabaseError, "refuses the login; check the user, the password and pg_hba.conf"),
     "3D": (DatabaseError, "does not exist; create it with createdb, or name another with --db"),
+    _BAD_OPTION: (
+        DatabaseError,
+        "is given an option that libpq does not know; correct the address",
+    ),
     "40": (ContentionError, "could not fit this work in with other work; try again"),
     "40P01": (ContentionError, "ended this work to break a deadlock with other work; try again"),
     "42501": (
@@ -55,6 +60,7 @@ _STATES_BY_TEXT = {
     "too many (connections|clients)|connection slots are reserved": "53300",
     'authentication failed|no password supplied|pg_hba.conf|role ".*" (does not|is not)': "28",
     'database ".*" does not exist': "3D",
+    "invalid connection option": _BAD_OPTION,
     "permission denied for database": "42501",
 }
 
@@ -78,4 +84,5 @@ def _state_of(cause: BaseException) -> str:
         for text, meant in _STATES_BY_TEXT.items():
             if re.search(text, str(cause)):
                 return meant
-    return state or ("" if type(cause).__name__ == "DataError" else _UNREACHABLE)
+    kinds = {kind.__name__ for kind in type(cause).__mro__}
+    return state or (_UNREACHABLE if kinds & {"OperationalError", "InterfaceError"} else "")

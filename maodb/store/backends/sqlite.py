@@ -6,6 +6,7 @@ import sqlite3
 import time
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cached_property
 from typing import Any
 
 from sqlalchemy import URL, ColumnElement, Connection, Engine, NullPool, create_engine, func, select
@@ -16,7 +17,7 @@ from sqlalchemy.exc import ArgumentError
 from maodb.errors import DatabaseError
 from maodb.store.backends.base import Access, Backend, Columns, driver_of
 from maodb.store.backends.sqlite_insert import insert_rows
-from maodb.store.backends.sqlite_snapshot import Snapshot, snapshot_if_needed
+from maodb.store.backends.sqlite_snapshot import snapshot_if_needed
 from maodb.store.failures import FULL, READ_ONLY, first_line
 from maodb.store.location import Location
 
@@ -70,9 +71,11 @@ class SQLite(Backend):
                 f"this Python has SQLite {sqlite3.sqlite_version}, and maodb needs "
                 f"{'.'.join(map(str, LEAST_VERSION))} or later; use a newer Python, or PostgreSQL"
             )
-        self._engines: dict[URL, Engine] = {}
-        self._snapshot: Snapshot | None = None
         self._has_log = False
+
+    @cached_property
+    def _engine(self) -> Engine:
+        return _new_engine(self.location.url)
 
     def connect(self) -> Connection:
         for _ in range(_OPENINGS_TRIED - 1):
@@ -85,32 +88,18 @@ class SQLite(Backend):
         return self._open()
 
     def _open(self) -> Connection:
-        url, file = self.location.url, self.location.file
-        if file and not (self._snapshot and self._snapshot.is_current()):
-            self._snapshot = snapshot_if_needed(file)
-        if snapshot := self._snapshot:
-            url = URL.create("sqlite", database=str(snapshot.file))
-        if url not in self._engines:
-            self._engines = {url: self._new_engine(url)}
-        connection = self._engines[url].connect()
-        try:
-            self._configure(driver_of(connection), query_only=snapshot is not None)
-        except BaseException:
-            connection.close()
-            raise
+        with snapshot_if_needed(self.location.file) as snapshot:
+            engine = self._engine
+            if snapshot is not None:
+                engine = _new_engine(URL.create("sqlite", database=str(snapshot.file)))
+            connection = engine.connect()
+            try:
+                self._configure(driver_of(connection), query_only=snapshot is not None)
+            except BaseException:
+                connection.close()
+                raise
         connection.info.update({_OURS: snapshot, _HAS_ONLY_READ: True})
         return connection
-
-    def _new_engine(self, url: URL) -> Engine:
-        arguments = {"timeout": _LOCK_WAIT_SECONDS, "check_same_thread": False}
-        try:
-            engine = create_engine(
-                url, isolation_level="AUTOCOMMIT", poolclass=NullPool, connect_args=arguments
-            )
-        except (ArgumentError, ValueError, ImportError):
-            raise DatabaseError("that is not a usable URL for SQLite; give a file's path") from None
-        listen(engine, "handle_error", _keep_connection)
-        return engine
 
     def _configure(self, driver: Any, query_only: bool) -> None:
         self._has_log = _when_unlocked(driver, "PRAGMA journal_mode") == [("wal",)]
@@ -225,6 +214,18 @@ class SQLite(Backend):
             "AND name GLOB 'maodb_*') AS own, pragma_foreign_key_check(own.name)"
         )
         return int(count.scalar_one())
+
+
+def _new_engine(url: URL) -> Engine:
+    arguments = {"timeout": _LOCK_WAIT_SECONDS, "check_same_thread": False}
+    try:
+        engine = create_engine(
+            url, isolation_level="AUTOCOMMIT", poolclass=NullPool, connect_args=arguments
+        )
+    except (ArgumentError, ValueError, ImportError):
+        raise DatabaseError("that is not a usable URL for SQLite; give a file's path") from None
+    listen(engine, "handle_error", _keep_connection)
+    return engine
 
 
 def _code(error: BaseException) -> int:

@@ -6,8 +6,13 @@ lock the owner out. Reading without locks gives wrong rows if the owner begins t
 file is read from a private copy, for as long as the original stays as it was.
 """
 
+import filecmp
 import os
+import shutil
+import tempfile
 import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from maodb.errors import DatabaseError
@@ -19,14 +24,10 @@ _State = list[tuple[int, int, int] | None]
 
 
 class Snapshot:
-    def __init__(self, original: Path) -> None:
-        import shutil
-        import tempfile
-
+    def __init__(self, original: Path, folder: Path) -> None:
         self._original = original
         self._state = _state_of(original)
-        self._folder = tempfile.TemporaryDirectory(prefix="maodb-snapshot-")
-        self.file = Path(self._folder.name) / "copy"
+        self.file = folder / "copy"
         self._pairs = [(original, self.file)]
         if _beside(original, "wal").exists():  # a crash left it, and it holds the last commits
             self._pairs.append((_beside(original, "wal"), _beside(self.file, "wal")))
@@ -38,23 +39,35 @@ class Snapshot:
 
     def is_faithful(self) -> bool:
         """The bytes are compared too, since two writes can fall in one tick of the file's clock."""
-        import filecmp
-
         is_equal = all(filecmp.cmp(*pair, shallow=False) for pair in self._pairs)
         return is_equal and self.is_current() and not _is_in_use(self._original)
 
 
-def snapshot_if_needed(file: Path) -> Snapshot | None:
-    """None if SQLite can safely open the file itself."""
-    file = file.resolve()
-    may_write = os.access(file, os.W_OK) and os.access(file.parent, os.W_OK)
-    if may_write or not (os.access(file, os.R_OK) and file.is_file()):
-        return None
+@contextmanager
+def snapshot_if_needed(file: Path | None) -> Iterator[Snapshot | None]:
+    """None if SQLite can safely open the file itself.
+
+    The copy has a name only within the block. A connection opened there goes on reading it, and
+    nothing is left behind however the process ends.
+    """
+    with ExitStack() as removal:
+        yield _snapshot(file.resolve(), removal) if file and _is_only_readable(file) else None
+
+
+def _is_only_readable(file: Path) -> bool:
+    if not (os.access(file, os.R_OK) and file.is_file()):
+        return False
+    return not (os.access(file, os.W_OK) and os.access(file.resolve().parent, os.W_OK))
+
+
+def _snapshot(file: Path, removal: ExitStack) -> Snapshot | None:
     for _ in range(_COPIES_TRIED):
         try:
             if _is_in_use(file) or not _uses_log(file):
                 return None
-            if (snapshot := Snapshot(file)).is_faithful():
+            folder = tempfile.mkdtemp(prefix="maodb-snapshot-")
+            removal.callback(shutil.rmtree, folder, ignore_errors=True)
+            if (snapshot := Snapshot(file, Path(folder))).is_faithful():
                 return snapshot
         except FileNotFoundError:
             pass  # the owner has just closed it
@@ -63,6 +76,7 @@ def snapshot_if_needed(file: Path) -> Snapshot | None:
                 f"the database {file} is read-only, so it is read from a copy, which cannot be "
                 f"made ({error.strerror}); set TMPDIR to a folder with room for it"
             ) from None
+        removal.close()
         time.sleep(0.05)
     raise DatabaseError(
         f"the database {file} keeps changing, and cannot be locked without permission to write it "
