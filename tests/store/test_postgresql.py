@@ -216,8 +216,8 @@ def test_a_role_with_select_alone(db, target, new_role):
     before, options = db.status(), ("--read-only", "--json", "--db", as_reader)
     answer = run_command("paths", "backbone", "Madrid", "Warsaw", "-k", 2, *options).json
     assert (answer["query_id"], answer["n_paths"]) == (None, 2)
-    for command in ("cut-tree", "double-failures", "components", "connectivity --certify"):
-        run_command(*command.split(), "backbone", *options)
+    for command in ("cut-tree", "double-failures", "components", "connectivity"):
+        run_command(command, "backbone", *options)
     assert db.status() == before
     maodb.connect(target, schema="closed").close()
     with pytest.raises(maodb.DatabaseError, match="USAGE on the schema closed"):
