@@ -2,6 +2,7 @@
 
 import contextlib
 import gzip
+import itertools
 import json
 import subprocess
 import tempfile
@@ -29,18 +30,24 @@ def content(db, columns):
 
 def fill(db):
     """Every kind of record, in every state."""
-    db.import_files("examples/backbone.gml", "examples/waterworks.graphml", collection="examples")
-    refunds = db.add("refunds", maodb.Graph.from_edges([("é", "b"), ("b", "c")], [1.5, -1]))
+    with tempfile.NamedTemporaryFile("w", suffix=".csv") as risks:
+        print("risk,edge", "sea,1", "sea,2", "sea,3", sep="\n", file=risks, flush=True)
+        db.import_files("examples/backbone.gml", collection="examples", risks=risks.name)
+    db.import_files("examples/waterworks.graphml", collection="examples")
+    arcs = [("é", "b"), ("b", "c"), ("c", "b"), *itertools.pairwise(["c", *range(100)])]
+    refunds = db.add("refunds", maodb.Graph.from_edges(arcs, [1.5, -1, *range(101)], directed=True))
     db.submit([{"source": "é", "target": "c", "shortest": True}, ("é", "?")], graph="refunds")
     db.submit([{"graph": "absent", "source": "a", "target": "b"}])
-    db.run()
+    db.run(also=["double-failures", "cut-tree", "components"])
     refunds.paths("é", "c", 1)
     backbone, waterworks = db.graph("backbone"), db.graph("waterworks")
-    backbone.paths("Madrid", "Warsaw", 2, shortest=True)
+    backbone.paths("Madrid", "Warsaw", 2, shortest=True, avoid=["Lyon"], avoid_edges=[9])
     backbone.fan("Paris", ["Madrid", "Warsaw"])
     backbone.link(["Paris", "Madrid"], ["Berlin", "Warsaw"])
     backbone.loose_ends(backbone.decompose().order[-1])
-    for mode in ("vertex", "edge", "mixed"):
+    backbone.routes("Madrid", "Warsaw", 4, effort=1000)
+    backbone.edge_connectivity(weighted=True)
+    for mode in ("edge", "mixed"):
         waterworks.paths("Intake", "Town", disjoint=mode)
     waterworks.certify()
     waiting = db.add("waiting", maodb.Graph.from_edges([("x", "y")]))
