@@ -5,20 +5,16 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, Self
 
+from maodb.api.batch_work import BatchWork, PathLike, checked_progress
 from maodb.errors import InputError
 from maodb.graph.data import DEFAULT_COLLECTION
-from maodb.graph.question import Question, checked_flag, parse_options
+from maodb.graph.question import checked_flag
 from maodb.reports import (
-    MESSAGES_KEPT,
     ImportReport,
     Progress,
-    RunReport,
-    SubmitReport,
-    VerifyReport,
     no_progress,
 )
-from maodb.store import backlog, catalog, overview, queries
-from maodb.store.engine import Store
+from maodb.store import catalog, overview
 from maodb.store.statements import read_only
 
 if TYPE_CHECKING:
@@ -27,8 +23,6 @@ if TYPE_CHECKING:
     from maodb.formats.options import ImportOptions
 
 # Methods import their machinery when called, so that a short command starts quickly.
-
-PathLike = str | os.PathLike[str]
 
 
 def _import_options(options: dict[str, Any]) -> "ImportOptions":
@@ -40,11 +34,8 @@ def _import_options(options: dict[str, Any]) -> "ImportOptions":
     return ImportOptions(**options)
 
 
-class Database:
+class Database(BatchWork):
     """Get one from `maodb.connect`, and use it in a `with` block or close it."""
-
-    def __init__(self, store: Store) -> None:
-        self._store = store
 
     def __enter__(self) -> Self:
         return self
@@ -125,7 +116,7 @@ class Database:
         from maodb.jobs.importing import Importer
 
         listed = [path for given in paths for path in _as_paths(given)]
-        importer = Importer(self._store, replace, _checked_progress(progress))
+        importer = Importer(self._store, replace, checked_progress(progress))
         importer.import_paths(listed, _import_options(options))
         if checked_flag(strict, "strict") and importer.first_error:
             raise importer.first_error
@@ -198,163 +189,6 @@ class Database:
         graph_ids = [self._find(name).graph_id]
         self._store.write(lambda connection: catalog.delete_graphs(connection, graph_ids), True)
 
-    def delete_failed(self) -> int:
-        """Remove every failed query, and return how many there were.
-
-        >>> db.submit([{"graph": "absent", "source": "a", "target": "b"}]).failed
-        1
-        >>> db.delete_failed()
-        1
-        """
-        return self._store.write(queries.delete_failed, durable=True)
-
-    def submit(
-        self,
-        queries: PathLike | Iterable[Any],
-        *,
-        graph: str | None = None,
-        progress: Progress = no_progress,
-    ) -> SubmitReport:
-        """Queue queries for `run`. A bad one is recorded as failed, and the rest go on.
-
-        Args:
-            queries: A CSV or JSON Lines file, (source, target) pairs, or dictionaries with the
-                keys graph, kind, source or sources, target or targets, and the options of `paths`
-                and `routes`.
-            graph: The graph of the queries that name none.
-            progress: Called now and then with the activity, how much is done, and the total.
-
-        Raises:
-            FormatError: The file cannot be read, or has a misspelt column.
-            NotFoundError: `graph` is unknown.
-
-        >>> _ = db.add("pair", Graph.from_edges([("a", "b")]))
-        >>> db.submit([("a", "b"), {"source": "b", "target": "a", "k": 2}], graph="pair").queued
-        2
-        """
-        from maodb.jobs.submitting import submit_requests
-
-        default = {} if graph is None else {"graph": self._find(graph).full_address}
-        return submit_requests(self._store, queries, default, _checked_progress(progress))
-
-    def submit_all_pairs(
-        self,
-        graph: str | None = None,
-        *,
-        collection: str | None = None,
-        k: int | None = None,
-        disjoint: str = "vertex",
-        shortest: bool = False,
-        kind: str = "pair",
-        risks: bool = True,
-        effort: int | None = None,
-        progress: Progress = no_progress,
-    ) -> SubmitReport:
-        """Queue every pair of vertices for `run`: unordered, or ordered in a directed graph.
-
-        Args:
-            graph: Only this graph's pairs. By default those of all graphs.
-            collection: Only those of this collection's graphs.
-            kind: "pair" for `paths`, or "routes". The other options are those of that method.
-            progress: As for `submit`.
-
-        Raises:
-            NotFoundError: The graph or the collection is unknown.
-            InputError: An option is not one of its values, or there are over a billion pairs.
-
-        >>> _ = db.add("line", Graph.from_edges([("a", "b"), ("b", "c")]))
-        >>> db.submit_all_pairs("line", kind="routes").queued
-        3
-        """
-        from maodb.jobs.submitting import submit_all_pairs
-
-        if graph is not None and collection is not None:
-            raise InputError("give a graph or a collection, not both")
-        if not isinstance(kind, str) or kind not in ("pair", "routes"):
-            raise InputError(f"kind is {kind!r}; for all pairs give pair or routes")
-        options = {"k": k, "disjoint": disjoint, "shortest": shortest}
-        options |= {"risks": risks, "effort": effort}
-        like = Question(kind, (), (), **parse_options(kind, options))
-        with self._store.reading() as connection:
-            every = catalog.all_records(connection, collection)
-            graphs = list(every) if graph is None else [self._find(graph)]
-        return submit_all_pairs(self._store, graphs, like, _checked_progress(progress))
-
-    def run(
-        self,
-        *,
-        collection: str | None = None,
-        only: str | None = None,
-        workers: int | None = None,
-        scheduler: str | None = None,
-        retry_failed: bool = False,
-        also: Iterable[str] = (),
-        progress: Progress = no_progress,
-    ) -> RunReport:
-        """Do all pending work. What fails is recorded and reported, not raised.
-
-        Args:
-            collection: Work only on its graphs.
-            only: One stage: "decompose", "connectivity", "weak-points" or "queries".
-            workers: How many processes. By default all cores, when the work is worth it.
-            scheduler: The address of a Dask scheduler, whose workers then do the work.
-            retry_failed: Try failed work again.
-            also: More results for each graph: "double-failures", "cut-tree", "components",
-                "weighted-cut" or "certificates".
-            progress: As for `submit`.
-
-        Raises:
-            InputError: An argument is not one of its values.
-            DatabaseError: The database fails. Finished work is kept.
-
-        >>> _ = db.add("line", Graph.from_edges([("a", "b"), ("b", "c")]))
-        >>> db.run(also=["cut-tree"]).analysed
-        {'weak-points': 1, 'cut-tree': 1}
-        """
-        from maodb.jobs.runner import Runner
-
-        runner = Runner(self._store, collection, workers, scheduler, _checked_progress(progress))
-        return runner.run(only, also, checked_flag(retry_failed, "retry_failed"))
-
-    def status(self) -> dict[str, Any]:
-        """How much of each stage is pending, done and failed, and why the first `failures` did.
-
-        >>> _ = db.add("pair", Graph.from_edges([("a", "b")]))
-        >>> db.status()["weak-points"]
-        {'pending': 1, 'done': 0, 'failed': 0}
-        """
-        with self._store.reading() as connection:
-            counts = backlog.count_states(connection)
-            first = {stage: counts.pop(stage) for stage in ("decompose", "connectivity", "queries")}
-            return {**first, "failures": backlog.list_failures(connection, MESSAGES_KEPT), **counts}
-
-    def verify(
-        self,
-        graph: str | None = None,
-        *,
-        workers: int | None = None,
-        progress: Progress = no_progress,
-    ) -> VerifyReport:
-        """Check what is stored, with code that shares nothing with the solvers.
-
-        Args:
-            graph: Only this graph and its results. By default everything.
-            workers: As for `run`.
-            progress: As for `submit`.
-
-        Raises:
-            NotFoundError: The graph is unknown. What is wrong is reported, not raised.
-
-        >>> _ = db.add("pair", Graph.from_edges([("a", "b")])).paths("a", "b")
-        >>> report = db.verify()
-        >>> report.ok, report.answers, report.unproved
-        (True, 1, 0)
-        """
-        from maodb.jobs.verifying import verify
-
-        only = None if graph is None else self._find(graph)
-        return verify(self._store, only, workers, _checked_progress(progress))
-
     def sql(self, statement: str) -> list[dict[str, Any]]:
         """The rows of one statement, by column name. A repeated name x becomes x_2.
 
@@ -381,10 +215,6 @@ class Database:
         with read_only(self._store, statement) as result:
             yield result
 
-    def _find(self, name: str) -> catalog.GraphRecord:
-        with self._store.reading() as connection:
-            return catalog.find_graph(connection, str(name))
-
     def _graphs(self, collection: str | None) -> Iterator[dict[str, Any]]:
         with self._store.reading() as connection:
             yield from overview.list_graphs(connection, collection)
@@ -397,12 +227,6 @@ class Database:
         with self._store.reading() as connection:
             address = overview.weakest_graph(connection, collection)
         return None if address is None else self.graph(address)
-
-
-def _checked_progress(progress: Any) -> Progress:
-    if progress is not None and not callable(progress):
-        raise InputError(f"progress is {progress!r}; give a function of (activity, done, total)")
-    return progress or no_progress
 
 
 def _as_paths(given: Any) -> list[PathLike]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sized
 from itertools import chain
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -44,7 +44,7 @@ def _pair(pair: Any, what: str) -> tuple[Any, Any]:
         raise InputError(f"{pair!r} among the {what} needs the keys 'source' and 'target'")
     if not is_collection(pair) or not isinstance(pair, Sized) or len(pair) != 2:
         raise InputError(f"{pair!r} among the {what} is not a pair; give two vertices each")
-    first, second = pair
+    first, second = cast(Iterable[Any], pair)
     return first, second
 
 

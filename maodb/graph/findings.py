@@ -34,8 +34,9 @@ class Findings(NamedTuple):
     def of(self, graph: int) -> "Findings":
         own = slice(graph, graph + 1)
         rows = self.rows[self.bounds[graph] : self.bounds[graph + 1]]
-        figures = (None if part is None else part[own] for part in (self.totals, self.values))
-        return Findings(rows, np.array([0, len(rows)]), *figures)
+        totals = None if self.totals is None else self.totals[own]
+        values = None if self.values is None else self.values[own]
+        return Findings(rows, np.array([0, len(rows)]), totals, values)
 
     @property
     def total(self) -> int:
