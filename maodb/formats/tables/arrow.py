@@ -90,8 +90,10 @@ def _reported(kind: str) -> Iterator[None]:
 
 
 def arrow_table(names: list[str], batches: Iterable[Any]) -> Table:
-    columns = ([arrow_cells(c) for c in batch.columns] for batch in _of_even_size(batches))
-    return ColumnTable(names, columns, Notes())
+    # pandas saves its index last.
+    order = sorted(range(len(names)), key=lambda c: not names[c].startswith("__index_level_"))
+    columns = ([arrow_cells(batch.column(c)) for c in order] for batch in _of_even_size(batches))
+    return ColumnTable([names[c] for c in order], columns, Notes())
 
 
 def _of_even_size(batches: Iterable[Any]) -> Iterator[Any]:

@@ -32,9 +32,9 @@ class Splitter:
         if quote == "'":  # an apostrophe inside the quotes is often left as it is
             quoted = rf"'((?:[^'\\]++|''|\\'?|'(?!{pad}(?:{mark}|\Z)))*+)'"
         if delimiter == BLANKS:
-            self._cell = re.compile(rf"\s*+(?:{quoted}|(?!{quote})(\S++))(\s*+\Z|\s)")
+            self._cell = re.compile(rf"\s*+(?:{quoted}|(?![{quote}\"])(\S++))(\s*+\Z|\s)")
         else:
-            bare = rf"(?!{quote})([^{mark}]*+)"
+            bare = rf"(?![{quote}\"])([^{mark}]*+)"
             self._cell = re.compile(rf"{pad}(?:{quoted}{pad}|{bare})(\Z|{mark})")
 
     def for_quotes_of(self, lines: Iterable[str]) -> "Splitter":
@@ -44,7 +44,7 @@ class Splitter:
         for line in islice(lines, _LINES_FOR_QUOTES):
             if ("'" in line or '"' in line) and not self.is_comment(line):
                 cells = single.split(line[:MAX_ROW_CHARACTERS])
-                if cells is None or any(cell[:1] == '"' for cell in cells):
+                if cells is None or ("'" not in line and any(cell[:1] == '"' for cell in cells)):
                     return self
                 is_quoted = is_quoted or cells != self.split(line[:MAX_ROW_CHARACTERS])
         return single if is_quoted else self

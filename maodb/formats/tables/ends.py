@@ -66,7 +66,7 @@ def ends_among(
         return source, _other_end(profiles[source], free)
     if target is not None:
         return _other_end(profiles[target], free), target
-    pair = _always_ends(free) or _by_name(free)
+    pair = _always_ends(free) or _by_name(free, notes)
     if pair is None:
         pair = _by_cells(free)
         notes.add(
@@ -93,7 +93,7 @@ def _other_end(end: Profile, columns: list[Profile]) -> int:
     return others[0].place
 
 
-def _by_name(columns: list[Profile]) -> Pair | None:
+def _by_name(columns: list[Profile], notes: Notes) -> Pair | None:
     """The best of the twins whose cells could be ends."""
     ranked: dict[int, list[Pair]] = {}
     for twins in find_twins([column.name for column in columns]):
@@ -104,11 +104,14 @@ def _by_name(columns: list[Profile]) -> Pair | None:
         return None
     best = only_one(ranked[min(ranked)])
     is_range = best.source.is_numeric and _THINGS.isdisjoint(best.stem)
-    if min(ranked) + is_range < 2:
+    others = [p for p in ranked.get(1, ()) if p is not best and not _determines(best, p)]
+    if min(ranked) + is_range >= 2:  # such numbers or traits may stand beside the true ends
+        others = [p for p in _overlapping(columns) if p[:2] != best[:2]]
+    elif not is_range:
+        for other in others[:1]:
+            notes.add(f"took {best} as the ends, not {other}; --source and --target choose")
         return best
-    # Such numbers or traits may stand beside the true ends.
-    rivals = [p for p in _overlapping(columns) if p.source.kind == "text" and p[:2] != best[:2]]
-    return only_one([best, *rivals])
+    return only_one([best, *(other for other in others if other.source.kind == "text")])
 
 
 def _rank(pair: Pair, twins: Twins, columns: list[Profile]) -> int | None:
@@ -124,16 +127,17 @@ def _rank(pair: Pair, twins: Twins, columns: list[Profile]) -> int | None:
         return 3 if is_sure and shared_part(a, b) > 0 else None
     if not are_alike(a, b) or (a.kind == b.kind == "empty" and a.cells):
         return None
+    if 2 * max(a.n_missing, b.n_missing) > len(a.cells) and len(columns) > 2:
+        return 3 if is_vertex or is_thing else None  # such as a third bus, which few rows have
     if len(columns) == 2:
         return None if not twins.is_plain and _is_vertex_table(columns) else 0
-    is_span = words(a.name) in ("start", "begin")
+    is_span = words(a.name) in ("start", "begin") or not is_vertex
     if a.is_numeric and not is_thing and has_others and _is_range(a, b, is_span):
         return None
     if not twins.is_plain or twins.is_glued:
-        is_named = is_thing and stem.isdisjoint({"address", "addr"})
-        if not is_named and not _meet(a, b, 0.2 if a.is_numeric else 0):
+        if not is_thing and not _meet(a, b, 0.2 if a.is_numeric else 0):
             return None
-        if not is_named and _has_key(columns) and not _is_varied(a, b):
+        if not is_thing and _has_key(columns) and not _is_varied(a, b):
             return None
     if not stem.isdisjoint(glossary.TRAITS) or loop_part(a, b) > 0.5 or a.may_be_port:
         return 2 if twins.is_plain or is_thing or _meet(a, b, 0.2) else None
@@ -168,14 +172,19 @@ def only_one(pairs: list[Pair]) -> Pair:
 
 
 def _covers(pair: Pair, other: Pair) -> bool:
-    rows = list(zip(*(column.cells for column in (*pair[:2], *other[:2])), strict=True))
+    rows = zip(*(column.cells for column in (*pair[:2], *other[:2])), strict=True)
     if all({a, b} == {c, d} for a, b, c, d in rows):
         return True
-    known = {names for a, b, c, d in rows for names in ((a, c), (b, d)) if names[1]}
-    if len(dict(known)) < len(known):
-        return False
     is_related = bool((pair.stem & other.stem) - _GENERIC) or other.stem <= _GENERIC
-    return len({theirs for _, theirs in known}) == len(known) or (is_related and bool(other.stem))
+    is_coarser = is_related and bool(other.stem)
+    return _determines(pair, other) and (is_coarser or _determines(other, pair))
+
+
+def _determines(pair: Pair, other: Pair) -> bool:
+    """Does each name in one pair of columns always stand beside the same name in the other?"""
+    names, theirs = (p.source.cells + p.target.cells for p in (pair, other))
+    known = {(a, b) for a, b in zip(names, theirs, strict=True) if a and b}
+    return len(dict(known)) == len(known)
 
 
 def _by_cells(columns: list[Profile]) -> Pair:
@@ -226,7 +235,9 @@ def _overlapping(columns: list[Profile]) -> list[Pair]:
     for a, b in combinations(able[:_MOST_COMPARED], 2):
         if not are_alike(a, b) or not _meet(a, b, 0):
             continue
-        if a.is_key or b.is_key:  # a tree, as each row and its parent, or a table of vertices
+        if _are_two_of_a_kind(a, b):
+            is_sure = True
+        elif a.is_key or b.is_key:  # a tree, as each row and its parent, or a table of vertices
             is_sure = len(named) == 2 and (has_word(b.name, _PARENTS) or a.kind == "text")
         elif a.kind == "text":
             is_sure = not has_key or _is_varied(a, b)
@@ -240,9 +251,13 @@ def _overlapping(columns: list[Profile]) -> list[Pair]:
 _PARENTS = glossary.OTHER_END | {"parent"}
 
 
+def _are_two_of_a_kind(a: Profile, b: Profile) -> bool:
+    """Such as `Feeding bus` and `Fed bus`, but not `node` and `parent node`."""
+    first, second = (set(words(column.name).split()) - _GENERIC for column in (a, b))
+    return bool(first & second & _THINGS and first - second and second - first)
+
+
 def _numbers_are_ends(a: Profile, b: Profile, columns: list[Profile]) -> bool:
-    if has_word(a.name, _THINGS) and has_word(b.name, _THINGS):
-        return True
     if columns[:2] == [a, b]:
         return not a.is_unique or _meet(a, b, 0.3) or len(columns) == 2
     is_after_key = columns[1:3] == [a, b] and columns[0].is_unique and len(a.cells) >= _FEW_ROWS

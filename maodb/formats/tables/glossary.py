@@ -5,13 +5,13 @@ from maodb.formats.tables.columns import vocabulary
 # Any word for where an edge starts goes with any word for where it ends.
 FROM = vocabulary(
     "source sources src from fr frm origin orig org start begin beg sender departure dep "
-    "von quelle anfang anfangs origen desde inicio inicial origem origine départ début partenza "
-    "van fra från od skąd откуда от источник начало 起点 始点 起始 源 出発"
+    "sending von quelle anfang anfangs origen desde inicio inicial origem origine départ début "
+    "partenza van fra från od skąd откуда от источник начало 起点 始点 起始 源 出発"
 )
 TO = vocabulary(
     "target targets tgt trg dst dest destination to sink end finish receiver recipient arrival arr "
-    "nach bis zu ziel ende destino hasta hacia fin final cible arrivée vers destinazione arrivo "
-    "naar tot til till do dokąd куда до цель конец 终点 終点 目标 到着"
+    "receiving nach bis zu ziel ende destino hasta hacia fin final cible arrivée vers destinazione "
+    "arrivo naar tot til till do dokąd куда до цель конец 终点 終点 目标 到着"
 )
 # These go only with each other. The first lot cannot be meant otherwise.
 PLAIN_PAIRS = (
@@ -35,7 +35,7 @@ VERTICES = vocabulary(
 PLACES = vocabulary(
     "site station substation sub stop city town village place location loc airport harbour depot "
     "device host hostname router switch pop exchange manhole mh structure tank reservoir asn as ip "
-    "address addr protein prot gene interactor symbol neuron user person author actor account page "
+    "protein prot gene interactor symbol neuron user person author actor account page "
     "species airports iata icao ort stadt standort bahnhof haltestelle ville gare poste ciudad "
     "estación cidade città stazione plaats"
 )

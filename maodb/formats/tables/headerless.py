@@ -118,7 +118,7 @@ def _check_first_two(table: Table, columns: list[Profile]) -> None:
         return
     if b.distinct and b.distinct <= _OPERATORS:
         is_setting = b.distinct <= {"=", ":", ":="} or len(filled) > 3
-        remedy = "list one edge a row" if is_setting else _advice(a, third)
+        remedy = "list one edge a row" if is_setting else _advice(a, third, filled)
         raise NotAGraph(f"this is not a plain list of edges; {remedy}")
     is_tagged = a.kind == "text" and b.is_numeric and len(a.distinct) < min(5, len(a.cells))
     if table.delimiter == BLANKS and is_tagged and max(map(len, a.distinct)) == 1:
@@ -138,7 +138,7 @@ def _check_first_two(table: Table, columns: list[Profile]) -> None:
     if rivals:
         raise OtherData(
             "there is no header, and the first two columns do not look like the ends of edges; "
-            + _best_advice(rivals)
+            + _best_advice(rivals, filled)
         )
     if not _could_be_ends(a, b, filled, table):
         raise OtherData(
@@ -147,19 +147,25 @@ def _check_first_two(table: Table, columns: list[Profile]) -> None:
         )
 
 
-def _best_advice(rivals: list[tuple[Profile, Profile]]) -> str:
+def _best_advice(rivals: list[tuple[Profile, Profile]], columns: list[Profile]) -> str:
     """Only a pair that stands out is named, since advice gets followed."""
     rivals = [p for p in rivals if p[0].kind == "text" and shared_part(*p) >= 0.5] or rivals
     most = max(shared_part(*pair) for pair in rivals)
     with suppress(Problem):
         if most >= 0.2:
-            return _advice(*only_one([Pair(*p) for p in rivals if 2 * shared_part(*p) > most])[:2])
+            best = only_one([Pair(*p) for p in rivals if 2 * shared_part(*p) > most])
+            return _advice(best.source, best.target, columns)
     return "name them by number with --source and --target"
 
 
-def _advice(a: Profile, b: Profile) -> str:
-    source, target = a.place + 1, b.place + 1
-    return f"if columns {source} and {target} are the ends, use --source {source} --target {target}"
+def _advice(a: Profile, b: Profile, columns: list[Profile]) -> str:
+    """Only a last column of numbers, right after the ends, is surely the weight."""
+    source, target, last = a.place + 1, b.place + 1, columns[-1]
+    is_weight = last.place == b.place + 1 == a.place + 2 and last.is_numeric
+    return (
+        f"if columns {source} and {target} are the ends, use --source {source} --target {target} "
+        f"--weight {last.place + 1 if is_weight else NOTHING}"
+    )
 
 
 def _is_counter(first: Profile, columns: list[Profile]) -> bool:

@@ -14,14 +14,19 @@ Kind = Literal["empty", "whole", "fraction", "time", "shape", "flag", "text"]
 PROFILED_ROWS = 4000
 _CELLS_FOR_KIND = 300
 _WHOLE = re.compile(r"[-+]?\d+(?:\.0+)?|\d\.\d*0{6}e\+\d\d")  # or as NumPy saves it
-_MONTH = r"(?:jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
+_MONTH = (
+    r"(?:jan(?:uary?)?|feb(?:ruary?)?|mar(?:ch)?|märz?|apr(?:il)?|ma[yi]|jun[ei]?|jul[yi]?"
+    r"|aug(?:ust)?|sep(?:t|tember)?|o[ck]t(?:ober)?|nov(?:ember)?|de[cz](?:ember)?)\.?"
+)
 _CLOCK = r"\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:z|utc|[-+]\d\d:?(?:\d\d)?)?"
 _DAY = (
     r"(?:[12]\d|99)\d\d([-/.])[01]?\d\1[0-3]?\d|[0-3]?\d([-/.])[0-3]?\d\2(?:[12]\d|99)\d\d"
-    r"|[0-3]\d([/.])[0-3]\d\3\d\d|(?:19|20)\d\d-[01]\d"
+    r"|[0-3]\d([-/.])[0-3]\d\3\d\d|[1-3]?[0-9]/[1-3]?[0-9]/\d\d|(?:19|20)\d\d-[01]\d"
     rf"|(?:\d\d?\.?[- ]?)?{_MONTH}[- ]?(?:\d\d?,? )?\d\d(?:\d\d)?"
 )
-_TIME = re.compile(rf"(?:{_DAY})(?:[ t,]+{_CLOCK})?|{_CLOCK}", re.IGNORECASE)
+_TIME = re.compile(
+    rf"(?:[a-z]{{2,6}}(?:day)?, )?(?:{_DAY})(?:[ t,]+{_CLOCK})?|{_CLOCK}", re.IGNORECASE
+)
 _SHAPE = re.compile(
     r"(?:srid=\d+;)?(?:multi)?(?:point|linestring|polygon)[ zm]*\(.*"
     r"|[(\[]?-?\d+\.\d+[,; ]+-?\d+\.\d+[)\]]?",
@@ -105,13 +110,15 @@ class Profile:
     def is_key(self) -> bool:
         """Is it the row's own id?"""
         is_named_so = has_word(self.name, glossary.KEYS | glossary.VERTICES | glossary.LABELS)
-        return is_named_so and self.is_unique
+        return (is_named_so or self.name.endswith(("ID", "NO"))) and self.is_unique
 
     @cached_property
     def is_when(self) -> bool:
         """Is it a date or a time, which says when a row holds and not what it is?"""
         if has_word(self.name, glossary.TIMES) and not has_word(self.name, glossary.DURATIONS):
             return True
+        if has_word(self.name, glossary.PORTS | glossary.KEYS):
+            return False  # 1/1/12 is a port as well as a day
         return words(self.name) in ("t", "when") or self.kind == "time"
 
     @cached_property

@@ -49,6 +49,7 @@ _NOT_THE_AMOUNT |= vocabulary(
 
 
 _OTHER_UNITS = vocabulary("kv v mw kw mva mvar pu ohm deg degrees kg t ms gbps mbps a ka")
+_PER_LENGTH = re.compile(r"/\s*(km|m|mi|mile|ft)\b", re.IGNORECASE)
 _WITH_UNIT = re.compile(r"([€$£¥]?)\s*([-+]?\d[\d.,'’ ]*?)\s*([€$£¥]|[a-zA-Z]+\.?)?")
 
 
@@ -75,6 +76,8 @@ def _weight_rank(name: str) -> int | None:
     parts = [part for word in words(name).split() for part in _unglued(word)]
     meanings = [part for part in parts if part in _MEANINGS]
     rest = set(parts) - _MEANINGS - _OF_AN_EDGE
+    if (rest - _UNITS and "of" in parts) or _PER_LENGTH.search(name):
+        return None
     if not meanings:
         is_length = bool(rest) and rest <= _LENGTHS | {"in"} and rest & _LENGTHS
         return 2 if is_length and parts != ["longitud"] else None
@@ -113,7 +116,8 @@ def weight_column(
         return None
     if options.weight is not None:
         return chosen_column(names, options.weight, "weight", kind)
-    column = find_column(names, WEIGHT_NAMES)
+    usual = [c for name in WEIGHT_NAMES if (c := find_column(names, [name])) is not None]
+    column = min(usual, key=lambda c: bool(is_numeric and not is_numeric(c)), default=None)
     if column is None:
         ranks = {
             c: rank for c, name in enumerate(names) if (rank := _weight_rank(name)) is not None

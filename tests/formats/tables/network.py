@@ -32,6 +32,8 @@ CELLS = {
     "q": lambda i, a, b: (i + 1) % 4 + 1,
     "u": lambda i, a, b: f"Gi0/{i % 4}",
     "v": lambda i, a, b: f"Gi0/{(i + 1) % 4}",
+    "a": lambda i, a, b: i % 3 * 100 + 1,  # house numbers
+    "A": lambda i, a, b: i % 3 * 100 + 99,
     "i": lambda i, a, b: i + 1,
     "k": lambda i, a, b: f"K-{i}",
     "N": lambda i, a, b: f"The {'abcdefghi'[i] * 3}",

@@ -12,6 +12,10 @@ from tests.formats.tables.network import check_is_network, table_of
 EDGE_TABLES = """
 name,std_type,from_bus,to_bus,length_km,r_ohm_per_km,parallel | kcstwfn
 name,hv_bus,lv_bus,sn_mva,vn_hv_kv,vn_lv_kv | kstfpq
+name,bus0,bus1,bus2,efficiency | kST-f
+No,Sending Bus,Receiving Bus,R | istf
+No,Name,Feeding bus,Fed bus,Length of line (km) | ikstw
+from,to,weight,length | ST-w
 I,J,CKT,R,X,RATE1,RATE2,LEN | stiffpqw
 F_BUS,T_BUS,BR_R,BR_X,RATE_A,RATE_B | stffpq
 From Number,From Name,To Number,To Name,Circuit | sStTi | st
@@ -100,6 +104,7 @@ from_lat,from_lon,to_lat,to_lon | xyyx
 x1,y1,x2,y2 | pqqp
 src_port,dst_port,bytes | pqi
 start_time,end_time,event | hjN
+FID,FROM_ADDR,TO_ADDR,STREET | iaAc
 hole,from,to,rock | kxyc
 date,temperature,rain | dfw
 """
@@ -138,6 +143,14 @@ def test_several_candidates_are_listed(load, header):
     check_is_network(load("g.csv", content, source=a), is_weighted=False)
 
 
+def test_plain_names_beat_others_unless_they_hold_mere_numbers(load):
+    data = load("g.csv", table_of("from,to,from_crew,to_crew,id", "STOPi"))
+    check_is_network(data, is_weighted=False)
+    assert has_note(data, "not 'from_crew' and 'to_crew'")
+    with pytest.raises(FormatError, match="'dep' and 'arr', or 'from_airport'"):
+        load("g.csv", table_of("dep,arr,from_airport,to_airport", "pqST"))
+
+
 @pytest.mark.parametrize("header", ["Source,Target", "parent,child"])
 def test_some_names_are_the_ends_whatever_they_hold(load, header):
     data = load("g.csv", f"{header},a,b\n2024-01-01,1.5,x,y\n")
@@ -152,10 +165,11 @@ def test_some_names_are_the_ends_whatever_they_hold(load, header):
         ("node,parent\n1,\n2,1\n3,1\n4,2\n", "2-1 3-1 4-2"),
         ("from,to\n1.1,1.2\n1.2,1.10\n", "1.1-1.2 1.2-1.10"),
         ("from,to,name\n2001,2002,x\n2003,2001,y\n", "2001-2002 2003-2001"),
+        ("from,to,id\nJunction 12,Market 10,1\n", "Junction 12-Market 10"),
     ],
 )
 def test_ends_that_look_odd_are_still_read(load, content, edges):
-    assert edges_of(load("g.csv", content)) == edges.split()
+    assert " ".join(edges_of(load("g.csv", content))) == edges
 
 
 @pytest.mark.parametrize("letters", ["kSTw", "ciSsTt", "istw", "ScT", "xySTk"])
@@ -163,9 +177,9 @@ def test_the_advice_for_a_list_without_a_header_gives_its_graph(load, letters):
     content = table_of("", letters)
     with pytest.raises(FormatError) as refusal:
         load("g.dat", content, weight="none")
-    source, target = re.search(r"--source (\d) --target (\d)", str(refusal.value)).groups()
-    data = load("g.dat", content, source=source, target=target, weight="none", parallel="keep")
-    check_is_network(data, "ST" if "S" in letters else "st", is_weighted=False)
+    advice = dict(re.findall(r"--(\w+) (\w+)", str(refusal.value)))
+    data = load("g.dat", content, **advice, parallel="keep")
+    check_is_network(data, "ST" if "S" in letters else "st", "w" in letters)
 
 
 @pytest.mark.parametrize("letters", ["iNxy", "kNxy", "ixy", "xyyx", "kNc"])
@@ -183,6 +197,8 @@ def test_a_list_of_places_without_a_header_is_refused(load, letters):
         "cost_center",
         "length_class",
         "cost_per_km",
+        "Cost in EUR/km",
+        "length_of_stay",
         "value",
         "longitud",
     ],

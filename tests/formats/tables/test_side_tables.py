@@ -8,6 +8,7 @@ from maodb.errors import FormatError
 from maodb.formats.options import ImportOptions
 from maodb.formats.tables.from_rows import graphs_from_rows
 from maodb.formats.tables.queries import read_query_rows
+from tests.conftest import execute
 from tests.formats.reading import edges_of, graphs_at, has_note
 
 
@@ -193,3 +194,23 @@ def test_a_field_of_the_users_own_gets_one_note(write, own):
     rows = read_query_rows(write("q.jsonl", f'{{"source": "a", "{own}": 1}}\n' * 2), notes=notes)
     assert [row[1:] for row in rows] == [({"sources": ["a"]}, None)] * 2
     assert len(notes) == 1 and own in notes[0]
+
+
+def test_a_query_and_a_file_store_the_same_graph(db, write):
+    execute(
+        db,
+        "CREATE TABLE lines (bus_a char(8), bus_b varchar(8), km real, note text)",
+        "INSERT INTO lines VALUES ('A', 'B', 1.5, 'é'), ('A', 'B', 2, NULL), ('B', 'C', 3, '\"')",
+    )
+    db.import_query("SELECT * FROM lines ORDER BY km", name="g")
+    file = write("g.csv", 'bus_a,bus_b,km,note\nA,B,1.5,é\nA,B,2,\nB,C,3,""""\n')
+    assert db.import_files(file).unchanged == 1
+    assert db.graph("g").n_vertices == 3 and db.verify().ok
+
+
+def test_submitted_dictionaries_have_the_fields_of_a_file(db, write):
+    db.import_files(write("g.txt", "a b\n"))
+    query = {"graph": "g", "source": "a", "target": "b"}
+    report = db.submit([query | {"ticket": 1}, query | {"shortets": True}])
+    assert report.queued == 1 and "'ticket'" in report.notes[0]
+    assert "did you mean 'shortest'" in str(report)

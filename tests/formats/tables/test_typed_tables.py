@@ -178,6 +178,11 @@ def test_a_missing_library_gets_a_hint(load, monkeypatch, name, module):
         load(name, content)
 
 
+def test_a_matrix_that_pandas_saved(load):
+    frame = pd.DataFrame([[0, 4, 0], [4, 0, 5], [0, 5, 0]], list("abc"), list("abc"))
+    assert edges_of(load("g.parquet", frame.to_parquet())) == ["a-b:4", "b-c:5"]
+
+
 def test_the_types_of_arrow(load):
     table = pa.table(
         {
