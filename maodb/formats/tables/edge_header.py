@@ -95,8 +95,10 @@ def _are_units(rows: list[list[str]]) -> bool:
         return True
     said = [(cell, below) for cell, below in zip(*rows[:2], strict=False) if not is_missing(cell)]
     is_placed = all(is_number(below) or cell[0] in "[(" for cell, below in said)
+    has_gap = len(rows[0]) > 2 and any(is_missing(cell) or cell[0] in "[(" for cell in rows[0])
     is_apart = not any(cell in row for cell, _ in said for row in rows[1:])
-    return is_placed and is_apart and any(is_number(b) and is_unit(cell) for cell, b in said)
+    has_unit = any(is_number(below) and is_unit(cell) for cell, below in said)
+    return is_placed and has_gap and is_apart and has_unit
 
 
 def _has_row_names(header: list[str], rows: list[list[str]]) -> bool:

@@ -48,7 +48,7 @@ _NOT_THE_AMOUNT |= vocabulary(
 )
 
 
-_OTHER_UNITS = vocabulary("kv v mw kw mva mvar pu ohm deg degrees kg t ms gbps mbps a ka")
+_OTHER_UNITS = vocabulary("kv v mw kw mva mvar pu ohm deg degrees kg t ms gbps mbps ka")
 _PER_LENGTH = re.compile(r"/\s*(km|m|mi|mile|ft)\b", re.IGNORECASE)
 _WITH_UNIT = re.compile(r"([€$£¥]?)\s*([-+]?\d[\d.,'’ ]*?)\s*([€$£¥]|[a-zA-Z]+\.?)?")
 
