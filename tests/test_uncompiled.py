@@ -28,6 +28,8 @@ with maodb.connect(":memory:") as db:
         print(graph.loose_ends(s), graph.vertex_connectivity(), graph.edge_connectivity())
         print(graph.edge_connectivity(weighted=True), graph.certify(), graph.weak_points())
         if case.n < 100:
+            print(graph.double_failures(5), graph.cut_tree().edges, graph.components(3))
+        if case.n < 100:
             print(graph.double_failures(), graph.cut_tree().edges, graph.components(2))
             risks = {"a": [1], "b": [1, len(case.edges)]} if case.edges else None
             arcs = maodb.Graph.from_edges(case.edges, vertices=range(case.n), directed=True)
