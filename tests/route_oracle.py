@@ -59,26 +59,27 @@ class Network:
         """The solver's answer, in the form that the checker takes."""
         ends = np.array([question.sources, question.targets, [question.k]], np.int32)
         found = self.finder.pairs(*ends, question)
-        answer = self.recorded(question, [path.tolist() for path in found.paths_of(0)])
+        routes = [path.tolist() for path in found.paths_of(0)]
+        answer = self._with_routes(question, routes, list(map(tuple, found.shared_of(0))))
         if self.is_weighted:
             assert found.costs.tolist() == [path.cost for path in answer.paths]
-        return answer._replace(
-            method=METHODS[found.methods[0]],
-            is_optimal=bool(found.is_optimal[0]),
-            shared=list(map(tuple, found.shared_of(0))),
-        )
+        method, is_optimal = METHODS[found.methods[0]], bool(found.is_optimal[0])
+        return answer._replace(method=method, is_optimal=is_optimal)
 
     def recorded(self, question, routes, method="mincost"):
         """These routes, truthfully described, and called optimal."""
-        paths = [RecordedPath(i, len(r) - 1, self.cost(r), r) for i, r in enumerate(routes, 1)]
         shared = [
             (*element, users, not any(self.simple_paths(question, element)))
             for element, users in sorted(self.users(question, routes).items())
             if users > self.room(question, element)
         ]
+        return self._with_routes(question, routes, shared)._replace(method=method)
+
+    def _with_routes(self, question, routes, shared):
+        paths = [RecordedPath(i, len(r) - 1, self.cost(r), r) for i, r in enumerate(routes, 1)]
         asked = question.k, question.disjoint, question.avoid, question.avoid_edges, question.risks
         ends = question.sources + question.targets
-        return RecordedRoutes(*ends, *asked, len(paths), 0, method, False, True, paths, shared)
+        return RecordedRoutes(*ends, *asked, len(paths), 0, "mincost", False, True, paths, shared)
 
     def simple_paths(self, question, without=None):
         def extend(path):

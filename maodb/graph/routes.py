@@ -9,13 +9,15 @@ import numpy as np
 from maodb.arrays import Floats, Ints
 from maodb.errors import InputError
 from maodb.graph.arcs import closed_arcs, usable_weights
-from maodb.graph.data import Risks
+from maodb.graph.data import Risks, two_way_weights
 from maodb.graph.graph_arrays import GraphArrays
+from maodb.graph.landmarks import slope
 from maodb.graph.packed_answers import PackedAnswers, path_costs
 from maodb.graph.question import DEFAULT_ROUTES, MAX_ROUTES, METHODS, Question, checked_count
 from maodb.kernels.containers import Routes
 from maodb.kernels.routes.elements import Elements
 from maodb.kernels.routes.router import Router
+from maodb.kernels.steering import Slope
 from maodb.kernels.unpacking import Costs
 
 # A penalty is a whole number below about n², held in a float, which is exact up to 2⁵³.
@@ -51,7 +53,7 @@ class RouteFinder:
         """Replace what `routes` holds by the routes for each (source, target, k)."""
         key = like.disjoint, like.risks
         # Out of the table while it works, so that one which is interrupted is not used again.
-        router = self._routers.pop(key, None) or Router(_elements(self._arrays, *key))
+        router = self._routers.pop(key, None) or Router(_elements(self._arrays, *key), self._slope)
         router.avoid(like.avoid, like.avoid_edges)
         outcomes = []
         for query, (source, target, k) in enumerate(queries):
@@ -62,6 +64,11 @@ class RouteFinder:
             outcomes.append((_SEARCH if is_searched else _MINCOST, is_optimal, shared))
         self._routers[key] = router
         return outcomes
+
+    @cached_property
+    def _slope(self) -> Slope | None:
+        arrays = self._arrays
+        return slope(arrays.topology.adjacency, two_way_weights(arrays.weights, arrays.direction))
 
     @cached_property
     def _costs(self) -> Costs | None:

@@ -8,8 +8,9 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from maodb.check.routes import RouteChecker
 from maodb.errors import InputError
-from maodb.graph.question import MAX_ROUTES
+from maodb.graph.question import MAX_ROUTES, MODES
 from maodb.kernels.routes import search
 from maodb.steps import EDGE, RISK, VERTEX, edge_of
 from tests.route_oracle import Network, random_network, random_questions, routes_question
@@ -52,6 +53,27 @@ def test_the_routes_are_the_best_of_all_choices(seed):
                 assert found == ranked[0][0] or not hasty.is_optimal
                 seen["fell short"] += found != ranked[0][0]
     assert min(seen[outcome] for outcome in ("none", "mincost", "search", "fell short")) > 0
+
+
+@pytest.mark.parametrize("is_directed", [False, True])
+def test_a_graph_of_long_paths_is_steered_to_the_same_optimum(is_directed):
+    rng = random.Random(is_directed)
+    mesh = nx.convert_node_labels_to_integers(nx.grid_2d_graph(36, 36))
+    edges = []
+    for u, v in rng.sample(list(mesh.edges), 1900):
+        weight = rng.choice([0, 0.1, 1, 1, 2.7])
+        back = rng.choice([None, *[weight, 3] * 4]) if is_directed else weight
+        edges.append((u, v, weight, back))
+    network = Network(36 * 36, edges, [], [rng.randint(1, 2) for _ in mesh], is_directed)
+    checker, sharing = RouteChecker(network.for_checks), 0
+    for _ in range(40):
+        question = routes_question(
+            *rng.sample(range(36 * 36), 2), rng.randint(2, 5), rng.choice(MODES)
+        )
+        answer = network.ask(question)
+        assert checker.check(answer) == 0
+        sharing += bool(answer.shared)
+    assert network.finder._slope is not None and sharing > 10
 
 
 def test_the_shortest_path_may_be_in_no_diverse_pair():

@@ -16,7 +16,7 @@ cdef class Elements:
     cdef unsigned char[::1] closed, seen
     cdef int n, first_group, size, source, target
     cdef double least_cost
-    cdef bint has_costs, has_groups
+    cdef bint has_costs, has_groups, avoids
     cdef Vector pool, in_use
     cdef list counted
     cdef begin(self, int source, int target)

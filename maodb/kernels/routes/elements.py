@@ -54,6 +54,7 @@ class Elements:
         self.size = len(rooms)
         self.users = ints(self.size)
         self.closed = flags(self.size)
+        self.avoids = False  # whether the question closes anything
         self.seen = flags(self.size)
         self.pool = Vector()
         self.in_use = Vector()

@@ -1,6 +1,7 @@
 """Answers `routes` queries: the flow first, and the search if it shares a group."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import cython
 
@@ -22,10 +23,10 @@ class Router:
     search: RouteSearch
     avoided: list[int]
 
-    def __init__(self, graph: Elements) -> None:
+    def __init__(self, graph: Elements, slope: Any) -> None:
         self.graph = graph
         self.avoided = []
-        self.flow = SharingFlow(graph)
+        self.flow = SharingFlow(graph, slope)
         if graph.has_groups:
             self.search = RouteSearch(graph, Detours(graph, self.flow))
 
@@ -37,6 +38,7 @@ class Router:
         self.avoided = [*vertices, *[self.graph.n + edge - 1 for edge in edges]]
         for element in self.avoided:
             self.graph.closed[element] = True
+        self.graph.avoids = len(self.avoided) > 0
 
     def answer(
         self,

@@ -2,7 +2,8 @@ cimport cython
 
 from maodb.kernels.containers cimport Vector
 from maodb.kernels.routes.elements cimport Elements, Route
-from maodb.kernels.routes.two_way cimport PairHeap, TwoWaySearch
+from maodb.kernels.routes.two_way cimport PairQueue, TwoWaySearch
+from maodb.kernels.steering cimport Slope
 
 @cython.final
 cdef class SharingFlow(TwoWaySearch):
@@ -10,13 +11,11 @@ cdef class SharingFlow(TwoWaySearch):
     cdef int[::1] chain, place
     cdef unsigned char[::1] carried, load
     cdef Vector log, shifted, arcs
+    cdef Slope slope
     cdef double edge_penalty
     cdef list solve(self, int k)
     cdef clear(self)
-    cdef int step(
-        self, int side, int node, int far, int arc, double penalty, double cost
-    ) except -1
     cdef send(self, int side, int node, int far, int arc)
-    cdef shift_potentials(self)
+    cdef shift_potentials(self, double least_step)
     cdef Route take_route(self)
     cdef double rise(self, int node, int far) noexcept

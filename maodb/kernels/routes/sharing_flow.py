@@ -6,6 +6,8 @@ edge's is more than any cycle can save on vertices. Vertex x is the nodes 2x (in
 so a side enters it at node 2x + side. C types are in sharing_flow.pxd.
 """
 
+from typing import Any
+
 import cython
 
 from maodb.kernels.containers import Vector
@@ -22,11 +24,13 @@ class SharingFlow(TwoWaySearch):
 
     `carried` counts the routes on each arc, and `load` those through each vertex. An arc that has
     carried any has a record in `log` at both its nodes: the arc, and the node's next record.
-    `chain[node]` is the first record, and 0 is none.
+    `chain[node]` is the first record, and 0 is none. With a `Slope`, the costs' potentials start
+    from its heights.
     """
 
-    def __init__(self, graph: Elements) -> None:
+    def __init__(self, graph: Elements, slope: Any) -> None:
         TwoWaySearch.__init__(self, graph, 1)
+        self.slope = slope
         self.edge_penalty = graph.n + 1
         self.price = floats(2 * graph.n)
         self.potential = floats(2 * graph.n)
@@ -44,9 +48,12 @@ class SharingFlow(TwoWaySearch):
         side: cython.int
         node: cython.int
         label: cython.int
+        is_steered: cython.bint = self.slope is not None
         self.clear()
+        if is_steered:
+            self.slope.aim(self.graph.source, self.graph.target)
         for sent in range(k):
-            least_step: cython.double = 0 if sent else self.graph.least_cost
+            least_step: cython.double = 0 if sent or is_steered else self.graph.least_cost
             if not self.connect(2 * self.graph.source + 1, 2 * self.graph.target, least_step):
                 return []
             for side in range(2):
@@ -56,7 +63,7 @@ class SharingFlow(TwoWaySearch):
                     self.send(side, self.previous[label], node, self.arc_into[label])
                     node = self.previous[label]
             if sent + 1 < k or self.graph.has_groups:  # a search needs the last prices
-                self.shift_potentials()
+                self.shift_potentials(least_step)
         return [self.take_route() for _ in range(k)]
 
     def clear(self) -> None:
@@ -89,50 +96,19 @@ class SharingFlow(TwoWaySearch):
                     far = 2 * graph.head[arc ^ side ^ 1] + 1 - side
                     penalty = self.edge_penalty if self.carried[arc] > 1 else 0
                     cost = graph.cost[arc] if graph.has_costs else 1.0
-                    self.step(side, node, far, arc, -penalty, -cost)
-            return self.step(side, node, node ^ 1, NOTHING, load >= graph.room[vertex], 0)
+                    step(self, side, node, far, arc, -penalty, -cost)
+            return step(self, side, node, node ^ 1, NOTHING, load >= graph.room[vertex], 0)
         if load:
-            self.step(side, node, node ^ 1, NOTHING, -1 if load > graph.room[vertex] else 0, 0)
+            step(self, side, node, node ^ 1, NOTHING, -1 if load > graph.room[vertex] else 0, 0)
         for slot in range(graph.start[vertex], graph.start[vertex + 1]):
             arc = graph.arc[slot] ^ side
             far = 2 * graph.neighbour[slot] + side
             cost = graph.cost[arc] if graph.has_costs else 1.0
             if cost < FAR:
                 penalty = self.edge_penalty if record and self.carried[arc] else 0
-                self.step(side, node, far, arc, penalty, cost)
+                if step(self, side, node, far, arc, penalty, cost) and not self.load[far >> 1]:
+                    step(self, side, far, far ^ 1, NOTHING, 0, 0)
         return 0
-
-    def step(
-        self,
-        side: cython.int,
-        node: cython.int,
-        far: cython.int,
-        arc: cython.int,
-        penalty: cython.double,
-        cost: cython.double,
-    ) -> cython.int:
-        """Take a residual arc at its reduced length. NOTHING is the arc within a vertex."""
-        label: cython.int = 2 * far + side
-        if self.shifted.size:
-            penalty -= self.rise(far, node) if side else self.rise(node, far)
-            cost += (self.potential[node] - self.potential[far]) * (1 - 2 * side)
-            if cost < 0 and penalty == 0:  # by rounding
-                cost = 0
-        penalty += self.major[2 * node + side]
-        cost += self.minor[2 * node + side]
-        if penalty > self.major[label]:
-            return 0
-        if penalty == self.major[label] and cost >= self.minor[label]:
-            return 0
-        if arc == NOTHING or far & 1 != side:
-            return self.reach(label, node, arc, penalty, cost, True)
-        if self.graph.closed[far >> 1] or self.graph.closed[self.graph.n + (arc >> 1)]:
-            return 0
-        if self.load[far >> 1]:
-            return self.reach(label, node, arc, penalty, cost, True)
-        # The only way on is through the vertex, and going at once saves a turn in the heap.
-        self.reach(label, node, arc, penalty, cost, False)
-        return self.step(side, far, far ^ 1, NOTHING, 0, 0)
 
     def rise(self, node: cython.int, far: cython.int) -> cython.double:
         """What one more place on the arc between two nodes would save in penalties."""
@@ -149,19 +125,18 @@ class SharingFlow(TwoWaySearch):
                 record_arc(self, node, arc)
                 record_arc(self, far, arc)
 
-    def shift_potentials(self) -> None:
+    def shift_potentials(self, least_step: cython.double) -> None:
         """Keep reduced lengths non-negative, with two radii that add up to the path's length."""
-        major: cython.double = self.best_major
-        minor: cython.double = self.best_minor
+        major: cython.double = self.forward.major
+        minor: cython.double = self.forward.minor
         i: cython.Py_ssize_t
-        if self.forward.size and (
-            self.forward.keys[0] < major
-            or (self.forward.keys[0] == major and self.forward.keys[1] < minor)
-        ):
-            major, minor = self.forward.keys[0], self.forward.keys[1]
+        if least_step and is_forward_wider(self):  # the next search may exhaust the other side
+            minor += least_step
+        if self.best_major < major or (self.best_major == major and self.best_minor < minor):
+            major, minor = self.best_major, self.best_minor
         # The next node may lie behind an enormous weight, which would swallow the other potentials.
-        needed: cython.double = self.best_minor - self.backward.keys[1] if self.backward.size else 0
-        minor = min(minor, max(needed, 0.0))
+        needed: cython.double = self.best_minor - self.backward.minor
+        minor = min(minor, max(needed, 0.0) if self.backward.major < FAR else 0.0)
         self.shifted.reserve(self.labelled.size)
         for i in range(self.labelled.size):
             if self.labelled.items[i] & 1:
@@ -191,6 +166,60 @@ class SharingFlow(TwoWaySearch):
                 self.place[vertex] = arcs.size
                 arcs.push(arc)
         return self.graph.route_along(arcs)
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(-1, check=False)
+def step(
+    flow: SharingFlow,
+    side: cython.int,
+    node: cython.int,
+    far: cython.int,
+    arc: cython.int,
+    penalty: cython.double,
+    cost: cython.double,
+) -> cython.int:
+    """Take a residual arc if it is a shorter way. NOTHING is the arc within a vertex.
+
+    A vertex without flow is entered without waiting, and the caller must go on through it.
+    """
+    label: cython.int = 2 * far + side
+    sign: cython.double = 1 - 2 * side
+    if flow.slope is not None and arc != NOTHING:
+        cost += sign * (flow.slope.height(far >> 1) - flow.slope.height(node >> 1))
+    if flow.shifted.size:
+        penalty -= sign * flow.rise(node, far)
+        cost += sign * (flow.potential[node] - flow.potential[far])
+    if penalty == 0:
+        cost = max(cost, 0.0)  # rounding may dip below 0
+    penalty += flow.major[2 * node + side]
+    cost += flow.minor[2 * node + side]
+    if penalty > flow.major[label] or (penalty == flow.major[label] and cost >= flow.minor[label]):
+        return False
+    if arc == NOTHING or far & 1 != side:
+        return flow.reach(label, node, arc, penalty, cost, True)
+    if flow.graph.avoids and (
+        flow.graph.closed[far >> 1] or flow.graph.closed[flow.graph.n + (arc >> 1)]
+    ):
+        return False
+    return flow.reach(label, node, arc, penalty, cost, flow.load[far >> 1])
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def is_forward_wider(flow: SharingFlow) -> cython.bint:
+    """Whether more edges leave what lies within the forward radius than within the backward one."""
+    lead: cython.longlong = 0
+    i: cython.Py_ssize_t
+    label: cython.int
+    degree: cython.int
+    for i in range(flow.labelled.size):
+        label = flow.labelled.items[i]
+        if flow.minor[label] <= (flow.backward.minor if label & 1 else flow.forward.minor):
+            degree = flow.graph.start[(label >> 2) + 1] - flow.graph.start[label >> 2]
+            lead += -degree if label & 1 else degree
+    return lead >= 0
 
 
 @cython.cfunc

@@ -4,10 +4,14 @@ from maodb.kernels.containers cimport Vector
 from maodb.kernels.routes.elements cimport Elements
 
 @cython.final
-cdef class PairHeap:
+cdef class PairQueue:
     cdef double[::1] keys
     cdef int[::1] items
     cdef Py_ssize_t size
+    cdef Vector ties
+    cdef double major, minor, level_major, level_minor
+    cdef void clear(self) noexcept
+    cdef int first(self) noexcept
     cdef int push(self, double major, double minor, int item) except -1
     cdef int pop(self) noexcept
 
@@ -17,7 +21,7 @@ cdef class TwoWaySearch:
     cdef int[::1] previous, arc_into
     cdef unsigned char[::1] on_path
     cdef Vector labelled
-    cdef PairHeap forward, backward
+    cdef PairQueue forward, backward
     cdef double best_major, best_minor
     cdef int meeting, split
     cdef long long rounds

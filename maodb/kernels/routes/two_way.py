@@ -8,7 +8,7 @@ against them from the target. A label is 2 * node + side. C types are in two_way
 import cython
 
 from maodb.kernels.containers import Vector
-from maodb.kernels.memory import flags, floats, grown, ints, pause
+from maodb.kernels.memory import flags, floats, grown, ints, longs, pause
 from maodb.kernels.routes.elements import Elements
 
 FAR = cython.declare(cython.double, float("inf"))
@@ -24,17 +24,34 @@ def is_less(
     return (major < than_major) | ((major == than_major) & (minor < than_minor))
 
 
-class PairHeap:
-    """A binary heap whose least key is (`keys[0]`, `keys[1]`)."""
+class PairQueue:
+    """A binary heap of `size` items, and a stack of those that tie with the last to leave.
+
+    The stack goes first. The least key is (`major`, `minor`), and infinite when there is none.
+    """
 
     def __init__(self) -> None:
         self.keys = floats(128)
         self.items = ints(64)
-        self.size = 0
+        self.ties = Vector()
+        self.clear()
+
+    def clear(self) -> None:
+        self.size = self.ties.size = 0
+        self.major = FAR
+        self.minor = self.level_major = self.level_minor = 0.0
+
+    def first(self) -> cython.int:
+        return self.ties.items[self.ties.size - 1] if self.ties.size else self.items[0]
 
     def push(self, major: cython.double, minor: cython.double, item: cython.int) -> cython.int:
         hole: cython.Py_ssize_t = self.size
         parent: cython.Py_ssize_t
+        if is_less(major, minor, self.major, self.minor):
+            self.major, self.minor = major, minor
+        if major == self.level_major and minor == self.level_minor:
+            self.ties.push(item)
+            return 0
         if hole == len(self.items):
             self.keys = grown(self.keys, 2 * hole, 4 * hole)
             self.items = grown(self.items, hole, 2 * hole)
@@ -51,33 +68,46 @@ class PairHeap:
         return 0
 
     def pop(self) -> cython.int:
-        least: cython.int = self.items[0]
-        last: cython.Py_ssize_t = self.size - 1
-        hole: cython.Py_ssize_t = 0
-        child: cython.Py_ssize_t = 1
-        while child < last:
-            child += precedes(self, child + 1, child)
-            if not precedes(self, child, last):
-                break
-            move(self, child, hole)
-            hole = child
-            child = 2 * hole + 1
-        move(self, last, hole)
-        self.size = last
-        return least
+        item: cython.int = self.first()
+        self.level_major, self.level_minor = self.major, self.minor
+        if self.ties.size:
+            self.ties.size -= 1
+        else:
+            drop_root(self)
+        if not self.ties.size:
+            self.major, self.minor = self.keys[0] if self.size else FAR, self.keys[1]
+        return item
 
 
 @cython.cfunc
 @cython.inline
 @cython.exceptval(check=False)
-def precedes(heap: PairHeap, i: cython.Py_ssize_t, j: cython.Py_ssize_t) -> cython.bint:
+def drop_root(heap: PairQueue) -> cython.void:
+    last: cython.Py_ssize_t = heap.size - 1
+    hole: cython.Py_ssize_t = 0
+    child: cython.Py_ssize_t = 1
+    while child < last:
+        child += precedes(heap, child + 1, child)
+        if not precedes(heap, child, last):
+            break
+        move(heap, child, hole)
+        hole = child
+        child = 2 * hole + 1
+    move(heap, last, hole)
+    heap.size = last
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def precedes(heap: PairQueue, i: cython.Py_ssize_t, j: cython.Py_ssize_t) -> cython.bint:
     return is_less(heap.keys[2 * i], heap.keys[2 * i + 1], heap.keys[2 * j], heap.keys[2 * j + 1])
 
 
 @cython.cfunc
 @cython.inline
 @cython.exceptval(check=False)
-def move(heap: PairHeap, place: cython.Py_ssize_t, hole: cython.Py_ssize_t) -> cython.void:
+def move(heap: PairQueue, place: cython.Py_ssize_t, hole: cython.Py_ssize_t) -> cython.void:
     heap.keys[2 * hole] = heap.keys[2 * place]
     heap.keys[2 * hole + 1] = heap.keys[2 * place + 1]
     heap.items[hole] = heap.items[place]
@@ -96,8 +126,9 @@ class TwoWaySearch:
         self.arc_into = ints(2 * nodes)
         self.on_path = flags(nodes)
         self.labelled = Vector()
-        self.forward = PairHeap()
-        self.backward = PairHeap()
+        self.labelled.items = longs(2 * nodes)
+        self.forward = PairQueue()
+        self.backward = PairQueue()
         self.best_major = self.best_minor = 0
         self.meeting = self.rounds = 0
 
@@ -108,11 +139,11 @@ class TwoWaySearch:
 
         No step between two nodes that wait is shorter than (0, `least_step`).
         """
-        forward: PairHeap = self.forward
-        backward: PairHeap = self.backward
+        forward: PairQueue = self.forward
+        backward: PairQueue = self.backward
         lead: cython.longlong = 0  # the edges scanned by side 0, less those by side 1
         self.restart(source, target)
-        while forward.size and backward.size and may_improve(self, least_step):
+        while may_improve(self, least_step):
             if lead + next_work(self, forward) <= next_work(self, backward):
                 lead += next_work(self, forward)
                 settle_next(self, 0, forward)
@@ -127,16 +158,18 @@ class TwoWaySearch:
     def flood(self, source: cython.int, target: cython.int) -> None:
         """Find the length from the source to every node, and from every node to the target."""
         self.restart(source, target)
-        while self.forward.size:
+        while self.forward.major < FAR:
             settle_next(self, 0, self.forward)
-        while self.backward.size:
+        while self.backward.major < FAR:
             settle_next(self, 1, self.backward)
 
     def restart(self, source: cython.int, target: cython.int) -> cython.int:
         i: cython.Py_ssize_t
         for i in range(self.labelled.size):
             self.major[self.labelled.items[i]] = FAR
-        self.labelled.size = self.forward.size = self.backward.size = 0
+        self.labelled.size = 0
+        self.forward.clear()
+        self.backward.clear()
         self.best_major, self.best_minor = FAR, -FAR
         self.reach(2 * source, NOTHING, NOTHING, 0, 0, True)
         return self.reach(2 * target + 1, NOTHING, NOTHING, 0, 0, True)
@@ -157,7 +190,8 @@ class TwoWaySearch:
         if not is_less(major, minor, self.major[label], self.minor[label]):
             return False
         if self.major[label] == FAR:
-            self.labelled.push(label)
+            self.labelled.items[self.labelled.size] = label
+            self.labelled.size += 1
         self.major[label] = major
         self.minor[label] = minor
         self.previous[label] = origin
@@ -198,25 +232,25 @@ def flag_forward_half(search: TwoWaySearch, node: cython.int, flag: cython.bint)
 @cython.inline
 @cython.exceptval(check=False)
 def may_improve(search: TwoWaySearch, least_step: cython.double) -> cython.bint:
-    major: cython.double = search.forward.keys[0] + search.backward.keys[0]
-    minor: cython.double = search.forward.keys[1] + search.backward.keys[1] + least_step
+    major: cython.double = search.forward.major + search.backward.major
+    minor: cython.double = search.forward.minor + search.backward.minor + least_step
     return is_less(major, minor, search.best_major, search.best_minor)
 
 
 @cython.cfunc
 @cython.inline
 @cython.exceptval(check=False)
-def next_work(search: TwoWaySearch, heap: PairHeap) -> cython.int:
-    vertex: cython.int = heap.items[0] >> search.split
+def next_work(search: TwoWaySearch, heap: PairQueue) -> cython.int:
+    vertex: cython.int = heap.first() >> search.split
     return search.graph.start[vertex + 1] - search.graph.start[vertex]
 
 
 @cython.cfunc
 @cython.inline
 @cython.exceptval(-1, check=False)
-def settle_next(search: TwoWaySearch, side: cython.int, heap: PairHeap) -> cython.int:
-    major: cython.double = heap.keys[0]
-    minor: cython.double = heap.keys[1]
+def settle_next(search: TwoWaySearch, side: cython.int, heap: PairQueue) -> cython.int:
+    major: cython.double = heap.major
+    minor: cython.double = heap.minor
     node: cython.int = heap.pop()
     search.rounds += 1
     if search.rounds & 0xFFFF == 0:

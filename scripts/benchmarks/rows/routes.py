@@ -49,8 +49,9 @@ def risk_routes(settings: Settings) -> Iterator[Table]:
 
 
 def plain_routes(settings: Settings) -> Iterator[Table]:
+    count = settings.scaled(_PAIRS)
     caption = (
-        f"Time a call of `routes` with k = 2, over {_PAIRS} random pairs. The peer is "
+        f"Time a call of `routes` with k = 2, over {count} random pairs. The peer is "
         "`paths(k=2, shortest=True)`, which stops at one path for the pairs that must share."
     )
     columns = ["Graph", "Pairs that share", *_OVER_PATHS.columns]
@@ -59,7 +60,7 @@ def plain_routes(settings: Settings) -> Iterator[Table]:
         with attempting(f"routes on {name}"):
             edges = named_graph(settings, name)
             graph = Graph.from_edges(edges)
-            pairs = random_pairs(vertex_count(edges), settings.scaled(_PAIRS)).tolist()
+            pairs = random_pairs(vertex_count(edges), count).tolist()
             ours, routes = _time_a_call(graph, pairs, "routes", {})
             theirs, paths = _time_a_call(graph, pairs, "paths", {"k": 2, "shortest": True})
             for found, disjoint in zip(routes, paths, strict=True):
