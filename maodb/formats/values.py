@@ -44,6 +44,8 @@ def decimal_mark(cells: Iterable[str], delimiter: str | None) -> str | None:
 
 
 def is_number(text: str) -> bool:
+    if text.isdecimal():
+        return True
     try:
         return not math.isnan(to_number(text, ","))
     except Problem:

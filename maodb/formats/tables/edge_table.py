@@ -1,6 +1,7 @@
 """From a table to its graphs. Text, workbooks, Parquet, queries and data frames all come here."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import chain, pairwise
 
 import numpy as np
@@ -37,7 +38,7 @@ class EdgeTable:
         self.has_numbered_ends = False
         if self.shape:
             return
-        if options.header is not False:
+        if options.header is not False and not table.delimiter:  # text was searched when opened
             table.find_header(lambda rows: recognised_header(rows, options))
         settle_header(table, options)
         if table.header is None and not table.sample:
@@ -148,6 +149,7 @@ def _find_columns(
 ) -> Columns:
     names = [profile.name for profile in profiles]
 
+    @cache
     def is_numeric(column: int) -> bool:
         some = first.columns[column].only(slice(SAMPLE_ROWS)).strings() if first else []
         filled = [

@@ -84,9 +84,10 @@ def listed_columns(
     given = [name and chosen_column(names, name, option) for option, name in wanted.items()]
     free = [place for place in range(len(names)) if place not in given]
     source, target, third = (free.pop(0) if place is None else int(place) for place in given)
+    is_wide = any(len(row) > 2 for _, row in table.sample)
     if source == target:
         raise Problem("two columns must hold the ends of each edge; use --source and --target")
-    if options.source is None and options.target is None:
+    if options.source is None and options.target is None and is_wide:
         _check_first_two(table, columns)
     if options.weight is not None:
         return source, target, None if weight is None or third in (source, target) else third

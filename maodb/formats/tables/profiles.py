@@ -56,8 +56,7 @@ class Profile:
     def cells(self) -> list[str]:
         """One a row, with `2.0` as `2`, and empty where the value is missing."""
         cells = self._fetch(self.place)
-        plain = {cell: _plain(cell) for cell in set(cells)}
-        return [plain[cell] for cell in cells]
+        return [cell if cell.isdecimal() else _plain(cell) for cell in cells]
 
     @cached_property
     def distinct(self) -> set[str]:

@@ -117,7 +117,9 @@ def weight_column(
     if options.weight is not None:
         return chosen_column(names, options.weight, "weight", kind)
     usual = [c for name in WEIGHT_NAMES if (c := find_column(names, [name])) is not None]
-    column = min(usual, key=lambda c: bool(is_numeric and not is_numeric(c)), default=None)
+    column = min(
+        usual, key=lambda c: bool(usual[1:] and is_numeric and not is_numeric(c)), default=None
+    )
     if column is None:
         ranks = {
             c: rank for c, name in enumerate(names) if (rank := _weight_rank(name)) is not None

@@ -39,6 +39,7 @@ def table_files(settings: Settings) -> Iterator[Table]:
         "file of three columns, into SQLite.",
         ["Work", *_MORE_COLUMNS.columns],
     )
+    imported("links.csv", plain)  # the first import also loads the readers
     peer = imported("links.csv", plain)
     table.add("CSV with two more columns", *_MORE_COLUMNS.compare(imported("wide.csv", wide), peer))
     table.add("Parquet", *_NO_SLOWER.compare(imported("links.parquet", plain), peer))
