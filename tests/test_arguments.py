@@ -96,6 +96,35 @@ def test_what_is_plainly_meant():
         Graph(EDGES)
 
 
+def test_a_submitted_dictionary_may_hold_the_cells_of_a_table(db):
+    db.add("g", Graph.from_edges([("a", "b"), ("a", 2), (2, "b"), ("a", "c;d"), ("c", "d")]))
+    spellings = [
+        {"avoid": [2, "c"], "avoid_edges": [1, 2]},
+        {"avoid": "c; 2", "avoid_edges": "2;1", "k": "", "kind": ""},
+        {"avoid": '["c", 2]', "avoid_edges": "[1, 2]", "k": pd.NA},
+        {"avoid": [2.0, "c"], "avoid_edges": [1.0, 2.0], "effort": np.float32("nan")},
+        {"avoid": "c;d"},
+    ]
+    report = db.submit([{"source": "a", "target": "b"} | own for own in spellings], graph="g")
+    assert (report.queued, report.known, report.errors) == (2, 3, [])
+    avoided = db.sql("SELECT vertex FROM query_avoids WHERE vertex IS NOT NULL")
+    assert sorted(row["vertex"] for row in avoided) == ["2", "c", "c;d"]
+    with pytest.raises(maodb.InputError, match="data frame"):
+        db.submit(pd.DataFrame({"source": ["a"], "target": ["b"]}), graph="g")
+
+
+@pytest.mark.parametrize("k", [0, 65, "two"])
+def test_a_refused_number_of_routes_is_given_its_own_limit(k):
+    with pytest.raises(maodb.InputError, match=r"from 1 to 64$"):
+        network().routes("a", "e", k)
+
+
+def test_graph6_has_no_risk_groups_to_name(db, tmp_path):
+    (tmp_path / "rings.g6").write_text("Dhc\n" * 20)
+    with pytest.raises(maodb.FormatError, match="--risks FILE"):
+        db.import_files(tmp_path / "rings.g6", risk="duct")
+
+
 def everything_about(graph):
     return [
         *(graph.paths("a", "e"), graph.paths("a", "e", 2, "edge", True), graph.routes("a", "e")),

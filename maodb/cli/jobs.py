@@ -21,6 +21,7 @@ from maodb.cli.options import (
 from maodb.cli.output import complain_of, note, print_json, print_table, say
 from maodb.cli.progress import showing_progress
 from maodb.cli.structure_wording import harm_in_words
+from maodb.cli.wording import listed
 from maodb.plurals import counted
 from maodb.reports import ImportReport, RunReport
 
@@ -117,7 +118,7 @@ def _print_run(
         f"decomposed {counted(report.decomposed, 'graph')}": report.decomposed,
         f"found the connectivity of {counted(report.measured, 'graph')}": report.measured,
         **{
-            f"found the {', '.join(tasks)} of {counted(count, 'graph')}": count
+            f"found the {listed(tasks)} of {counted(count, 'graph')}": count
             for count, tasks in by_count.items()
         },
         f"answered {counted(report.answered, 'query')}": report.answered,

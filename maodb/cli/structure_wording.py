@@ -101,7 +101,8 @@ def print_cut_tree(graph: "StoredGraph", tree: "CutTree") -> None:
         say(f"{graph.name} has fewer than two vertices, so its cut tree has no edge.", bold=True)
         return
     least, most = min(pairs), max(pairs)
-    paths = f"{least:,} to " * (least < most) + counted(most, "edge-disjoint path")
+    span = f"{least:,} to {most:,} edge-disjoint paths"
+    paths = span if least < most else counted(most, "edge-disjoint path")
     say(f"Any two vertices of {graph.name} have {paths}.", bold=True)
     rows: list[tuple[str | int, int]] = list(pairs.items())
     if len(rows) > _MOST_LINES:

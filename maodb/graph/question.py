@@ -138,6 +138,11 @@ def parse_options(
     if not isinstance(kind, str) or kind not in KINDS:
         raise InputError(f"kind is {kind!r}; give pair, fan, link, loose_ends or routes")
     chosen = {}
+    if kind == "routes":  # whose k has a default and a limit of its own
+        k = options.get("k")
+        options = options | {
+            "k": DEFAULT_ROUTES if k is None else checked_count(k, "k", MAX_ROUTES)
+        }
     for name, given in options.items():
         default = DEFAULTS[name]
         if given is not default and (value := _READERS[name](given, names, n_edges)) != default:
@@ -145,7 +150,6 @@ def parse_options(
                 raise _not_taken(kind, name)
             chosen[name] = value
     if kind == "routes":
-        chosen["k"] = checked_count(chosen.get("k", DEFAULT_ROUTES), "k", MAX_ROUTES)
         chosen.pop("shortest", None)  # they always are
     return chosen
 

@@ -1,6 +1,5 @@
 """Turns requests, from a file or from Python, into pending queries."""
 
-import math
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -12,6 +11,7 @@ import numpy as np
 from sqlalchemy import Connection
 
 from maodb.errors import InputError, NotFoundError
+from maodb.graph.given import is_missing
 from maodb.graph.question import DEFAULTS, Question, parse_question, several
 from maodb.graph.vertex_names import SUGGESTIONS_MADE, VertexNames
 from maodb.reports import Progress, SubmitReport, keep
@@ -45,6 +45,8 @@ def requests_of(queries: Any, notes: list[str]) -> Iterator[tuple[str, Request]]
         for line, fields, problem in read_query_rows(queries, notes=notes):
             place = f"{os.fspath(queries)}, line {line}"
             yield place, fields if problem is None else fields | {"problem": problem}
+    elif hasattr(queries, "columns"):  # a loop over a data frame would not give its rows
+        raise InputError("the queries are a data frame; give its rows, as dictionaries or pairs")
     elif isinstance(queries, Iterable) and not isinstance(queries, Mapping | bytes):
         ignored = IgnoredFields(notes)
         for number, given in enumerate(queries, 1):
@@ -65,17 +67,18 @@ def _request_of(given: Any, field_named: Callable[[str], str | None]) -> Request
             name = field_named(str(key))
         except InputError as slip:
             name, value = "problem", str(slip)
-        if name in ("sources", "targets", "avoid", "avoid_edges") and not _is_blank(value):
+        if name is None or _is_blank(value):
+            continue
+        if name in ("sources", "targets", "avoid", "avoid_edges"):
             is_one = key in ("source", "target")  # a vertex may be a tuple
-            request[name] = list(map(str, [value] if is_one else several(value)))
-        elif name and not _is_blank(value):
-            request[name] = value
+            value = list(map(str, [value] if is_one else several(value)))
+        request[name] = value
     return request
 
 
 def _is_blank(value: Any) -> bool:
-    """A data frame's empty cells are NaN."""
-    return value is None or (isinstance(value, float) and math.isnan(value))
+    """An empty cell, as the csv module or a data frame gives it."""
+    return not value if isinstance(value, str) else is_missing(value)
 
 
 class _Interpreter:
@@ -122,21 +125,36 @@ def _interpret(request: Request, record: GraphRecord, names: VertexNames) -> Que
     sources, targets = request.get("sources", []), request.get("targets", [])
     implied = "link" if len(sources) > 1 else "fan" if len(targets) > 1 else "pair"
     kind = _word(request.get("kind", implied)).replace("-", "_")
-    options = {name: _from_text(name, request[name]) for name in request if name in DEFAULTS}
     try:
+        options = {key: _from_text(key, request[key], names) for key in request if key in DEFAULTS}
         question = parse_question(kind, sources, targets, options, names, record.n_edges)
     except (InputError, NotFoundError) as error:
         return Rejection(request, str(error), record)
     return query_row(record.graph_id, question)
 
 
-def _from_text(option: str, value: Any) -> Any:
+def _from_text(option: str, value: Any, names: VertexNames) -> Any:
     """What a cell plainly means. Anything else is left for the parser to refuse."""
+    if option == "avoid":
+        return [vertex for text in value for vertex in _vertices_in(text, names)]
     if option == "avoid_edges":
-        return list(map(_whole_number, value))
+        return [_whole_number(edge) for text in value for edge in _listed(text, option)]
     if option in ("k", "effort"):
         return _whole_number(value)
-    return value if option == "avoid" else _word(value)
+    return _word(value)
+
+
+def _vertices_in(text: str, names: VertexNames) -> list[Any]:
+    """Text that is no vertex may list some, as a CSV cell does, or write 2 as 2.0."""
+    if names.named(text) is not None or names.labelled(text):
+        return [text]
+    return [text[:-2]] if re.fullmatch(r"-?[0-9]+\.0", text) else _listed(text, "avoid")
+
+
+def _listed(text: str, option: str) -> list[str]:
+    from maodb.formats.tables.queries import listed_names
+
+    return listed_names(text, option) if text else [text]
 
 
 def _word(value: Any) -> str:

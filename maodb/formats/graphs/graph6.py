@@ -40,6 +40,8 @@ def looks_like_graph6(text: Text) -> bool:
 
 
 def read_graph6(text: Text, options: ImportOptions) -> Iterator[Found | NumberedGraphs]:
+    if options.risk is not None:
+        raise Problem("its edges have no attributes for --risk to name; use --risks FILE")
     n_claimed = n_characters = 0
     for line, block in text.blocks():
         # Only sparse6 has vertices for free. A block's claims are checked before any is met.

@@ -164,14 +164,14 @@ def _table_rows(table: Table, ignored: IgnoredFields) -> Iterator[QueryRow]:
                 raise table.too_wide(width, n_columns)
             for key in lists:
                 if key in fields:
-                    fields[key] = _listed(str(fields[key]), key)
+                    fields[key] = listed_names(str(fields[key]), key)
         except Problem as problem:
             yield QueryRow(line, fields, str(problem))
         else:
             yield QueryRow(line, fields)
 
 
-def _listed(cell: str, key: str) -> list[str]:
+def listed_names(cell: str, key: str) -> list[str]:
     """A JSON list, or names with `;` between them."""
     if cell[0] + cell[-1] == "[]":
         for parse in (json.loads, ast.literal_eval):  # pandas writes Python's lists
