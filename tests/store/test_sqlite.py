@@ -9,6 +9,7 @@ import subprocess
 import sys
 
 import pytest
+import sqlalchemy
 
 import maodb
 from maodb import Graph
@@ -143,6 +144,19 @@ def test_imports_and_submissions_wait_for_the_disk(tmp_path):
         assert syncing_of(db.submit_all_pairs) == ["EXTRA"]
         assert syncing_of(db.run) == []
         assert driver.execute("PRAGMA synchronous").fetchone() == (1,)
+
+
+def test_a_database_in_memory_outlasts_a_ctrl_c():
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    with maodb.connect(":memory:") as db:
+        db.add("g", Graph.from_edges(RING))
+        with pytest.raises(KeyboardInterrupt), db._store.writing() as connection:
+            connection.exec_driver_sql("DELETE FROM maodb_edge")
+            sqlalchemy.event.listen(connection.engine, "do_execute", interrupt, once=True)
+            connection.exec_driver_sql("SELECT 1")
+        assert len(db.sql("SELECT * FROM edges")) == 4
 
 
 def test_an_old_sqlite_is_refused(monkeypatch):
