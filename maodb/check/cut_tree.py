@@ -6,7 +6,8 @@ vertices parts the ends of some tree edge between them.
 
 import numpy as np
 
-from maodb.arrays import Longs
+from maodb.arrays import Ints, Longs
+from maodb.check.compiled.blocks import find_blocks
 from maodb.check.compiled.paths import Residual
 from maodb.check.components import component_labels
 from maodb.check.edges import Edges, FlawError, require
@@ -36,10 +37,17 @@ def check_cut_tree(graph: Edges, rows: Longs) -> int:
             f"the cut tree gives vertex number {x + 2} the value {value[x]:,}, "
             f"but its cut has {crossing[x]:,} edges"
         )
-    label = component_labels(graph.n, graph.u, graph.v)
-    for x in np.flatnonzero((value > 0) & (label[vertex] != label[parent]))[:1].tolist():
-        raise _too_few_paths(*rows[x].tolist())
-    return _prove_least(graph, rows[value > 1])
+    for paths, label in enumerate(_joined_once_and_twice(graph), 1):
+        for x in np.flatnonzero((value >= paths) & (label[vertex] != label[parent]))[:1].tolist():
+            raise _too_few_paths(*rows[x].tolist())
+    return _prove_least(graph, rows[value > 2])
+
+
+def _joined_once_and_twice(graph: Edges) -> tuple[Ints, Ints]:
+    """The labels of the components, and of those that are left without the bridges."""
+    blocks = find_blocks(graph.n, graph.u, graph.v)
+    on_cycle = np.flatnonzero(blocks.on_cycle).astype(np.int32)
+    return blocks.root, component_labels(graph.n, on_cycle, blocks.parent[on_cycle])
 
 
 def _too_few_paths(vertex: int, parent: int, value: int) -> FlawError:

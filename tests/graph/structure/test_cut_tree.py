@@ -83,7 +83,12 @@ def test_cuts_that_are_not_the_least_are_caught_or_left_unproved(monkeypatch):
         check_cut_tree(triangles.stored, star)
     monkeypatch.setattr(effort, "BASE_STEPS", 0)
     monkeypatch.setattr(effort, "STEPS_PER_EDGE", 0)
-    assert check_cut_tree(triangles.stored, star) == 5
+    with pytest.raises(FlawError, match="smaller cut"):  # a bridge is found at no effort
+        check_cut_tree(triangles.stored, star)
+    star = np.array([[1, 0, 4], [2, 0, 6], [3, 0, 6], [4, 0, 4], [5, 0, 4]])
+    assert check_cut_tree(Sample(6, 2 * triangles.edges).stored, star) == 5
+    ring = Sample(500, [(x, (x + 1) % 500) for x in range(500)])
+    assert check_cut_tree(ring.stored, cut_tree_rows(ring.topology)) == 0
 
 
 def test_long_work_reports_progress_and_can_be_stopped():
