@@ -1,6 +1,7 @@
 import networkx as nx
 import pytest
 
+from maodb import Graph
 from maodb.draw.pictures import draw_forests
 from maodb.graph.ordering import Ordering, capped_adjacency
 from maodb.graph.topology import Topology
@@ -54,3 +55,11 @@ def test_graphs_without_forests(forests_of, names):
     picture = forests_of(data_of([], isolated=names))
     assert len(picture.markers("vertices")) == len(names)
     assert picture.says("0 forests")
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_the_forests_of_a_directed_graph_say_that_they_ignore_direction(
+    forests_of, tmp_path, directed
+):
+    forests_of(Graph.from_edges([("a", "b"), ("b", "c")], directed=directed)._to_data())
+    assert ("counts as two-way" in (tmp_path / "forests.svg").read_text("utf-8")) == directed
