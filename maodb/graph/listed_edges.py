@@ -63,15 +63,17 @@ class Edges:
     def keep(self, kept: Flags, into: Ints | Longs | None = None) -> None:
         """Keep these edges. Each of the others is gone, or has become part of the one in `into`."""
         self._steps.append((kept, into))
-        self.u, self.v = self.u[kept], self.v[kept]
+        # A mask is quick only where it has long runs.
+        places = kept if np.count_nonzero(kept) > 0.95 * len(kept) else np.flatnonzero(kept)
+        self.u, self.v = self.u[places], self.v[places]
         if len(self.rows):
-            self.rows = self.rows[kept]
+            self.rows = self.rows[places]
         if self.weights is not None:
-            self.weights = self.weights[kept]
+            self.weights = self.weights[places]
         if self.reverse_weights is not None:
-            self.reverse_weights = self.reverse_weights[kept]
+            self.reverse_weights = self.reverse_weights[places]
         if self.is_arc is not None:
-            self.is_arc = self.is_arc[kept]
+            self.is_arc = self.is_arc[places]
 
     def merge(self, into: Ints | Longs) -> int:
         """Merge each edge into the earlier one that it points to, and count those that go."""
@@ -83,7 +85,7 @@ class Edges:
         if self.is_arc is not None:
             opens_the_way_back = ~self.is_arc | (self.u != self.u[into])
             self.is_arc = self.is_arc.copy()
-            self.is_arc[into[opens_the_way_back]] = False
+            self.is_arc[into.compress(opens_the_way_back)] = False
         self.keep(kept, into)
         return len(into) - len(self.u)
 
@@ -148,23 +150,59 @@ def _join_rows(n: int, edges: Edges, listed: ListedEdges, folding: Folding) -> N
         return
     marks = None if folding == "all" else _marks(edges, pair)
     if folding == "all" or (folding == "alike" and marks is None and listed.identities is None):
-        n_paired = _count_opposite(edges, pair)
-        n_folded = edges.merge(pair) - n_paired
+        into, n_paired = pair, _count_opposite(edges, pair)
     else:
-        links, one_way = marks or _no_marks(len(pair))
-        arcs = Arcs(pair, edges.u != edges.u[pair], links, one_way)
-        n_folded = 0
-        if folding == "alike":
-            into = _first_alike(edges, arcs, listed.identities)
-            arcs = arcs.only(into == np.arange(len(into)))
-            n_folded = edges.merge(into)
-        n_paired = _pair_arcs(edges, arcs)
+        into, n_paired = _partners(edges, pair, marks, listed, folding)
+    n_folded = edges.merge(into) - n_paired
     if n_paired:
         edges.notes.append(f"merged {counted(n_paired, 'pair')} of opposite arcs")
     if n_folded:
         least = "" if edges.weights is None else ", keeping the least weight"
         folded = counted(n_folded, "repeated edge")
         edges.notes.append(f"folded {folded}{least}; --parallel keep keeps them")
+
+
+def _partners(
+    edges: Edges,
+    pair: Ints,
+    marks: tuple[Ints, Flags] | None,
+    listed: ListedEdges,
+    folding: Folding,
+) -> tuple[Ints, int]:
+    """The first row of each row's edge, and the number of opposite arcs that pair."""
+    into, against = pair.copy(), edges.u != edges.u[pair]
+    is_open, n_paired = _has_company(pair), 0
+    if edges.is_arc is not None and marks is None:
+        # Most arcs have one opposite and no rival, and so need no closer look.
+        is_couple = _sole_couples(pair, against, edges.is_arc)
+        is_open, n_paired = is_open & ~is_couple, np.count_nonzero(is_couple) // 2
+    places = np.flatnonzero(is_open)
+    if not len(places):
+        return into, n_paired
+    links, one_way = (mark[places] for mark in marks) if marks else _no_marks(len(places))
+    arcs = Arcs(pair[places], against[places], links, one_way)
+    is_arc = np.zeros(len(places), np.bool_) if edges.is_arc is None else edges.is_arc[places]
+    first = own = np.arange(len(places))
+    if folding == "alike":
+        traits = [arcs.pair, links, np.where(is_arc, arcs.against, 2)]
+        if listed.identities is not None:
+            traits.append(listed.identities[edges.rows[places]])
+        kinds = numbered(*traits)
+        first = np.unique(kinds, return_index=True)[1][kinds]
+    is_free, earlier = is_arc & (first == own), own.copy()
+    if is_free.any():
+        weights = None if edges.weights is None else _least(edges.weights[places], first)[is_free]
+        earlier[is_free] = own[is_free][opposite_arcs(arcs.only(is_free), weights)]
+    into[places] = places[earlier[first]]
+    return into, n_paired + np.count_nonzero(earlier != own)
+
+
+def _sole_couples(pair: Ints, against: Flags, is_arc: Flags) -> Flags:
+    """Which rows are one of two opposite arcs that have their two vertices to themselves?"""
+    is_couple = np.zeros(len(pair), np.bool_)
+    is_couple[pair.compress(against & is_arc)] = True
+    is_couple &= is_arc & (np.bincount(pair, minlength=len(pair)) == 2)
+    return is_couple[pair]
 
 
 def _no_marks(m: int) -> tuple[Ints, Flags]:
@@ -183,7 +221,8 @@ def _marks(edges: Edges, pair: Ints) -> tuple[Ints, Flags] | None:
 
 
 def _has_company(pair: Ints) -> Flags:
-    flags: Flags = np.bincount(pair)[pair] > 1
+    flags: Flags = pair != np.arange(len(pair), dtype=pair.dtype)
+    flags[pair.compress(flags)] = True
     return flags
 
 
@@ -191,31 +230,8 @@ def _count_opposite(edges: Edges, pair: Ints) -> int:
     if edges.is_arc is None:
         return 0
     against = edges.u != edges.u[pair]
-    sides = (pair[edges.is_arc & side] for side in (against, ~against))
+    sides = (pair.compress(edges.is_arc & side) for side in (against, ~against))
     return int(np.minimum(*(np.bincount(side, minlength=len(pair)) for side in sides)).sum())
-
-
-def _first_alike(edges: Edges, arcs: Arcs, identities: Ints | None) -> Longs:
-    into = np.arange(len(arcs.pair))
-    crowded = np.flatnonzero(_has_company(arcs.pair))
-    traits = [arcs.pair, arcs.links]
-    if identities is not None:
-        traits.append(identities[edges.rows])
-    if edges.is_arc is not None:
-        traits.append(np.where(edges.is_arc, arcs.against, 2))
-    kinds = numbered(*(trait[crowded] for trait in traits))
-    into[crowded] = crowded[np.unique(kinds, return_index=True)[1][kinds]]
-    return into
-
-
-def _pair_arcs(edges: Edges, arcs: Arcs) -> int:
-    if edges.is_arc is None:
-        return 0
-    places = np.flatnonzero(edges.is_arc)
-    weights = None if edges.weights is None else edges.weights[places]
-    into = np.arange(len(edges.u))
-    into[places] = places[opposite_arcs(arcs.only(edges.is_arc), weights)]
-    return edges.merge(into)
 
 
 def _open_both_ways(edges: Edges, is_two_way: Flags) -> None:

@@ -8,7 +8,7 @@ from itertools import islice
 
 from maodb.formats.builder import Found
 from maodb.formats.diagnostics import Problem, shown
-from maodb.formats.graphs.name_lines import first_lines, without_comments, words_of
+from maodb.formats.graphs.name_lines import first_lines, without_comments, without_title, words_of
 from maodb.formats.graphs.objects import Document, Element, build_documents
 from maodb.formats.input.text import Text, numbered_lines
 from maodb.formats.limits import MAX_ROW_CHARACTERS
@@ -71,8 +71,13 @@ def read_adjacency_list(text: Text, options: ImportOptions) -> Iterator[Found]:
     else:
         delimiter = options.delimiter or _delimiter(sample)
         text.reading.separator = delimiter or " "
-        named = ((n, _names(line.partition(" #")[0], delimiter)) for n, line in lines)
-        rows = ((n, row[0], [(name, {}) for name in row[1:]]) for n, row in named if row)
+        split = ((n, _names(line.partition(" #")[0], delimiter)) for n, line in lines)
+        named = [(n, row) for n, row in split if row]
+        if options.header is None:
+            named = without_title(named, text.notes)
+        elif options.header:
+            del named[:1]
+        rows = ((n, row[0], [(name, {}) for name in row[1:]]) for n, row in named)
     document = _document(rows, options)
     document.parallel = "keep" if _is_multiline(sample) else "fold"
     return build_documents([document], options, text)

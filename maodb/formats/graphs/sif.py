@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from maodb.formats.builder import Found
 from maodb.formats.diagnostics import Problem, shown
-from maodb.formats.graphs.name_lines import first_lines, without_comments, words_of
+from maodb.formats.graphs.name_lines import first_lines, without_comments, without_title, words_of
 from maodb.formats.graphs.objects import Document, Element, build_documents
 from maodb.formats.input.text import Text, numbered_lines
 from maodb.formats.options import ImportOptions
@@ -59,6 +59,8 @@ def read_sif(text: Text, options: ImportOptions) -> Iterator[Found]:
     has_header = _has_header([row for _, row in rows]) if options.header is None else options.header
     if rows and has_header:
         rows = _below_header(rows, text)
+    elif options.header is None and delimiter is None:
+        rows = without_title(rows, text.notes)
     names: dict[str, Element] = {}
     edges: dict[object, Element] = {}
     for number, (source, *rest) in rows:

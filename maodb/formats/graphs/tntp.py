@@ -10,10 +10,12 @@ from maodb.formats.input.text import Text, numbered_lines
 from maodb.formats.limits import check_declared
 from maodb.formats.options import ImportOptions
 from maodb.formats.registry import Format
+from maodb.formats.tables.twins import named_ends
 from maodb.formats.values import is_number, to_count, typed_cell
 
 _SIGNATURE = re.compile(r"<(?i:NUMBER OF (ZONES|NODES|LINKS)|END OF METADATA)>")
 _METADATA = re.compile(r"<([^<>]*+)>([^~]*+)")
+_ENDS = ("init node", "term node")
 _COLUMNS = ("capacity", "length", "free_flow_time", "b", "power", "speed", "toll", "link_type")
 _NO_LINKS = (
     "this TNTP file holds nodes, trips or flows, not links; import the one that ends in _net"
@@ -73,19 +75,23 @@ def _column_names(heading: str, width: int) -> list[str]:
     for cells in (heading.split("\t"), heading.split()):
         names = ["_".join(cell.split()) for cell in cells if cell.strip()]
         if len(set(names)) == len(names) == width and "length" in names[2:]:
-            return names[2:]
-    return [*_COLUMNS, *(f"column {c}" for c in range(len(_COLUMNS) + 3, width + 1))][: width - 2]
+            ends = named_ends(names) or (0, 1)
+            return [_ENDS[ends.index(c)] if c in ends else name for c, name in enumerate(names)]
+    usual = [*_ENDS, *_COLUMNS]
+    return [*usual, *(f"column {c + 1}" for c in range(len(usual), width))][: max(width, 2)]
 
 
 def _link(cells: list[str], columns: list[str], line: int) -> Element:
-    if len(cells) < 2 + len(columns[:2]) or not all(map(str.isdecimal, cells[:2])):
+    said = dict(zip(columns, cells, strict=False))
+    ends = [said.pop(end, "") for end in _ENDS]
+    if len(cells) < len(columns[:4]) or not all(map(str.isdecimal, ends)):
         raise Problem(
             f"{shown(' '.join(cells))} is not a link `from to capacity length ...`; "
             "correct it, or start it with ~",
             line,
         )
-    said = {name: typed_cell(cell, " ") for name, cell in zip(columns, cells[2:], strict=False)}
-    return Element(tuple(cell.lstrip("0") or "0" for cell in cells[:2]), said, line, is_arc=True)
+    typed = {name: typed_cell(cell, " ") for name, cell in said.items()}
+    return Element(tuple(end.lstrip("0") or "0" for end in ends), typed, line, is_arc=True)
 
 
 def _count(metadata: dict[str, str], key: str) -> int | None:

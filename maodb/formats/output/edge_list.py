@@ -12,6 +12,7 @@ import numpy as np
 from maodb.formats.diagnostics import Problem, shown
 from maodb.formats.spreadsheet import spreadsheet_text
 from maodb.formats.tables.cells import BLANKS
+from maodb.formats.tables.edge_rows import EXACT_NAMES, may_be_tidied
 from maodb.formats.tables.twins import named_ends
 from maodb.formats.values import as_text
 from maodb.graph.data import GraphData
@@ -30,6 +31,7 @@ def edge_list_text(data: GraphData) -> Iterator[str]:
     first_edges = zip(*(ends[:_ROWS_SEARCHED_FOR_HEADER] for ends in (data.u, data.v)), strict=True)
     # An edge between vertices called `from` and `to` would outrank a commented header.
     is_mistakable = any(named_ends([data.names[u], data.names[v]]) for u, v in first_edges)
+    yield from _preamble(data)
     yield "" if is_mistakable else "# "
     yield from _rows(data, cells, BLANKS)
 
@@ -38,7 +40,13 @@ def table_text(data: GraphData, delimiter: str) -> Iterator[str]:
     cells = [_cell(spreadsheet_text(name), _NEEDS_QUOTES_IN_TABLE) for name in data.names]
     if not all(map(str.isascii, chain(cells, data.risks or ()))):
         yield "\ufeff"  # without it, Excel takes UTF-8 for its local code page
+    yield from _preamble(data)
     yield from _rows(data, cells, delimiter)
+
+
+def _preamble(data: GraphData) -> Iterator[str]:
+    if may_be_tidied(data.names):
+        yield EXACT_NAMES + "\n"
 
 
 def _cell(name: str, needs_quotes: re.Pattern[str]) -> str:

@@ -54,10 +54,12 @@ class Splitter:
 
     def split(self, line: str) -> list[str] | None:
         """Return the cells without their padding, or None if a quote is not closed."""
-        if self.delimiter == BLANKS and line.rstrip().endswith("}"):
-            ends, brace, mapping = line.partition(" {")  # as networkx writes attributes
-            if brace and '"' not in ends and len(ends.split()) == 2:
-                return [*ends.split(), "{" + mapping.rstrip()]
+        if "{" in line and line.rstrip().endswith("}"):  # as networkx writes attributes
+            start, brace, mapping = line.partition(self.delimiter + "{")
+            ends = start.split(self.delimiter.strip(BLANKS) or None)
+            is_mapping = self.delimiter == BLANKS or mapping.startswith("'")
+            if brace and is_mapping and '"' not in start and len(ends) == 2:
+                return [*map(str.strip, ends), "{" + mapping.rstrip()]
         if self.quote not in line:
             if self.delimiter == BLANKS:
                 return line.split()

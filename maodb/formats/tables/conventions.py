@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from maodb.arrays import Ints
 from maodb.formats.diagnostics import Notes
 from maodb.formats.limits import MAX_UNMENTIONED_VERTICES, checked_name
 from maodb.formats.options import ImportOptions
@@ -96,14 +97,16 @@ def _replayed(rows: EdgeRows, is_directed: bool, notes: Notes) -> EdgeRows:
 
 
 def _without_counts(rows: EdgeRows, table: Table) -> EdgeRows:
-    """Drop a start of `n m`, `n n m`, or `n` and `m` on a line each, if the rest bears it out."""
+    """Drop a start of `n`, `n m` on one line or two, or `n n m`, if the rest bears it out."""
     sample = table.sampled_rows()
     n_lines = 2 if [len(row) for row in sample[:2]] == [1, 1] else 1
     counts = [cell for row in sample[:n_lines] for cell in row]
     is_square = len(counts) == 3 and counts[0] == counts[1]
-    if len(sample) <= n_lines or (len(counts) != 2 and not is_square):
+    if len(sample) <= n_lines or (len(counts) > 2 and not is_square):
         return rows
-    if not all(map(_COUNT.fullmatch, counts)) or int(counts[-1]) != len(rows.ends) - n_lines:
+    if not all(map(_COUNT.fullmatch, counts)):
+        return rows
+    if len(counts) > 1 and not _has_edges(rows.ends[n_lines:], int(counts[-1])):
         return rows
     rest = rows.only(np.arange(n_lines, len(rows.ends)))
     if (rest.ends == NO_NAME).any():
@@ -111,18 +114,28 @@ def _without_counts(rows: EdgeRows, table: Table) -> EdgeRows:
     rest.split_vertices(np.zeros(1, np.int32))
     n, line = int(counts[0]), table.sample[0][0]
     is_unlike_the_rest = all(len(row) != len(sample[0]) for row in sample[n_lines:])
+    if len(counts) == 1 and len(rest.names) != n:
+        return rows
     every = _numbered_vertices(rest.names, n, is_unlike_the_rest or is_square)
-    if every is None and len(rest.names) != n:
+    if every is None and (len(rest.names) != n or len(rest.ends) == 1):
         table.notes.add(
             f"read line {line} as an edge, though it could be counts", len(rest.names) < n
         )
         return rows
     known = set(rest.names)
     rest.names += [name for name in map(str, every or ()) if name not in known]
-    table.notes.add(
-        f"read line {line} as the numbers of vertices and edges; --no-header makes it an edge"
-    )
+    meaning = "numbers of vertices and edges" if counts[1:] else "number of vertices"
+    otherwise = "an edge" if counts[1:] else "a vertex"
+    table.notes.add(f"read line {line} as the {meaning}; --no-header makes it {otherwise}")
     return rest
+
+
+def _has_edges(ends: Ints, m: int) -> bool:
+    """Are there m rows, or m and the opposite of each?"""
+    if len(ends) != 2 * m:
+        return len(ends) == m
+    forwards, backwards = (arcs[np.lexsort(arcs.T)] for arcs in (ends, ends[:, ::-1]))
+    return np.array_equal(forwards, backwards)
 
 
 def _numbered_vertices(names: list[str], n: int, may_end_early: bool) -> range | None:

@@ -17,6 +17,7 @@ from maodb.formats.values import is_missing, is_number
 
 _MAX_WIDE_TITLES = 2
 _CELLS_CHECKED = 50
+_FEW_NAMES = 8
 _YEAR = re.compile(r"(19|20)\d\d")
 _PROSE = frozenset(["the", "of", "and", "in", "is", "are", "with", "between", "each", "for"])
 _COLUMN_WORDS = glossary.KEYS | glossary.LABELS | glossary.TRAITS | glossary.COORDINATES
@@ -91,7 +92,7 @@ def _are_units(rows: list[list[str]]) -> bool:
     """Is the first row such as `-,-,[km],kV`, with units where the next has numbers?"""
     if len(rows) < 2 or _has_values(rows[0]):
         return False
-    if set(rows[0]) <= {"", "-"}:
+    if not "".join(rows[0]).strip("-=+: "):  # or a ruled line
         return True
     said = [(cell, below) for cell, below in zip(*rows[:2], strict=False) if not is_missing(cell)]
     is_placed = all(is_number(below) or cell[0] in "[(" for cell, below in said)
@@ -133,11 +134,25 @@ def _guess_header(table: Table) -> None:
             break
     if len(rows) > 1 and _is_title(table):
         table.skip_title(1)
-    elif len(rows) > 2 and len(rows[0]) >= 2 and not any(map(is_number, rows[0])):
-        others = [name for row in rows[1:] for name in row[:2]]
-        if len(set(others)) < len(others) and not set(rows[0]) & set(others):
-            line = table.sample[0][0]
-            table.notes.add(f"read line {line} as an edge; --header makes it the header")
+    elif len(rows) > 1 and len(rows[0]) >= 2 and not any(map(is_number, rows[0])):
+        _settle_unknown_words(table, rows[0], [name for row in rows[1:] for name in row[:2]])
+
+
+def _settle_unknown_words(table: Table, first: list[str], names: list[str]) -> None:
+    """A first row whose words come nowhere else is a header if the names are written otherwise."""
+    if not set(first).isdisjoint(names):
+        return
+    do_meet, has_cells = len(set(names)) < len(names), table.delimiter != BLANKS
+    is_words = not any(map(str.isdigit, "".join(first)))
+    is_unlike = set(map(_style, first)).isdisjoint(map(_style, names))
+    if do_meet and has_cells and is_words and is_unlike and len(names) >= _FEW_NAMES:
+        table.take_header(0)
+    elif do_meet or has_cells:
+        table.notes.add(f"read line {table.sample[0][0]} as an edge; --header makes it the header")
+
+
+def _style(name: str) -> tuple[bool, bool]:
+    return name[:1].isupper(), any(map(str.isdigit, name))
 
 
 def _commented_header(table: Table, rows: list[list[str]]) -> list[str] | None:

@@ -26,7 +26,10 @@ _CACHED_INTEGERS = 1 << 22
 _WHOLE = re.compile(r"-?(0|[1-9]\d*)(\.0+)?")
 _DOTTED = re.compile(r"-?\d+\.\d+")
 _TOTALS = "skipped {n} row(s) of totals"
+_ROW_COUNT = re.compile(r"\(\d+ rows?( affected)?\)")  # as a database's shell ends its output
 _NULLS = ("\\N", "#N/A")
+# A comment above the header, by which an export keeps names such as 2.0 and NA.
+EXACT_NAMES = "# names are exact"
 
 
 class Columns(NamedTuple):
@@ -233,11 +236,12 @@ def _repeated_headers(
 def _totals(chunk: Chunk, columns: Columns, names: Texts) -> Iterator[int]:
     amounts = [columns.weight] if columns.weight is not None else list(columns.attributes)
     is_empty = names.lengths() == 0
-    if amounts and is_empty.any():
+    if is_empty.any():
         lone = np.flatnonzero(is_empty[0::2] != is_empty[1::2])
         written = names.only(2 * lone + is_empty[2 * lone]).values()
         for place, name in zip(lone.tolist(), written, strict=True):
-            if is_total(name) and any(chunk.row(place)[column] for column in amounts):
+            is_sum = is_total(name) and any(chunk.row(place)[column] for column in amounts)
+            if is_sum or _ROW_COUNT.fullmatch(name):
                 yield place
 
 
@@ -253,6 +257,9 @@ def _tidy_names(rows: EdgeRows, spelled: bytes, table: Table) -> None:
         guarded, names = names, list(map(unguarded_text, names))
         n_guarded = sum(map(str.__ne__, guarded, names))
         table.notes.add("removed the apostrophe that guards {n} formula-like name(s)", n_guarded)
+    if EXACT_NAMES in table.comments:
+        rows.rename(names)
+        return
     letters = letters.replace(b".", b"")
     is_numeric = len(letters) < 20 and all(_is_whole_or_missing(name) for name in names)
     if is_numeric and table.header and any(map(_WHOLE.fullmatch, names)):
@@ -263,6 +270,16 @@ def _tidy_names(rows: EdgeRows, spelled: bytes, table: Table) -> None:
         names = _without_decimals(names, rows.ends, table)
     if names is not rows.names:
         rows.rename(names)
+
+
+def may_be_tidied(names: list[str]) -> bool:
+    """Could reading take one of these for a whole number or for an empty cell?"""
+    if not set(_NULLS).isdisjoint(names):
+        return True
+    dotted = [name for name in names if "." in name and _DOTTED.fullmatch(name)]
+    if dotted:
+        return all(map(_WHOLE.fullmatch, dotted))
+    return all(map(_is_whole_or_missing, names)) and any(map(is_missing, names))
 
 
 def _is_whole_or_missing(name: str) -> bool:

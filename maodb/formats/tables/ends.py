@@ -130,7 +130,8 @@ def _rank(pair: Pair, twins: Twins, columns: list[Profile]) -> int | None:
     if 2 * max(a.n_missing, b.n_missing) > len(a.cells) and len(columns) > 2:
         return 3 if is_vertex or is_thing else None  # such as a third bus, which few rows have
     if len(columns) == 2:
-        return None if not twins.is_plain and _is_vertex_table(columns) else 0
+        is_named = twins.is_plain or is_thing or is_vertex or not stem
+        return 0 if is_named or not _is_vertex_table(columns) else None
     is_span = words(a.name) in ("start", "begin") or not is_vertex
     if a.is_numeric and not is_thing and has_others and _is_range(a, b, is_span):
         return None
@@ -198,6 +199,13 @@ def _by_cells(columns: list[Profile]) -> Pair:
     able = [column for column in columns if _is_able(column)]
     if _are_two_sides(able, columns):
         return Pair(able[0], able[1])
+    for first, second, stem, is_plain, _ in twins:  # such as a hub with numbered spokes
+        pair = Pair(columns[first], columns[second])
+        is_named = (is_plain and not stem) or not glossary.VERTICES.isdisjoint(stem)
+        has_rival = any(c.kind == "text" and c not in pair[:2] for c in able)
+        is_mixed = {end.kind for end in pair[:2] if end in able} == {"text", "whole"}
+        if is_named and is_mixed and not has_rival:
+            return pair
     if _is_vertex_table(columns):
         raise OtherData(
             "a table of vertices, which --vertices reads; if two of its columns are the ends of "

@@ -17,7 +17,7 @@ TO = vocabulary(
 PLAIN_PAIRS = (
     "u/v tail/head parent/child upstream/downstream inlet/outlet local/remote local/peer "
     "caller/callee citing/cited follower/followee bait/prey pickup/dropoff init/term amont/aval "
-    "ego/alter de/para de/à"
+    "ego/alter de/para de/à predecessor/successor exporter/importer"
 )
 VAGUE_PAIRS = (
     "1/2 0/1 a/b a/z i/j f/t s/t o/d x/y up/down up/dn us/ds in/out near/far hv/lv left/right "

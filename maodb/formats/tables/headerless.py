@@ -25,6 +25,7 @@ _KEYWORD = re.compile(
     r"|(nodes|vertices|edges|links|arcs)(:? \d+)?",
     re.IGNORECASE,
 )
+_CUT_BRACKET = re.compile(r"[(\[][^)\]]+")
 _OPERATORS = frozenset(["=", ":", ":=", "-", "--", "->", "-->", "<-", "<->", "=>", "→", "to"])
 _MOST_COMPARED = 12
 _FEW_ROWS = 4
@@ -33,7 +34,12 @@ _FEW_ROWS = 4
 def check_is_list(table: Table) -> None:
     """Raise NotAGraph for text of another kind. Lines that all hold two names are a list."""
     rows = table.sampled_rows()
-    if all(len(row) == 2 for row in rows):
+    if rows and all(_CUT_BRACKET.fullmatch(row[0]) for row in rows):
+        raise NotAGraph(
+            f"{shown(rows[0][0])} is part of something in brackets; quote each name that has "
+            "brackets, or remove the brackets around each edge"
+        )
+    if all(len(row) == 2 and not row[0].startswith("nodedef>") for row in rows):
         return
     names = {name for row in rows if len(row) > 1 for name in row[:2]}
     widths = Counter(len(row) for row in rows if len(row) > 1)

@@ -25,7 +25,7 @@ def settle_repeats(rows: EdgeRows, options: ImportOptions, has_header: bool) -> 
     u, v = rows.ends.T
     is_proper = u != v
     proper = slice(None) if is_proper.all() else is_proper
-    u, v = np.ascontiguousarray(u[proper]), np.ascontiguousarray(v[proper])
+    u, v = np.ascontiguousarray(u)[proper], np.ascontiguousarray(v)[proper]
     pair: Ints = first_copies(len(rows.names), u, v) if len(u) > 1 else np.zeros(len(u), np.int32)
     later = np.flatnonzero(pair != np.arange(len(pair), dtype=np.int32))
     if not len(later):
@@ -34,9 +34,11 @@ def settle_repeats(rows: EdgeRows, options: ImportOptions, has_header: bool) -> 
     crowded = np.zeros(len(pair), np.bool_)
     crowded[later] = crowded[pair[later]] = True
     groups, against = pair[crowded], (u > v)[crowded]
-    places = (
-        np.flatnonzero(crowded) if isinstance(proper, slice) else np.flatnonzero(proper)[crowded]
-    )
+    places = np.empty(0, np.int64)
+    if has_header:
+        is_crowded = is_proper.copy()
+        is_crowded[proper] = crowded
+        places = np.flatnonzero(is_crowded)
 
     if rows.is_arc is None:
         if options.parallel != "keep" and 2 * _count_opposite(groups, against) > len(pair):
@@ -57,9 +59,9 @@ def settle_repeats(rows: EdgeRows, options: ImportOptions, has_header: bool) -> 
 
 def _count_opposite(groups: Ints, against: Flags) -> int:
     """How many of the rows have an opposite row?"""
-    sides = np.zeros((2, int(groups.max(initial=0)) + 1), np.bool_)
-    sides[0, groups[against]] = sides[1, groups[~against]] = True
-    return int(np.count_nonzero((sides[0] & sides[1])[groups]))
+    forwards, backwards = np.zeros((2, int(groups.max(initial=0)) + 1), np.bool_)
+    forwards[groups.compress(~against)] = backwards[groups.compress(against)] = True
+    return int(np.count_nonzero((forwards & backwards).take(groups)))
 
 
 def _identities(rows: EdgeRows, places: Longs) -> Ints | None:
