@@ -2,7 +2,6 @@
 
 import re
 from itertools import islice
-from pathlib import PurePosixPath
 
 from maodb.formats.diagnostics import NotAGraph, OtherData
 from maodb.formats.graphs import node_link
@@ -19,24 +18,31 @@ from maodb.formats.values import is_number
 _LOOSELY_NAMED = ("metis", "pajek", "dimacs")
 _WRAPPERS = (*COMPRESSIONS, ".zip")
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|gexf|svg)\b", re.IGNORECASE)
+_EXTENSION = re.compile(r"\.[a-z][a-z0-9]*")
 _POINTER = "version https://git-lfs"
 _GENERAL_EXTENSIONS = (".txt", ".xml", ".dat")
 
 
 def split_name(file_name: str) -> tuple[str, str]:
     """Return a file's name without extensions, and the extension that tells its format."""
-    path = PurePosixPath(file_name or "graph")
-    while path.suffix.lower() in _WRAPPERS:
-        path = PurePosixPath(path.stem)
-    extension = path.suffix.lower()
-    if path.name.startswith("out.") and not _is_known(extension):
-        return path.name[4:] or path.name, ".konect"
-    if not re.fullmatch(r"\.[a-z][a-z0-9]*", extension):  # `v1.2` has none
-        return path.name, ""
-    inner = PurePosixPath(path.stem)
-    if established_format(inner.suffix.lower()):  # as in `links.csv.txt`
-        return inner.stem, inner.suffix.lower() if extension == ".txt" else extension
-    return path.stem, extension
+    name = file_name or "graph"
+    stem, extension = _split_last(name)
+    while extension in _WRAPPERS:
+        name = stem
+        stem, extension = _split_last(name)
+    if name.startswith("out.") and not _is_known(extension):
+        return name[4:] or name, ".konect"
+    if not _EXTENSION.fullmatch(extension):  # `v1.2` has none
+        return name, ""
+    inner_stem, inner = _split_last(stem)
+    if established_format(inner):  # as in `links.csv.txt`
+        return inner_stem, inner if extension == ".txt" else extension
+    return stem, extension
+
+
+def _split_last(name: str) -> tuple[str, str]:
+    stem, dot, last = name.rpartition(".")
+    return (stem, dot + last.lower()) if stem and last else (name, "")
 
 
 def _is_known(extension: str) -> bool:
@@ -118,9 +124,10 @@ def check_is_graph(text: Text, own: Format, extension: str, options: ImportOptio
     is_keyed = header[0] in ("vertex", "node", "id") and not named_ends(header)
     if is_keyed and {"label", "capacity", "name"} & set(header):
         raise OtherData("a table of vertices, which --vertices reads")
+    if options.format or established_format(extension) or named_ends(header):
+        return
     n_edge_like = sum(map(_is_edge_like, rows))
-    is_prose = not n_edge_like or 2 * n_edge_like < sum(len(row.split()) > 1 for row in rows)
-    if is_prose and not (options.format or established_format(extension) or named_ends(header)):
+    if not n_edge_like or 2 * n_edge_like < sum(len(row.split()) > 1 for row in rows):
         raise NotAGraph("text that is not a list of edges")
 
 

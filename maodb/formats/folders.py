@@ -122,8 +122,10 @@ def _by_content(file: File, extension: str, options: ImportOptions, is_document:
 
 def distinct_stems(members: list[Member]) -> list[str]:
     """The members' names, in their order."""
-    firsts = iter(taken := _stems([member for member in members if not member.is_extra]))
-    used = set(taken)
+    taken = _stems([member for member in members if not member.is_extra])
+    if len(taken) == len(members):
+        return taken
+    firsts, used = iter(taken), set(taken)
     stems = []
     for member, stem in zip(members, _stems(members), strict=True):
         while member.is_extra and stem in used:

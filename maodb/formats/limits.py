@@ -33,6 +33,24 @@ def check_declared(n_vertices: int, n_mentions: int) -> None:
         )
 
 
+class DeclaredVertices:
+    """Holds the members of one archive to the limit for one file."""
+
+    def __init__(self) -> None:
+        self._unmentioned: dict[str, int] = {}  # by member, since one may be read twice
+        self._total = 0
+
+    def count(self, member: str, n_unmentioned: int) -> None:
+        more = max(n_unmentioned - self._unmentioned.get(member, 0), 0)
+        self._unmentioned[member] = self._unmentioned.get(member, 0) + more
+        self._total += more
+        if self._total > MAX_UNMENTIONED_VERTICES:
+            raise Problem(
+                f"the archive declares vertices past the limit of {MAX_UNMENTIONED_VERTICES:,} "
+                "that appear nowhere else; if it is sound, unpack it and import the result"
+            )
+
+
 def check_nesting(depth: int) -> None:
     if depth > MAX_NESTING:
         raise Problem(f"the nesting is past the limit of {MAX_NESTING} levels; flatten the data")

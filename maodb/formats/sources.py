@@ -14,6 +14,7 @@ from maodb.formats.fingerprints import fingerprint, options_fingerprint
 from maodb.formats.folders import Member, Skipped, classify, distinct_stems, split_file_name
 from maodb.formats.graphs import tudataset
 from maodb.formats.input.files import file_at, folder_files, is_zip, printable, zip_members
+from maodb.formats.limits import DeclaredVertices
 from maodb.formats.naming import NamedBatch, NamedGraph, Place, name_graphs, one_by_one
 from maodb.formats.options import ImportOptions
 from maodb.formats.registry import formats
@@ -55,6 +56,7 @@ class Source:
     _settings: bytes
     _is_named: bool  # by the user, and not just found in a folder
     _has_company: bool  # of files that an established format reads
+    _declared: DeclaredVertices | None  # shared by the members of an archive
     reading: Reading = field(default_factory=Reading)
 
     @property
@@ -88,7 +90,10 @@ class Source:
         """Like `graphs`, but small plain graphs may come many at a time."""
         with located(self.location):
             try:
-                yield from name_graphs(self._read(), self._place, self._options, self._beside)
+                found = self._read()
+                if self._declared is not None:
+                    found = self._counted(found, self._declared)
+                yield from name_graphs(found, self._place, self._options, self._beside)
             except Problem as problem:
                 if self._may_pass_over(problem):
                     raise PassedOver(self.location, problem) from None
@@ -109,6 +114,21 @@ class Source:
         with file.binary(self.reading) as binary:
             chosen, content = open_as_format(binary, split_file_name(file)[1], options)
             yield from chosen.read(content, options)
+
+    def _counted(
+        self, graphs: Iterator[Found | NumberedGraphs], declared: DeclaredVertices
+    ) -> Iterator[Found | NumberedGraphs]:
+        """A vertex that is mentioned takes an end of an edge, or at least a byte."""
+        files = list(self._member.parts.values()) or [self._member.file]
+        n_unmentioned = -sum(file.size or 0 for file in files)
+        declared.count(self.location, 0)
+        for graph in graphs:
+            if isinstance(graph, Found):
+                n_unmentioned += len(graph.data.names) - 2 * len(graph.data.u)
+            else:
+                n_unmentioned += int(graph.orders.sum()) - 2 * len(graph.u)
+            declared.count(self.location, n_unmentioned)
+            yield graph
 
     def _may_pass_over(self, problem: Problem) -> bool:
         """A format that is added must not make a folder fail that loads without it."""
@@ -165,6 +185,7 @@ def find_sources(
     established = [member for member in members if not member.is_extra]
     firsts = established or members
     is_alone = len(firsts) == 1 and (not is_folder or bool(firsts[0].parts))
+    declared = None if is_folder or is_named else DeclaredVertices()
     stems = iter(distinct_stems(members))
     for entry in entries:
         if isinstance(entry, Skipped):
@@ -173,7 +194,7 @@ def find_sources(
         own_stem = next(stems)
         place = Place(stem) if is_alone and entry is firsts[0] else Place(own_stem, stem)
         has_company = len(established) > (not entry.is_extra)
-        yield Source(entry, options, place, *shared, is_named, has_company)
+        yield Source(entry, options, place, *shared, is_named, has_company, declared)
 
 
 def _without_extras(entries: list[Member | Skipped]) -> list[Member | Skipped]:

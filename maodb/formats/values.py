@@ -19,6 +19,7 @@ _GROUPED = {
 }
 _DOUBTFUL = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _PLAIN_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,14})(\.[0-9]+(?:[eE][-+][0-9]{1,2})?)?")
+_WORDLIKE = re.compile(r"(?!inf)[a-z]", re.IGNORECASE | re.ASCII)
 _COUNT = re.compile(r"[0-9]{1,30}")
 
 
@@ -44,8 +45,10 @@ def decimal_mark(cells: Iterable[str], delimiter: str | None) -> str | None:
 
 
 def is_number(text: str) -> bool:
-    if text.isdecimal():
+    if text.replace(".", "", 1).isdecimal():
         return True
+    if _WORDLIKE.match(text):
+        return False
     try:
         return not math.isnan(to_number(text, ","))
     except Problem:

@@ -41,6 +41,8 @@ def looks_like_metis(text: Text) -> bool:
     """Only counts that add up, or rows too ragged for an edge list, tell the two apart."""
     try:
         header = _read_header(text)
+        if text.is_all_head and len(text.head.split()) < 2 * header.m:
+            return False
         whole_lines = text.head[: text.head.rfind("\n") + 1].encode()
         lines = NumberLines(header.line + 1, whole_lines.split(b"\n", header.line)[-1])
         if not text.is_all_head:

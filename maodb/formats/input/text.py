@@ -1,7 +1,6 @@
 """From bytes in any encoding, with any line ending, to blocks of whole UTF-8 lines."""
 
 import codecs
-import io
 import re
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
@@ -14,6 +13,7 @@ from maodb.formats.tables.tokenise import count_lines
 Block = tuple[int, bytes]  # the number of its first line, and lines that each end with "\n"
 
 _HEAD_BYTES = 1 << 21
+_SPLIT_AT_ONCE = 4096
 _SEARCHED = 50_000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -57,7 +57,16 @@ class Text:
         self.is_all_head = second is None and len(first[1]) <= _HEAD_BYTES
 
     def head_lines(self) -> Iterator[tuple[int, str]]:
-        return enumerate((line.rstrip("\n") for line in io.StringIO(self.head)), 1)
+        return enumerate(chain.from_iterable(self._runs_of_lines()), 1)
+
+    def _runs_of_lines(self) -> Iterator[list[str]]:
+        """Most callers stop early, so the head is split a little at a time."""
+        start, last = 0, len(self.head) - self.head.endswith("\n")
+        while self.head and start <= last:
+            end = self.head.find("\n", start + _SPLIT_AT_ONCE, last)
+            end = last if end < 0 else end
+            yield self.head[start:end].split("\n")
+            start = end + 1
 
     def starts_a_line(self, signature: re.Pattern[str]) -> bool:
         """Whether one of the first lines starts so, after any blanks."""

@@ -63,7 +63,7 @@ class Splitter:
         if self.quote not in line:
             if self.delimiter == BLANKS:
                 return line.split()
-            return [cell.strip() for cell in line.split(self.delimiter)]
+            return list(map(str.strip, line.split(self.delimiter)))
         cells: list[str] = []
         position = 0
         while match := self._cell.match(line, position):

@@ -70,7 +70,8 @@ class Texts:
 
     def places_of(self, text: str) -> Longs:
         wanted = text.encode()
-        if not all(byte in self.block for byte in wanted):
+        # A long block is searched sooner for single bytes than for the whole.
+        if not all(map(self.block.__contains__, wanted if len(self) > 1000 else [wanted])):
             return np.empty(0, np.int64)
         places = np.flatnonzero(self.lengths() == len(wanted))
         for offset, byte in enumerate(wanted):

@@ -105,9 +105,11 @@ def _are_units(rows: list[list[str]]) -> bool:
 def _has_row_names(header: list[str], rows: list[list[str]]) -> bool:
     """R numbers the rows in a column that the header leaves out."""
     is_wider = max(map(len, rows), default=0) == len(header) + 1 == len(rows[0] if rows else ())
+    if not is_wider:
+        return False
     numbers = [int(row[0]) for row in rows if re.fullmatch("[0-9]{1,9}", row[0])]
     is_counted = len(numbers) == len(rows) > 1 and numbers == list(range(1, len(rows) + 1))
-    return is_wider and is_counted and sum(len(row) > len(header) for row in rows) > 1
+    return is_counted and sum(len(row) > len(header) for row in rows) > 1
 
 
 def _guess_header(table: Table) -> None:

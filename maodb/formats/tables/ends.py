@@ -103,6 +103,8 @@ def _by_name(columns: list[Profile], notes: Notes) -> Pair | None:
     if not ranked:
         return None
     best = only_one(ranked[min(ranked)])
+    if min(ranked) == 0 and 1 in ranked:
+        best = _plainest(best, ranked[1])
     is_range = best.source.is_numeric and _THINGS.isdisjoint(best.stem)
     others = [p for p in ranked.get(1, ()) if p is not best and not _determines(best, p)]
     if min(ranked) + is_range >= 2:  # such numbers or traits may stand beside the true ends
@@ -112,6 +114,15 @@ def _by_name(columns: list[Profile], notes: Notes) -> Pair | None:
             notes.add(f"took {best} as the ends, not {other}; --source and --target choose")
         return best
     return only_one([best, *(other for other in others if other.source.kind == "text")])
+
+
+def _plainest(best: Pair, others: list[Pair]) -> Pair:
+    """Of pairs that give the same graph in every row, the first with the shortest names."""
+    if len(best.source.cells) >= PROFILED_ROWS:
+        return best
+    whole = (p for p in others if not p.source.n_missing + p.target.n_missing)
+    same = [p for p in whole if _determines(best, p) and _determines(p, best)]
+    return min([best, *same], key=lambda pair: (len(pair.stem), pair.source.place))
 
 
 def _rank(pair: Pair, twins: Twins, columns: list[Profile]) -> int | None:

@@ -1,6 +1,7 @@
 """A table that is text: its delimiter, its quotes, and its rows as cells."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from itertools import chain, dropwhile, islice, zip_longest
 
@@ -147,9 +148,11 @@ def open_table(
 def _likeliest_delimiter(text: Text, hint: str | None) -> str:
     filled = (line[:SAMPLE_WIDTH] for _, line in text.head_lines() if line.strip())
     rows = islice(dropwhile(Splitter(BLANKS).is_comment, filled), SAMPLE_ROWS)
-    bare = _COMMENT_OR_QUOTE.sub(lambda match: "q" if match[1] else "", "\n".join(rows))
-    lines = [_ATTRIBUTES.sub("", line).strip(" ") for line in bare.split("\n") if line]
-    counts = {d: sum(d in line.rstrip("\t") for line in lines) for d in _DELIMITERS}
+    bare = "\n".join(rows)
+    if any(mark in bare for mark in "#%\"'"):
+        bare = _COMMENT_OR_QUOTE.sub(lambda match: "q" if match[1] else "", bare)
+    lines = [line.strip(" ") for line in _ATTRIBUTES.sub("", bare).split("\n") if line]
+    counts = Counter(d for d in _DELIMITERS if d in bare for x in lines if d in x.rstrip("\t"))
     if counts["\t"] and all(re.search(r"[,;]\t|\t[,;]", line) for line in lines if "\t" in line):
         counts["\t"] = 0  # tabs that only pad
     # Ties go to the rarer character: commas also turn up in names and numbers.

@@ -58,6 +58,11 @@ def find_twins(names: Sequence[str]) -> list[Twins]:
 
 def named_ends(names: Sequence[str]) -> tuple[int, int] | None:
     """Return two columns whose names alone suggest the ends of an edge."""
+    return _named_ends(tuple(names[:_MOST_COLUMNS]))
+
+
+@lru_cache(maxsize=32)  # the files of a folder mostly share a header
+def _named_ends(names: tuple[str, ...]) -> tuple[int, int] | None:
     known = glossary.VERTICES | glossary.PLACES | glossary.KEYS
     for twins in sorted(find_twins(names), key=lambda twins: len(twins.stem)):
         is_known = not known.isdisjoint(twins.stem)

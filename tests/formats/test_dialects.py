@@ -1,0 +1,93 @@
+"""Files as other programs and people save them, beside the usual form of their kind."""
+
+import zipfile
+
+import pytest
+
+from maodb.errors import FormatError
+from maodb.formats import limits
+from maodb.formats.output.edge_list import edge_list_text, table_text
+from tests.formats.reading import edges_of, graphs_at, has_note, unordered
+
+TNTP = "<NUMBER OF NODES> 3\n<NUMBER OF LINKS> 2\n<END OF METADATA>\n"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(name, content, **options):
+        (tmp_path / name).write_text(content, encoding="utf-8")
+        return graphs_at(tmp_path / name, **options)[0].data
+
+    return read
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "edges"),
+    [
+        ("a.csv", "from,to\nhub,1\nhub,2\n", "hub-1 hub-2"),
+        ("a.csv", "src,dst,km\n1,A,3\n2,B,4\n", "1-A:3 2-B:4"),
+        ("a.csv", "node1,node2\n1,5\n2,6\n3,7\n4,8\n", "1-5 2-6 3-7 4-8"),
+        ("a.csv", "from_name,to_name,from_id,to_id\na,b,1,2\nb,c,2,3\n", "a-b b-c"),
+        ("a.csv", "from_name,to_name,from_id,to_id\na,b,1,2\nb,a,2,3\n", "1-2 2-3"),
+        ("a.csv", "alku,loppu\nAa,Bb\nBb,Cc\nCc,Aa\nCc,Dd\n", "Aa-Bb Bb-Cc Cc-Aa Cc-Dd"),
+        ("a.csv", "a,b,{'length': 1, 'k': 'x'}\nb,c,{'length': 2}\n", "a-b:1 b-c:2"),
+        ("a.txt", " u | v | cost\n---+---+---\n 1 | 2 | 5\n 2 | 3 | 6\n(2 rows)\n", "1-2:5 2-3:6"),
+        (
+            "a.txt",
+            "| u | v | km |\n|---|---|--:|\n| a | b | 1 |\n| b | c | 2 |\n",
+            "a-b:1 b-c:2",
+        ),
+        ("a.txt", "2 1\n1 3\n", "2-1 1-3"),
+        ("a.txt", "3\n0 1\n1 2\n", "0-1 1-2"),
+        ("a.txt", "5 3\n1 2\n2 1\n2 3\n3 2\n4 5\n5 4\n", "1-2 2-3 4-5"),
+        ("a.sif", "Map of the cell\na pp b\nb pp c\n", "a-b b-c"),
+        ("a.adjlist", "Village roads\n1 2 3\n2 3\n3\n", "1-2 1-3 2-3"),
+        ("a.tntp", TNTP + "~ id tail head cap length ;\n1 3 2 9 6 ;\n2 2 1 9 4 ;\n", "3-2:6 2-1:4"),
+    ],
+)
+def test_the_graph_is_the_one_that_was_meant(read, name, content, edges):
+    data = read(name, content)
+    assert edges_of(data) == edges.split()
+    assert len(data.names) == len({*data.u, *data.v})
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "advice"),
+    [
+        ("a.csv", "Pupil,Hobby\nAnn,Chess\nBob,Golf\n", "--header"),
+        ("a.sif", "My own export\na pp b\nb pp c\n", "start it with #"),
+    ],
+)
+def test_a_first_line_that_may_be_no_edge_gets_a_note(read, name, content, advice):
+    assert has_note(read(name, content), advice)
+
+
+@pytest.mark.parametrize(
+    "content", ["(0,0) (0,1)\n(0,1) (1,1)\n", "nodedef>name,label\na,A\nedgedef>x,y\na,b\n"]
+)
+def test_text_that_only_splits_like_a_list_is_refused(read, content):
+    with pytest.raises(FormatError, match=r"brackets|another format"):
+        read("a.txt", content)
+
+
+@pytest.mark.parametrize("names", ["1.0 2.0 1", "NA 1 2", "#N/A a b", "1.0 1.5 2"])
+@pytest.mark.parametrize("extension", ["csv", "txt"])
+def test_names_that_look_like_a_spreadsheets_work_survive_export(read, names, extension):
+    data = read("plain.txt", "a b\nb c\n")
+    data.names = names.split()
+    text = table_text(data, ",") if extension == "csv" else edge_list_text(data)
+    assert unordered(read(f"out.{extension}", "".join(text))) == unordered(data)
+
+
+def test_the_members_of_an_archive_share_the_limit_on_declared_vertices(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_UNMENTIONED_VERTICES", 1000)
+
+    def archive(n_members):
+        with zipfile.ZipFile(tmp_path / "a.zip", "w") as packed:
+            for member in range(n_members):
+                packed.writestr(f"{member}.col", "p edge 400 1\ne 1 2\n")
+        return tmp_path / "a.zip"
+
+    assert len(graphs_at(archive(2))) == 2
+    with pytest.raises(FormatError, match="unpack it"):
+        graphs_at(archive(3))
