@@ -8,7 +8,6 @@ import typer
 from maodb.cli.options import Db, GraphName, Json, open_database, switch
 from maodb.cli.output import note, report_either
 from maodb.errors import InputError
-from maodb.graph.risks import RISKS
 from maodb.plurals import counted
 
 
@@ -73,6 +72,8 @@ def export(
     as_json: Json = False,
 ) -> None:
     """Write a graph to a file."""
+    from maodb.graph.risks import RISKS
+
     with open_database(db) as database:
         stored = database.graph(graph)
         edges = stored.export(file, sparse=sparse)

@@ -14,6 +14,7 @@ PLANNED_AT_ONCE = 1_000_000
 _SECONDS_A_BATCH = 0.1
 _SECONDS_WORTH_WORKERS = 1.5
 _PARTS = 8
+_SMALL = 1000  # vertices and edges: reading such a graph costs as much as a routine task
 
 Item = TypeVar("Item")
 
@@ -25,6 +26,7 @@ class Batch(NamedTuple):
     ids: Longs
     graph_ids: Longs
     seconds: float  # a rough guess
+    along: tuple[str, ...] = ()  # later tasks, which small graphs get while they are at hand
 
     def split(self) -> list["Batch"]:
         """Smaller batches. Queries of one graph part only when it is the only graph."""
@@ -36,20 +38,25 @@ class Batch(NamedTuple):
         return [Batch(self.stage, *part, self.seconds / _PARTS) for part in parts]
 
 
-def cut_into_batches(stage: str, rows: list[Any], workers: int) -> list[Batch]:
+def cut_into_batches(
+    stage: str, rows: list[Any], workers: int, along: tuple[str, ...] = ()
+) -> list[Batch]:
     """From rows of (the work's id, its graph's id, that graph's vertices and edges together)."""
     if not rows:
         return []
     work = np.fromiter(chain.from_iterable(rows), np.int64, 3 * len(rows)).reshape(-1, 3)
     ids, graph_ids, sizes = work[np.argsort(work[:, 1], kind="stable")].T
     seconds = _guess_seconds(stage, graph_ids, sizes)
+    along = along if sizes.max() <= _SMALL else ()
+    for task in along:
+        seconds += _guess_seconds(task, graph_ids, sizes) / 2
     # Named workers all get a share, even of little work.
     target = min(_SECONDS_A_BATCH, seconds.sum() / (4 * workers) if workers > 1 else np.inf)
     slot = np.cumsum(np.minimum(seconds, target)) // target
     firsts = np.flatnonzero(np.diff(slot, prepend=-1) + (seconds >= target))
     parts = np.split(ids, firsts[1:]), np.split(graph_ids, firsts[1:])
     totals = np.add.reduceat(seconds, firsts).tolist()
-    return [Batch(stage, *batch) for batch in zip(*parts, totals, strict=True)]
+    return [Batch(stage, *batch, along) for batch in zip(*parts, totals, strict=True)]
 
 
 def _guess_seconds(stage: str, graph_ids: Longs, sizes: Longs) -> Floats:

@@ -84,6 +84,7 @@ class Runner:
         self._progress = progress
         self._executor: Executor = ThisProcess(store, BatchWorker)
         self._report = RunReport()
+        self._only: str | None = None
         self._also: list[str] = []
         self._finished: Counter[str] = Counter()
         self._deaths: Counter[tuple[str, int]] = Counter()
@@ -93,7 +94,7 @@ class Runner:
         only = only.replace("_", "-") if isinstance(only, str) else only
         if only is not None and only not in ROUTINE_STAGES:
             raise InputError(f"only is {only!r}; choose from {', '.join(ROUTINE_STAGES)}")
-        self._also = checked_also(also)
+        self._only, self._also = only, checked_also(also)
         if self._store.read_only:
             raise InputError("a run records its results; leave out --read-only")
         try:
@@ -103,16 +104,17 @@ class Runner:
                 self._executor = Cluster(self._store, BatchWorker, self._scheduler)
             for task in self._also:  # at once, so that they stay pending if the run is stopped
                 self._despite_interruptions(self._request, task)
-            for stage in self._stages(only):
+            for stage in self._stages():
                 self._despite_interruptions(self._requeue, stage, retry_failed)
                 self._despite_interruptions(self._finish, stage)
         finally:
             self._executor.close()
         return self._report
 
-    def _stages(self, only: str | None) -> list[str]:
+    def _stages(self) -> list[str]:
         with self._store.reading() as connection:
-            asked = {only} if only else {*ROUTINE_STAGES, *backlog.requested_tasks(connection)}
+            asked = {*ROUTINE_STAGES, *backlog.requested_tasks(connection)}
+        asked = {self._only} if self._only else asked
         in_order = dict.fromkeys((*ROUTINE_STAGES, *TASKS))
         return [stage for stage in in_order if stage in asked or stage in self._also]
 
@@ -148,6 +150,7 @@ class Runner:
                 keep(self._report.errors, message)
 
     def _finish(self, stage: str) -> None:
+        along = ROUTINE_TASKS[1:] if stage == ROUTINE_TASKS[0] and not self._only else ()
         last = 0
         while True:
             with self._store.reading() as connection:
@@ -159,7 +162,7 @@ class Runner:
                     left = backlog.count_pending(connection, stage, self._collection)
             if not work:
                 break
-            batches = cut_into_batches(stage, work, self._workers or 1)
+            batches = cut_into_batches(stage, work, self._workers or 1, along)
             before = self._finished[stage]
             self._progress(stage, before, before + left)
             self._start_workers_if_worthwhile(batches)

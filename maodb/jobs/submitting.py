@@ -125,8 +125,10 @@ def _interpret(request: Request, record: GraphRecord, names: VertexNames) -> Que
     sources, targets = request.get("sources", []), request.get("targets", [])
     implied = "link" if len(sources) > 1 else "fan" if len(targets) > 1 else "pair"
     kind = _word(request.get("kind", implied)).replace("-", "_")
+    # A file of several kinds has the columns of routes in its other rows too.
+    taken = DEFAULTS.keys() - (() if kind == "routes" else ("risks", "effort"))
     try:
-        options = {key: _from_text(key, request[key], names) for key in request if key in DEFAULTS}
+        options = {key: _from_text(key, request[key], names) for key in request if key in taken}
         question = parse_question(kind, sources, targets, options, names, record.n_edges)
     except (InputError, NotFoundError) as error:
         return Rejection(request, str(error), record)

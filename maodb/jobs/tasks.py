@@ -59,11 +59,17 @@ class BatchWorker:
     def _compute(self, batch: Batch) -> list[Outcome]:
         if batch.stage == QUERIES:
             return self._answer(batch.ids.tolist())
-        analysis = ANALYSES[batch.stage]
+        analyses = [ANALYSES[task] for task in (batch.stage, *batch.along)]
+        arrays = {packed.EDGES, *(name for analysis in analyses for name in analysis.arrays)}
         with self.store.reading() as connection:
             ids = still_pending(connection, batch.stage, batch.ids.tolist())
-            graphs = load_graphs(connection, ids, [packed.EDGES, *analysis.arrays])
-        return _isolating_failures(analysis, graphs) if graphs else []
+            pending = [ids, *(still_pending(connection, task, ids) for task in batch.along)]
+            graphs = load_graphs(connection, ids, sorted(arrays))
+        results = []
+        for analysis, own_ids in zip(analyses, pending, strict=True):
+            own = graphs if own_ids == ids else graphs.only(np.isin(graphs.ids, own_ids))
+            results += _isolating_failures(analysis, own) if own else []
+        return results
 
     def _answer(self, query_ids: list[int]) -> list[Outcome]:
         by_graph: dict[int, dict[int, QueryRow]] = defaultdict(dict)

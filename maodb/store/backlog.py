@@ -67,7 +67,14 @@ def count_pending(connection: Connection, stage: str, collection: str | None) ->
 def pending_work(
     connection: Connection, stage: str, collection: str | None, last: int, most: int
 ) -> list[Any]:
-    return page_after(connection, _pending(connection, stage, collection), last, most)
+    waiting = _pending(connection, stage, collection)
+    if stage in ROUTINE_TASKS:  # counting is several times as quick as looking for what is missing
+        graphs = select(func.count()).select_from(schema.graph)
+        if fetch(connection, graphs) == fetch(
+            connection, select(func.count()).where(of_task(stage))
+        ):
+            return []
+    return page_after(connection, waiting, last, most)
 
 
 def still_pending(connection: Connection, stage: str, ids: list[int]) -> list[int]:

@@ -39,19 +39,21 @@ def extra_array(graph_id: int, name: str, data: bytes) -> Outcome:
 def save(connection: Connection, outcomes: Sequence[Outcome]) -> list[Outcome]:
     """Record outcomes. Return those that nobody had recorded before, without their rows."""
     of_graphs = [outcome for outcome in outcomes if outcome.task != QUERIES]
-    if len(of_graphs) > 1:
-        lock_graphs(connection, sorted({i for outcome in of_graphs for i in outcome.ids}))
+    graph_ids = sorted(set().union(*(outcome.ids for outcome in of_graphs)))
+    are_locked = bool(graph_ids) and lock_graphs(connection, graph_ids) == len(graph_ids)
     in_order = of_graphs + [outcome for outcome in outcomes if outcome.task == QUERIES]
-    return [outcome._replace(rows=[]) for outcome in in_order if record(connection, outcome)]
+    return [
+        outcome._replace(rows=[]) for outcome in in_order if record(connection, outcome, are_locked)
+    ]
 
 
-def record(connection: Connection, outcome: Outcome) -> bool:
+def record(connection: Connection, outcome: Outcome, is_locked: bool = False) -> bool:
     """Write an outcome, unless any of its work has been done or deleted meanwhile."""
     if outcome.task == QUERIES:
         is_ours = claim_queries(connection, outcome.ids)
     else:
         claim = _claim_task if outcome.task in schema.TASKS else _claim_array
-        is_there = lock_graphs(connection, outcome.ids) == len(outcome.ids)
+        is_there = is_locked or lock_graphs(connection, outcome.ids) == len(outcome.ids)
         is_ours = is_there and claim(connection, outcome)
     for rows in outcome.rows if is_ours else ():
         insert(connection, rows)

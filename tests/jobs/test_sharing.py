@@ -114,7 +114,7 @@ def test_graphs_deleted_and_replaced_between_computing_and_recording(
     compute, changes = BatchWorker._compute, []
     monkeypatch.setattr(BatchWorker, "_compute", compute_then_change)
     with maodb.connect(loaded) as db:
-        assert db.run(workers=1).errors == []
+        assert db.run(workers=1, only=stage).errors == []
         assert changes
         assert db.run(workers=1).errors == []
         assert db.graph("g04").vertex_connectivity().value == 2

@@ -92,6 +92,13 @@ def test_failed_queries_can_be_deleted(cli, db):
     cli("delete", "g", "--failed", status=2)
 
 
+def test_the_columns_of_routes_do_not_disturb_other_rows(db):
+    db.add("g", Graph.from_edges([("a", "b")]))
+    row = {"source": "a", "target": "b", "risks": False, "effort": 5}
+    report = db.submit([row, row | {"kind": "routes"}, ("a", "b")], graph="g")
+    assert (report.queued, report.known, report.failed) == (2, 1, 0)
+
+
 def test_verify_gives_the_same_report_with_workers(db):
     for n in range(5, 25):
         db.add(str(n), Graph.from_networkx(nx.wheel_graph(n)))
