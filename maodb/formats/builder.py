@@ -103,11 +103,11 @@ class GraphBuilder:
         """Add arrays of edges."""
         check_size(0, len(self.u) + len(u))
         if weights is not None:
-            _padded(self._weights, len(self.u), math.nan).frombytes(weights.astype("d").tobytes())
+            _extend(_padded(self._weights, len(self.u), math.nan), weights)
         if is_arc is not None and is_arc.any():
-            _padded(self._arcs, len(self.u), 0).frombytes(is_arc.tobytes())
-        self.u.frombytes(u.astype("i", copy=False).tobytes())
-        self.v.frombytes(v.astype("i", copy=False).tobytes())
+            _extend(_padded(self._arcs, len(self.u), 0), is_arc)
+        _extend(self.u, u)
+        _extend(self.v, v)
 
     def finish(self, *file_notes: Notes) -> GraphData:
         check_size(len(self.names), len(self.u))
@@ -208,6 +208,10 @@ def _called(wanted: str, names: list[str]) -> str | None:
     """The name itself, or else one that differs only in case."""
     alike = (name for name in names if name.lower() == wanted.lower())
     return wanted if wanted in names else next(alike, None)
+
+
+def _extend(values: "array[Any]", more: Any) -> None:
+    values.frombytes(np.ascontiguousarray(more, values.typecode).view(np.uint8).data)
 
 
 def _padded(values: "array[Any]", size: int, filler: float) -> "array[Any]":

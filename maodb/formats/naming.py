@@ -67,7 +67,6 @@ def name_graphs(
     collection, single_name = place.address(options, is_single)
     checked_name(collection, "collection")
     prefix = f"{place.stem}/" if place.folder else ""
-    wants_capacities = options.capacity not in (None, NOTHING)
 
     count = 0
     for piece in chain(first, found):
@@ -86,21 +85,29 @@ def name_graphs(
         if beside:
             beside.describe(data, name, may_add=is_single and not place.folder)
         complete(data, options)
-        if wants_capacities and data.capacities is None and is_single:
+        _check_found(data, options, is_single)
+        yield NamedGraph(collection, name, data)
+
+
+def _check_found(data: GraphData, options: ImportOptions, is_single: bool) -> None:
+    """An option that names something must not go unused in silence."""
+    if options.capacity not in (None, NOTHING) and data.capacities is None:
+        if is_single:
             raise Problem(
                 f"--capacity {shown(options.capacity)} names no vertex attribute; "
                 "correct it, or supply the capacities with --vertices"
             )
-        yield NamedGraph(collection, name, data)
+        data.notes = [*data.notes, f"found no capacities for --capacity {shown(options.capacity)}"]
+    if options.weight not in (None, NOTHING, GEO) and data.weights is None and len(data.u):
+        data.notes = [*data.notes, f"found no weights for --weight {shown(options.weight)}"]
 
 
 def _with_useful_batches(
     found: Iterator[Found | NumberedGraphs], options: ImportOptions
 ) -> Iterator[Found | NumberedGraphs]:
     """Take apart the batches that are small, and all whose graphs the options add to."""
-    stays_plain = not (
-        options.vertices or options.risks or options.directed or options.weight == GEO
-    )
+    names_values = not {options.weight, options.capacity} <= {None, NOTHING}
+    stays_plain = not (options.vertices or options.risks or options.directed or names_values)
     for piece in found:
         if isinstance(piece, Found) or (stays_plain and len(piece) >= _SMALLEST_BATCH):
             yield piece

@@ -9,7 +9,7 @@ from maodb.arrays import Flags, Floats, Ints, Longs
 from maodb.graph.attributes import Described, attribute_names, selected, without
 from maodb.graph.data import DIRECTION_NOTE, Direction
 from maodb.graph.links import EDGE_NUMBER, ONE_WAY, names_like, read_links
-from maodb.graph.pairing import NO_LINK, Arcs, numbered, opposite_arcs
+from maodb.graph.pairing import NO_LINK, Arcs, has_company, numbered, opposite_arcs
 from maodb.kernels.adjacency import first_copies
 from maodb.plurals import counted
 
@@ -171,15 +171,15 @@ def _partners(
 ) -> tuple[Ints, int]:
     """The first row of each row's edge, and the number of opposite arcs that pair."""
     into, against = pair.copy(), edges.u != edges.u[pair]
-    is_open, n_paired = _has_company(pair), 0
+    is_open, n_paired = has_company(pair), 0
     if edges.is_arc is not None and marks is None:
         # Most arcs have one opposite and no rival, and so need no closer look.
         is_couple = _sole_couples(pair, against, edges.is_arc)
-        is_open, n_paired = is_open & ~is_couple, np.count_nonzero(is_couple) // 2
+        is_open, n_paired = is_open & ~is_couple, int(np.count_nonzero(is_couple)) // 2
     places = np.flatnonzero(is_open)
     if not len(places):
         return into, n_paired
-    links, one_way = (mark[places] for mark in marks) if marks else _no_marks(len(places))
+    links, one_way = (marks[0][places], marks[1][places]) if marks else _no_marks(len(places))
     arcs = Arcs(pair[places], against[places], links, one_way)
     is_arc = np.zeros(len(places), np.bool_) if edges.is_arc is None else edges.is_arc[places]
     first = own = np.arange(len(places))
@@ -194,7 +194,7 @@ def _partners(
         weights = None if edges.weights is None else _least(edges.weights[places], first)[is_free]
         earlier[is_free] = own[is_free][opposite_arcs(arcs.only(is_free), weights)]
     into[places] = places[earlier[first]]
-    return into, n_paired + np.count_nonzero(earlier != own)
+    return into, n_paired + int(np.count_nonzero(earlier != own))
 
 
 def _sole_couples(pair: Ints, against: Flags, is_arc: Flags) -> Flags:
@@ -213,17 +213,11 @@ def _marks(edges: Edges, pair: Ints) -> tuple[Ints, Flags] | None:
     """Each arc's link and whether it is called one-way, if that could keep any two apart."""
     if edges.is_arc is None or edges.described is None:
         return None
-    arcs = np.flatnonzero(edges.is_arc & _has_company(pair))
+    arcs = np.flatnonzero(edges.is_arc & has_company(pair))
     against = edges.u[arcs] != edges.u[pair[arcs]]
     links, one_way = _no_marks(len(pair))
     links[arcs], one_way[arcs] = read_links(edges.described, edges.rows[arcs], pair[arcs], against)
     return (links, one_way) if one_way.any() or links.max() != NO_LINK else None
-
-
-def _has_company(pair: Ints) -> Flags:
-    flags: Flags = pair != np.arange(len(pair), dtype=pair.dtype)
-    flags[pair.compress(flags)] = True
-    return flags
 
 
 def _count_opposite(edges: Edges, pair: Ints) -> int:

@@ -50,6 +50,13 @@ def opposite_arcs(given: Arcs, weights: Floats | None) -> Longs:
     return earlier
 
 
+def has_company(pair: Ints) -> Flags:
+    """Which rows have a copy? `pair` holds the first copy of each."""
+    flags: Flags = pair != np.arange(len(pair), dtype=pair.dtype)
+    flags[pair.compress(flags)] = True
+    return flags
+
+
 def numbered(*columns: Ints | Longs | Flags | Floats) -> Longs:
     """A number for each row, equal for equal rows and ascending as the rows sort."""
     order = np.lexsort(columns[::-1])

@@ -37,6 +37,11 @@ def read(tmp_path):
             "| u | v | km |\n|---|---|--:|\n| a | b | 1 |\n| b | c | 2 |\n",
             "a-b:1 b-c:2",
         ),
+        ("a.txt", "# source target weight\n0 1 2\n2 0 3\n4 3 0\n", "0-1:2 2-0:3 4-3:0"),
+        ("a.csv", "home_team,away_team\na,b\nb,c\na,c\n", "a-b b-c a-c"),
+        ("a.csv", "u,v,sent_at\na,b,1600000001\na,b,1600000002\n", "a-b"),
+        ("a.csv", "u,v,osmid\na,b,1600000001\na,b,1600000002\n", "a-b a-b"),
+        ("a.csv", "u,v,x\na,b,Mon Jan  6 10:00:00 2020\na,b,Tue Jan  7 10:00:00 2020\n", "a-b"),
         ("a.txt", "2 1\n1 3\n", "2-1 1-3"),
         ("a.txt", "3\n0 1\n1 2\n", "0-1 1-2"),
         ("a.txt", "5 3\n1 2\n2 1\n2 3\n3 2\n4 5\n5 4\n", "1-2 2-3 4-5"),
@@ -70,6 +75,18 @@ def test_text_that_only_splits_like_a_list_is_refused(read, content):
         read("a.txt", content)
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        "start_x,start_y,end_x,end_y\n1,2,2,3\n2,3,3,1\n3,1,1,2\n",
+        "start,end,load\n1600000001,1600000009,5\n1600000009,1600000020,6\n",
+    ],
+)
+def test_whole_coordinates_and_seconds_are_no_ends(read, content):
+    with pytest.raises(FormatError, match="--source and --target"):
+        read("a.csv", content)
+
+
 @pytest.mark.parametrize("names", ["1.0 2.0 1", "NA 1 2", "#N/A a b", "1.0 1.5 2"])
 @pytest.mark.parametrize("extension", ["csv", "txt"])
 def test_names_that_look_like_a_spreadsheets_work_survive_export(read, names, extension):
@@ -91,3 +108,9 @@ def test_the_members_of_an_archive_share_the_limit_on_declared_vertices(tmp_path
     assert len(graphs_at(archive(2))) == 2
     with pytest.raises(FormatError, match="unpack it"):
         graphs_at(archive(3))
+
+
+def test_options_that_find_nothing_in_graph6_get_a_note(read):
+    data = read("a.g6", "Bw\n" * 60, weight="km", capacity="ports")
+    assert has_note(data, "--weight 'km'")
+    assert has_note(data, "--capacity 'ports'")

@@ -82,6 +82,8 @@ class Texts:
 
     def plain_numbers(self, mark: str) -> tuple[Floats, Longs]:
         """The numbers that need no second look, and the places of the cells that do."""
+        if len(self) and self.spans[0, 0] == self.spans[0, 1] and not self.lengths().any():
+            return np.full(len(self), np.nan), np.empty(0, np.int64)
         numbers: Floats = parse_numbers(self.block, self.spans, ord(mark))
         is_unread = np.isnan(numbers)
         return numbers, np.flatnonzero(is_unread & (self.lengths() > 0) if is_unread.any() else [])

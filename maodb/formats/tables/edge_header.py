@@ -18,6 +18,7 @@ from maodb.formats.values import is_missing, is_number
 _MAX_WIDE_TITLES = 2
 _CELLS_CHECKED = 50
 _FEW_NAMES = 8
+_EXPORTED = ("", "weight", "oneway", "weight oneway")  # even where no row fills them
 _YEAR = re.compile(r"(19|20)\d\d")
 _PROSE = frozenset(["the", "of", "and", "in", "is", "are", "with", "between", "each", "for"])
 _COLUMN_WORDS = glossary.KEYS | glossary.LABELS | glossary.TRAITS | glossary.COORDINATES
@@ -96,6 +97,7 @@ def _are_units(rows: list[list[str]]) -> bool:
         return True
     said = [(cell, below) for cell, below in zip(*rows[:2], strict=False) if not is_missing(cell)]
     is_placed = all(is_number(below) or cell[0] in "[(" for cell, below in said)
+    is_placed = is_placed and len(rows[1]) > 1
     has_gap = len(rows[0]) > 2 and any(is_missing(cell) or cell[0] in "[(" for cell in rows[0])
     is_apart = not any(cell in row for cell, _ in said for row in rows[1:])
     has_unit = any(is_number(below) and is_unit(cell) for cell, below in said)
@@ -166,7 +168,7 @@ def _commented_header(table: Table, rows: list[list[str]]) -> list[str] | None:
             names = Splitter(delimiter).split(comment) or []
             if named_ends(names) is None or (delimiter == BLANKS and _is_prose(names)):
                 continue
-            is_plain = has_plain_ends(names[:2]) and names[2:] in ([], ["weight"])
+            is_plain = has_plain_ends(names[:2]) and " ".join(names[2:]) in _EXPORTED
             if len(names) == width or (is_plain and len(names) > width):
                 return names
             if width < len(names) and delimiter == table.delimiter != BLANKS:

@@ -152,6 +152,8 @@ def _find_columns(
     @cache
     def is_numeric(column: int) -> bool:
         some = first.columns[column].only(slice(SAMPLE_ROWS)).strings() if first else []
+        if some and all(map(is_number, some)):
+            return True
         filled = [
             without_unit(cell)[0] for cell in set(some) - {names[column]} if not is_missing(cell)
         ]

@@ -210,13 +210,8 @@ def _by_cells(columns: list[Profile]) -> Pair:
     able = [column for column in columns if _is_able(column)]
     if _are_two_sides(able, columns):
         return Pair(able[0], able[1])
-    for first, second, stem, is_plain, _ in twins:  # such as a hub with numbered spokes
-        pair = Pair(columns[first], columns[second])
-        is_named = (is_plain and not stem) or not glossary.VERTICES.isdisjoint(stem)
-        has_rival = any(c.kind == "text" and c not in pair[:2] for c in able)
-        is_mixed = {end.kind for end in pair[:2] if end in able} == {"text", "whole"}
-        if is_named and is_mixed and not has_rival:
-            return pair
+    if pair := next(_last_resorts(able, columns, twins), None):
+        return pair
     if _is_vertex_table(columns):
         raise OtherData(
             "a table of vertices, which --vertices reads; if two of its columns are the ends of "
@@ -226,6 +221,23 @@ def _by_cells(columns: list[Profile]) -> Pair:
         "no two columns look like the ends of edges; if two of "
         f"{listed([column.name for column in columns])} are, {_HOW}"
     )
+
+
+def _last_resorts(
+    able: list[Profile], columns: list[Profile], twins: list[Twins]
+) -> Iterator[Pair]:
+    """A hub beside its numbered spokes, or two traits such as `home team` and `away team`."""
+    texts = [column for column in able if column.kind == "text"]
+    for first, second, stem, is_plain, _ in twins:
+        ends = columns[first], columns[second]
+        is_named = (is_plain and not stem) or not glossary.VERTICES.isdisjoint(stem)
+        is_mixed = {end.kind for end in ends if end in able} == {"text", "whole"}
+        if is_named and is_mixed and len(texts) == 1:
+            yield Pair(*ends)
+    if len(texts) > 1 and not _has_key(columns):
+        a, b = texts[:2]
+        if (len(texts) == 2 or columns[:2] == [a, b]) and _meet(a, b, 0.2):
+            yield Pair(a, b)
 
 
 def _is_able(column: Profile) -> bool:

@@ -62,6 +62,7 @@ TIMES = vocabulary(
     "date dates time datetime timestamp ts epoch year yr month week day hour minute period valid "
     "created updated modified since until datum zeit jahr fecha hora año année heure дата время"
 )
+EVENTS = vocabulary("at seen sent received start started begin end ended stamp unix")
 # A time that something takes is a measure of it, like a length.
 DURATIONS = vocabulary("travel transit flow run running elapsed lead drive walk trip air transfer")
 PORTS = vocabulary("port ports interface intf iface if ifindex slot pin puerto")

@@ -12,8 +12,9 @@ from maodb.arrays import Floats
 from maodb.formats.builder import Found, GraphBuilder
 from maodb.formats.diagnostics import Notes, Problem, shown
 from maodb.formats.options import ImportOptions
+from maodb.formats.tables.columns import words
 from maodb.formats.tables.table import SAMPLE_ROWS, Table, is_total
-from maodb.formats.tables.twins import named_ends
+from maodb.formats.tables.twins import has_plain_ends, named_ends
 from maodb.formats.values import decimal_mark, is_missing, is_number, to_number
 
 _MOST_TITLES = 4
@@ -33,6 +34,8 @@ def matrix_shape(table: Table, options: ImportOptions) -> Shape | None:
     """How the table is laid out, if it is a matrix."""
     is_told = options.format == "matrix"
     if not is_told and (options.source or options.target or options.format == "edgelist"):
+        return None
+    if not is_told and any(has_plain_ends(words(x).split()[:2]) for x in table.comments[-1:]):
         return None
     rows = table.sampled_rows()
     is_whole = table.is_all_sampled

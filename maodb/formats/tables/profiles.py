@@ -25,7 +25,9 @@ _DAY = (
     rf"|(?:\d\d?\.?[- ]?)?{_MONTH}[- ]?(?:\d\d?,? )?\d\d(?:\d\d)?"
 )
 _TIME = re.compile(
-    rf"(?:[a-z]{{2,6}}(?:day)?, )?(?:{_DAY})(?:[ t,]+{_CLOCK})?|{_CLOCK}", re.IGNORECASE
+    rf"(?:[a-z]{{2,6}}(?:day)?, )?(?:{_DAY})(?:[ t,]+{_CLOCK})?|{_CLOCK}"
+    rf"|[a-z]{{3}} {_MONTH} +\d\d? {_CLOCK} ?(?:[a-z]{{3,4}} )?\d{{4}}",  # as `date` prints it
+    re.IGNORECASE,
 )
 _SHAPE = re.compile(
     r"(?:srid=\d+;)?(?:multi)?(?:point|linestring|polygon)[ zm]*\(.*"
@@ -37,11 +39,13 @@ _INTERFACE = re.compile(
     r"(?:[a-z]*ethernet|eth|en[ops]|swp|port|et)[- ]?\d[\w/.:]*|[a-z-]* ?\d+(?:/\d+)+(?:[.:]\d+)?",
     re.IGNORECASE,
 )
+_EPOCH = re.compile(r"1\d{9}(\d{3}|\.\d+)?")
+_NAMING = (glossary.VERTICES | glossary.PLACES | glossary.KEYS) - {"end"}
 _DIGIT = re.compile(r"\d")
 
 
 def is_time(cell: str) -> bool:
-    return len(cell) < 50 and _TIME.fullmatch(cell) is not None
+    return 3 < len(cell) < 50 and _TIME.fullmatch(cell) is not None
 
 
 class Profile:
@@ -118,12 +122,19 @@ class Profile:
             return True
         if has_word(self.name, glossary.PORTS | glossary.KEYS):
             return False  # 1/1/12 is a port as well as a day
-        return words(self.name) in ("t", "when") or self.kind == "time"
+        return words(self.name) in ("t", "when") or self.kind == "time" or self.is_epoch
+
+    @property
+    def is_epoch(self) -> bool:
+        """Seconds since 1970 look like ids, so the name must speak for them."""
+        is_named_so = has_word(self.name, glossary.EVENTS) or "time" in self.name.lower()
+        is_named_so = is_named_so and not has_word(self.name, _NAMING)
+        return is_named_so and bool(self._examples) and all(map(_EPOCH.fullmatch, self._examples))
 
     @cached_property
     def may_hold_names(self) -> bool:
         """Coordinates, measures, dates, times, port numbers and a frame's index are no names."""
-        if is_unnamed(self.name) or self.kind in ("time", "shape", "flag"):
+        if is_unnamed(self.name) or self.kind in ("time", "shape", "flag") or self.is_epoch:
             return False
         if has_word(self.name, glossary.VERTICES | glossary.PLACES) and self.kind == "text":
             return not self._is_port()
@@ -136,6 +147,8 @@ class Profile:
     def _is_side(self) -> bool:
         """In `node_z` and `id_x` the letter tells which end it is, if the cells are whole."""
         others = glossary.VERTICES | glossary.PLACES | glossary.KEYS
+        if has_word(self.name, glossary.COORDINATES):
+            others -= {"end", "point", "pt"}  # `end_x` is where something ends
         return (
             self.kind == "whole"
             and has_word(self.name, others)

@@ -11,7 +11,7 @@ from maodb.formats.tables.profiles import Profile
 from maodb.formats.tables.tokenise import NameTable
 from maodb.formats.tables.twins import find_twins
 from maodb.graph.attributes import AttributeColumns
-from maodb.graph.pairing import numbered
+from maodb.graph.pairing import has_company, numbered
 from maodb.kernels.adjacency import first_copies
 
 _PROFILED = 300
@@ -22,17 +22,14 @@ def settle_repeats(rows: EdgeRows, options: ImportOptions, has_header: bool) -> 
     """Set `is_arc` and `identities`. Return the first copy of each row that is no loop."""
     if options.directed and rows.is_arc is None:
         rows.is_arc = np.ones(len(rows.ends), np.bool_)
-    u, v = rows.ends.T
+    u, v = np.ascontiguousarray(rows.ends.T)
     is_proper = u != v
     proper = slice(None) if is_proper.all() else is_proper
-    u, v = np.ascontiguousarray(u)[proper], np.ascontiguousarray(v)[proper]
+    u, v = u[proper], v[proper]
     pair: Ints = first_copies(len(rows.names), u, v) if len(u) > 1 else np.zeros(len(u), np.int32)
-    later = np.flatnonzero(pair != np.arange(len(pair), dtype=np.int32))
-    if not len(later):
+    crowded = has_company(pair)
+    if not crowded.any():
         return pair
-    # Only these have a copy.
-    crowded = np.zeros(len(pair), np.bool_)
-    crowded[later] = crowded[pair[later]] = True
     groups, against = pair[crowded], (u > v)[crowded]
     places = np.empty(0, np.int64)
     if has_header:

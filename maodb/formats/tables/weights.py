@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 from maodb.arrays import Floats
 from maodb.formats.diagnostics import Notes, Problem, shown
@@ -71,6 +72,7 @@ def is_weight_name(name: str) -> bool:
     return _weight_rank(name) is not None
 
 
+@lru_cache(maxsize=4096)
 def _weight_rank(name: str) -> int | None:
     """Lower is surer. None means that the name is not that of a cost or a length."""
     parts = [part for word in words(name).split() for part in _unglued(word)]
@@ -156,6 +158,8 @@ class WeightReader:
     def read(self, chunk: Chunk, column: int) -> Floats:
         cells = chunk.columns[column]
         weights, unread = cells.plain_numbers(self._mark or ".")
+        if not len(unread) and not self._may_hide_thousands:
+            return weights
         values = cells.only(unread).values()
         has_marks = any(isinstance(cell, str) and ("," in cell or "." in cell) for cell in values)
         if self._mark is None and (has_marks or self._may_hide_thousands):
