@@ -57,7 +57,7 @@ def ask(store: Store, rows: list[QueryRow], solve: Callable[[list[int]], PackedA
 def _record(connection: Connection, rows: list[QueryRow], answers: PackedAnswers) -> list[int]:
     ids, new = add_queries(connection, rows)
     if len(new.columns["query_id"]) < len(ids):
-        submitted = [query_id for query_id in ids if query_id not in new.columns["query_id"]]
+        submitted = np.setdiff1d(ids, new.columns["query_id"]).tolist()
         requeue_failed(connection, submitted)
         if not claim_queries(connection, submitted):
             raise _OvertakenError

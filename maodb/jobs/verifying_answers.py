@@ -22,7 +22,7 @@ from maodb.store.bulk import among, fetch
 from maodb.store.engine import Store
 from maodb.store.failures import DamageError
 from maodb.store.graph_batch import GraphBatch, load_graphs
-from maodb.store.queries import QueryRow, checksums, query_row, question_of, read_queries
+from maodb.store.queries import QueryRow, checksum, query_row, question_of, read_queries
 from maodb.store.stored_arrays import StoredArrays
 
 _TOLD_TO_BOTH = ("k", "disjoint", "avoid", "avoid_edges")
@@ -99,8 +99,8 @@ class _Checkers:
 
     def check(self, recorded: _Recorded) -> int:
         """Return 1 if an optimum is claimed but not proved."""
-        row, checksum, queued_for, heads, paths, shared = recorded
-        question = self._question(row, checksum)
+        row, stored_sum, queued_for, heads, paths, shared = recorded
+        question = self._question(row, stored_sum)
         require(
             queued_for == (None if heads else row.graph_id), "it is not either pending or finished"
         )
@@ -134,7 +134,7 @@ class _Checkers:
         self._paths.check(RecordedAnswer(cut=None if cut is None else readable_list(cut), **told))
         return 0
 
-    def _question(self, row: QueryRow, checksum: int | None) -> Question:
+    def _question(self, row: QueryRow, stored_sum: int | None) -> Question:
         question = question_of(row)
         shape, vertices = (
             KINDS[question.kind],
@@ -142,7 +142,7 @@ class _Checkers:
         )
         is_sound = (
             query_row(row.graph_id, question) == row
-            and checksum in (None, *checksums([row]))
+            and stored_sum in (None, checksum(*row[:6]))
             and row.k >= 0
             and (shape.targets == 1) == (row.terminals is None)
             and (question.disjoint == MODES[0] or "disjoint" in shape.options)

@@ -1,7 +1,7 @@
 """Many rows at a time, by each database's fastest route."""
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -76,7 +76,7 @@ def fetch(
         return list(result.cursor.fetchall())
 
 
-def fetch_blobs(connection: Connection, statement: Select[*tuple[Any, ...]]) -> Iterator[Any]:
+def fetch_blobs(connection: Connection, statement: Select[*tuple[Any, ...]]) -> Generator[Any]:
     """Like `fetch`, one row at a time, and with large byte strings sent as they are."""
     return backend_named(connection.dialect.name).fetch_blobs(connection, statement)
 

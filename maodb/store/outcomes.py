@@ -62,13 +62,13 @@ def record(connection: Connection, outcome: Outcome, is_locked: bool = False) ->
 
 def claim_queries(connection: Connection, query_ids: Sequence[int]) -> bool:
     """Take all of them off the queue, or none."""
-    pending = schema.pending.c
-    chosen = among(connection, pending.query_id, query_ids)
-    locked = select(pending.query_id).where(chosen).order_by(pending.query_id).with_for_update()
-    count = connection.execute(select(func.count()).select_from(locked.subquery())).scalar_one()
-    if count == len(query_ids):
-        connection.execute(delete(schema.pending).where(chosen))
-    return count == len(query_ids)
+    chosen = among(connection, schema.pending.c.query_id, query_ids)
+    connection.exec_driver_sql("SAVEPOINT claim")
+    is_ours = connection.execute(delete(schema.pending).where(chosen)).rowcount == len(query_ids)
+    if not is_ours:
+        connection.exec_driver_sql("ROLLBACK TO SAVEPOINT claim")
+    connection.exec_driver_sql("RELEASE SAVEPOINT claim")
+    return is_ours
 
 
 def _claim_task(connection: Connection, outcome: Outcome) -> bool:

@@ -13,7 +13,9 @@ from maodb.store.results import read_results
 from maodb.store.risks import read_risks
 
 graph, measured = schema.graph.c, schema.connectivity.c
-_WITH_CONNECTIVITY = schema.graph.outerjoin(schema.connectivity)
+_WITH_CONNECTIVITY = schema.graph.outerjoin(
+    schema.connectivity, measured.graph_id == graph.graph_id
+)
 _SUMMARY = select(
     *(graph.graph_id, graph.collection, graph.name.label("graph")),
     *(graph.n_vertices, graph.n_edges, graph.min_degree),

@@ -3,6 +3,7 @@
 import sys
 import zlib
 from collections.abc import Iterable, Sequence
+from contextlib import closing
 from typing import Any
 
 import numpy as np
@@ -79,18 +80,19 @@ def read_arrays(
         statement = statement.where(array.name.in_(names))
     found: dict[int, Packed] = {}
     missing: dict[tuple[int, str], int] = {}
-    for graph_id, name, chunk, version, size, checksum, data in fetch_blobs(connection, statement):
-        own, at = found.setdefault(graph_id, {}), chunk * CHUNK_BYTES
-        is_sound = version == FORMAT and type(data) is bytes and zlib.crc32(data) == checksum
-        if is_sound and chunk == 0 and size == len(data):
-            own[name] = data
-            continue
-        if name not in own:
-            own[name] = np.empty(size if is_sound and 0 < size < 2**36 else 0, np.uint8)
-            missing[graph_id, name] = max(len(own[name]), 1)
-        if is_sound and (graph_id, name) in missing and 0 <= at <= len(own[name]) - len(data):
-            own[name][at : at + len(data)] = np.frombuffer(data, np.uint8)
-            missing[graph_id, name] -= len(data)
+    with closing(fetch_blobs(connection, statement)) as chunks:
+        for graph_id, name, chunk, version, size, checksum, data in chunks:
+            own, at = found.setdefault(graph_id, {}), chunk * CHUNK_BYTES
+            is_sound = version == FORMAT and type(data) is bytes and zlib.crc32(data) == checksum
+            if is_sound and chunk == 0 and size == len(data):
+                own[name] = data
+                continue
+            if name not in own:
+                own[name] = np.empty(size if is_sound and 0 < size < 2**36 else 0, np.uint8)
+                missing[graph_id, name] = max(len(own[name]), 1)
+            if is_sound and (graph_id, name) in missing and 0 <= at <= len(own[name]) - len(data):
+                own[name][at : at + len(data)] = np.frombuffer(data, np.uint8)
+                missing[graph_id, name] -= len(data)
     for (graph_id, name), count in missing.items():
         if count:
             found[graph_id][name] = DamageError.of(f"the packed array '{name}' fails its checksum")

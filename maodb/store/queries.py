@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import repeat
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +18,8 @@ from maodb.store import schema
 from maodb.store.bulk import Prebuilt, Rows, among, fetch, insert
 from maodb.store.catalog import require_graphs, take_ids
 from maodb.store.listed import is_listed
+
+_KEY = itemgetter(slice(7))
 
 
 class QueryRow(NamedTuple):
@@ -34,7 +37,8 @@ class QueryRow(NamedTuple):
 
     @property
     def key(self) -> tuple[Any, ...]:
-        return self[:7]
+        key: tuple[Any, ...] = _KEY(self)
+        return key
 
 
 class Known(NamedTuple):
@@ -80,11 +84,9 @@ def _digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
-def checksums(rows: Iterable[QueryRow]) -> list[int]:
-    return [
-        (ends + 1009 * graph_id + 211 * k + 53 * kind + 11 * disjoint + 3 * shortest) % 32749
-        for graph_id, ends, k, kind, disjoint, shortest, _, _, _ in rows
-    ]
+def checksum(graph_id: Any, ends: Any, k: Any, kind: Any, disjoint: Any, shortest: Any) -> Any:
+    """Of one row's numbers, or of arrays of them."""
+    return (ends + 1009 * graph_id + 211 * k + 53 * kind + 11 * disjoint + 3 * shortest) % 32749
 
 
 def pair_rows(
@@ -93,9 +95,12 @@ def pair_rows(
     """For pairs that have all options but k in common."""
     ends = step(sources.astype(np.int64), targets)
     same = map(repeat, query_row(graph_id, like._replace(sources=(0,), targets=(0,)))[3:])
-    return map(
-        QueryRow._make, zip(repeat(graph_id), ends.tolist(), k.tolist(), *same, strict=False)
-    )
+    return _as_rows(zip(repeat(graph_id), ends.tolist(), k.tolist(), *same, strict=False))
+
+
+def _as_rows(fields: Iterable[Any]) -> Iterator[QueryRow]:
+    """`QueryRow._make` would run Python for each."""
+    return map(tuple.__new__, repeat(QueryRow), fields)
 
 
 def question_of(row: QueryRow) -> Question:
@@ -113,7 +118,7 @@ def question_of(row: QueryRow) -> Question:
 
 def find_queries(connection: Connection, rows: Sequence[QueryRow]) -> dict[Any, Known]:
     """What is recorded of these questions, and perhaps of others with the same ends, by key."""
-    ends: dict[int, set[int]] = {row.graph_id: set() for row in rows}
+    ends: dict[int, set[int]] = {graph_id: set() for graph_id in {row.graph_id for row in rows}}
     if len(ends) > 1:
         graph = schema.graph.c
         asked_before = select(graph.graph_id).where(
@@ -139,30 +144,35 @@ def add_queries(connection: Connection, rows: Sequence[QueryRow]) -> tuple[list[
 
     Return every row's id, and the rows that would queue the new ones.
     """
-    next_id = first = take_ids(connection, "query", len(rows))
+    first = take_ids(connection, "query", len(rows))
     require_graphs(connection, sorted({row.graph_id for row in rows}))
-    known = {key: found.query_id for key, found in find_queries(connection, rows).items()}
-    ids, new = [], []
-    for row in rows:
-        query_id = known.setdefault(row[:7], next_id)
-        ids.append(query_id)
-        if query_id == next_id:
-            new.append(row)
-            next_id += 1
+    ids = {key: found.query_id for key, found in find_queries(connection, rows).items()}
+    keys = list(map(_KEY, rows))
+    new = {key: row for key, row in zip(keys, rows, strict=True) if key not in ids}
     if len(new) < len(rows):
         take_ids(connection, "query", len(new) - len(rows))
-    columns: dict[str, Any] = {"query_id": range(first, next_id), "graph_id": ()}
+        firsts = dict(zip(reversed(keys), reversed(rows), strict=True))  # sets may differ in order
+        new = {key: firsts[key] for key in new}
+    new_ids = range(first, first + len(new))
+    columns: dict[str, Any] = {"query_id": np.arange(first, new_ids.stop), "graph_id": ()}
     if new:
-        columns.update(zip(QueryRow._fields, zip(*new, strict=True), strict=True))
-        columns |= {name: None for name in ("terminals", "options") if not any(columns[name])}
-        insert(connection, Rows(schema.query.name, columns | {"checksum": checksums(new)}))
-    return ids, Rows(schema.pending.name, {key: columns[key] for key in ("query_id", "graph_id")})
+        *numbers, members, terminals, options = zip(*new.values(), strict=True)
+        arrays = np.array(numbers, np.int64)
+        texts = members, terminals if any(terminals) else None, options if any(options) else None
+        columns.update(zip(QueryRow._fields, (*arrays, *texts), strict=True))
+        sums = checksum(*arrays) if len(new) > 1 else [checksum(*(own[0] for own in numbers))]
+        insert(connection, Rows(schema.query.name, columns | {"checksum": sums}))
+    queued = Rows(schema.pending.name, {key: columns[key] for key in ("query_id", "graph_id")})
+    if len(new) == len(rows):
+        return list(new_ids), queued
+    ids.update(zip(new, new_ids, strict=True))
+    return [ids[key] for key in keys], queued
 
 
 def enqueue(connection: Connection, rows: Sequence[QueryRow]) -> int:
     """Record the new questions as pending, and return how many they are."""
     _, queued = add_queries(connection, rows)
-    insert(connection, Rows(queued.table, {k: np.array(v) for k, v in queued.columns.items()}))
+    insert(connection, queued)
     return len(queued.columns["query_id"])
 
 
@@ -188,4 +198,4 @@ def delete_failed(connection: Connection) -> int:
 
 def read_queries(connection: Connection, query_ids: Sequence[int]) -> dict[int, QueryRow]:
     rows = _BY_ID.run(connection, ids=str(list(query_ids)))
-    return {row[0]: QueryRow._make(row[1:]) for row in rows}
+    return dict(zip(map(itemgetter(0), rows), _as_rows(row[1:] for row in rows), strict=True))

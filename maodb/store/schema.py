@@ -212,7 +212,7 @@ tree = Table(
 connectivity = Table(
     "maodb_connectivity",
     metadata,
-    _graph_key(),
+    _key("graph_id"),
     Column("vertex_connectivity", Integer, nullable=False),
     Column("edge_connectivity", Integer, nullable=False),
     Column("cuts", Text, nullable=False),  # the vertices of one cut and the edges of the other

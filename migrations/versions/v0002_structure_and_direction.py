@@ -1,6 +1,6 @@
 """Direction, risk groups, the analyses of structure, routes, and compact small graphs.
 
-No table is copied, and only `maodb_job` has its rows rewritten.
+Only the tables with a row or two for each graph are rewritten.
 """
 
 from typing import Any
@@ -20,6 +20,7 @@ def upgrade() -> None:
     _add_columns()
     _create_tables()
     _add_patterns()
+    _free_connectivity(is_postgresql)
     _move_finished_jobs(is_postgresql)
     names = context.config.attributes.get("relations", {})
     views = Views(is_postgresql)
@@ -108,6 +109,18 @@ def _add_patterns() -> None:
     }
     for table, columns in patterns.items():
         op.execute(f"INSERT INTO {table} SELECT 0, {columns} FROM maodb_number WHERE number > 0")
+
+
+def _free_connectivity(is_postgresql: bool) -> None:
+    """Its foreign key took longer to check than the connectivity to find."""
+    table = "maodb_connectivity"
+    if is_postgresql:
+        op.execute(f"ALTER TABLE {table} DROP CONSTRAINT IF EXISTS {table}_graph_id_fkey")
+        return
+    values = _required(sa.Integer, "vertex_connectivity", "edge_connectivity")
+    free = sa.Table(table, sa.MetaData(), _key("graph_id"), *values, *_required(sa.Text, "cuts"))
+    with op.batch_alter_table(table, copy_from=free, recreate="always"):
+        pass  # the copy has what `free` declares
 
 
 def _move_finished_jobs(is_postgresql: bool) -> None:

@@ -2,7 +2,7 @@
 
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Generator, Iterator, Sequence
 from contextlib import AbstractContextManager
 from enum import Enum, auto
 from typing import Any, ClassVar
@@ -90,7 +90,7 @@ class Backend(ABC):
     def among(column: Any, values: Sequence[Any]) -> ColumnElement[bool]: ...
 
     @staticmethod
-    def fetch_blobs(connection: Connection, statement: Select[*tuple[Any, ...]]) -> Iterator[Any]:
+    def fetch_blobs(connection: Connection, statement: Select[*tuple[Any, ...]]) -> Generator[Any]:
         with connection.execute(statement) as result:
             yield from iter(result.cursor.fetchone, None)
 

@@ -4,7 +4,7 @@ import itertools
 import json
 import os
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Generator, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -202,11 +202,11 @@ class PostgreSQL(Backend):
         return column == func.any(func.array(select(item).scalar_subquery()))  # type: ignore[no-any-return]
 
     @staticmethod
-    def fetch_blobs(connection: Connection, statement: Select[*tuple[Any, ...]]) -> Iterator[Any]:
-        """In text mode they would come as hexadecimal digits."""
+    def fetch_blobs(connection: Connection, statement: Select[*tuple[Any, ...]]) -> Generator[Any]:
+        """In text mode they would come in hexadecimal. Each is used while the next is sent."""
         compiled = statement.compile(connection, compile_kwargs={"render_postcompile": True})
         with driver_of(connection).cursor(binary=True) as cursor:
-            yield from cursor.execute(str(compiled), compiled.params)
+            yield from cursor.stream(str(compiled), compiled.params)
 
     @staticmethod
     def refresh_statistics(connection: Connection) -> None:
