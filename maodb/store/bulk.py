@@ -14,7 +14,7 @@ from maodb.store.backends import backend_named
 from maodb.store.backends.base import driver_of
 from maodb.store.failures import DamageError
 
-_LISTS_AT_ONCE = 50_000
+_LISTS_AT_ONCE = 2000  # their text then fits a buffer that is used again
 
 
 class Rows(NamedTuple):

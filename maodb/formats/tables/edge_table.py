@@ -90,7 +90,9 @@ class EdgeTable:
         rows, graph_names = read_rows(table, self._chunks, self.columns)
         rows = as_conventions_have_it(rows, table, options, self.columns.weight)
         if rows.graphs is None:
-            yield Found(None, self._built(*self._settled(rows)))
+            data = self._built(*self._settled(rows))
+            del rows  # or they would stay in memory while the graph is stored
+            yield Found(None, data)
             return
         rows = rows.only(np.argsort(rows.graphs, kind="stable"))
         assert rows.graphs is not None

@@ -95,11 +95,11 @@ def _outcome(answer: Answer, batch: Batch) -> Outcome:
 FLOW_PEERS = "the fastest of SciPy's two `maximum_flow` methods and OR-Tools' `SimpleMaxFlow`"
 
 guaranteed = PairRows(
-    "guaranteed", "The guaranteed number of paths", FLOW_PEERS, Speedup(500), Speedup(aim=5000)
+    "guaranteed", "The guaranteed number of paths", FLOW_PEERS, Speedup(500), Speedup(aim=10_000)
 )
 maximum = PairRows(
-    "maximum", "The most paths, with a cut", FLOW_PEERS, Speedup(5, 20), Speedup(50, 200)
+    "maximum", "The most paths, with a cut", FLOW_PEERS, Speedup(5, 200), Speedup(50, 1000)
 )
 shortest = PairRows(
-    "shortest", "The two cheapest paths", "`SimpleMinCostFlow`", Speedup(), Speedup(20, 200)
+    "shortest", "The two cheapest paths", "`SimpleMinCostFlow`", Speedup(), Speedup(20, 2000)
 )
