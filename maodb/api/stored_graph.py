@@ -8,8 +8,10 @@ import numpy as np
 
 from maodb.api.graph import Graph
 from maodb.api.recording import Recording
+from maodb.arrays import Ints
 from maodb.errors import InputError
 from maodb.graph.answer import Answer
+from maodb.graph.disjoint_union import DisjointUnion
 from maodb.graph.question import checked_flag, checked_k
 from maodb.store.catalog import GraphRecord, require_graphs
 from maodb.store.engine import Store
@@ -179,10 +181,21 @@ class StoredGraph(Graph):
 
         return named_weak_points(self._weak_point_rows()[:1], self._names, list(self.risks))[0]
 
+    def _minimum_cut(self, measure: str) -> tuple[int, Ints]:
+        values, members, _ = self._minimum_cuts()[measure == "edge"]
+        return int(values[0]), members
+
     def _minimum_cuts(self) -> "tuple[Cuts, Cuts]":
-        if not self._backing.has_result("connectivity"):
-            self._backing.solver.ordering()  # as any first question does
-        return super()._minimum_cuts()
+        """Both measures, which are stored as one result."""
+        from maodb.graph.connectivity import connectivities
+
+        def find() -> "tuple[Cuts, Cuts]":
+            self._backing.solver.ordering()  # stored too, as by any first question
+            arrays = self._backing.arrays
+            one_way = arrays.direction and arrays.direction.one_way
+            return connectivities(DisjointUnion.alone(arrays.topology), one_way)
+
+        return self._backing.result("connectivity", find)
 
 
 def _require_path(path: Any) -> None:

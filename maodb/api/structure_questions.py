@@ -3,8 +3,10 @@
 from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from maodb.api.graph_base import GraphBase
-from maodb.arrays import Longs
+from maodb.arrays import Ints, Longs
 from maodb.graph.answer import Connectivity, Cut
 from maodb.graph.disjoint_union import DisjointUnion
 from maodb.graph.findings import Findings
@@ -12,7 +14,6 @@ from maodb.graph.question import checked_flag, vertex_list
 from maodb.reports import Progress, no_progress
 
 if TYPE_CHECKING:
-    from maodb.graph.connectivity import Cuts
     from maodb.graph.structure.cut_tree import CutTree
     from maodb.graph.structure.double_failures import DoubleFailures
     from maodb.graph.structure.weak_points import WeakPoint
@@ -27,10 +28,10 @@ class StructureQuestions(GraphBase):
         >>> Graph.from_edges([("a", "b"), ("b", "c")]).vertex_connectivity()
         Connectivity(value=1, cut=Cut(vertices=['b'], edges=[]))
         """
-        values, members, _ = self._minimum_cuts()[0]
-        is_complete = self.n_vertices > 1 and values[0] == self.n_vertices - 1
+        value, members = self._minimum_cut("vertex")
+        is_complete = self.n_vertices > 1 and value == self.n_vertices - 1
         cut = None if is_complete else Cut(self._names.at(members.tolist()), [])
-        return Connectivity(int(values[0]), cut)
+        return Connectivity(value, cut)
 
     def edge_connectivity(self, *, weighted: bool = False) -> Connectivity:
         """The fewest edges whose loss leaves some vertex unable to reach another.
@@ -47,8 +48,8 @@ class StructureQuestions(GraphBase):
         from maodb.graph.lightest_cut import lightest_cut
 
         if not checked_flag(weighted, "weighted"):
-            values, members, _ = self._minimum_cuts()[1]
-            return Connectivity(int(values[0]), Cut([], (members + 1).tolist()))
+            count, members = self._minimum_cut("edge")
+            return Connectivity(count, Cut([], (members + 1).tolist()))
         arrays = self._backing.arrays
         found = self._backing.result("weighted-cut", lambda: lightest_cut(arrays.topology, arrays))
         value = int(found.value) if arrays.weights is None else found.value
@@ -205,12 +206,16 @@ class StructureQuestions(GraphBase):
 
         return self._backing.result("components", find).rows
 
-    def _minimum_cuts(self) -> "tuple[Cuts, Cuts]":
-        from maodb.graph.connectivity import connectivities
+    def _minimum_cut(self, measure: str) -> tuple[int, Ints]:
+        """One measure alone, since the other can cost ten times as much."""
+        from maodb.graph.connectivity import edge_connectivity, vertex_connectivity
 
-        def find() -> "tuple[Cuts, Cuts]":
+        def find() -> tuple[int, Ints]:
             arrays = self._backing.arrays
+            solve = vertex_connectivity if measure == "vertex" else edge_connectivity
             one_way = arrays.direction and arrays.direction.one_way
-            return connectivities(DisjointUnion.alone(arrays.topology), one_way)
+            value, vertices, edges = solve(arrays.topology, one_way=one_way)
+            members = edges if vertices is None else vertices
+            return int(value), np.empty(0, np.int32) if members is None else members
 
-        return self._backing.result("connectivity", find)
+        return self._backing.result(f"{measure} connectivity", find)
