@@ -132,6 +132,12 @@ def test_each_kind_of_tampering_is_named(db, graph):
     assert db.verify("g").ok
 
 
+def test_a_lost_answer_is_caught_when_only_its_graph_is_named(db, graph):
+    execute(db, *(f"DELETE FROM maodb_{table} WHERE query_id = 1" for table in ("answer", "path")))
+    (problem,) = db.verify("g").problems
+    assert "not either pending or finished" in problem
+
+
 def overwrite(db, name, change):
     """Alter a packed array, with a checksum to match."""
     with db._store.writing() as connection:

@@ -128,13 +128,14 @@ def test_graphs_deleted_and_replaced_between_computing_and_recording(
 
 @pytest.mark.parametrize("moment", ["computing", "recording"])
 def test_a_question_that_a_run_is_answering(loaded_postgres, moment, monkeypatch):
+    """Parallel edges need a second ordering, so both sides lock the graph as well as the query."""
     waiters = "pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'"
     module, name = (tasks, "answered") if moment == "computing" else (outcomes, "insert")
     original, asked = getattr(module, name), []
 
     def ask():
         with maodb.connect(loaded_postgres) as other:
-            return other.graph("g00").paths("v0", "v1", 2)
+            return other.graph("twin").paths("a", "b", disjoint="edge")
 
     def ask_meanwhile(*arguments):
         if not asked:
@@ -146,8 +147,9 @@ def test_a_question_that_a_run_is_answering(loaded_postgres, moment, monkeypatch
     monkeypatch.setattr("maodb.store.engine._REPEATS", 0)
     monkeypatch.setattr("maodb.jobs.runner._RECONNECT_SECONDS", -1)
     with ThreadPoolExecutor(1) as threads, maodb.connect(loaded_postgres) as db:
+        db.add("twin", maodb.Graph.from_edges([("a", "b"), ("a", "b"), ("b", "c")]))
         db.run()
-        db.submit([{"source": "v0", "target": "v1", "k": 2}], graph="g00")
+        db.submit([{"source": "a", "target": "b", "disjoint": "edge"}], graph="twin")
         [waiting] = db.sql("SELECT query_id FROM queries WHERE state = 'pending'")
         monkeypatch.setattr(module, name, ask_meanwhile)
         assert db.run().answered == (moment == "recording")
