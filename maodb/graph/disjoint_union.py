@@ -81,7 +81,10 @@ class DisjointUnion:
 
     def ordering(self, weights: Floats | None) -> Ordering:
         """It takes the graphs in turn, and orders each as it would be ordered alone."""
-        return Ordering.of(capped_adjacency(self.topology, weights))
+        # A lone graph may be huge, so its topology is not kept while its ordering is stored.
+        is_lone = len(self.sizes) == 1
+        topology = Topology.of(int(self.sizes[0]), self.u, self.v) if is_lone else self.topology
+        return Ordering.of(capped_adjacency(topology, weights))
 
     def topology_of(self, graph: int) -> Topology:
         if len(self.sizes) == 1:

@@ -22,7 +22,8 @@ _NEGATIVE_ZERO = re.compile(rb"-(?=0\.0(?![0-9]))")
 def content_digest(data: GraphData, verbatim: bool = False) -> str:
     """Of all that a graph holds. Release 1.0.0 stored the `verbatim` digest."""
     digest = hashlib.sha256("\0".join(data.names).encode())
-    digest.update(b"\0\0" + pack(data.u, data.v))
+    digest.update(b"\0\0")
+    digest.update(pack(data.u, data.v))
     if data.weights is not None:
         digest.update(b"weights" + _floats(data.weights))
     if data.capacities is not None:

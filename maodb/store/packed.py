@@ -49,12 +49,19 @@ def pack_ordering(order: Ints, left_ends: Ints, left: Longs) -> bytes:
     return pack(left, order, _ZERO, left_ends)
 
 
+def _chunks(data: bytes) -> list[Any]:
+    if len(data) <= CHUNK_BYTES:
+        return [data]
+    # Slices of bytes would be copies, and a memoryview cannot travel back from a worker.
+    return np.split(np.frombuffer(data, np.uint8), range(CHUNK_BYTES, len(data), CHUNK_BYTES))
+
+
 def array_rows(arrays: Iterable[tuple[int, str, bytes]]) -> Rows:
     """The rows for some (graph id, name, bytes)."""
     chunks = [
-        (graph_id, name, at // CHUNK_BYTES, len(data), data[at : at + CHUNK_BYTES])
+        (graph_id, name, number, len(data), chunk)
         for graph_id, name, data in arrays
-        for at in range(0, len(data) or 1, CHUNK_BYTES)
+        for number, chunk in enumerate(_chunks(data))
     ]
     names = ("graph_id", "name", "chunk", "size", "data")
     parts = zip(*chunks, strict=True) if chunks else [()] * len(names)
