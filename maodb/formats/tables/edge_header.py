@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import accumulate, zip_longest
 
 from maodb.formats.geo import GEO
 from maodb.formats.options import NOTHING, ImportOptions
@@ -83,10 +84,36 @@ def settle_header(table: Table, options: ImportOptions) -> None:
         table.notes.add(
             f"read {unit} {table.header_line} as the header; --no-header makes it an edge"
         )
+    if table.header and table.header_line and _is_subheader(table.header, table.sampled_rows()):
+        table.header = _joined_header(table.header, table.sample[0][1], options)
+        table.skip_below_header("read the row below the header as its second part")
     if table.header_line and _are_units(table.sampled_rows()):
-        table.skip_units()
+        table.skip_below_header("skipped a row of units")
     if table.header and _has_row_names(table.header, table.sampled_rows()):
         table.header.insert(0, "")
+
+
+def _is_subheader(header: list[str], rows: list[list[str]]) -> bool:
+    """Does the first row say the same of both ends, as `Site` does below `From` and `To`?"""
+    ends = named_ends(header)
+    if ends is None or len(rows) < 2 or max(ends) >= len(rows[0]) or _has_values(rows[0]):
+        return False
+    word, other = (rows[0][end] for end in ends)
+    is_a_vertex = any(word in row for row in rows[1:])
+    return word == other and _is_column_word(word) and not is_a_vertex
+
+
+def _joined_header(upper: list[str], lower: list[str], options: ImportOptions) -> list[str]:
+    """A heading that spans several columns is followed by the word below it in each."""
+    upper, lower = map(list, zip(*zip_longest(upper, lower, fillvalue=""), strict=True))
+    spanning = list(accumulate(upper, lambda before, name: name or before))
+    asked_for = {words(name) for name in (options.source, options.target, options.weight) if name}
+    return [
+        f"{heading} {word}".strip()
+        if word and (not name or (spanning.count(heading) > 1 and words(name) not in asked_for))
+        else name
+        for name, heading, word in zip(upper, spanning, lower, strict=True)
+    ]
 
 
 def _are_units(rows: list[list[str]]) -> bool:
@@ -209,21 +236,22 @@ def _heads_values(row: list[str], below: list[list[str]]) -> bool:
     return any(holds_values(c) and (c >= 2 or len(below) > 2) for c in headings)
 
 
+def _is_column_word(name: str) -> bool:
+    parts = words(name).split()
+    is_word = len(name) > 1 and not any(map(str.isdigit, name))
+    return is_word and bool(parts) and (parts[-1] in _COLUMN_WORDS or is_weight_name(name))
+
+
 def _is_column_words(row: list[str], below: list[list[str]]) -> bool:
     """Is this a row such as `code,name,country`, above rows that are nothing like it?"""
-
-    def is_known(name: str) -> bool:
-        parts = words(name).split()
-        is_word = len(name) > 1 and not any(map(str.isdigit, name))
-        return is_word and bool(parts) and (parts[-1] in _COLUMN_WORDS or is_weight_name(name))
-
-    n_known = sum(map(is_known, row))
+    n_known = sum(map(_is_column_word, row))
     if 2 * n_known < len(row) or len(row) < 2 or _has_values(row):
         return False
     cells = [cell for other in below if other != row for cell in other]
     if n_known == 1 and not (row[0].istitle() and 3 * len(set(cells)) <= 2 * len(cells)):
         return False
-    return set(cells).isdisjoint(filter(None, row)) and 5 * sum(map(is_known, cells)) < len(cells)
+    are_few_known = 5 * sum(map(_is_column_word, cells)) < len(cells)
+    return set(cells).isdisjoint(filter(None, row)) and are_few_known
 
 
 def _is_numbering(row: list[str], below: list[list[str]]) -> bool:

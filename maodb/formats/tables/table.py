@@ -90,8 +90,8 @@ class Table(ABC):
         self.header = [name.strip() for name in header]
         self._skip(1)
 
-    def skip_units(self) -> None:
-        self.notes.add("skipped a row of units")
+    def skip_below_header(self, note: str) -> None:
+        self.notes.add(note)
         self._skip(1)
 
     def _skip(self, n_rows: int) -> None:
