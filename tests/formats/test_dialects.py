@@ -96,6 +96,13 @@ def test_names_that_look_like_a_spreadsheets_work_survive_export(read, names, ex
     assert unordered(read(f"out.{extension}", "".join(text))) == unordered(data)
 
 
+@pytest.mark.parametrize("name", ["Source: a spring", "(5 rows)"])
+def test_a_vertex_that_looks_like_a_remark_survives_export(read, name):
+    data = read("plain.txt", "a b\nc\n")
+    data.names[2] = name
+    assert read("out.csv", "".join(table_text(data, ","))).names == ["a", "b", name]
+
+
 def test_the_members_of_an_archive_share_the_limit_on_declared_vertices(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "MAX_UNMENTIONED_VERTICES", 1000)
 

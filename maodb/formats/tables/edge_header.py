@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import accumulate, zip_longest
+from itertools import zip_longest
 
 from maodb.formats.geo import GEO
 from maodb.formats.options import NOTHING, ImportOptions
@@ -22,6 +22,7 @@ _FEW_NAMES = 8
 _EXPORTED = ("", "weight", "oneway", "weight oneway")  # even where no row fills them
 _YEAR = re.compile(r"(19|20)\d\d")
 _PROSE = frozenset(["the", "of", "and", "in", "is", "are", "with", "between", "each", "for"])
+_TYPES = frozenset(["string", "str", "text", "varchar", "character", "int", "integer", "int64"])
 _COLUMN_WORDS = glossary.KEYS | glossary.LABELS | glossary.TRAITS | glossary.COORDINATES
 _COLUMN_WORDS |= glossary.VERTICES | glossary.PLACES | glossary.FROM | glossary.TO | glossary.PORTS
 _COLUMN_WORDS |= glossary.MEASURES
@@ -94,25 +95,33 @@ def settle_header(table: Table, options: ImportOptions) -> None:
 
 
 def _is_subheader(header: list[str], rows: list[list[str]]) -> bool:
-    """Does the first row say the same of both ends, as `Site` does below `From` and `To`?"""
+    """Does the first row describe the ends, as `Site,Site` or `Von,Nach` does below `From,To`?"""
     ends = named_ends(header)
     if ends is None or len(rows) < 2 or max(ends) >= len(rows[0]) or _has_values(rows[0]):
         return False
-    word, other = (rows[0][end] for end in ends)
-    is_a_vertex = any(word in row for row in rows[1:])
-    return word == other and _is_column_word(word) and not is_a_vertex
+    first, below = rows[0], rows[1:]
+    word, other = (first[end] for end in ends)
+    if not word or first == header or any(word in row or other in row for row in below):
+        return False
+    if word != other:
+        shapes = {_shape(row[end]) for row in below for end in ends if end < len(row)}
+        is_unlike_the_data = shapes.isdisjoint(map(_shape, (word, other)))
+        return named_ends(first) == ends and is_unlike_the_data and _heads_values(first, below)
+    return _is_column_word(word) or word.lower() in _TYPES
 
 
 def _joined_header(upper: list[str], lower: list[str], options: ImportOptions) -> list[str]:
     """A heading that spans several columns is followed by the word below it in each."""
-    upper, lower = map(list, zip(*zip_longest(upper, lower, fillvalue=""), strict=True))
-    spanning = list(accumulate(upper, lambda before, name: name or before))
+    columns = list(zip_longest(upper, lower, fillvalue=""))
+    spanning: list[str] = []
+    for name, _ in columns:
+        spanning.append(name or "".join(spanning[-1:]))
     asked_for = {words(name) for name in (options.source, options.target, options.weight) if name}
     return [
         f"{heading} {word}".strip()
         if word and (not name or (spanning.count(heading) > 1 and words(name) not in asked_for))
         else name
-        for name, heading, word in zip(upper, spanning, lower, strict=True)
+        for (name, word), heading in zip(columns, spanning, strict=True)
     ]
 
 

@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from maodb.arrays import Flags, Floats, Ints, Longs
-from maodb.formats.diagnostics import Notes, Problem
+from maodb.formats.diagnostics import Notes, Problem, shown
 from maodb.formats.limits import check_size, checked_name
 from maodb.formats.spreadsheet import unguarded_text
 from maodb.formats.tables.cells import BLANKS
@@ -26,7 +27,12 @@ _CACHED_INTEGERS = 1 << 22
 _WHOLE = re.compile(r"-?(0|[1-9]\d*)(\.0+)?")
 _DOTTED = re.compile(r"-?\d+\.\d+")
 _TOTALS = "skipped {n} row(s) of totals"
-_ROW_COUNT = re.compile(r"\(\d+ rows?( affected)?\)")  # as a database's shell ends its output
+_SUMMARY = re.compile(r"(?i)((sub|sub-|grand )?totals?|sum|summe|gesamt|average|mean)\b")
+# What a report or a database's shell puts below its rows.
+_REMARK = re.compile(
+    r"(?im)^((sources?|notes?|remarks?|quelle|fuente):( |$)|\*+ |page \d+ of \d+$"
+    r"|\(\d+ rows?( affected)?\)$)"
+)
 _NULLS = ("\\N", "#N/A")
 # A comment above the header, by which an export keeps names such as 2.0 and NA.
 EXACT_NAMES = "# names are exact"
@@ -195,15 +201,13 @@ def _without_last_total(table: Table, chunk: Chunk, columns: Columns) -> Chunk:
 
 
 def _without_other_rows(table: Table, chunk: Chunk, columns: Columns) -> tuple[Chunk, Texts]:
-    """Drop repeats of the header and rows of totals. Return the rest, and their ends."""
+    """Drop repeats of the header, totals and remarks. Return the rest, and their ends."""
     source, target = (chunk.columns[end].texts() for end in columns[:2])
     repeats = list(_repeated_headers(table, chunk, columns, source, target))
     table.notes.add("skipped {n} repeat(s) of the header", len(repeats))
     names = side_by_side(source, target)
-    totals = list(_totals(chunk, columns, names))
-    table.notes.add(_TOTALS, len(totals))
-    if repeats or totals:
-        kept = np.delete(np.arange(len(chunk.lines)), repeats + totals)
+    if dropped := [*repeats, *_totals_and_remarks(table, chunk, columns, names)]:
+        kept = np.delete(np.arange(len(chunk.lines)), dropped)
         return chunk.only(kept), side_by_side(source.only(kept), target.only(kept))
     return chunk, names
 
@@ -233,15 +237,20 @@ def _repeated_headers(
             raise table.placed(problem, int(chunk.lines[place]))
 
 
-def _totals(chunk: Chunk, columns: Columns, names: Texts) -> Iterator[int]:
+def _totals_and_remarks(
+    table: Table, chunk: Chunk, columns: Columns, names: Texts
+) -> Iterator[int]:
     amounts = [columns.weight] if columns.weight is not None else list(columns.attributes)
     is_empty = names.lengths() == 0
-    if is_empty.any():
+    if is_empty.any() and EXACT_NAMES not in table.comments:
         lone = np.flatnonzero(is_empty[0::2] != is_empty[1::2])
         written = names.only(2 * lone + is_empty[2 * lone]).values()
         for place, name in zip(lone.tolist(), written, strict=True):
-            is_sum = is_total(name) and any(chunk.row(place)[column] for column in amounts)
-            if is_sum or _ROW_COUNT.fullmatch(name):
+            if _SUMMARY.match(name) and any(chunk.row(place)[column] for column in amounts):
+                table.notes.add(_TOTALS)
+                yield place
+            elif _REMARK.match(name):
+                table.notes.add("skipped {n} remark(s) among the rows")
                 yield place
 
 
@@ -273,8 +282,8 @@ def _tidy_names(rows: EdgeRows, spelled: bytes, table: Table) -> None:
 
 
 def may_be_tidied(names: list[str]) -> bool:
-    """Could reading take one of these for a whole number or for an empty cell?"""
-    if not set(_NULLS).isdisjoint(names):
+    """Could reading take one of these for a whole number, an empty cell or a remark?"""
+    if not set(_NULLS).isdisjoint(names) or _REMARK.search("\n".join(names)):
         return True
     dotted = [name for name in names if "." in name and _DOTTED.fullmatch(name)]
     if dotted:
@@ -310,4 +319,9 @@ def without_lone_names(rows: EdgeRows, notes: Notes) -> EdgeRows:
         int(np.count_nonzero(n_names == 1)),
     )
     notes.add("skipped {n} row(s) that name no vertex", int(np.count_nonzero(n_names == 0)))
-    return rows.only(n_names == 2)
+    rows = rows.only(n_names == 2)
+    has_no_edge = np.ones(len(rows.names), np.bool_)
+    has_no_edge[rows.ends] = False
+    if phrase := next((name for name in compress(rows.names, has_no_edge) if " " in name), ""):
+        notes.add(f"{shown(phrase)} has no edge; if it is a heading or a remark, remove its row")
+    return rows

@@ -138,6 +138,10 @@ def test_each_graph_of_a_table_has_its_own_vertices_and_repeats(write):
         ("End A,,End B,,Length\nSite,Port,Site,Port,km\nAby,1,Ely,2,4\n", "Aby-Ely:4"),
         ("Id,From,,To\n,Port,Site,Port,Site\nx,1,Aby,2,Ely\ny,1,Ely,3,Rye\n", "Aby-Ely Ely-Rye"),
         ("From,From,To,To\nSite,Port,Site,Port\nAby,1,Ely,2\n", "Aby-Ely"),
+        ("From,To,kV\nVon,Nach,Spannung\nAby,Ely,110\n", "Aby-Ely"),
+        ("from_node,to_node,km\nStart node,End node,Length in km\n1,2,5\n", "1-2:5"),
+        ("from,to,kind\nstring,string,string\na,b,x\n", "a-b"),
+        ("from,to,kV\nSite A,Site B,tbd\nSite C,Site D,110\n", "Site A-Site B Site C-Site D"),
         ("from,to\ndepot,depot\ndepot,a\n", "depot-a"),
         ("from;to;Length (km)\na;b;1.200 km\nb;c;2,5km\nc;a;3\n", "a-b:1200 b-c:2.5 c-a:3"),
         ("from,to,cost\na,b,$12.50\n", "a-b:12.5"),
@@ -291,3 +295,17 @@ def test_the_format_matrix_takes_any_diagonal(load):
     assert edges_of(load("g.txt", "9 2\n2 9\n", format="matrix")) == ["1-2:2"]
     with pytest.raises(FormatError, match="not a square"):
         load("g.txt", "1 2\n2 3\n3 4\n", format="matrix")
+
+
+@pytest.mark.parametrize(
+    "row",
+    ["Source: annual report,,", "Notes:", "* planned", "Page 1 of 2", "Subtotal,,3", ",Average,2"],
+)
+def test_a_reports_remarks_and_sums_are_no_vertices(load, row):
+    assert load("g.csv", f"From,To,km\na,b,1\nb,c,2\n{row}\nc,a,3\n").names == ["a", "b", "c"]
+
+
+def test_a_lone_name_that_may_be_a_heading_is_named(load):
+    graph = load("g.csv", "From,To,km\nOld Mill\n400 kV lines\nOld Mill,b,1\n")
+    assert graph.names == ["Old Mill", "400 kV lines", "b"]
+    assert "'400 kV lines' has no edge" in " ".join(graph.notes)
