@@ -26,6 +26,12 @@ def _rows(table: str, alias: str) -> str:
     return f"FROM maodb_graph g JOIN {table} {alias} ON {alias}.graph_id = g.graph_id"
 
 
+def _results(task: str, joins: str) -> str:
+    """CROSS keeps SQLite from reading every result of the task to find a graph by its name."""
+    return f"""FROM maodb_graph g CROSS JOIN maodb_result r {joins}
+            WHERE r.task = {TASKS.index(task)} AND r.graph_id = g.graph_id"""
+
+
 def _word(number: str, words: tuple[str, ...]) -> str:
     return f"CASE {number} {' '.join(f'WHEN {i} THEN {w!r}' for i, w in enumerate(words))} END"
 
@@ -98,8 +104,8 @@ class Views:
             {_rows("maodb_component", "f")}""",
             "weighted_cuts": f"""
             SELECT {NAMED}, r.value, f.edge + 1 AS edge
-            {_rows("maodb_result", "r")} AND r.task = {TASKS.index("weighted-cut")}
-                LEFT JOIN maodb_weighted_cut f ON f.graph_id = g.graph_id""",
+            {_results("weighted-cut", "LEFT JOIN maodb_weighted_cut f ON f.graph_id = g.graph_id")}
+            """,
             "query_avoids": f"""
             SELECT q.query_id, CASE WHEN {is_vertex} THEN {_vertex("q", item)} END AS vertex,
                 CASE WHEN NOT {is_vertex} THEN CAST({item} AS integer) END AS edge
@@ -132,9 +138,8 @@ class Views:
             return f"CASE WHEN r.code IS NULL THEN {stored} ELSE {coded} END"
 
         def rows(table: str, alias: str, position: str, join: str = "") -> str:
-            return f"""{_rows("maodb_result", "r")} AND r.task = 0
-                CROSS JOIN {table} {alias} {join}
-            WHERE {alias}.graph_id = {either("g.graph_id", "0")} AND {position} <= g.n_vertices"""
+            return f"""{_results("decompose", f"CROSS JOIN {table} {alias} {join}")}
+                AND {alias}.graph_id = {either("g.graph_id", "0")} AND {position} <= g.n_vertices"""
 
         def outside(forest: str, first: str, last: str) -> str:
             """A tree is a run of positions with an edge in its forest, and the one before them."""

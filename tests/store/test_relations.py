@@ -125,7 +125,7 @@ def test_a_filter_reads_only_its_own_rows(db, target, tmp_path):
                 assert not re.search("Seq Scan on maodb_(?!rejected|number)", plan), statement
             else:
                 plan = str(db.sql(f"EXPLAIN QUERY PLAN {statement}"))
-                assert not re.search("SCAN (?!item|queries)", plan), statement
+                assert not re.search(r"SCAN (?!item|queries)|\(task=\?\)", plan), statement
 
 
 @pytest.mark.parametrize(
