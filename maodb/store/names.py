@@ -5,6 +5,7 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any
 
+import numpy as np
 from sqlalchemy import select
 
 from maodb.arrays import Ints, Longs
@@ -15,8 +16,9 @@ from maodb.store.catalog import GraphRecord, is_storable, require_graphs
 from maodb.store.engine import Store
 from maodb.store.failures import DamageError
 
-# One look-up costs about as much as reading this many rows of a scan.
+# A look-up, and each name in it, costs about as much as reading this many rows of a scan.
 _ROWS_A_LOOKUP = 300
+_ROWS_A_NAME = 10
 _FEW_VERTICES = 100
 vertex = schema.vertex.c
 
@@ -62,8 +64,15 @@ class StoredNames(VertexNames):
             ]
 
     def indices(self, vertices: Sequence[Any] | Longs) -> Ints:
-        self._all_if_cheaper(_ROWS_A_LOOKUP * len(vertices))
-        return super().indices(vertices)
+        if self._all_if_cheaper(_ROWS_A_LOOKUP + _ROWS_A_NAME * len(vertices)) or not len(vertices):
+            return super().indices(vertices)
+        names = list(map(str, vertices))
+        with self._store.reading() as connection:
+            chosen = among(connection, vertex.name, sorted(filter(is_storable, set(names))))
+            rows = fetch(connection, select(vertex.name, vertex.vertex).where(self._own, chosen))
+        found = dict(rows)
+        pairs = zip(vertices, names, strict=True)
+        return np.array([found[n] if n in found else self.index(x) for x, n in pairs], np.int32)
 
     @property
     def _own(self) -> Any:

@@ -257,3 +257,13 @@ def test_a_sparse_export_keeps_connectivity_up_to_k(db, tmp_path, k):
         for mode in ("vertex", "edge"):
             kept = sparse.paths_many(pairs, k, mode).n_paths
             assert kept.tolist() == case.graph().paths_many(pairs, k, mode).n_paths.tolist()
+
+
+def test_a_few_vertices_of_a_large_graph_are_found_by_name_or_label(db):
+    ring = nx.cycle_graph(20_000)
+    ring.nodes[5]["label"] = "Köln"
+    db.add("ring", Graph.from_networkx(ring))
+    answers = db.graph("ring").paths_many([(3, "7"), ("Köln", 3)], 1)
+    assert [(a.sources, a.targets) for a in answers] == [(["3"], ["7"]), (["5"], ["3"])]
+    with pytest.raises(maodb.NotFoundError, match="no vertex 'Bonn"):
+        db.graph("ring").paths_many([(3, 7), ("Bonn\0", 4)])
