@@ -75,7 +75,8 @@ class PrivatePostgres:
         self._databases = 0
         self._administer(f"CREATE USER guarded PASSWORD '{PASSWORD}'")
         self.stop()
-        rules = "local all postgres trust\nlocal all guarded scram-sha-256\n"
+        # Unlike scram-sha-256, md5 takes the password however this version has stored it.
+        rules = "local all postgres trust\nlocal all guarded md5\n"
         (self._data / "pg_hba.conf").write_text(rules)
         # Small log files stay below a limit on file sizes that a table soon reaches.
         server.tool("pg_resetwal", "--wal-segsize=1")
