@@ -26,12 +26,6 @@ def _rows(table: str, alias: str) -> str:
     return f"FROM maodb_graph g JOIN {table} {alias} ON {alias}.graph_id = g.graph_id"
 
 
-def _results(task: str, joins: str) -> str:
-    """CROSS keeps SQLite from reading every result of the task to find a graph by its name."""
-    return f"""FROM maodb_graph g CROSS JOIN maodb_result r {joins}
-            WHERE r.task = {TASKS.index(task)} AND r.graph_id = g.graph_id"""
-
-
 def _word(number: str, words: tuple[str, ...]) -> str:
     return f"CASE {number} {' '.join(f'WHEN {i} THEN {w!r}' for i, w in enumerate(words))} END"
 
@@ -104,8 +98,8 @@ class Views:
             {_rows("maodb_component", "f")}""",
             "weighted_cuts": f"""
             SELECT {NAMED}, r.value, f.edge + 1 AS edge
-            {_results("weighted-cut", "LEFT JOIN maodb_weighted_cut f ON f.graph_id = g.graph_id")}
-            """,
+            {self._results("weighted-cut")}
+                LEFT JOIN maodb_weighted_cut f ON f.graph_id = g.graph_id""",
             "query_avoids": f"""
             SELECT q.query_id, CASE WHEN {is_vertex} THEN {_vertex("q", item)} END AS vertex,
                 CASE WHEN NOT {is_vertex} THEN CAST({item} AS integer) END AS edge
@@ -125,7 +119,7 @@ class Views:
             "vertices": f"""
             SELECT {NAMED}, v.name AS vertex, v.label, COALESCE(v.capacity, 1) AS capacity,
                 v.attributes
-            FROM maodb_graph g JOIN maodb_vertex v ON v.vertex < g.n_vertices
+            FROM maodb_graph g JOIN maodb_vertex v ON {self._mostly("v.vertex < g.n_vertices")}
                 AND v.graph_id = CASE WHEN g.is_numbered THEN 0 ELSE g.graph_id END""",
             "edges": f"""
             SELECT {NAMED}, e.edge, {_vertex("e", "e.u")} AS u, {_vertex("e", "e.v")} AS v,
@@ -138,8 +132,9 @@ class Views:
             return f"CASE WHEN r.code IS NULL THEN {stored} ELSE {coded} END"
 
         def rows(table: str, alias: str, position: str, join: str = "") -> str:
-            return f"""{_results("decompose", f"CROSS JOIN {table} {alias} {join}")}
-                AND {alias}.graph_id = {either("g.graph_id", "0")} AND {position} <= g.n_vertices"""
+            return f"""{self._results("decompose")}
+                JOIN {table} {alias} ON {alias}.graph_id = {either("g.graph_id", "0")} {join}
+            WHERE {self._mostly(f"{position} <= g.n_vertices")}"""
 
         def outside(forest: str, first: str, last: str) -> str:
             """A tree is a run of positions with an edge in its forest, and the one before them."""
@@ -266,6 +261,16 @@ class Views:
             SELECT a.query_id, {_cut_columns("q", member)}
             FROM maodb_answer a JOIN maodb_query q ON q.query_id = a.query_id {members}""",
         }
+
+    def _results(self, task: str) -> str:
+        """SQLite would read all results of a constant task, to find a graph by its name. CROSS JOIN
+        would prevent that too, but also fix the order of users' joins."""
+        after_graph = "" if self._is_postgresql else " + 0 * g.graph_id"
+        return f"{_rows('maodb_result', 'r')} AND r.task = {TASKS.index(task)}{after_graph}"
+
+    def _mostly(self, condition: str) -> str:
+        """SQLite would take it for a strong filter, and put its table first in users' joins."""
+        return condition if self._is_postgresql else f"likelihood({condition}, 1.0)"
 
     def _items(self, column: str) -> tuple[str, str, str]:
         """A join that expands a list column, and an item's place (from 1) and value."""

@@ -129,6 +129,19 @@ def test_a_filter_reads_only_its_own_rows(db, target, tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("view", "column"),
+    [("edges", "u"), ("weak_points", "vertex"), ("ordering", "vertex"), ("trees", "root")],
+)
+def test_sqlite_joins_vertices_by_their_index(view, column):
+    """Were they the outer loop, the join would take quadratic time."""
+    with maodb.connect(":memory:") as db:
+        for tables in (f"{view} a JOIN vertices b", f"vertices b JOIN {view} a"):
+            joined = f"{tables} ON b.graph_id = a.graph_id AND b.vertex = a.{column}"
+            plan = db.sql(f"EXPLAIN QUERY PLAN SELECT b.label FROM {joined} WHERE a.graph = 'g'")
+            assert "maodb_vertex_name (graph_id=? AND name=?" in str(plan), joined
+
+
+@pytest.mark.parametrize(
     "statement",
     [
         "DELETE FROM maodb_edge",
