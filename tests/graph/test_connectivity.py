@@ -1,7 +1,6 @@
 import itertools
 import math
 import random
-import signal
 
 import igraph
 import networkx as nx
@@ -18,6 +17,7 @@ from maodb.graph.connectivity import (
     weighted_cut,
 )
 from tests.cuts import checked_weighted_cut, proven_values, side_by_side, topology_of, union_of
+from tests.graph.interrupts import interrupted_in_a_kernel
 
 
 def from_networkx(graph):
@@ -292,18 +292,7 @@ LONG_WORK = {
 
 @pytest.mark.parametrize("work", LONG_WORK)
 def test_long_work_can_be_interrupted(work):
-    def interrupt(_, frame):
-        if frame.f_code.co_name == "pause":
-            signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-            raise KeyboardInterrupt
-
     torus = igraph.Graph.Lattice([250, 250], circular=True)
     graph = topology_of(torus.vcount(), torus.get_edgelist())
-    before = signal.signal(signal.SIGVTALRM, interrupt)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            signal.setitimer(signal.ITIMER_VIRTUAL, 0.001, 0.001)
-            LONG_WORK[work](graph)
-    finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-        signal.signal(signal.SIGVTALRM, before)
+    with interrupted_in_a_kernel():
+        LONG_WORK[work](graph)

@@ -1,7 +1,6 @@
 """`routes` against brute force, and on the cases that catch the usual shortcuts."""
 
 import random
-import signal
 from collections import Counter
 
 import networkx as nx
@@ -13,6 +12,7 @@ from maodb.errors import InputError
 from maodb.graph.question import MAX_ROUTES, MODES
 from maodb.kernels.routes import search
 from maodb.steps import EDGE, RISK, VERTEX, edge_of
+from tests.graph.interrupts import interrupted_in_a_kernel
 from tests.route_oracle import Network, random_network, random_questions, routes_question
 
 
@@ -153,15 +153,8 @@ def test_a_search_ends_at_its_memory(hard, monkeypatch):
     assert not hard(10**12).is_optimal[0]
 
 
-@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer signal")
 def test_an_interrupted_search_stops_and_leaves_nothing_behind(hard):
     before = hard(300).steps.tolist()
-    handler = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            signal.setitimer(signal.ITIMER_VIRTUAL, 0.02)
-            hard(10**12)
-    finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-        signal.signal(signal.SIGVTALRM, handler)
+    with interrupted_in_a_kernel():
+        hard(10**12)
     assert hard(300).steps.tolist() == before
