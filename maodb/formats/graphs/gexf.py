@@ -1,16 +1,13 @@
 """GEXF, as Gephi and networkx write it. Time is ignored: every node and edge counts."""
 
 import re
-from collections.abc import Iterator
 from contextlib import suppress
 
-from maodb.formats.builder import Found
 from maodb.formats.diagnostics import Problem
-from maodb.formats.graphs.graphml import Key
-from maodb.formats.graphs.objects import Document, Element, build_documents
-from maodb.formats.graphs.xml_reader import XmlReader, required, root_tag
+from maodb.formats.graphs.graphml import GraphsReader, Key
+from maodb.formats.graphs.objects import Document, Element
+from maodb.formats.graphs.xml_reader import required, root_tag
 from maodb.formats.input.text import Text
-from maodb.formats.options import ImportOptions
 from maodb.formats.registry import Format
 
 _KINDS = {"short": "int", "byte": "int", "biginteger": "int", "bigdecimal": "float"}
@@ -26,18 +23,9 @@ def looks_like_gexf(text: Text) -> bool:
     return root_tag(text) == "gexf"
 
 
-def read_gexf(text: Text, options: ImportOptions) -> Iterator[Found]:
-    reader = _Reader()
-    reader.read(text)
-    if not reader.documents:
-        raise Problem("there is no <graph> element; check the file, or name another --format", 1)
-    return build_documents(reader.documents, options, text)
-
-
-class _Reader(XmlReader):
+class _Reader(GraphsReader):
     def __init__(self) -> None:
         super().__init__()
-        self.documents: list[Document] = []
         self._meta: dict[str, str] = {}
         self._keys: dict[str, dict[str, Key]] = {}  # by class, then by id
         self._defaults: dict[str, list[Key]] = {}
@@ -127,4 +115,4 @@ def _value(key: Key, text: str) -> object:
     return [item.value("".join(spellings).strip()) for spellings in found]
 
 
-FORMATS = [Format("gexf", ".gexf", read_gexf, looks_like_gexf)]
+FORMATS = [Format("gexf", ".gexf", _Reader.read_graphs, looks_like_gexf)]

@@ -64,18 +64,27 @@ def looks_like_graphml(text: Text) -> bool:
     return bool(_ROOT.search(start) if start.startswith(("<?", "<!")) else _ROOT.match(start))
 
 
-def read_graphml(text: Text, options: ImportOptions) -> Iterator[Found]:
-    reader = _Reader()
-    reader.read(text)
-    if not reader.documents:
-        raise Problem("there is no <graph> element; check the file, or name another --format", 1)
-    return build_documents(reader.documents, options, text)
+class GraphsReader(XmlReader):
+    """For a format in which each <graph> element gives a document."""
 
-
-class _Reader(XmlReader):
     def __init__(self) -> None:
         super().__init__()
         self.documents: list[Document] = []
+
+    @classmethod
+    def read_graphs(cls, text: Text, options: ImportOptions) -> Iterator[Found]:
+        reader = cls()
+        reader.read(text)
+        if not reader.documents:
+            raise Problem(
+                "there is no <graph> element; check the file, or name another --format", 1
+            )
+        return build_documents(reader.documents, options, text)
+
+
+class _Reader(GraphsReader):
+    def __init__(self) -> None:
+        super().__init__()
         self.parser.CharacterDataHandler = self._characters
         self.parser.StartDoctypeDeclHandler = self._expect_declarations
         self._runs: RunFinder | None = RunFinder()
@@ -203,5 +212,11 @@ class _Reader(XmlReader):
 
 
 FORMATS = [
-    Format("graphml", ".graphml .graphmlz", read_graphml, looks_like_graphml, is_established=True)
+    Format(
+        "graphml",
+        ".graphml .graphmlz",
+        _Reader.read_graphs,
+        looks_like_graphml,
+        is_established=True,
+    )
 ]

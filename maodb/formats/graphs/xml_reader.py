@@ -1,6 +1,7 @@
 """XML, read with expat. Entities are refused, so nothing is expanded or fetched."""
 
 import re
+from abc import ABC, abstractmethod
 from xml.parsers import expat
 
 from maodb.formats.diagnostics import Problem, shown
@@ -25,8 +26,8 @@ def required(given: dict[str, str], name: str, tag: str) -> str:
     return given[name]
 
 
-class XmlReader:
-    """A format overrides `start` and `end`. Tags come without their prefixes."""
+class XmlReader(ABC):
+    """Tags come to `start` and `end` without their prefixes."""
 
     def __init__(self) -> None:
         self.tags: list[str] = []  # those that are open
@@ -40,11 +41,11 @@ class XmlReader:
         self.parser.CharacterDataHandler = self.characters.append
         self.parser.EntityDeclHandler = self.parser.SkippedEntityHandler = _refuse_entity
 
-    def start(self, tag: str, given: dict[str, str]) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def start(self, tag: str, given: dict[str, str]) -> None: ...
 
-    def end(self, tag: str) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def end(self, tag: str) -> None: ...
 
     def line(self) -> int:
         return self.parser.CurrentLineNumber + self.lines_skipped
