@@ -27,6 +27,7 @@ _CACHED_INTEGERS = 1 << 22
 _WHOLE = re.compile(r"-?(0|[1-9]\d*)(\.0+)?")
 _DOTTED = re.compile(r"-?\d+\.\d+")
 _TOTALS = "skipped {n} row(s) of totals"
+# Wider than `is_total`, since it judges only rows that lack an end and so cannot lose an edge.
 _SUMMARY = re.compile(r"(?i)((sub|sub-|grand )?totals?|sum|summe|gesamt|average|mean)\b")
 # What a report or a database's shell puts below its rows.
 _REMARK = re.compile(

@@ -175,6 +175,7 @@ class TwoWaySearch:
         return self.reach(2 * target + 1, NOTHING, NOTHING, 0, 0, True)
 
     def settle(self, side: cython.int, node: cython.int) -> cython.int:
+        """Each subclass reaches the node's neighbours here. A compiled class cannot be an ABC."""
         raise NotImplementedError
 
     def reach(
