@@ -31,7 +31,7 @@ kernels = [
     if "\nimport cython\n" in source.read_text(encoding="utf-8")
 ]
 # Cython generates this module. Each kernel would otherwise compile its own copy of the same code.
-shared = Extension("maodb.kernels._cyutility", ["build/c/_cyutility.c"], extra_compile_args=FLAGS)
+shared = Extension("maodb.native._cyutility", ["build/c/_cyutility.c"], extra_compile_args=FLAGS)
 Path("build/c").mkdir(parents=True, exist_ok=True)
 extensions = cythonize(
     [*kernels, shared],

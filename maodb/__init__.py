@@ -15,15 +15,15 @@ from maodb.errors import (
 from maodb.version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from maodb.analyses.cut_tree.tree import CutTree
+    from maodb.analyses.decomposition.result import Decomposition, ForestEdge, Tree
+    from maodb.analyses.double_failures.result import DoubleFailure, DoubleFailures
+    from maodb.analyses.weak_points.single_failures import WeakPoint
     from maodb.api.connecting import connect, upgrade
     from maodb.api.database import Database
     from maodb.api.graph import Graph
     from maodb.api.stored_graph import StoredGraph
-    from maodb.graph.answer import Answer, Answers, Connectivity, Cut, Path, Shared, Sharing
-    from maodb.graph.decomposition import Decomposition, ForestEdge, Tree
-    from maodb.graph.structure.cut_tree import CutTree
-    from maodb.graph.structure.double_failures import DoubleFailure, DoubleFailures
-    from maodb.graph.structure.weak_points import WeakPoint
+    from maodb.queries.answer import Answer, Answers, Connectivity, Cut, Path, Shared, Sharing
     from maodb.reports import ImportReport, RunReport, SubmitReport, VerifyReport
 
 __all__ = [
@@ -64,11 +64,19 @@ __all__ = [
 _HOMES = {
     "maodb.api.database": ("Database",),
     "maodb.api.connecting": ("connect", "upgrade"),
-    "maodb.graph.answer": ("Answer", "Answers", "Connectivity", "Cut", "Path", "Shared", "Sharing"),
-    "maodb.graph.decomposition": ("Decomposition", "ForestEdge", "Tree"),
-    "maodb.graph.structure.cut_tree": ("CutTree",),
-    "maodb.graph.structure.double_failures": ("DoubleFailure", "DoubleFailures"),
-    "maodb.graph.structure.weak_points": ("WeakPoint",),
+    "maodb.queries.answer": (
+        "Answer",
+        "Answers",
+        "Connectivity",
+        "Cut",
+        "Path",
+        "Shared",
+        "Sharing",
+    ),
+    "maodb.analyses.decomposition.result": ("Decomposition", "ForestEdge", "Tree"),
+    "maodb.analyses.cut_tree.tree": ("CutTree",),
+    "maodb.analyses.double_failures.result": ("DoubleFailure", "DoubleFailures"),
+    "maodb.analyses.weak_points.single_failures": ("WeakPoint",),
     "maodb.api.graph": ("Graph",),
     "maodb.reports": ("ImportReport", "RunReport", "SubmitReport", "VerifyReport"),
     "maodb.api.stored_graph": ("StoredGraph",),

@@ -15,7 +15,7 @@ from typer.testing import CliRunner
 
 import maodb
 from maodb.cli.app import app
-from maodb.kernels.build import is_compiled
+from maodb.native.build import is_compiled
 from scripts.private_postgres import running_server
 
 ROOT = Path(__file__).parent.parent

@@ -2,10 +2,13 @@
 
 import numpy as np
 
-from maodb.check.connectivity import ClaimedCuts, check_connectivities, check_weighted_cut
-from maodb.check.edges import Edges, SideBySide
-from maodb.graph.certificates import certificate
-from maodb.graph.connectivity import (
+from maodb.analyses.connectivity.certificates import certificate
+from maodb.analyses.connectivity.check.cuts import (
+    ClaimedCuts,
+    check_connectivities,
+    check_weighted_cut,
+)
+from maodb.analyses.connectivity.minimum_cuts import (
     connectivities,
     edge_connectivity,
     vertex_connectivity,
@@ -13,6 +16,7 @@ from maodb.graph.connectivity import (
 )
 from maodb.graph.disjoint_union import DisjointUnion
 from maodb.graph.topology import Topology
+from maodb.proof.graph import CheckedGraph, CheckedUnion
 
 
 def topology_of(n, edges):
@@ -27,8 +31,8 @@ def union_of(graphs):
 
 
 def side_by_side(union, one_way=None):
-    whole = Edges(union.topology.n, union.topology.u, union.topology.v, one_way=one_way)
-    return SideBySide(whole, union.vertex_bounds, union.edge_bounds, 0 * union.edge_bounds)
+    whole = CheckedGraph(union.topology.n, union.topology.u, union.topology.v, one_way=one_way)
+    return CheckedUnion(whole, union.vertex_bounds, union.edge_bounds, 0 * union.edge_bounds)
 
 
 def proven_values(topology, one_way=None):
@@ -51,7 +55,7 @@ def proven_values(topology, one_way=None):
 
 def checked_weighted_cut(topology, weights):
     cut = weighted_cut(topology, weights)
-    claim = Edges(topology.n, topology.u, topology.v, weights), cut.value, cut.edges
+    claim = CheckedGraph(topology.n, topology.u, topology.v, weights), cut.value, cut.edges
     proof = certificate(topology, "weighted", cut.value, weights=weights)
     assert check_weighted_cut(*claim, proof) == check_weighted_cut(*claim) == 0
     return cut

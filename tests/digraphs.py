@@ -7,14 +7,14 @@ from dataclasses import dataclass
 import networkx as nx
 import numpy as np
 
-from maodb.check.answers import RecordedAnswer, RecordedPath
-from maodb.check.edges import Edges
 from maodb.graph.data import Direction
 from maodb.graph.memory import InMemory
-from maodb.graph.question import Question
 from maodb.graph.topology import Topology
 from maodb.graph.vertex_names import ListedNames
-from maodb.steps import step
+from maodb.packed_ids import step
+from maodb.proof.graph import CheckedGraph
+from maodb.queries.paths.check import RecordedAnswer, RecordedPath
+from maodb.queries.question import Question
 
 
 @dataclass
@@ -41,7 +41,9 @@ class Streets:
     def as_stored(self):
         arrays = self.arrays()
         ends = arrays.topology.u, arrays.topology.v
-        return Edges(self.n, *ends, arrays.weights, arrays.capacities, *(arrays.direction or ()))
+        return CheckedGraph(
+            self.n, *ends, arrays.weights, arrays.capacities, *(arrays.direction or ())
+        )
 
     def arcs(self, question):
         """The cost of each allowed (from, edge number, to)."""

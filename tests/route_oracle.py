@@ -7,16 +7,17 @@ from itertools import combinations_with_replacement, islice
 
 import numpy as np
 
-from maodb.check.answers import RecordedPath
-from maodb.check.edges import Edges
-from maodb.check.routes import RecordedRoutes
+from maodb.graph.arguments import MODES
 from maodb.graph.data import Direction
 from maodb.graph.memory import InMemory
-from maodb.graph.question import DEFAULT_EFFORT, METHODS, MODES, Question
-from maodb.graph.routes import RouteFinder
 from maodb.graph.topology import Topology
 from maodb.graph.vertex_names import ListedNames
-from maodb.steps import EDGE, RISK, VERTEX, edge_of, step, vertex_of
+from maodb.packed_ids import EDGE, RISK, VERTEX, edge_of, step, vertex_of
+from maodb.proof.graph import CheckedGraph
+from maodb.queries.paths.check import RecordedPath
+from maodb.queries.question import DEFAULT_EFFORT, METHODS, Question
+from maodb.queries.routes.check.recorded import RecordedRoutes
+from maodb.queries.routes.finder import RouteFinder
 
 
 @dataclass
@@ -33,7 +34,7 @@ class Network:
     @cached_property
     def for_checks(self):
         u, v, forth, back = np.array(self.edges, float).reshape(-1, 4).T.copy()
-        return Edges(
+        return CheckedGraph(
             self.n,
             u.astype(np.int32),
             v.astype(np.int32),

@@ -5,8 +5,8 @@ import os
 import numpy as np
 import pytest
 
-from maodb.kernels.build import is_compiled
-from maodb.kernels.lists import json_lists
+from maodb.native.build import is_compiled
+from maodb.store.lists import json_lists
 
 
 def test_a_checked_build_refuses_a_bad_index():

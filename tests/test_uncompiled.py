@@ -11,7 +11,7 @@ SCRIPT = """
 import random
 import networkx as nx
 import maodb
-from maodb.kernels.build import is_compiled
+from maodb.native.build import is_compiled
 from tests.oracle import Case, random_case
 
 print(is_compiled())

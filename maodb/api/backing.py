@@ -5,14 +5,14 @@ from functools import cached_property
 from typing import Any, Protocol, TypeVar
 
 from maodb.arrays import Ints
-from maodb.graph.answer import Answer, Answers
-from maodb.graph.assembly import build_answer
 from maodb.graph.data import GraphData
 from maodb.graph.graph_arrays import GraphArrays
 from maodb.graph.memory import InMemory
-from maodb.graph.question import Question
-from maodb.graph.solver import Solver
 from maodb.graph.vertex_names import VertexNames
+from maodb.queries.answer import Answer, Answers
+from maodb.queries.assembly import build_answer
+from maodb.queries.question import Question
+from maodb.queries.solver import Solver
 
 Found = TypeVar("Found")
 

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from maodb.errors import InputError
-from maodb.graph.question import Question, checked_flag, parse_options
+from maodb.graph.arguments import checked_flag
+from maodb.queries.question import Question, parse_options
 from maodb.reports import (
     MESSAGES_KEPT,
     Progress,

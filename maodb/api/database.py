@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, Self
 
 from maodb.api.batch_work import BatchWork, PathLike, checked_progress
 from maodb.errors import InputError
+from maodb.graph.arguments import checked_flag
 from maodb.graph.data import DEFAULT_COLLECTION
-from maodb.graph.question import checked_flag
 from maodb.reports import (
     ImportReport,
     Progress,

@@ -7,7 +7,7 @@ from maodb.api.backing import Computing
 from maodb.api.path_questions import PathQuestions
 from maodb.api.structure_questions import StructureQuestions
 from maodb.graph import libraries, memory
-from maodb.graph.question import checked_flag
+from maodb.graph.arguments import checked_flag
 
 
 class Graph(PathQuestions, StructureQuestions):

@@ -4,11 +4,11 @@ from collections.abc import Hashable, Iterable
 from functools import cached_property
 from typing import Any
 
+from maodb.analyses.decomposition.result import Decomposition
 from maodb.api.backing import Backing
 from maodb.errors import InputError
+from maodb.graph.arguments import checked_count, checked_edge, several
 from maodb.graph.data import GraphData
-from maodb.graph.decomposition import Decomposition
-from maodb.graph.question import checked_count, checked_edge, several
 
 
 class GraphBase:

@@ -8,17 +8,14 @@ import numpy as np
 from maodb.api.graph_base import GraphBase
 from maodb.arrays import Ints
 from maodb.errors import InputError
-from maodb.graph.answer import Answer, Answers
-from maodb.graph.arguments import flat_pairs
-from maodb.graph.question import (
+from maodb.graph.arguments import MAX_K, checked_k, flat_pairs, same_ends
+from maodb.queries.answer import Answer, Answers
+from maodb.queries.question import (
     DEFAULT_ROUTES,
-    MAX_K,
     Question,
     avoided_end,
-    checked_k,
     parse_options,
     parse_question,
-    same_ends,
 )
 
 

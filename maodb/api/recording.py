@@ -9,13 +9,13 @@ from sqlalchemy import Connection
 from maodb.api.backing import Found, always
 from maodb.arrays import Ints
 from maodb.errors import NotFoundError
-from maodb.graph.answer import Answer, Answers
-from maodb.graph.assembly import build_answer
 from maodb.graph.data import GraphData
-from maodb.graph.packed_answers import PackedAnswers
-from maodb.graph.question import Question
-from maodb.graph.solver import Solver
 from maodb.jobs.asking import Asked, ask
+from maodb.queries.answer import Answer, Answers
+from maodb.queries.assembly import build_answer
+from maodb.queries.packed_answers import PackedAnswers
+from maodb.queries.question import Question
+from maodb.queries.solver import Solver
 from maodb.store import outcomes, packed, results
 from maodb.store.answers import read_answers
 from maodb.store.catalog import GraphRecord, lock_graphs, require_graphs
@@ -27,7 +27,7 @@ from maodb.store.queries import pair_rows, query_row, question_of, read_queries
 from maodb.store.stored_arrays import StoredArrays
 
 if TYPE_CHECKING:
-    from maodb.analyses.analysis import Analysis
+    from maodb.jobs.analyses.analysis import Analysis
 
 
 class Recording:
@@ -79,7 +79,7 @@ class Recording:
     def result(
         self, task: str, compute: Callable[[], Found], suffices: Callable[[Found], bool] = always
     ) -> Found:
-        from maodb.analyses import ANALYSES  # with every checker, which a query does not need
+        from maodb.jobs.analyses import ANALYSES  # with every checker, which a query does not need
 
         analysis = ANALYSES[task]
         found: Found | None = self._results.get(task)
@@ -99,7 +99,7 @@ class Recording:
 
     def complete(self, task: str) -> None:
         """Do a task for this graph, as `run` would, unless it is done."""
-        from maodb.analyses import ANALYSES
+        from maodb.jobs.analyses import ANALYSES
 
         analysis = ANALYSES[task]
         if not self.has_result(task):

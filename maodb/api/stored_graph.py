@@ -10,16 +10,16 @@ from maodb.api.graph import Graph
 from maodb.api.recording import Recording
 from maodb.arrays import Ints
 from maodb.errors import InputError
-from maodb.graph.answer import Answer
+from maodb.graph.arguments import checked_flag, checked_k
 from maodb.graph.disjoint_union import DisjointUnion
-from maodb.graph.question import checked_flag, checked_k
+from maodb.queries.answer import Answer
 from maodb.store.catalog import GraphRecord, require_graphs
 from maodb.store.engine import Store
 from maodb.store.overview import describe_graph
 
 if TYPE_CHECKING:
-    from maodb.graph.connectivity import Cuts
-    from maodb.graph.structure.weak_points import WeakPoint
+    from maodb.analyses.connectivity.minimum_cuts import Cuts
+    from maodb.analyses.weak_points.single_failures import WeakPoint
 
 
 class StoredGraph(Graph):
@@ -177,7 +177,7 @@ class StoredGraph(Graph):
         return f"<StoredGraph {self._record.address!r} of {size}>"
 
     def _worst_weak_point(self) -> "WeakPoint":
-        from maodb.graph.structure.weak_points import named_weak_points
+        from maodb.analyses.weak_points.single_failures import named_weak_points
 
         return named_weak_points(self._weak_point_rows()[:1], self._names, list(self.risks))[0]
 
@@ -187,7 +187,7 @@ class StoredGraph(Graph):
 
     def _minimum_cuts(self) -> "tuple[Cuts, Cuts]":
         """Both measures, which are stored as one result."""
-        from maodb.graph.connectivity import connectivities
+        from maodb.analyses.connectivity.minimum_cuts import connectivities
 
         def find() -> "tuple[Cuts, Cuts]":
             self._backing.solver.ordering()  # stored too, as by any first question

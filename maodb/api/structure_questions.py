@@ -5,18 +5,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from maodb.analyses.result_rows import ResultRows
 from maodb.api.graph_base import GraphBase
 from maodb.arrays import Ints, Longs
-from maodb.graph.answer import Connectivity, Cut
+from maodb.graph.arguments import checked_flag, vertex_list
 from maodb.graph.disjoint_union import DisjointUnion
-from maodb.graph.findings import Findings
-from maodb.graph.question import checked_flag, vertex_list
+from maodb.queries.answer import Connectivity, Cut
 from maodb.reports import Progress, no_progress
 
 if TYPE_CHECKING:
-    from maodb.graph.structure.cut_tree import CutTree
-    from maodb.graph.structure.double_failures import DoubleFailures
-    from maodb.graph.structure.weak_points import WeakPoint
+    from maodb.analyses.cut_tree.tree import CutTree
+    from maodb.analyses.double_failures.result import DoubleFailures
+    from maodb.analyses.weak_points.single_failures import WeakPoint
 
 
 class StructureQuestions(GraphBase):
@@ -45,7 +45,7 @@ class StructureQuestions(GraphBase):
         >>> Graph.from_edges([("a", "b"), ("b", "c")], [5, 2]).edge_connectivity(weighted=True)
         Connectivity(value=2.0, cut=Cut(vertices=[], edges=[2]))
         """
-        from maodb.graph.lightest_cut import lightest_cut
+        from maodb.analyses.connectivity.lightest_cut import lightest_cut
 
         if not checked_flag(weighted, "weighted"):
             count, members = self._minimum_cut("edge")
@@ -72,7 +72,7 @@ class StructureQuestions(GraphBase):
         >>> lollipop.weak_points()[0]
         WeakPoint(vertex=None, edge=4, risk=None, cut_off=1, pairs=3)
         """
-        from maodb.graph.structure import weak_points as weak
+        from maodb.analyses.weak_points import single_failures as weak
 
         arrays, names = self._backing.arrays, self._names
         if supply is None:
@@ -99,13 +99,15 @@ class StructureQuestions(GraphBase):
         >>> worst.total, worst[0].pairs
         (8, 4)
         """
-        from maodb.graph.structure import double_failures as double
+        from maodb.analyses.double_failures import result as double
 
         wanted = double.checked_top(top)
 
-        def find() -> Findings:
+        def find() -> ResultRows:
             kept = max(wanted, double.DEFAULT_TOP)
-            return Findings.alone(*double.double_failure_rows(self._backing.arrays.topology, kept))
+            return ResultRows.alone(
+                *double.double_failure_rows(self._backing.arrays.topology, kept)
+            )
 
         found = self._backing.result(
             "double-failures", find, lambda kept: len(kept.rows) >= min(wanted, kept.total)
@@ -124,10 +126,10 @@ class StructureQuestions(GraphBase):
         >>> lollipop.cut_tree().values([("a", "b"), ("a", "d")]).tolist()
         [2, 1]
         """
-        from maodb.graph.structure.cut_tree import CutTree, cut_tree_rows
+        from maodb.analyses.cut_tree.tree import CutTree, cut_tree_rows
 
-        def find() -> Findings:
-            return Findings.alone(cut_tree_rows(self._backing.arrays.topology, progress))
+        def find() -> ResultRows:
+            return ResultRows.alone(cut_tree_rows(self._backing.arrays.topology, progress))
 
         return CutTree(self._backing.result("cut-tree", find).rows, self._names)
 
@@ -149,7 +151,7 @@ class StructureQuestions(GraphBase):
         >>> Graph.from_edges([("a", "b"), ("b", "c"), ("c", "a"), ("c", "d")]).components(2)
         [['a', 'b', 'c']]
         """
-        from maodb.graph.structure.components import checked_level, named_components
+        from maodb.analyses.components.levels import checked_level, named_components
 
         level = checked_level(k, disjoint)
         return named_components(self._component_rows(progress), *level, self._names)
@@ -174,18 +176,18 @@ class StructureQuestions(GraphBase):
         >>> Graph.from_edges([("a", "b"), ("b", "c"), ("c", "d")]).pieces(vertices=["c"])
         [['a', 'b'], ['d']]
         """
-        from maodb.graph.structure.pieces import pieces
+        from maodb.analyses.pieces import pieces
 
         arrays, failed = self._backing.arrays, vertex_list(vertices, self._names)
         return pieces(arrays.topology, arrays.risks, self._names, failed, edges, risks)
 
     def _weak_point_rows(self) -> Longs:
-        from maodb.graph.structure.weak_points import weak_point_rows
+        from maodb.analyses.weak_points.single_failures import weak_point_rows
 
-        def find() -> Findings:
+        def find() -> ResultRows:
             arrays = self._backing.arrays
             risks = {0: arrays.risks} if arrays.risks else {}
-            return Findings(*weak_point_rows(DisjointUnion.alone(arrays.topology), risks))
+            return ResultRows(*weak_point_rows(DisjointUnion.alone(arrays.topology), risks))
 
         return self._backing.result("weak-points", find).rows
 
@@ -193,22 +195,22 @@ class StructureQuestions(GraphBase):
         self, disjoint: str = "vertex", progress: Progress = no_progress
     ) -> list[list[list[Any]]]:
         """The components of each k, from 1 to the deepest."""
-        from maodb.graph.structure.components import checked_level, named_levels
+        from maodb.analyses.components.levels import checked_level, named_levels
 
         kind, _ = checked_level(1, disjoint)
         return named_levels(self._component_rows(progress), kind, self._names)
 
     def _component_rows(self, progress: Progress) -> Longs:
-        from maodb.graph.structure.components import component_rows
+        from maodb.analyses.components.levels import component_rows
 
-        def find() -> Findings:
-            return Findings.alone(component_rows(self._backing.arrays.topology, None, progress))
+        def find() -> ResultRows:
+            return ResultRows.alone(component_rows(self._backing.arrays.topology, None, progress))
 
         return self._backing.result("components", find).rows
 
     def _minimum_cut(self, measure: str) -> tuple[int, Ints]:
         """One measure alone, since the other can cost ten times as much."""
-        from maodb.graph.connectivity import edge_connectivity, vertex_connectivity
+        from maodb.analyses.connectivity.minimum_cuts import edge_connectivity, vertex_connectivity
 
         def find() -> tuple[int, Ints]:
             arrays = self._backing.arrays

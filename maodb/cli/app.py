@@ -20,7 +20,7 @@ from maodb.cli import (
 from maodb.cli.options import BAD_INPUT, INTERRUPTED, ReadOnly, Schema, switch, with_options
 from maodb.cli.output import complain, note, showing_notes
 from maodb.errors import Error
-from maodb.kernels.build import is_compiled
+from maodb.native.build import is_compiled
 from maodb.version import VERSION
 
 COMMANDS: dict[str, dict[str, Callable[..., None]]] = {

@@ -65,7 +65,7 @@ def weak_points(
     as_json: Json = False,
 ) -> None:
     """Rank the vertices, edges and risk groups whose loss alone separates something."""
-    from maodb.graph.structure.double_failures import checked_top
+    from maodb.analyses.double_failures.result import checked_top
 
     most = None if top is None else checked_top(top)
     if_folded = "a bridge may really be doubled"
@@ -87,7 +87,7 @@ def double_failures(
     as_json: Json = False,
 ) -> None:
     """Rank the pairs of vertices, and of edges, that separate what neither separates alone."""
-    from maodb.graph.structure.double_failures import DEFAULT_TOP
+    from maodb.analyses.double_failures.result import DEFAULT_TOP
 
     default = DEFAULT_TOP if as_json else _TOP_IN_WORDS
     with _reporting(db, graph, as_json, "an edge may really be doubled") as (stored, facts):

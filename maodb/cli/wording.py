@@ -118,7 +118,7 @@ def no_way(graph: "StoredGraph", answer: "Answer") -> str:
 
 
 def _routes_command(graph: "StoredGraph", answer: "Answer") -> str:
-    from maodb.graph.question import MAX_ROUTES
+    from maodb.queries.question import MAX_ROUTES
 
     options = ["-k", str(min(answer.k or 0, MAX_ROUTES))]
     options += ["--disjoint", answer.disjoint] * (answer.disjoint != "vertex")

@@ -8,9 +8,9 @@ from maodb.draw import style
 from maodb.draw.captions import path_entry, risk_entry
 from maodb.draw.network import NetworkPicture
 from maodb.draw.scene import answer_scene, joined
-from maodb.graph.answer import Answer
 from maodb.graph.data import GraphData
 from maodb.plurals import counted
+from maodb.queries.answer import Answer
 
 _MOST_NAMED = 250
 _MOST_DOTS = 400  # more would hide the colours of their paths

@@ -3,10 +3,10 @@
 import unicodedata
 from collections.abc import Mapping, Sequence, Sized
 
-from maodb.graph.answer import Answer, Path
 from maodb.graph.data import GraphData
 from maodb.graph.vertex_names import is_placeholder
 from maodb.plurals import counted
+from maodb.queries.answer import Answer, Path
 
 _LONGEST_LABEL = 28
 _KINDS_OF_PATH = {

@@ -4,14 +4,14 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.path import Path
 
+from maodb.analyses.decomposition.forests import Ordering
 from maodb.arrays import Floats
 from maodb.draw import style
 from maodb.draw.canvas import Canvas, text_width
 from maodb.draw.captions import label_of, size_of
 from maodb.graph.data import GraphData
-from maodb.graph.ordering import Ordering
+from maodb.packed_ids import vertex_of
 from maodb.plurals import counted
-from maodb.steps import vertex_of
 
 _MOST_VERTICES = 120
 _MOST_ROWS = 16

@@ -8,14 +8,14 @@ from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from maodb.analyses.decomposition.forests import Ordering
 from maodb.draw.files import picture_format, write_picture
 from maodb.errors import missing_extra
-from maodb.graph.answer import Answer
 from maodb.graph.data import GraphData
-from maodb.graph.ordering import Ordering
+from maodb.queries.answer import Answer
 
 if TYPE_CHECKING:
-    from maodb.graph.structure.weak_points import WeakPoint
+    from maodb.analyses.weak_points.single_failures import WeakPoint
 
 _Path = str | os.PathLike[str]
 

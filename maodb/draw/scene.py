@@ -11,9 +11,9 @@ from maodb.arrays import Flags, Ints, Longs
 from maodb.draw.captions import label_of, size_of, summary
 from maodb.draw.coordinates import has_coordinates
 from maodb.errors import InputError
-from maodb.graph.answer import Answer, Cut, Path, Shared
 from maodb.graph.data import GraphData
 from maodb.plurals import counted
+from maodb.queries.answer import Answer, Cut, Path, Shared
 
 # The most vertices and edges that are drawn whole. Paths get lost in a tangle that is fine alone.
 _WHOLE_WITH_COORDINATES = (5_000, 20_000)

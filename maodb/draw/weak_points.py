@@ -15,7 +15,7 @@ from maodb.graph.data import GraphData
 from maodb.plurals import counted
 
 if TYPE_CHECKING:
-    from maodb.graph.structure.weak_points import WeakPoint
+    from maodb.analyses.weak_points.single_failures import WeakPoint
 
 _MOST_BOLD = 6
 _MOST_DARK = 60

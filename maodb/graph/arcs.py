@@ -9,7 +9,7 @@ from maodb.arrays import Flags, Floats, Ints
 from maodb.errors import InputError
 from maodb.graph.data import Direction
 from maodb.graph.graph_arrays import GraphArrays
-from maodb.kernels.adjacency import first_copies
+from maodb.native.adjacency import first_copies
 
 
 def closed_arcs(direction: Direction) -> Flags:

@@ -1,8 +1,10 @@
 """Checks of the arguments that several public functions take."""
 
+import operator
 from collections.abc import Iterable, Mapping, Sized
 from itertools import chain
-from typing import Any, cast
+from numbers import Real
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -10,6 +12,14 @@ from maodb.arrays import Longs
 from maodb.errors import InputError
 from maodb.graph.data import MAX_NAME_BYTES, storable
 
+if TYPE_CHECKING:
+    from maodb.graph.vertex_names import VertexNames
+
+MODES = ("vertex", "edge", "mixed")
+MAX_K = 2**31 - 2
+
+_TRUTH = dict.fromkeys(("1", "true", "t", "yes", "y"), True)
+_TRUTH |= dict.fromkeys(("0", "false", "f", "no", "n"), False)
 _END_KEYS = (("source", "target"), ("from", "to"), ("u", "v"))
 
 
@@ -62,3 +72,68 @@ def checked_name(name: Any, what: str) -> str:
             f"use 1 to {MAX_NAME_BYTES:,} bytes of valid text without NUL"
         )
     return text
+
+
+def checked_count(value: Any, name: str, most: int = MAX_K) -> int:
+    try:
+        number = operator.index(value)
+    except TypeError:
+        number = 0
+    if isinstance(value, bool) or not 1 <= number <= most:
+        raise InputError(f"{name} is {value!r}; give a whole number from 1 to {most:,}")
+    return number
+
+
+def checked_k(k: Any) -> int | None:
+    return None if k is None else checked_count(k, "k")
+
+
+def checked_flag(value: Any, name: str) -> bool:
+    """The text "false" is false, though Python holds it true."""
+    truth = _TRUTH.get(value.strip().lower() or "no") if isinstance(value, str) else value
+    if value is not None and not (isinstance(truth, Real | np.bool_) and truth == truth):
+        raise InputError(f"{name} is {value!r}; give true or false")
+    return bool(truth)
+
+
+def checked_mode(disjoint: Any, modes: tuple[str, ...] = MODES) -> str:
+    if not isinstance(disjoint, str) or disjoint not in modes:
+        raise InputError(f"disjoint is {disjoint!r}; give {', '.join(modes[:-1])} or {modes[-1]}")
+    return modes[modes.index(disjoint)]
+
+
+def checked_edge(edge: Any, n_edges: int) -> int:
+    try:
+        number = 0 if isinstance(edge, bool) else operator.index(edge)
+    except TypeError:
+        number = 0
+    if not 1 <= number <= n_edges:
+        remedy = f"give a number from 1 to {n_edges}" if n_edges else "the graph has none"
+        raise InputError(f"there is no edge {edge!r}; {remedy}")
+    return number
+
+
+def several(given: Any) -> list[Any]:
+    """One item stands for a list of one, and None for an empty list."""
+    if given is None:
+        return []
+    is_many = isinstance(given, Iterable) and not isinstance(given, str | bytes)
+    return list(given) if is_many and getattr(given, "ndim", None) != 0 else [given]
+
+
+def vertex_list(given: Any, names: "VertexNames") -> list[Any]:
+    """Like `several`, where a tuple may be a vertex itself."""
+    is_vertex = isinstance(given, tuple) and given and names.named(given) is not None
+    return [given] if is_vertex else several(given)
+
+
+def vertex_set(given: Any, names: "VertexNames") -> tuple[int, ...]:
+    return tuple(sorted(set(map(names.index, vertex_list(given, names)))))
+
+
+def edge_set(given: Any, n_edges: int) -> tuple[int, ...]:
+    return tuple(sorted({checked_edge(edge, n_edges) for edge in several(given)}))
+
+
+def same_ends(vertex: Any) -> InputError:
+    return InputError(f"source and target are both {vertex!r}; give two different vertices")

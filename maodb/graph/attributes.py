@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from maodb.arrays import Flags, Ints, Longs
-from maodb.kernels.json_objects import json_objects
+from maodb.graph.json_objects import json_objects
 
 Attributes = dict[str, Any]
 Described = Sequence[Attributes | None]

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from maodb.arrays import Flags, Floats, Ints, Longs
-from maodb.graph.ordering import Ordering, capped_adjacency
 from maodb.graph.topology import Topology
 
 
@@ -78,13 +77,6 @@ class DisjointUnion:
         is_simple = np.ones(len(self.sizes), bool)
         is_simple[np.searchsorted(self._firsts, repeats >> 32, "right") - 1] = False
         return least, is_simple
-
-    def ordering(self, weights: Floats | None) -> Ordering:
-        """It takes the graphs in turn, and orders each as it would be ordered alone."""
-        # A lone graph may be huge, so its topology is not kept while its ordering is stored.
-        is_lone = len(self.sizes) == 1
-        topology = Topology.of(int(self.sizes[0]), self.u, self.v) if is_lone else self.topology
-        return Ordering.of(capped_adjacency(topology, weights))
 
     def topology_of(self, graph: int) -> Topology:
         if len(self.sizes) == 1:

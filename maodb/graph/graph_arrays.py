@@ -1,12 +1,14 @@
 """A graph's numbers, as the solvers see them, whether it is in memory or stored."""
 
 from collections.abc import Callable
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from maodb.arrays import Floats, Ints
 from maodb.graph.data import Direction, Risks
-from maodb.graph.ordering import Ordering
 from maodb.graph.topology import Topology
+
+if TYPE_CHECKING:
+    from maodb.analyses.decomposition.forests import Ordering
 
 
 class GraphArrays(Protocol):
@@ -27,5 +29,5 @@ class GraphArrays(Protocol):
     @property
     def risks(self) -> Risks | None: ...
 
-    def ordering(self, mode: str, compute: Callable[[], Ordering]) -> Ordering:
+    def ordering(self, mode: str, compute: Callable[[], "Ordering"]) -> "Ordering":
         """The decomposition for a mode: the one that is kept, or else a new one to keep."""

@@ -8,16 +8,16 @@ import numpy as np
 
 from maodb.arrays import Floats, Ints
 from maodb.errors import InputError, missing_extra
-from maodb.graph import given
+from maodb.graph import validation
+from maodb.graph.arguments import checked_flag
 from maodb.graph.attributes import Attributes
 from maodb.graph.data import MAX_VERTICES, GraphData
 from maodb.graph.listed_edges import ListedEdges
 from maodb.graph.memory import InMemory, settled
-from maodb.graph.question import checked_flag
 from maodb.graph.risks import listed_risks
 from maodb.graph.vertex_names import IntegerNames, ListedNames, close_matches
 from maodb.graph.written_edges import written_edges
-from maodb.kernels.adjacency import first_copies
+from maodb.native.adjacency import first_copies
 
 
 class Wanted(NamedTuple):
@@ -39,7 +39,7 @@ class _Objects(NamedTuple):
 
 
 def from_networkx(source: Any, wanted: Wanted) -> InMemory:
-    given.check_source(source, "from_networkx", "a networkx graph")
+    validation.check_source(source, "from_networkx", "a networkx graph")
     nodes = dict(source.nodes(data=True))
     numbers = {node: number for number, node in enumerate(nodes)}
     edges = list(source.edges(data=True))
@@ -49,7 +49,7 @@ def from_networkx(source: Any, wanted: Wanted) -> InMemory:
     if is_flattened:
         order = _undirected_order(len(nodes), ends)
         ends, of_edges = ends[order], [of_edges[edge] for edge in order.tolist()]
-    vertices = given.checked_vertices(list(nodes))
+    vertices = validation.checked_vertices(list(nodes))
     objects = _Objects(
         vertices, list(nodes.values()), ends, of_edges, source.graph, source.is_directed()
     )
@@ -57,12 +57,12 @@ def from_networkx(source: Any, wanted: Wanted) -> InMemory:
 
 
 def from_igraph(source: Any, wanted: Wanted) -> InMemory:
-    given.check_source(source, "from_igraph", "an igraph graph")
+    validation.check_source(source, "from_igraph", "an igraph graph")
     of_vertices = _igraph_attributes(source.vs)
     names = [said.get("name") for said in of_vertices]
-    is_named = all(isinstance(x, Hashable) and not given.is_missing(x) for x in names)
+    is_named = all(isinstance(x, Hashable) and not validation.is_missing(x) for x in names)
     if is_named and len(set(names)) == len(names):
-        vertices = given.checked_vertices([said.pop("name") for said in of_vertices])
+        vertices = validation.checked_vertices([said.pop("name") for said in of_vertices])
     else:
         vertices = list(range(len(names)))
         of_vertices = [{"label": said.get("name")} | said for said in of_vertices]
@@ -77,7 +77,7 @@ def from_igraph(source: Any, wanted: Wanted) -> InMemory:
 def from_scipy(matrix: Any, directed: Any) -> InMemory:
     directed = checked_flag(directed, "directed")
     n, u, v, values = _cells(matrix)
-    weights = None if values.dtype.kind == "b" else given.checked_weights(values, len(u))
+    weights = None if values.dtype.kind == "b" else validation.checked_weights(values, len(u))
     listed = ListedEdges(u.astype(np.int32), v.astype(np.int32), weights, np.ones(len(u), np.bool_))
     names = IntegerNames(np.arange(n), np.arange(n, dtype=np.int32))
     return InMemory.of_edges(names, n, settled(n, listed, directed, "all"), directed)
@@ -129,11 +129,13 @@ def _from_objects(objects: _Objects, wanted: Wanted, lower_end_first: bool = Fal
     if lower_end_first:
         edges.u, edges.v = np.minimum(edges.u, edges.v), np.maximum(edges.u, edges.v)
     labels = [said.get("label") for said in of_vertices]
-    names = ListedNames(vertices, [None if given.is_missing(x) else str(x) for x in labels])
+    names = ListedNames(vertices, [None if validation.is_missing(x) else str(x) for x in labels])
     graph = InMemory.of_edges(names, n, edges, directed)
     if capacities is not None:
-        known = {x: c for x, c in zip(vertices, capacities, strict=True) if not given.is_missing(c)}
-        graph.capacities = given.checked_capacities(known, names, n)
+        known = {
+            x: c for x, c in zip(vertices, capacities, strict=True) if not validation.is_missing(c)
+        }
+        graph.capacities = validation.checked_capacities(known, names, n)
     if risks is not None:
         graph.risks = listed_risks(risks, edges.edge_of_row)
     graph.vertex_attributes = [_without(said, "label", wanted.capacity) for said in of_vertices]
@@ -161,7 +163,7 @@ def _values(records: list[dict[Any, Any]], argument: str, key: Any, owner: str) 
 
 def _weights(values: list[Any], key: Any) -> Floats:
     try:
-        return given.checked_weights(values, len(values))
+        return validation.checked_weights(values, len(values))
     except InputError:
         raise InputError(
             f"the values of the edge attribute {key!r} are not all numbers; "
@@ -193,7 +195,7 @@ def _igraph_attributes(sequence: Any) -> list[Attributes]:
 
 def _cells(matrix: Any) -> tuple[int, Any, Any, Any]:
     """The size, and the row, column and value of each edge, as scipy.sparse.csgraph finds them."""
-    is_sparse = given.constructor_for(matrix) == "from_scipy"
+    is_sparse = validation.constructor_for(matrix) == "from_scipy"
     if not is_sparse:
         matrix = _dense(matrix)
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
@@ -216,7 +218,7 @@ def _cells(matrix: Any) -> tuple[int, Any, Any, Any]:
 
 
 def _dense(matrix: Any) -> Any:
-    given.check_source(matrix, "from_edges", "a matrix")
+    validation.check_source(matrix, "from_edges", "a matrix")
     try:
         array: Any = np.ma.filled(np.ma.asarray(matrix), 0)
     except (ValueError, TypeError):

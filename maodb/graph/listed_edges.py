@@ -10,7 +10,7 @@ from maodb.graph.attributes import Described, attribute_names, selected, without
 from maodb.graph.data import DIRECTION_NOTE, Direction
 from maodb.graph.links import EDGE_NUMBER, ONE_WAY, names_like, read_links
 from maodb.graph.pairing import NO_LINK, Arcs, has_company, numbered, opposite_arcs
-from maodb.kernels.adjacency import first_copies
+from maodb.native.adjacency import first_copies
 from maodb.plurals import counted
 
 # Which rows between the same two vertices become one edge, beside opposite arcs that pair.

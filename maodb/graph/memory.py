@@ -4,21 +4,22 @@ import json
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from maodb.arrays import Floats, Ints
 from maodb.errors import InputError
-from maodb.graph import given
-from maodb.graph.arguments import checked_name
+from maodb.graph import validation
+from maodb.graph.arguments import checked_flag, checked_name
 from maodb.graph.attributes import Attributes, Described
 from maodb.graph.data import MAX_EDGES, MAX_VERTICES, Direction, GraphData, Risks, storable
 from maodb.graph.listed_edges import Edges, Folding, ListedEdges, settle
-from maodb.graph.ordering import Ordering
-from maodb.graph.question import checked_flag
 from maodb.graph.topology import Topology
 from maodb.graph.vertex_names import ListedNames, VertexNames
+
+if TYPE_CHECKING:
+    from maodb.analyses.decomposition.forests import Ordering
 
 
 @dataclass(eq=False)
@@ -61,7 +62,7 @@ class InMemory:
     def is_simple(self) -> bool:
         return self.topology.is_simple
 
-    def ordering(self, mode: str, compute: Callable[[], Ordering]) -> Ordering:
+    def ordering(self, mode: str, compute: Callable[[], "Ordering"]) -> "Ordering":
         return compute()
 
     def as_given(self) -> GraphData:
@@ -104,20 +105,20 @@ def from_edges(
 ) -> InMemory:
     """Vertices are numbered as they first appear, those of `vertices` first."""
     directed = checked_flag(directed, "directed")
-    ends, weights = given.ends_and_weights(edges, weights, directed)
-    names, n, numbers = given.numbered_vertices(vertices, ends)
+    ends, weights = validation.ends_and_weights(edges, weights, directed)
+    names, n, numbers = validation.numbered_vertices(vertices, ends)
     m = len(numbers) // 2
     listed = ListedEdges(
         numbers[0::2].copy(),
         numbers[1::2].copy(),
-        None if weights is None else given.checked_weights(weights, m),
+        None if weights is None else validation.checked_weights(weights, m),
         np.ones(m, np.bool_) if directed else None,
     )
     graph = InMemory.of_edges(names, n, settled(n, listed, directed), directed)
     if capacities is not None:
-        graph.capacities = given.checked_capacities(capacities, names, n)
+        graph.capacities = validation.checked_capacities(capacities, names, n)
     if risks is not None:
-        graph.risks = given.checked_risks(risks, graph.topology.m)
+        graph.risks = validation.checked_risks(risks, graph.topology.m)
     return graph
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from maodb.arrays import Ints
-from maodb.kernels.adjacency import build_adjacency, count_neighbours
+from maodb.native.adjacency import build_adjacency, count_neighbours
 
 Adjacency = tuple[Ints, Ints, Ints]
 

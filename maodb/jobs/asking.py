@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from sqlalchemy import Connection
 
-from maodb.graph.packed_answers import PackedAnswers
+from maodb.queries.packed_answers import PackedAnswers
 from maodb.store.answers import answer_rows, read_answers
 from maodb.store.bulk import insert
 from maodb.store.engine import Store

@@ -60,7 +60,7 @@ def cut_into_batches(
 
 
 def _guess_seconds(stage: str, graph_ids: Longs, sizes: Longs) -> Floats:
-    from maodb.analyses import ANALYSES
+    from maodb.jobs.analyses import ANALYSES
 
     if stage not in (QUERIES, ANSWERS):
         each, by_size = (5.0, 1.0) if stage == GRAPHS else ANALYSES[stage].microseconds

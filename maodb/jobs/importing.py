@@ -13,7 +13,7 @@ from maodb.formats.fingerprints import unique_fingerprint
 from maodb.formats.naming import NamedBatch, NamedGraph
 from maodb.formats.options import ImportOptions
 from maodb.formats.sources import NoEdges, PassedOver, Source, find_all_sources
-from maodb.graph.question import checked_flag
+from maodb.graph.arguments import checked_flag
 from maodb.jobs.batches import by_rows
 from maodb.reports import ImportReport, Progress, keep
 from maodb.store import versions

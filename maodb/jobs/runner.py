@@ -10,9 +10,9 @@ from functools import partial
 from numbers import Integral
 from typing import Any
 
-from maodb.analyses import ANALYSES
 from maodb.errors import InputError
-from maodb.graph.question import several
+from maodb.graph.arguments import several
+from maodb.jobs.analyses import ANALYSES
 from maodb.jobs.batches import PLANNED_AT_ONCE, Batch, are_worth_workers, cut_into_batches
 from maodb.jobs.executors import (
     Executor,

@@ -11,9 +11,10 @@ import numpy as np
 from sqlalchemy import Connection
 
 from maodb.errors import InputError, NotFoundError
-from maodb.graph.given import is_missing
-from maodb.graph.question import DEFAULTS, Question, parse_question, several
+from maodb.graph.arguments import several
+from maodb.graph.validation import is_missing
 from maodb.graph.vertex_names import SUGGESTIONS_MADE, VertexNames
+from maodb.queries.question import DEFAULTS, Question, parse_question
 from maodb.reports import Progress, SubmitReport, keep
 from maodb.store.bulk import refresh_statistics
 from maodb.store.catalog import GraphRecord, find_graphs, only_graph

@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from maodb.analyses import ANALYSES
-from maodb.analyses.analysis import Analysis
 from maodb.arrays import Longs
 from maodb.errors import DatabaseError, Error, NotFoundError
-from maodb.graph.packed_answers import PackedAnswers
-from maodb.graph.solver import Solver
+from maodb.jobs.analyses import ANALYSES
+from maodb.jobs.analyses.analysis import Analysis
 from maodb.jobs.batches import Batch
-from maodb.steps import edge_of, vertex_of
+from maodb.packed_ids import edge_of, vertex_of
+from maodb.queries.packed_answers import PackedAnswers
+from maodb.queries.solver import Solver
 from maodb.store import outcomes, packed
 from maodb.store.answers import answered
 from maodb.store.backlog import still_pending

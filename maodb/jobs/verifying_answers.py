@@ -7,14 +7,15 @@ from typing import Any, NamedTuple, NoReturn
 
 from sqlalchemy import select
 
-from maodb.analyses.decomposition import check_packed
-from maodb.check.answers import AnswerChecker, RecordedAnswer, RecordedPath
-from maodb.check.decomposition import CheckedOrdering
-from maodb.check.edges import FlawError, require
-from maodb.check.routes import RecordedRoutes, RouteChecker
+from maodb.analyses.decomposition.check import CheckedOrdering
 from maodb.errors import NotFoundError
-from maodb.graph.question import KINDS, METHODS, MODES, Question
+from maodb.graph.arguments import MODES
+from maodb.jobs.analyses.decomposition import check_packed
 from maodb.jobs.verifying_graphs import noting_flaws
+from maodb.proof.graph import FlawError, require
+from maodb.queries.paths.check import AnswerChecker, RecordedAnswer, RecordedPath
+from maodb.queries.question import KINDS, METHODS, Question
+from maodb.queries.routes.check.recorded import RecordedRoutes, RouteChecker
 from maodb.reports import VerifyReport
 from maodb.store import answers, schema
 from maodb.store.audit import readable_list, side_by_side

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from sqlalchemy import Connection
 
-from maodb.analyses import ANALYSES
-from maodb.analyses.analysis import Analysis, Unproved
-from maodb.check.edges import FlawError, require
+from maodb.jobs.analyses import ANALYSES
+from maodb.jobs.analyses.analysis import Analysis, Unproved
+from maodb.proof.graph import FlawError, require
 from maodb.reports import VerifyReport
 from maodb.store import graph_batch
 from maodb.store.audit import GraphAudit, has_rows

@@ -11,14 +11,14 @@ from sqlalchemy import Connection, select
 from maodb.arrays import Longs
 from maodb.errors import NotFoundError
 from maodb.graph.disjoint_union import joined
-from maodb.graph.packed_answers import PackedAnswers
-from maodb.kernels.lists import list_paths
+from maodb.queries.packed_answers import PackedAnswers
 from maodb.store import schema
 from maodb.store.bulk import Prebuilt, Rows, as_lists, from_lists
 from maodb.store.failures import DamageError
 from maodb.store.findings import finding_rows
-from maodb.store.listed import is_listed
+from maodb.store.lists import list_paths
 from maodb.store.outcomes import QUERIES, Outcome
+from maodb.store.sql_in_list import is_listed
 
 
 def _of_queries(table: Any, *columns: str) -> Prebuilt:

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Connection, Table, or_, select
 
-from maodb.check.components import shapes
-from maodb.check.edges import Edges, SideBySide, require
+from maodb.graph.arguments import MODES
 from maodb.graph.data import GraphData
-from maodb.graph.question import MODES
+from maodb.proof.components import shapes
+from maodb.proof.graph import CheckedGraph, CheckedUnion, require
 from maodb.store import packed, schema
 from maodb.store.bulk import fetch, fetch_columns
 from maodb.store.catalog import among_ids
@@ -32,12 +32,12 @@ _REWRITTEN_BY_POSTGRESQL = re.compile(r"\d{17}|\b0\.0\b")
 graph, vertex, edge, job = (t.c for t in (schema.graph, schema.vertex, schema.edge, schema.job))
 
 
-def side_by_side(graphs: GraphBatch) -> SideBySide:
+def side_by_side(graphs: GraphBatch) -> CheckedUnion:
     """The packed graphs in the checkers' terms. `GraphAudit` compares them with their rows."""
     counts = graphs.sizes, graphs.edge_counts, graphs.column("n_risks")
     bounds = [np.append(0, own.cumsum()) for own in counts]
     shift = 0 if len(graphs) == 1 else bounds[0][:-1].astype(np.int32).repeat(graphs.edge_counts)
-    union = Edges(
+    union = CheckedGraph(
         int(bounds[0][-1]), graphs.union.u + shift, graphs.union.v + shift, graphs.weights
     )
     union.one_way, union.reverse_weights = graphs.direction or (None, None)
@@ -48,7 +48,7 @@ def side_by_side(graphs: GraphBatch) -> SideBySide:
     ]
     if len(graphs) == 1:
         union.capacities = graphs.capacities_at(0)
-    return SideBySide(union, *bounds)
+    return CheckedUnion(union, *bounds)
 
 
 class GraphAudit:

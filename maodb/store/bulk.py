@@ -9,10 +9,10 @@ from sqlalchemy import ClauseElement, ColumnElement, Connection, Select
 
 from maodb.arrays import Ints, Longs
 from maodb.graph.disjoint_union import shifted, starts_of
-from maodb.kernels.lists import json_lists
 from maodb.store.backends import backend_named
 from maodb.store.backends.base import driver_of
 from maodb.store.failures import DamageError
+from maodb.store.lists import json_lists
 
 _LISTS_AT_ONCE = 2000  # their text then fits a buffer that is used again
 

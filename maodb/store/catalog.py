@@ -11,7 +11,7 @@ from maodb.graph.vertex_names import SPELLINGS_COMPARED, close_matches
 from maodb.store import schema
 from maodb.store.bulk import Prebuilt, among, fetch
 from maodb.store.failures import DamageError
-from maodb.store.listed import is_listed
+from maodb.store.sql_in_list import is_listed
 
 _PAGE = 10_000
 graph, counter = schema.graph.c, schema.counter.c

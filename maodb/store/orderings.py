@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from maodb.analyses.decomposition.forests import Ordering
 from maodb.arrays import Ints, Longs
 from maodb.graph.disjoint_union import shifted, starts_of
-from maodb.graph.ordering import Ordering
-from maodb.steps import edge_of, step
+from maodb.packed_ids import edge_of, step
 from maodb.store import codes, packed, schema
 from maodb.store.bulk import Rows, as_lists, numbered
 from maodb.store.failures import DamageError

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Connection, select
 
+from maodb.analyses.decomposition.forests import Ordering
 from maodb.arrays import Flags, Floats, Ints, Longs
-from maodb.graph.ordering import Ordering
 from maodb.store import schema
 from maodb.store.bulk import Rows, fetch_blobs
 from maodb.store.catalog import among_ids

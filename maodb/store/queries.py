@@ -12,12 +12,13 @@ from sqlalchemy import Connection, bindparam, delete, exists, select
 from sqlalchemy import insert as insert_into
 
 from maodb.arrays import Ints
-from maodb.graph.question import DEFAULTS, KINDS, MODES, Question
-from maodb.steps import edge_of, step, vertex_of
+from maodb.graph.arguments import MODES
+from maodb.packed_ids import edge_of, step, vertex_of
+from maodb.queries.question import DEFAULTS, KINDS, Question
 from maodb.store import schema
 from maodb.store.bulk import Prebuilt, Rows, among, fetch, insert
 from maodb.store.catalog import require_graphs, take_ids
-from maodb.store.listed import is_listed
+from maodb.store.sql_in_list import is_listed
 
 _KEY = itemgetter(slice(7))
 

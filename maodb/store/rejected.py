@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, delete, select, update
 
+from maodb.graph.arguments import MAX_K
 from maodb.graph.data import storable
-from maodb.graph.question import MAX_K
 from maodb.store import schema
 from maodb.store.bulk import Rows, among, fetch, insert
 from maodb.store.catalog import GraphRecord, pages, take_ids

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from sqlalchemy import Connection, Table, delete, select
 
+from maodb.analyses.result_rows import ResultRows
 from maodb.arrays import Longs
-from maodb.graph.findings import Findings
 from maodb.store import schema
 from maodb.store.bulk import Rows, fetch_columns, numbered
 from maodb.store.catalog import among_ids
@@ -29,7 +29,7 @@ class Results(NamedTuple):
     values: Sequence[float | None]
     codes: Sequence[str | None]
 
-    def require_sound(self, task: str, found: Findings | None = None) -> None:
+    def require_sound(self, task: str, found: ResultRows | None = None) -> None:
         expected = _checksums(np.array(self.finished_at), found)
         has_figures = not (_is_null(self.totals) and _is_null(self.values))
         is_bare = (found is not None or not has_figures) and (
@@ -40,7 +40,7 @@ class Results(NamedTuple):
 
 
 def result_rows(
-    task: str, graph_ids: Sequence[int], found: Findings | None = None, codes: Any = None
+    task: str, graph_ids: Sequence[int], found: ResultRows | None = None, codes: Any = None
 ) -> Rows:
     now = np.full(len(graph_ids), time.time_ns() // 1000)
     columns = {
@@ -65,11 +65,11 @@ def read_results(connection: Connection, task: str, graph_ids: Sequence[int]) ->
     return Results(*fetch_columns(connection, chosen.where(*own)))
 
 
-def rows_of_findings(task: str, table: Table, ids: Sequence[int], found: Findings) -> list[Rows]:
+def rows_of_findings(task: str, table: Table, ids: Sequence[int], found: ResultRows) -> list[Rows]:
     return [result_rows(task, ids, found), finding_rows(table, ids, found.rows, found.bounds)]
 
 
-def findings_of(connection: Connection, table: Table, results: Results) -> Findings:
+def findings_of(connection: Connection, table: Table, results: Results) -> ResultRows:
     """What `rows_of_findings` wrote. It is not yet compared with its checksums."""
     rows, bounds = read_findings(connection, table, results.graph_ids)
     try:
@@ -77,7 +77,7 @@ def findings_of(connection: Connection, table: Table, results: Results) -> Findi
         values = None if _is_null(results.values) else np.array(results.values, np.float64)
     except (TypeError, ValueError):
         raise DamageError.of("a stored figure is not a number") from None
-    return Findings(rows, bounds, totals, values)
+    return ResultRows(rows, bounds, totals, values)
 
 
 def forget(connection: Connection, task: str, table: Table, graph_id: int) -> None:
@@ -89,7 +89,7 @@ def _is_null(cells: Sequence[Any]) -> bool:
     return cells.count(None) == len(cells)
 
 
-def _checksums(finished_at: Any, found: Findings | None) -> Longs | None:
+def _checksums(finished_at: Any, found: ResultRows | None) -> Longs | None:
     if finished_at.dtype != np.int64:
         return None
     sums = finished_at.astype(np.uint64)

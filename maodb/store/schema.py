@@ -218,7 +218,7 @@ connectivity = Table(
     Column("cuts", Text, nullable=False),  # the vertices of one cut and the edges of the other
 )
 
-# In these, `sort` is VERTEX, EDGE or RISK of `maodb.steps`, and edges count from 0.
+# In these, `sort` is VERTEX, EDGE or RISK of `maodb.packed_ids`, and edges count from 0.
 weak_point = _findings(
     "maodb_weak_point",
     _key("graph_id"),

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
+from maodb.analyses.decomposition.forests import Ordering
 from maodb.arrays import Floats, Ints
 from maodb.graph.data import Direction, Risks
-from maodb.graph.ordering import Ordering
 from maodb.graph.topology import Topology
 from maodb.store import packed
 from maodb.store.catalog import GraphRecord, require_graphs

@@ -12,7 +12,7 @@ import pytest
 
 import maodb
 from maodb import Graph
-from maodb.analyses import structure as analyses
+from maodb.jobs.analyses import structure as analyses
 from tests.conftest import DATA, EXAMPLES, ROOT, needs_data, run_command
 
 ALSO = ["double-failures", "cut-tree", "components"]

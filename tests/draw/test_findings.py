@@ -11,10 +11,10 @@ import numpy as np
 import pytest
 from matplotlib.path import Path as Outline
 
+from maodb.analyses.weak_points.single_failures import WeakPoint
 from maodb.draw.pictures import draw_components, draw_weak_points
-from maodb.graph.answer import Path, Shared
 from maodb.graph.data import Direction
-from maodb.graph.structure.weak_points import WeakPoint
+from maodb.queries.answer import Path, Shared
 from tests.draw.drawing import EXAMPLES, SVG, Picture, data_of, graph_of
 
 # Two triangles that meet in c, with a tail e-f-g.

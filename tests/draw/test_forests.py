@@ -2,8 +2,8 @@ import networkx as nx
 import pytest
 
 from maodb import Graph
+from maodb.analyses.decomposition.forests import Ordering, capped_adjacency
 from maodb.draw.pictures import draw_forests
-from maodb.graph.ordering import Ordering, capped_adjacency
 from maodb.graph.topology import Topology
 from tests.draw.drawing import Picture, data_of, example, graph_of
 

@@ -11,11 +11,11 @@ import pytest
 from psycopg.conninfo import make_conninfo
 
 import maodb
-from maodb.analyses import ANALYSES
-from maodb.graph.solver import Solver
 from maodb.jobs import tasks
+from maodb.jobs.analyses import ANALYSES
 from maodb.jobs.runner import OPTIONAL_TASKS
 from maodb.jobs.tasks import BatchWorker
+from maodb.queries.solver import Solver
 from maodb.store import outcomes
 from tests.conftest import plain_connection
 from tests.jobs.processes import wait_until

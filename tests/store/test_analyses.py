@@ -5,7 +5,7 @@ import pytest
 
 import maodb
 from maodb import Graph
-from maodb.analyses import ANALYSES
+from maodb.jobs.analyses import ANALYSES
 from maodb.store import schema
 from migrations import views_0002
 from tests.conftest import plainly

@@ -138,7 +138,7 @@ def test_a_new_process_does_not_order_the_graph_again(db, target):
         graph.guaranteed("a", "b", mode)
     script = """if True:
         import sys, maodb
-        from maodb.graph import ordering
+        from maodb.analyses.decomposition import forests as ordering
         del ordering.order_vertices
         graph = maodb.connect(sys.argv[1]).graph("g")
         print([graph.paths("a", "c", None, mode).n_paths for mode in ("vertex", "edge", "mixed")])

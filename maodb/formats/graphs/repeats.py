@@ -7,7 +7,7 @@ from typing import Any
 import cython
 import numpy as np
 
-from maodb.kernels.memory import view
+from maodb.native.memory import view
 
 # What a byte may be in a hole. An ALONE byte starts nothing longer, as 0 starts no number.
 ALLOWED, ALONE = 1, 2

@@ -12,7 +12,7 @@ from maodb.formats.tables.tokenise import NameTable
 from maodb.formats.tables.twins import find_twins
 from maodb.graph.attributes import AttributeColumns
 from maodb.graph.pairing import has_company, numbered
-from maodb.kernels.adjacency import first_copies
+from maodb.native.adjacency import first_copies
 
 _PROFILED = 300
 _ROWS_AT_ONCE = 1 << 14

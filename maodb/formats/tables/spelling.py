@@ -8,7 +8,7 @@ from typing import Any
 import cython
 import numpy as np
 
-from maodb.kernels.memory import view
+from maodb.native.memory import view
 
 NEWLINE = cython.declare(cython.int, 10)
 SPACE = cython.declare(cython.int, 32)

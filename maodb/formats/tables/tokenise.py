@@ -9,7 +9,7 @@ from typing import Any
 import cython
 import numpy as np
 
-from maodb.kernels.memory import longs, view
+from maodb.native.memory import longs, view
 
 TAB = cython.declare(cython.int, 9)
 NEWLINE = cython.declare(cython.int, 10)

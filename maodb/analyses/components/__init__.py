@@ -1,0 +1,1 @@
+"""The k-vertex-connected and k-edge-connected components, for every k."""

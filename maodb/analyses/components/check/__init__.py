@@ -1,0 +1,1 @@
+"""Checks the components of every k."""

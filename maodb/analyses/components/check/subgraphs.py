@@ -1,0 +1,130 @@
+"""The maximal k-vertex-connected subgraphs, by splitting at small cuts until none is left."""
+
+from typing import Any
+
+import numpy as np
+
+from maodb.arrays import Flags, Longs
+from maodb.proof.augmenting_paths import Residual
+from maodb.proof.blocks import find_blocks
+from maodb.proof.effort import Effort
+from maodb.proof.graph import CheckedGraph
+
+# What work in NumPy costs, in the steps of `Effort`.
+_STEPS_PER_CALL = 2000
+_STEPS_PER_ITEM = 3
+_SINK = -1
+
+
+class Subgraphs:
+    """Sets of vertices are ascending arrays. From k = 3 on, the work counts as `Effort`."""
+
+    def __init__(self, graph: CheckedGraph) -> None:
+        self._graph, self._effort = graph, Effort(graph)
+        x, y = np.divmod(graph.distinct_keys, graph.n or 1)
+        tails = np.append(x, y)
+        self._neighbour = np.append(y, x)[tails.argsort()]
+        self._degree = np.bincount(tails, minlength=graph.n)
+        self._start = self._degree.cumsum() - self._degree
+        self._place = np.full(graph.n, -1)
+
+    def components(self, k: int, outer: list[Longs]) -> list[Longs]:
+        """`outer` are those for k - 1."""
+        if k <= 2:
+            return self._blocks() if k == 2 else self._connected()
+        found = []
+        waiting = [part for part in outer if len(part) > k]
+        while waiting:
+            part, u, v = self._core(waiting.pop(), k)
+            smaller = self._split(len(part), u, v, k) if len(part) else []
+            if smaller is None:
+                found.append(part)
+            else:
+                waiting += [part[members] for members in smaller if len(members) > k]
+        return found
+
+    def is_closed(self, members: Longs, k: int) -> bool:
+        """Whether just the members have k neighbours among the members, as in any component."""
+        beside, counts = np.unique(self._neighbours_of(members), return_counts=True)
+        return np.array_equal(beside[counts >= k], members)
+
+    def _connected(self) -> list[Longs]:
+        root = find_blocks(self._graph.n, self._graph.u, self._graph.v).root
+        return _grouped(root, np.arange(len(root)), 2)
+
+    def _blocks(self) -> list[Longs]:
+        blocks = find_blocks(self._graph.n, self._graph.u, self._graph.v)
+        below = np.flatnonzero(blocks.parent >= 0)
+        names = below[blocks.block[below] == below]
+        members = np.append(below, blocks.parent[names])
+        return _grouped(np.append(blocks.block[below], names), members, 3)
+
+    def _neighbours_of(self, members: Longs) -> Longs:
+        counts = self._degree[members]
+        self._spend(int(counts.sum()))
+        shifts = self._start[members] - counts.cumsum() + counts
+        neighbours: Longs = self._neighbour[shifts.repeat(counts) + np.arange(counts.sum())]
+        return neighbours
+
+    def _spend(self, items: int) -> None:
+        self._effort.spend(_STEPS_PER_CALL + _STEPS_PER_ITEM * items)
+
+    def _core(self, part: Longs, k: int) -> tuple[Longs, Longs, Longs]:
+        """What is left when every vertex has k neighbours, with its edges in its own numbering."""
+        v = self._neighbours_of(part)
+        self._place[part] = np.arange(len(part))
+        u, v = self._place[part].repeat(self._degree[part]), self._place[v]
+        self._place[part] = -1
+        is_kept = u < v
+        while True:
+            u, v = u[is_kept], v[is_kept]
+            self._spend(len(u))
+            stays = np.bincount(np.append(u, v), minlength=len(part)) >= k
+            is_kept = stays[u] & stays[v]
+            if is_kept.all():
+                number = stays.cumsum() - 1
+                return part[stays], number[u], number[v]
+
+    def _split(self, n: int, u: Longs, v: Longs, k: int) -> list[Longs] | None:
+        """Smaller parts, one of which holds any k-connected subgraph; None if the whole is one.
+
+        This is Even's test. Vertex x is an arc of capacity 1 from node 2x to node 2x + 1.
+        """
+        self._spend(20 * len(u))
+        every = np.arange(n)
+        tails = np.concatenate([2 * every, 2 * u + 1, 2 * v + 1])
+        heads = np.concatenate([2 * every + 1, 2 * v, 2 * u])
+        network = Residual(2 * n, tails, heads, np.where(tails & 1, k, 1), 0)
+        degree = np.bincount(np.append(u, v))
+        order = np.lexsort((np.sin(every * every), -degree)).tolist()  # ties are scattered
+
+        is_left = np.ones(n, bool)
+        for place, y in enumerate(order[:k]):
+            for x in order[:place]:
+                if not self._effort.finds_paths(network, 2 * x + 1, 2 * y, k):
+                    return [_take_away(network, is_left), np.flatnonzero(is_left)]
+        parts = []
+        for place, x in enumerate(order):
+            if not is_left[x]:
+                continue
+            if place < k or self._effort.finds_paths(network, 2 * x + 1, _SINK, k):
+                network.labels[2 * x + 1] = _SINK
+            else:
+                parts.append(_take_away(network, is_left))
+        return [*parts, np.flatnonzero(is_left)] if parts else None
+
+
+def _take_away(network: Any, is_left: Flags) -> Longs:
+    """Return the failed search's side with its cut, and strike off the side."""
+    nodes = network.reached()
+    part: Longs = np.unique(nodes >> 1)
+    part = part[is_left[part]]
+    is_left[nodes[nodes & 1 == 1] >> 1] = False
+    return part
+
+
+def _grouped(labels: Longs, members: Longs, fewest: int) -> list[Longs]:
+    is_kept = np.bincount(labels)[labels] >= fewest
+    labels, members = labels[is_kept], members[is_kept]
+    order = np.lexsort((members, labels))
+    return np.split(members[order], np.flatnonzero(np.diff(labels[order], prepend=-1)))[1:]

@@ -1,0 +1,1 @@
+"""Checks minimum cuts and their certificates."""

@@ -1,0 +1,1 @@
+from maodb.analyses.connectivity.contraction cimport Contraction

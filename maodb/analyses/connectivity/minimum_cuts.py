@@ -1,0 +1,124 @@
+"""The connectivity of whole graphs, each with a minimum cut.
+
+`one_way` marks the edges that lead only from u to v. Where there is one, connectivity is strong.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from maodb.analyses.connectivity.digraph import Digraph
+from maodb.analyses.connectivity.edge_cut import minimum_shores
+from maodb.analyses.connectivity.vertex_cut import vertex_cuts
+from maodb.arrays import Flags, Floats, Ints, Longs
+from maodb.errors import InputError
+from maodb.graph.disjoint_union import DisjointUnion, shifted
+from maodb.graph.topology import Topology
+from maodb.native.adjacency import hop_distances
+
+
+class MinimumCut(NamedTuple):
+    """`vertices` or `edges` is the cut, as ascending indices from 0, and the other is None.
+
+    Both are None for the vertex connectivity of a complete graph, which has no vertex cut.
+    """
+
+    value: int | float
+    vertices: Ints | None
+    edges: Ints | None
+
+
+class Cuts(NamedTuple):
+    """Graph i has the cut `members[bounds[i]:bounds[i + 1]]`, ascending in its own numbering."""
+
+    values: Longs
+    members: Ints
+    bounds: Longs
+
+
+def connectivities(union: DisjointUnion, one_way: Flags | None = None) -> tuple[Cuts, Cuts]:
+    """Each graph's vertex and edge connectivity. The first often settles the second."""
+    whole, directed = union.topology, _directed(union, one_way)
+    others = np.delete(np.arange(len(union.sizes), dtype=np.int64), list(directed))
+    values, in_vertex_cut = vertex_cuts(
+        whole.adjacency, union.vertex_bounds, others, whole.is_simple
+    )
+    neighbours = shifted(whole.neighbour, -union.vertex_bounds[:-1], 2 * union.edge_counts)
+    shores = minimum_shores(whole.start, neighbours, union.vertex_bounds, others, values)
+    in_edge_cut = _crossing(whole, shores)
+    for i, graph in directed.items():
+        values[i], in_vertex_cut[slice(*union.vertex_bounds[i : i + 2])] = graph.vertex_cut()
+        in_edge_cut[slice(*union.edge_bounds[i : i + 2])] = graph.edge_cut(int(values[i]))
+    vertices = _by_graph(in_vertex_cut, union.vertex_bounds)
+    edges, bounds = _by_graph(in_edge_cut, union.edge_bounds)
+    return Cuts(values, *vertices), Cuts(np.diff(bounds), edges, bounds)
+
+
+def vertex_connectivity(topology: Topology, *, one_way: Flags | None = None) -> MinimumCut:
+    """The fewest vertices whose removal disconnects the graph; n - 1 if it is complete."""
+    if one_way is not None and one_way.any():
+        value, in_cut = Digraph(topology, one_way).vertex_cut()
+    else:
+        values, in_cut = vertex_cuts(topology.adjacency, *_alone(topology), topology.is_simple)
+        value = int(values[0])
+    cut = _marked(in_cut)
+    return MinimumCut(value, cut if len(cut) == value else None, None)
+
+
+def edge_connectivity(topology: Topology, *, one_way: Flags | None = None) -> MinimumCut:
+    """The fewest edges whose removal disconnects the graph. Parallel edges each count."""
+    if one_way is not None and one_way.any():
+        cut = _marked(Digraph(topology, one_way).edge_cut(0))
+    else:
+        cut = _lightest_edges(topology, None)
+    return MinimumCut(len(cut), None, cut)
+
+
+def weighted_cut(topology: Topology, weights: Floats) -> MinimumCut:
+    """The lightest edges whose removal disconnects the graph. Weights are finite, not negative."""
+    if topology.min_degree == 0 or hop_distances(topology.adjacency, 0).min() < 0:
+        return MinimumCut(0.0, None, np.empty(0, np.int32))
+    cut = _lightest_edges(topology, np.asarray(weights, np.float64)[topology.arc >> 1])
+    try:
+        return MinimumCut(math.fsum(weights[cut].tolist()), None, cut)
+    except OverflowError:
+        raise InputError("The minimum cut is too large for a float; scale the weights.") from None
+
+
+def _lightest_edges(topology: Topology, capacities: Floats | None) -> Ints:
+    floor = np.zeros(1, np.int64)
+    shore = minimum_shores(topology.start, topology.neighbour, *_alone(topology), floor, capacities)
+    return _marked(_crossing(topology, shore))
+
+
+def _alone(topology: Topology) -> tuple[Longs, Longs]:
+    """The kernels' vertex bounds and choice of graphs, for a single one."""
+    return np.array([0, topology.n], np.int64), np.zeros(1, np.int64)
+
+
+def _crossing(topology: Topology, shores: Flags) -> Flags:
+    crosses: Flags = shores.take(topology.u) != shores.take(topology.v)
+    return crosses
+
+
+def _directed(union: DisjointUnion, one_way: Flags | None) -> dict[int, Digraph]:
+    """The graphs that have a one-way edge, by their place in the union."""
+    if one_way is None:
+        return {}
+    bounds = union.edge_bounds
+    counts = np.diff(np.searchsorted(np.flatnonzero(one_way), bounds))
+    return {
+        i: Digraph(union.topology_of(i), one_way[bounds[i] : bounds[i + 1]])
+        for i in np.flatnonzero(counts).tolist()
+    }
+
+
+def _by_graph(marks: Flags, bounds: Longs) -> tuple[Ints, Longs]:
+    members = _marked(marks)
+    member_bounds = np.searchsorted(members, bounds)
+    return shifted(members, -bounds[:-1], np.diff(member_bounds)), member_bounds
+
+
+def _marked(marks: Flags) -> Ints:
+    return marks.nonzero()[0].astype(np.int32)

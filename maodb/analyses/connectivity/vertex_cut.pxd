@@ -1,0 +1,1 @@
+from maodb.analyses.connectivity.even_connectivity cimport EvenTest

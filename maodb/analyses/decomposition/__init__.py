@@ -1,0 +1,1 @@
+"""The maximal adjacency ordering (MAO), with its forests and their roots."""

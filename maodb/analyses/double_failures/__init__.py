@@ -1,0 +1,1 @@
+"""The pairs whose failure separates what neither separates alone."""

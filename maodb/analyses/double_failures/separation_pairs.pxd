@@ -1,0 +1,1 @@
+from maodb.analyses.double_failures.top_k cimport Worst

@@ -1,0 +1,1 @@
+"""The vertices, edges and risk groups whose failure alone separates something."""

@@ -1,1 +1,0 @@
-"""The inner loops of the checks. Like the kernels, they are compiled and also run as Python."""

@@ -1,1 +1,0 @@
-from maodb.kernels.worst cimport Worst

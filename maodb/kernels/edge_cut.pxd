@@ -1,1 +1,0 @@
-from maodb.kernels.contraction cimport Contraction

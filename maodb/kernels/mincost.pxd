@@ -1,3 +1,0 @@
-from maodb.kernels.containers cimport Vector
-from maodb.kernels.flow cimport Flow
-from maodb.kernels.steering cimport Frontier, Slope

@@ -1,3 +1,0 @@
-from maodb.kernels.containers cimport Routes
-from maodb.kernels.flow cimport Flow
-from maodb.kernels.sweep cimport Sweep

@@ -1,1 +1,0 @@
-from maodb.kernels.containers cimport Vector

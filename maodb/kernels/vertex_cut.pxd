@@ -1,1 +1,0 @@
-from maodb.kernels.even_test cimport EvenTest

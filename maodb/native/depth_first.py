@@ -1,0 +1,139 @@
+"""A depth-first forest, and the pieces that each vertex holds together, in O(n + m)."""
+
+from typing import Any, NamedTuple
+
+import cython
+import numpy as np
+
+from maodb.native.memory import check_signals, ints, view
+
+NONE = cython.declare(cython.int, -1)
+
+
+class Forest(NamedTuple):
+    """All but `position` go by position in preorder, so the subtree of p is p to p + size[p] - 1.
+
+    Each tree is rooted at its least vertex, and the trees are in that order.
+    """
+
+    position: Any
+    vertex: Any
+    parent: Any  # a position; -1 for a root
+    edge: Any  # the one to the parent
+    size: Any
+    low: Any  # the least position that the subtree holds, or reaches by an edge outside the tree
+    whole: Any  # the size of the tree
+
+
+class Pieces(NamedTuple):
+    """The sizes of what is left of its component when the vertex at a position fails."""
+
+    squares: Any  # summed
+    largest: Any
+    second: Any
+    above: Any  # of the piece with the parent
+
+
+def search_forest(adjacency: Any) -> Forest:
+    start: cython.const[cython.int][::1] = view(adjacency[0])
+    neighbour: cython.const[cython.int][::1] = view(adjacency[1])
+    arc: cython.const[cython.int][::1] = view(adjacency[2])
+    n: cython.int = len(start) - 1
+    forest = Forest(*np.full((7, n), NONE, np.int32))
+    position: cython.int[::1] = view(forest.position)
+    vertex: cython.int[::1] = view(forest.vertex)
+    parent: cython.int[::1] = view(forest.parent)
+    edge: cython.int[::1] = view(forest.edge)
+    size: cython.int[::1] = view(forest.size)
+    low: cython.int[::1] = view(forest.low)
+    whole: cython.int[::1] = view(forest.whole)
+    next_slot: cython.int[::1] = ints(n)
+    placed: cython.int = 0
+    root: cython.int
+    p: cython.int
+    slot: cython.int
+    end: cython.int
+    least: cython.int
+
+    for root in range(n):
+        if position[root] != NONE:
+            continue
+        p = position[root] = low[placed] = placed
+        vertex[p], next_slot[p] = root, start[root]
+        placed += 1
+        while p != NONE:
+            slot, end, least = next_slot[p], start[vertex[p] + 1], low[p]
+            while slot < end and position[neighbour[slot]] != NONE:
+                if arc[slot] >> 1 != edge[p]:
+                    least = min(least, position[neighbour[slot]])
+                slot += 1
+            low[p] = least
+            if slot == end:
+                size[p] = placed - p
+                p = parent[p]
+                if p != NONE:
+                    low[p] = min(low[p], least)
+                continue
+            next_slot[p] = slot + 1
+            vertex[placed], parent[placed], edge[placed] = neighbour[slot], p, arc[slot] >> 1
+            p = position[neighbour[slot]] = low[placed] = placed
+            next_slot[p] = start[neighbour[slot]]
+            placed += 1
+            if placed & 0xFFFF == 0:
+                check_signals()
+        for p in range(position[root], placed):
+            whole[p] = placed - position[root]
+    return forest
+
+
+def count_pieces(forest: Any) -> Pieces:
+    """A subtree that reaches no higher than its parent is a piece, and all the rest is one."""
+    parent: cython.const[cython.int][::1] = view(forest.parent)
+    size: cython.const[cython.int][::1] = view(forest.size)
+    low: cython.const[cython.int][::1] = view(forest.low)
+    n: cython.int = len(parent)
+    pieces = Pieces._make([np.zeros(n, np.int64), *np.zeros((2, n), np.int32), forest.whole - 1])
+    squares: cython.longlong[::1] = view(pieces.squares)
+    largest: cython.int[::1] = view(pieces.largest)
+    second: cython.int[::1] = view(pieces.second)
+    above: cython.int[::1] = view(pieces.above)
+    p: cython.int
+    up: cython.int
+    for p in range(n - 1, -1, -1):
+        add_piece(p, above[p], squares, largest, second)
+        up = parent[p]
+        if up != NONE and low[p] >= up:
+            add_piece(up, size[p], squares, largest, second)
+            above[up] -= size[p]
+    return pieces
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def add_piece(
+    p: cython.int,
+    size: cython.int,
+    squares: cython.longlong[::1],
+    largest: cython.int[::1],
+    second: cython.int[::1],
+) -> cython.void:
+    squares[p] += cython.cast(cython.longlong, size) * size
+    second[p] = max(second[p], min(size, largest[p]))
+    largest[p] = max(largest[p], size)
+
+
+def block_heads(forest: Any) -> Any:
+    """Name the block of each position's edge by the first position whose edge is in that block.
+
+    A root has -1. The block's vertices are those with its name, and the parent of its head.
+    """
+    parent: cython.const[cython.int][::1] = view(forest.parent)
+    low: cython.const[cython.int][::1] = view(forest.low)
+    heads = np.full(len(parent), NONE, np.int32)
+    head: cython.int[::1] = view(heads)
+    p: cython.int
+    for p in range(len(parent)):
+        if parent[p] != NONE:
+            head[p] = p if low[p] >= parent[p] else head[parent[p]]
+    return heads

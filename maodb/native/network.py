@@ -1,0 +1,236 @@
+# cython: auto_pickle=False
+"""A flow on the split graph, which is never built, and the paths it consists of.
+
+Vertex x is the two nodes 2x (in) and 2x + 1 (out), joined by an inner arc of x's capacity. Edge
+e is the arcs 2e and 2e + 1, each of capacity 1, from the out node of one end to the in node of
+the other. Side 0 looks along the arcs from the sources and side 1 against them from the targets,
+so a side enters x at node 2x + side and leaves it at the other one.
+
+No flow uses a closed arc. That is all there is to one-way edges and to avoided ones.
+
+All work follows the size of the flow, never that of the graph. C types are in network.pxd.
+"""
+
+from typing import Any
+
+import cython
+import numpy as np
+
+from maodb.native.containers import PathBuffer, Vector
+from maodb.native.memory import flags, ints, longs, view
+
+UNLIMITED = cython.declare(cython.int, 2**31 - 1)
+LOW_HALF = cython.declare(cython.longlong, 2**32 - 1)
+OPEN = cython.declare(cython.int, 0)
+AVOIDED = cython.declare(cython.int, 2)  # 1 is closed for every question
+
+
+class Network:
+    """`adjacency` is (start, neighbour, arc), over edges numbered below `m`.
+
+    Without `capacities` each vertex carries one path and cuts are made of vertices.
+    `role[x]` is 1 + side for a terminal, which no path passes through, and otherwise 0.
+
+    Each arc that ever carried flow has a record in `log` at both its nodes: two items,
+    `arc << 32 | other node` and the next record of the same node. `chain[node]` is the first
+    record, and 0 is none.
+
+    `changes` lists what `avoid` has altered, each as `place << 32 | former value`. The place is an
+    arc in `closed`, or ~x for the capacity of vertex x.
+    """
+
+    def __init__(self, adjacency: Any, m: int, capacities: Any = None) -> None:
+        self.start = view(adjacency[0])
+        self.neighbour = view(adjacency[1])
+        self.arc = view(adjacency[2])
+        self.n = len(self.start) - 1
+        self.cuts_vertices = capacities is None
+        self.capacity = view(np.ones(self.n, np.int32) if capacities is None else capacities.copy())
+        self.load = ints(self.n)
+        self.chain = ints(2 * self.n)
+        self.place = longs(self.n)
+        self.used = flags(2 * m)
+        self.role = flags(self.n)
+        self.sources = Vector()
+        self.targets = Vector()
+        self.log = Vector()
+        self.log.size = 2
+        self.value = 0
+        self.closed = flags(2 * m)
+        self.has_closed = self.always_closed = self.has_stand_ins = False
+        self.changes = Vector()
+        self.avoided_vertices = self.avoided_edges = ()
+
+    def close(self, closed: Any, stand_ins: Any = None) -> None:
+        """Close arcs for every question, before the first. There is one flag an arc.
+
+        While arc a is avoided, the closed arc `stand_ins[a]` opens in its place, unless that is -1.
+        """
+        self.closed = view(np.array(closed, np.uint8))
+        self.has_closed = self.always_closed = True
+        self.has_stand_ins = stand_ins is not None
+        if self.has_stand_ins:
+            self.stand_in = view(stand_ins)
+
+    def avoid(self, vertices: Any, edges: Any) -> None:
+        """Do without these vertices and edges, numbered from 1, and no longer without others.
+
+        A change drops the flow and its terminals.
+        """
+        vertex: cython.int
+        edge: cython.int
+        if vertices is self.avoided_vertices and edges is self.avoided_edges:
+            return
+        # Until all is done, in case of Ctrl-C.
+        self.avoided_vertices = None  # type: ignore[assignment]
+        self.reset()
+        self.reopen()
+        for vertex in vertices:
+            if not 0 <= vertex < self.n:
+                raise IndexError(f"there is no vertex {vertex}")
+            self.changes.push(-(vertex + 1) * (LOW_HALF + 1) + self.capacity[vertex])
+            self.capacity[vertex] = 0
+        for edge in edges:
+            if not 1 <= edge <= len(self.closed) // 2:
+                raise IndexError(f"there is no edge {edge}")
+            self.has_closed = True
+            self.avoid_arc(2 * edge - 2)
+            self.avoid_arc(2 * edge - 1)
+        self.avoided_edges = tuple(edges)
+        self.avoided_vertices = tuple(vertices)
+
+    def reopen(self) -> None:
+        change: cython.longlong
+        while self.changes.size:
+            change = self.changes.items[self.changes.size - 1]
+            if change < 0:
+                self.capacity[~(change >> 32)] = change & LOW_HALF
+            else:
+                self.closed[change >> 32] = change & LOW_HALF
+            self.changes.size -= 1
+        self.has_closed = self.always_closed
+
+    def avoid_arc(self, arc: cython.int) -> None:
+        other: cython.int
+        if self.has_stand_ins and self.closed[arc] == OPEN:
+            other = self.stand_in[arc]
+            while other >= 0 and self.closed[other] == AVOIDED:
+                other = self.stand_in[other]
+            if other >= 0:
+                self.set_arc(other, OPEN)
+        self.set_arc(arc, AVOIDED)
+
+    def set_arc(self, arc: cython.int, state: cython.int) -> None:
+        self.changes.push(cython.cast(cython.longlong, arc) << 32 | self.closed[arc])
+        self.closed[arc] = state
+
+    def reset(self) -> None:
+        """Clean up before a query rather than after, so that Ctrl-C leaves nothing behind."""
+        self.clear_flow()
+        self.drop_terminals(0)
+        self.drop_terminals(1)
+
+    def add_terminal(self, side: cython.int, vertex: cython.int, unlimited: cython.bint) -> None:
+        """An unlimited terminal ends any number of paths; a member of a set keeps its capacity."""
+        terminals: Vector = self.targets if side else self.sources
+        terminals.push(cython.cast(cython.longlong, self.capacity[vertex]) << 32 | vertex)
+        self.role[vertex] = 1 + side
+        if unlimited:
+            self.capacity[vertex] = UNLIMITED
+
+    def drop_terminals(self, side: cython.int) -> None:
+        terminals: Vector = self.targets if side else self.sources
+        i: cython.Py_ssize_t
+        for i in range(terminals.size):
+            self.capacity[terminals.items[i] & LOW_HALF] = terminals.items[i] >> 32
+            self.role[terminals.items[i] & LOW_HALF] = 0
+        terminals.size = 0
+
+    def clear_flow(self) -> None:
+        record: cython.Py_ssize_t
+        item: cython.longlong
+        for record in range(2, self.log.size, 2):
+            item = self.log.items[record]
+            self.used[item >> 32] = 0
+            self.chain[item & LOW_HALF] = 0
+            self.load[(item & LOW_HALF) >> 1] = 0
+        self.log.size = 2
+        self.value = 0
+
+    def send(
+        self, side: cython.int, node: cython.int, next_node: cython.int, arc: cython.int
+    ) -> None:
+        """Add one residual step, as `side` sees it, to the flow. Arc -1 is the inner arc."""
+        record: cython.Py_ssize_t = self.log.size
+        if arc < 0:
+            self.load[node >> 1] += 1 if node & 1 == side else -1
+        elif self.used[arc]:
+            self.used[arc] = 0
+        else:
+            if record > UNLIMITED - 4:
+                raise MemoryError
+            if record + 4 > len(self.log.items):
+                self.log.reserve(4)
+            self.log.items[record] = cython.cast(cython.longlong, arc) << 32 | next_node
+            self.log.items[record + 1] = self.chain[node]
+            self.log.items[record + 2] = cython.cast(cython.longlong, arc) << 32 | node
+            self.log.items[record + 3] = self.chain[next_node]
+            self.log.size = record + 4
+            self.chain[node] = record
+            self.chain[next_node] = record + 2
+            self.used[arc] = 1
+
+    def cut_member(self, near: cython.int, far: cython.int, arc: cython.int) -> cython.longlong:
+        """What stands in a cut for the edge between two vertices."""
+        if self.cuts_vertices and self.capacity[far] != UNLIMITED:
+            return far
+        if self.cuts_vertices and self.capacity[near] != UNLIMITED:
+            return near
+        return cython.cast(cython.longlong, (arc >> 1) + 1) << 32
+
+    def write_paths(self, routes: PathBuffer) -> None:
+        """Take the flow apart into simple paths. Only `clear_flow` may follow."""
+        i: cython.Py_ssize_t
+        arc: cython.int
+        source: cython.int
+        for i in range(2, self.log.size, 4):
+            arc = self.log.items[i] >> 32
+            if self.used[arc] and self.used[arc ^ 1]:
+                self.used[arc] = 0
+                self.used[arc ^ 1] = 0
+        routes.steps.reserve(self.log.size // 4 + self.value)
+        for i in range(self.sources.size):
+            source = self.sources.items[i] & LOW_HALF
+            while self.load[source] > 0:
+                self.load[source] -= 1
+                self.write_path(routes, source)
+
+    def write_path(self, routes: PathBuffer, source: cython.int) -> None:
+        steps: Vector = routes.steps
+        first: cython.Py_ssize_t = steps.size
+        size: cython.Py_ssize_t = first + 1
+        earlier: cython.Py_ssize_t
+        vertex: cython.int = source
+        item: cython.longlong
+        steps.items[first] = source
+        while self.role[vertex] != 2:
+            item = self.log.items[self.take_arc(vertex)]
+            vertex = (item & LOW_HALF) >> 1
+            earlier = self.place[vertex]
+            if first < earlier < size and steps.items[earlier] & LOW_HALF == vertex:
+                size = earlier + 1  # back at an earlier vertex: drop the cycle
+            else:
+                self.place[vertex] = size
+                steps.items[size] = ((item >> 33) + 1) << 32 | vertex
+                size += 1
+        steps.size = size
+        routes.end_path()
+
+    def take_arc(self, vertex: cython.int) -> cython.int:
+        """Remove one unit of flow that leaves a vertex, and return its record."""
+        record: cython.int = self.chain[2 * vertex + 1]
+        while not self.used[self.log.items[record] >> 32]:
+            record = self.log.items[record + 1]
+        self.used[self.log.items[record] >> 32] = 0
+        self.chain[2 * vertex + 1] = self.log.items[record + 1]
+        return record

@@ -1,0 +1,1 @@
+"""What the checkers share. Nothing here imports a solver."""

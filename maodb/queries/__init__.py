@@ -1,0 +1,1 @@
+"""The questions about given vertices, a package for each kind."""

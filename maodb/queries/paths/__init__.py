@@ -1,0 +1,1 @@
+"""Disjoint paths: by Preißer and Schmidt's sweep, and by augmentation beyond its guarantee."""

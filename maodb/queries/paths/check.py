@@ -1,0 +1,248 @@
+"""Checks a recorded answer: its paths, its cut, and what it says about itself."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from maodb.analyses.decomposition.check import CheckedOrdering
+from maodb.packed_ids import edge_of, split_cut, vertex_of
+from maodb.proof.arcs import Arcs
+from maodb.proof.graph import CheckedGraph, FlawError, require
+from maodb.proof.mincost_optimality import Cheapness, PathSystem, Step
+from maodb.proof.separation import Separation
+
+
+class RecordedPath(NamedTuple):
+    number: int
+    hops: int
+    cost: float | None
+    steps: list[int]  # as `maodb.packed_ids` packs them
+
+
+class RecordedAnswer(NamedTuple):
+    kind: str
+    sources: list[int]
+    targets: list[int]
+    k: int | None
+    disjoint: str
+    shortest: bool
+    n_paths: int
+    guaranteed: int
+    method: str
+    cut: list[int] | None  # steps too
+    paths: list[RecordedPath]
+    avoid: Sequence[int] = ()
+    avoid_edges: Sequence[int] = ()  # numbers from 1
+
+
+class AnswerChecker:
+    """`orderings` holds, by mode, those that passed their own check."""
+
+    def __init__(self, graph: CheckedGraph, orderings: Mapping[str, CheckedOrdering]) -> None:
+        self._graph = graph
+        self._orderings = orderings
+        self._u, self._v = graph.u.data, graph.v.data
+
+    def check(self, answer: RecordedAnswer) -> None:
+        """Raises FlawError."""
+        self._check_outline(answer)
+        is_loose = answer.kind == "loose_ends"
+        ordering = self._orderings.get(answer.disjoint)
+        if not is_loose and (answer.avoid or answer.avoid_edges or self._graph.one_way is not None):
+            require(answer.guaranteed == 0, "it has a guarantee that no decomposition can give")
+            method = "mincost" if answer.shortest else "flow"
+            require(answer.method == method, "its method is wrong")
+        elif ordering is not None:
+            self._check_guarantee(answer, ordering)
+        system = self._path_system(answer, self._loose_ends(answer, ordering) if is_loose else None)
+        self._check_disjoint(system)
+        if answer.cut is not None:
+            self._check_cut(answer, answer.cut, system)
+            require(answer.n_paths <= (answer.k or answer.n_paths), "it has more paths than k")
+        elif not is_loose:
+            require(answer.n_paths == answer.k, "it has neither k paths nor a cut")
+        if answer.shortest and system.paths:
+            require(self._cheapness.is_cheapest(system), "a cheaper system of paths exists")
+
+    def walk(self, answer: RecordedAnswer) -> PathSystem:
+        """Check only the question, and each path on its own."""
+        self._check_outline(answer)
+        return self._path_system(answer, None)
+
+    @cached_property
+    def _arcs(self) -> Arcs:
+        return Arcs(self._graph)
+
+    @cached_property
+    def _separation(self) -> Separation:
+        return Separation(self._arcs)
+
+    @cached_property
+    def _cheapness(self) -> Cheapness:
+        return Cheapness(self._arcs)
+
+    def _check_outline(self, answer: RecordedAnswer) -> None:
+        terminals, n = answer.sources + answer.targets, self._graph.n
+        require(
+            answer.sources
+            and (answer.targets or answer.kind == "loose_ends")
+            and len(set(terminals)) == len(terminals)
+            and 0 <= min(terminals) <= max(terminals) < n,
+            "its terminals are not distinct vertices",
+        )
+        if answer.avoid or answer.avoid_edges:
+            require(
+                all(0 <= x < n for x in answer.avoid)
+                and all(1 <= edge <= len(self._u) for edge in answer.avoid_edges)
+                and set(terminals).isdisjoint(answer.avoid),
+                "it avoids a terminal, or something that does not exist",
+            )
+        numbers = [path.number for path in answer.paths]
+        if numbers != list(range(1, len(numbers) + 1)) or len(numbers) != answer.n_paths:
+            raise FlawError(f"it claims {answer.n_paths} paths but has the paths {numbers[:20]}")
+
+    def _path_system(self, answer: RecordedAnswer, loose_ends: list[int] | None) -> PathSystem:
+        """The paths, each checked on its own."""
+        sources, targets = answer.sources, answer.targets if loose_ends is None else loose_ends
+        unlimited = {"pair": sources + targets, "link": []}.get(answer.kind, sources)
+        avoided = set(answer.avoid), {edge - 1 for edge in answer.avoid_edges}
+        system = PathSystem(answer.disjoint, sources, targets, set(unlimited), *avoided, [])
+        ends = set(sources), set(targets)
+        for path in answer.paths:
+            steps = self._walk(path, *ends)
+            if flaw := self._travel_flaw(path, steps, system, is_two_way=loose_ends is not None):
+                raise FlawError(f"path {path.number} {flaw}")
+            system.paths.append(steps)
+        return system
+
+    def _walk(self, path: RecordedPath, sources: set[int], targets: set[int]) -> list[Step]:
+        vertices = list(map(vertex_of, path.steps))
+        edges = [edge_of(step) - 1 for step in path.steps[1:]]
+        steps = list(zip(vertices, edges, vertices[1:], strict=False))
+        u, v, inner = self._u, self._v, vertices[1:-1]
+        flaw = ""
+        if not steps or path.steps[0] not in sources or vertices[-1] not in targets:
+            flaw = "does not run from a source to a target"
+        elif min(edges) < 0 or max(edges) >= len(u):
+            flaw = "uses an edge that does not exist"
+        elif any(u[e] + v[e] != x + y or (u[e] != x and u[e] != y) for x, e, y in steps):
+            flaw = "has a step that is not along its edge"
+        elif len(set(vertices)) < len(vertices):
+            flaw = "visits a vertex twice"
+        elif not (sources.isdisjoint(inner) and targets.isdisjoint(inner)):
+            flaw = "passes through a terminal"
+        if flaw:
+            raise FlawError(f"path {path.number} {flaw}")
+        return [(x, 2 * e + (u[e] != x), y) for x, e, y in steps]
+
+    def _travel_flaw(
+        self, path: RecordedPath, steps: list[Step], system: PathSystem, is_two_way: bool
+    ) -> str:
+        one_way, avoid, avoid_edges = self._graph.one_way, system.avoid, system.avoid_edges
+        arcs = [arc for _, arc, _ in steps]
+        if one_way is not None and not is_two_way and any(a & 1 and one_way[a >> 1] for a in arcs):
+            return "runs against a one-way edge"
+        if (avoid or avoid_edges) and any(y in avoid or a >> 1 in avoid_edges for _, a, y in steps):
+            return "uses something that is avoided"
+        if path.hops != len(steps) or not self._costs(arcs, path.cost, is_two_way):
+            return "has the wrong hops or cost"
+        return ""
+
+    def _costs(self, arcs: list[int], cost: float | None, is_two_way: bool) -> bool:
+        forth, back = self._graph.weights, self._graph.reverse_weights
+        if forth is None:
+            return cost == len(arcs)
+        both = forth.data, (forth if back is None else back).data
+        if is_two_way:
+            weights = [float(np.fmin(both[0][arc >> 1], both[1][arc >> 1])) for arc in arcs]
+        else:
+            weights = [both[arc & 1][arc >> 1] for arc in arcs]
+        total, scale = sum(weights), sum(map(abs, weights))
+        if cost is None:
+            return not math.isfinite(scale)
+        return math.isfinite(total) and abs(cost - total) <= 1e-9 * scale
+
+    def _check_disjoint(self, system: PathSystem) -> None:
+        paths, mode = system.paths, system.mode
+        if len(paths) < 2:
+            return
+        if mode == "vertex":
+            used: list[object] = [(x, y) for path in paths for x, _, y in path]
+        else:
+            used = [arc >> 1 for path in paths for _, arc, _ in path]
+        require(len(set(used)) == len(used), "two paths share an edge")
+        visits = [path[0][0] for path in paths] + [y for path in paths for _, _, y in path]
+        limited = [x for x in visits if x not in system.unlimited]
+        if len(set(limited)) < len(limited):
+            fits = (load <= self._graph.room(x, mode) for x, load in Counter(limited).items())
+            require(all(fits), "a vertex carries more paths than it may")
+
+    def _check_cut(self, answer: RecordedAnswer, cut: list[int], system: PathSystem) -> None:
+        vertices, numbers = split_cut(cut)
+        edges = {number - 1 for number in numbers}
+        require(
+            len(set(vertices)) + len(edges) == len(cut)
+            and all(0 <= x < self._graph.n and x not in system.unlimited for x in vertices)
+            and all(edge < len(self._u) for edge in edges),
+            "its cut holds something twice, or something that cannot be cut",
+        )
+        size = sum(self._graph.room(x, answer.disjoint) for x in vertices) + len(edges)
+        if size != answer.n_paths:
+            raise FlawError(f"its cut has size {size}, but it has {answer.n_paths} paths")
+        if edges and answer.disjoint == "vertex":
+            copies = {arc >> 1 for arc in self._arcs.between(answer.sources[0], answer.targets[0])}
+            is_direct = answer.kind == "pair" and edges <= copies.difference(system.avoid_edges)
+            require(is_direct, "its cut holds an edge that does not join the pair")
+            edges = copies
+        removed = [*vertices, *system.avoid], [*edges, *system.avoid_edges]
+        is_cut = self._separation.separates(answer.sources, answer.targets, *removed)
+        require(is_cut, "its cut does not separate the terminals")
+
+    def _check_guarantee(self, answer: RecordedAnswer, ordering: CheckedOrdering) -> None:
+        promised = answer.guaranteed
+        if answer.kind == "pair":
+            s, t = ordering.position[answer.sources[0]], ordering.position[answer.targets[0]]
+            is_right = promised == ordering.left_degree[min(s, t) + 1 : max(s, t) + 1].min()
+        elif answer.kind == "loose_ends":
+            is_right = promised == ordering.left_degree[ordering.position[answer.sources[0]]]
+        else:
+            holds = [_is_promised(answer, ordering, k) for k in (promised, promised + 1)]
+            is_right = promised >= 0 and holds == [True, False]
+        require(is_right, "the decomposition does not give its guarantee")
+        is_within = answer.kind == "loose_ends" or (answer.k or math.inf) <= promised
+        allowed = ["mao"] * (answer.n_paths <= promised) + ["flow"] * (not is_within)
+        require(
+            answer.method in (["mincost"] if answer.shortest else allowed), "its method is wrong"
+        )
+
+    def _loose_ends(self, answer: RecordedAnswer, ordering: CheckedOrdering | None) -> list[int]:
+        ends = [vertex_of(path.steps[-1]) for path in answer.paths if path.steps]
+        require(answer.n_paths == (answer.k or answer.guaranteed), "it does not have k paths")
+        require(answer.cut is None, "loose ends have no cut")
+        if ordering is not None:
+            roots = _roots(ordering, ordering.position[answer.sources[0]])[: answer.n_paths]
+            require(ends == ordering.order[roots].tolist(), "its paths do not end at the roots")
+        return ends
+
+
+def _roots(ordering: CheckedOrdering, position: int) -> list[int]:
+    _, first, last = ordering.trees.T
+    return list(first[(first < position) & (position <= last)].tolist())
+
+
+def _is_promised(answer: RecordedAnswer, ordering: CheckedOrdering, k: int) -> bool:
+    """Whether each set has k members, none after s, with the i-th in the i-th tree of s."""
+    sets = [sorted(ordering.position[side].tolist()) for side in (answer.sources, answer.targets)]
+    s = sets.pop(0)[0] if answer.kind == "fan" else max(sets[0][-1], sets[1][-1])
+    roots = _roots(ordering, s)
+    for members in sets:
+        usable = [member for member in members if member <= s]
+        if k > min(len(usable), len(roots)):
+            return False
+        if any(x < root for x, root in zip(usable[len(usable) - k :], roots, strict=False)):
+            return False
+    return True

@@ -1,0 +1,3 @@
+from maodb.native.containers cimport PathBuffer
+from maodb.native.flow cimport Flow
+from maodb.queries.paths.sweep cimport Sweep

@@ -1,0 +1,89 @@
+import random
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+from maodb import InputError
+from maodb.analyses.components.check.levels import check_components
+from maodb.analyses.components.levels import (
+    checked_level,
+    component_rows,
+    named_components,
+    vertex_component_rows,
+)
+from maodb.analyses.cut_tree.tree import cut_tree_rows
+from maodb.packed_ids import EDGE, VERTEX
+from maodb.proof import effort
+from maodb.proof.graph import FlawError
+from tests.analyses import definitions
+from tests.analyses.definitions import Sample, damaged, samples
+
+# Two K5 that share two vertices, and a leaf.
+CLIQUES = Sample(9, [*{*combinations(range(5), 2), *combinations(range(3, 8), 2)}, (7, 8)])
+
+
+def check(sample, rows):
+    return check_components(sample.stored, rows, cut_tree_rows(sample.topology))
+
+
+def test_components_meet_the_definition():
+    for sample in samples(150, 10):
+        rows = component_rows(sample.topology)
+        for kind, expected in (
+            (VERTEX, definitions.vertex_components(sample)),
+            (EDGE, definitions.edge_components(sample)),
+        ):
+            for k in range(1, max((k for k, _ in expected), default=0) + 2):
+                found = named_components(rows, kind, k, sample.names)
+                assert sorted(found) == sorted(sorted(c) for level, c in expected if level == k)
+                assert found == sorted(found, key=len, reverse=True)
+        assert check(sample, rows) == 0
+
+
+def test_the_check_agrees_on_larger_graphs():
+    rng = random.Random(1)
+    for sample in samples(45, 120, seed=2):
+        assert check(sample, component_rows(sample.topology)) == 0
+    for _ in range(12):
+        points = [complex(rng.random(), rng.random()) for _ in range(150)]
+        near = [(x, y) for x, y in combinations(range(150), 2) if abs(points[x] - points[y]) < 0.15]
+        sample = Sample(150, near)
+        assert check(sample, component_rows(sample.topology)) == 0
+
+
+def test_the_search_can_stop_at_a_level():
+    rows = vertex_component_rows(CLIQUES.topology)
+    assert named_components(rows, VERTEX, 4, CLIQUES.names) == [[0, 1, 2, 3, 4], [3, 4, 5, 6, 7]]
+    for k in range(1, 7):
+        assert np.array_equal(vertex_component_rows(CLIQUES.topology, k), rows[rows[:, 1] <= k])
+
+
+def test_the_check_catches_each_damaged_row_and_a_missing_component():
+    rng = random.Random(1)
+    for sample in samples(15, 10):
+        rows = component_rows(sample.topology)
+        claims = [np.array([[0, 1, 1, 0]])]
+        for kind in (VERTEX, EDGE) if len(rows) else ():
+            last = rows[rows[:, 0] == kind][-1]
+            claims += [*damaged(rows, rng), rows[(rows[:, :3] != last[:3]).any(axis=1)]]
+        for wrong in claims:
+            with pytest.raises(FlawError, match="component"):
+                check(sample, wrong)
+
+
+def test_what_is_too_dear_to_prove_is_still_bounded(monkeypatch):
+    monkeypatch.setattr(effort, "BASE_STEPS", 10_000)
+    monkeypatch.setattr(effort, "STEPS_PER_EDGE", 0)
+    rows = component_rows(CLIQUES.topology)
+    assert check(CLIQUES, rows) == 5
+    with pytest.raises(FlawError, match="lacks a vertex"):
+        check(CLIQUES, rows[(rows != [VERTEX, 4, 2, 7]).any(axis=1)])
+
+
+@pytest.mark.parametrize(
+    ("k", "disjoint"), [(0, "vertex"), (None, "edge"), (1.5, "edge"), (2, "mixed"), (2, [])]
+)
+def test_a_bad_level_is_refused(k, disjoint):
+    with pytest.raises(InputError, match=r"^(k|disjoint) is"):
+        checked_level(k, disjoint)
