@@ -54,6 +54,26 @@ _IMPORT_OPTIONS = {
     "directed": _switch_option("--directed", "Keep the direction of one-way edges."),
     "risk": _text_option("--risk", "NAME", "The edge column or attribute that lists risk groups."),
     "risks": _text_option("--risks", "FILE", "A CSV file: risk, source, target; or risk, edge."),
+    "merge": _switch_option("--merge", "Read all the files or sheets as one graph."),
+    "where": Annotated[
+        list[str] | None,
+        typer.Option(
+            "--where",
+            metavar="COL=A,B",
+            help="Keep only these rows or edges; COL!=A drops them. Repeatable.",
+            rich_help_panel=_PANEL,
+        ),
+    ],
+    "circuits": _text_option(
+        "--circuits", "COL", "The column that says how many parallel edges a row is."
+    ),
+    "edge_key": _text_option(
+        "--edge-key", "COL", "The column of the edges' names. Default: their ids."
+    ),
+    "label": _text_option("--label", "COL", "The column or attribute of the vertices' labels."),
+    "join": _text_option(
+        "--join", "ends|points", "Whether map lines meet only at their ends, or at any point."
+    ),
     "query": _text_option("--query", "SQL", "Read the edges from a SELECT on this database."),
 }
 

@@ -1,8 +1,10 @@
 """What a user may say about a file, where its content does not settle it."""
 
 import os
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple, Self
 
 from maodb.errors import InputError
 from maodb.formats.registry import format_called
@@ -11,8 +13,20 @@ from maodb.formats.registry import format_called
 NOTHING = "none"
 
 _FILES = ("vertices", "risks")
-_SWITCHES = ("header", "directed")
-_MAY_BE_NUMBERS = ("source", "target", "weight", "sheet", "vertex_key", "risk")
+_SWITCHES = ("header", "directed", "merge")
+_MAY_BE_NUMBERS = (
+    "source",
+    "target",
+    "weight",
+    "sheet",
+    "vertex_key",
+    "risk",
+    "circuits",
+    "edge_key",
+    "label",
+)
+_CHOICES = {"parallel": ("keep", "fold"), "join": ("ends", "points")}
+_CONDITION = re.compile(r"(?P<column>[^=]*?)(?P<operator>!=|==?)(?P<values>.*)", re.DOTALL)
 _DELIMITER_WORDS = {
     "tab": "\t",
     "\\t": "\t",
@@ -21,6 +35,24 @@ _DELIMITER_WORDS = {
     "comma": ",",
     "semicolon": ";",
 }
+
+
+class Condition(NamedTuple):
+    """One `--where`: the column holds one of the values, or with `is_negated` none of them."""
+
+    column: str
+    values: tuple[str, ...]  # without padding; the empty text stands for an empty cell
+    is_negated: bool
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        match = _CONDITION.fullmatch(text)
+        if not match or not match["column"].strip() or match["column"][-1] in "<>":
+            raise InputError(f"--where takes COLUMN=A,B or COLUMN!=A, not {text!r}")
+        # The whole text counts too, so that owner=Acme, Inc. finds the cell with that comma.
+        values = [*match["values"].split(","), match["values"]]
+        distinct = tuple(dict.fromkeys(map(str.strip, values)))
+        return cls(match["column"].strip(), distinct, match["operator"] == "!=")
 
 
 @dataclass(frozen=True)
@@ -44,13 +76,23 @@ class ImportOptions:
     directed: bool = False
     risk: str | None = None
     risks: str | os.PathLike[str] | None = None
+    merge: bool = False
+    where: Sequence[str] = ()  # a single text is taken as one condition
+    circuits: str | None = None
+    edge_key: str | None = None
+    label: str | None = None
+    join: str | None = None
 
     def __post_init__(self) -> None:
         for option, value in vars(self).items():
             object.__setattr__(self, option, _checked(option, value))
         object.__setattr__(self, "directed", bool(self.directed))
-        if self.parallel not in (None, "keep", "fold"):
-            raise InputError(f"--parallel is keep or fold, not {self.parallel!r}")
+        object.__setattr__(self, "merge", bool(self.merge))
+        for option, choices in _CHOICES.items():
+            if (value := getattr(self, option)) not in (None, *choices):
+                raise InputError(f"--{option} is {' or '.join(choices)}, not {value!r}")
+        if self.circuits is not None and self.parallel == "fold":
+            raise InputError("--parallel fold would undo --circuits; give only one of them")
         if self.format is not None:
             object.__setattr__(self, "format", format_called(self.format).name)
         if self.delimiter is not None:
@@ -59,6 +101,11 @@ class ImportOptions:
             raise InputError(
                 f"--encoding {self.encoding!r} is unknown; try utf-8, utf-16, cp1252 or cp1251"
             )
+
+    @property
+    def conditions(self) -> list[Condition]:
+        """An edge is kept if it meets all of them."""
+        return [Condition.parse(text) for text in self.where]
 
 
 def is_encoding(name: str) -> bool:
@@ -69,10 +116,12 @@ def is_encoding(name: str) -> bool:
     return True
 
 
-def _checked(option: str, value: Any) -> object:
+def _checked(option: str, value: object) -> object:
+    if option == "where":
+        return _checked_conditions(value)
     if value is None or (option in _FILES and isinstance(value, os.PathLike)):
         return value
-    if getattr(value, "ndim", None) == 0:  # a NumPy scalar
+    if getattr(value, "ndim", None) == 0 and hasattr(value, "item"):  # a NumPy scalar
         value = value.item()
     flag = "--" + option.replace("_", "-")
     if option in _SWITCHES:
@@ -85,6 +134,15 @@ def _checked(option: str, value: Any) -> object:
     elif option != "delimiter" and not value.strip():
         raise InputError(f"{flag} is empty; give a value or leave the option out")
     return value
+
+
+def _checked_conditions(given: object) -> tuple[str, ...]:
+    texts = [] if given is None else [given] if isinstance(given, str) else given
+    if not isinstance(texts, list | tuple) or not all(isinstance(text, str) for text in texts):
+        raise InputError(f"--where takes text such as 'status=open', or a list, not {given!r}")
+    for text in texts:
+        Condition.parse(text)
+    return tuple(texts)
 
 
 def _delimiter(given: str) -> str:
