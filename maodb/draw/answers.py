@@ -67,7 +67,7 @@ class _AnswerPicture(NetworkPicture):
         names = names[: len(style.RISK_BANDS)]
         for index, name in enumerate(names):
             edges = np.intersect1d(scene.edges_of(groups[name]), self._used)
-            # Each lies within the one before, so that groups on the same edge all show.
+            # Each band is narrower than the one before, so that groups on the same edge all show.
             wider = 7 * (len(names) - index - (not len(scene.shared.edges)))
             colour, entry = style.RISK_BANDS[index], risk_entry("Shared risk group", name)
             self.highlight(edges, f"shared-risk-{index + 1}", colour, entry, width + wider)

@@ -58,7 +58,7 @@ class Canvas:
         self._legend: list[tuple[str, Style]] = []
 
     def stroke(self, path: Path, name: str, look: Style) -> None:
-        """`name` becomes the id in SVG."""
+        """Draw a line. Here and below, `name` becomes the element's id in SVG."""
         patch = PathPatch(path, gid=name, zorder=2, joinstyle="round", **{"fill": False, **look})
         patch.set(clip_on=False, in_layout=False)
         self._axes.add_artist(patch)
@@ -77,9 +77,11 @@ class Canvas:
         self._axes.text(x, y, text, **{"color": style.INK, "va": "center_baseline", **look})
 
     def explain(self, text: str, look: Style) -> None:
+        """Add an entry to the legend."""
         self._legend.append((text, look))
 
     def finish(self, title: str, lines: Sequence[str]) -> Figure:
+        """Add the title, the lines of the caption below it, and the legend."""
         # A large page is seen reduced, and its heading and legend should survive that.
         zoom = max(1, max(self.width, self.height) / _ORDINARY_SIDE)
         for row, text in enumerate(reversed(lines)):

@@ -1,4 +1,4 @@
-"""The words in a picture."""
+"""The words in a picture: labels, captions and the entries of its legend."""
 
 import unicodedata
 from collections.abc import Mapping, Sequence, Sized
@@ -44,7 +44,7 @@ def label_of(data: GraphData, vertex: int) -> str:
 
 
 def has_label(data: GraphData, vertex: int) -> bool:
-    """False where the file says that the vertex has no name to show."""
+    """False if the vertex's label is a placeholder such as "None", which is not worth showing."""
     return not (data.labels and is_placeholder(data.labels[vertex]))
 
 
@@ -62,7 +62,7 @@ def listing(parts: Sequence[str]) -> str:
 
 
 def summary(data: GraphData, answer: Answer, index: Mapping[str, int]) -> list[str]:
-    """What was found, what was avoided, and why there is no more or what is shared."""
+    """An answer's caption: its paths, what they avoid, and the cut or what they share."""
 
     def called(names: Sequence[str]) -> list[str]:
         return [label_of(data, index[name]) for name in names]

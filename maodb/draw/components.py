@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from maodb.arrays import Longs
 from maodb.draw import style
 from maodb.draw.network import NetworkPicture
-from maodb.draw.regions import Regions
 from maodb.draw.scene import index_of, plain_scene
+from maodb.draw.shapes import Regions
 from maodb.graph.data import GraphData
 from maodb.plurals import counted
 
@@ -31,7 +31,7 @@ class _Level(NamedTuple):
 
 
 def components_figure(
-    data: GraphData, by_k: Sequence[Sequence[Sequence[Any]]], disjoint: str, title: str
+    data: GraphData, by_k: Sequence[Sequence[Sequence[str]]], disjoint: str, title: str
 ) -> Figure:
     levels = _distinct_levels(data, by_k)
     focus = levels[-1].components[0].tolist() if levels else []
@@ -64,7 +64,7 @@ def components_figure(
     return picture.finish(title, _findings(data, levels, len(shown), disjoint))
 
 
-def _distinct_levels(data: GraphData, by_k: Sequence[Sequence[Sequence[Any]]]) -> list[_Level]:
+def _distinct_levels(data: GraphData, by_k: Sequence[Sequence[Sequence[str]]]) -> list[_Level]:
     index = index_of(data, {vertex for level in by_k for part in level for vertex in part})
     levels = []
     for _, alike in groupby(enumerate(by_k, 1), key=lambda level: set(map(frozenset, level[1]))):

@@ -1,4 +1,4 @@
-"""Reads the places of vertices from their attributes."""
+"""Reads the coordinates of vertices from their attributes, and projects degrees on a plane."""
 
 import math
 
@@ -22,13 +22,13 @@ _LEAST_KNOWN_SHARE = 1 / 3
 
 
 def has_coordinates(data: GraphData) -> bool:
-    """Judged by a sample, since a graph may have millions of vertices."""
+    """Whether the graph can be drawn as a map, judged by a sample of its vertices."""
     sample = np.arange(0, len(data.names), len(data.names) // _SAMPLE + 1)
     return coordinates(data, sample, np.empty((0, 2), np.int64)) is not None
 
 
 def coordinates(data: GraphData, vertices: Longs, ends: Longs) -> Floats | None:
-    """A row (right, up) a vertex, NaN where unknown. None if too few are known to be of use."""
+    """Each vertex's (x, y) with y upwards, NaN where unknown. None if too few are known."""
     if not data.vertex_attributes or not len(vertices):
         return None
     records = [lowered(data.vertex_attributes[vertex]) for vertex in vertices.tolist()]
@@ -62,7 +62,7 @@ def _projected(degrees: Floats, ends: Longs) -> Floats:
         edges = np.nansum(np.abs(across[ends[:, 0]] - across[ends[:, 1]]))
         return float(edges + np.nanmax(across) - np.nanmin(across))
 
-    # The familiar seam in the Pacific stays, unless the network lies across it.
+    # The map is cut open at the 180th meridian, unless another one makes it much more compact.
     seam = min(range(-180, 180, 10), key=sprawl)
     if sprawl(seam) > 0.85 * sprawl(-180):
         seam = -180

@@ -22,7 +22,7 @@ _LABEL_SIZE = 9
 
 
 def forests_figure(data: GraphData, ordering: Ordering, title: str) -> Figure:
-    # The start of an ordering is an ordering itself, with the same forests and roots.
+    # A prefix of a maximal adjacency ordering is one too, with the same forests and roots.
     shown = min(len(ordering.order), _MOST_VERTICES)
     degrees = ordering.left_degrees()
     child = np.repeat(np.arange(shown), degrees[:shown])

@@ -5,20 +5,29 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.path import Path
+from scipy.spatial import KDTree
 
 from maodb.arrays import Floats, Longs
 from maodb.draw import style
 from maodb.draw.canvas import Canvas, text_width
 from maodb.draw.captions import has_label, label_of
-from maodb.draw.curves import Curves
-from maodb.draw.labels import LabelRoom
 from maodb.draw.placement import place
 from maodb.draw.scene import Scene, plain_scene
+from maodb.draw.shapes import Curves
 from maodb.graph.data import GraphData
 
 _MOST_LABELS = 250
 _LINE_SAMPLING = 3
 _NONE = np.empty(0, np.int64)
+
+_CLEARANCE = 1.5
+_LARGEST_DOT = 4.5  # in radius; anything larger marks a terminal or the cut
+_MARKER_PENALTY = 500
+_PATH_PENALTY = 6
+_DISTANCE_PENALTY = 1.2
+# Right, left, above and below read best, so they come first.
+_ANGLES = np.radians([0, 180, 90, 270, 45, 135, 315, 225, 22, 158, 338, 202, 68, 112, 292, 248])
+_DIRECTIONS = np.column_stack((np.cos(_ANGLES), np.sin(_ANGLES)))
 
 
 def network_figure(data: GraphData, title: str) -> Figure:
@@ -30,7 +39,10 @@ def network_figure(data: GraphData, title: str) -> Figure:
 
 
 class NetworkPicture:
-    """Vertices and edges count within the scene. What is drawn later lies on top."""
+    """A scene, placed on a canvas. What is drawn later lies on top.
+
+    The methods take vertices and edges by their index in the scene, not in the graph.
+    """
 
     def __init__(self, data: GraphData, scene: Scene) -> None:
         placement = place(data, scene)
@@ -45,7 +57,7 @@ class NetworkPicture:
         self._is_stressed = np.zeros(len(scene.edges), np.bool_)
 
     def draw_edges(self, but: Longs = _NONE, look: style.Style | None = None) -> None:
-        """The background. The edges left out are the caller's to draw, and labels avoid them."""
+        """Draw the edges faintly, except `but`: the caller draws those, and labels avoid them."""
         self._is_stressed[but] = True
         edges = np.flatnonzero(~self._is_stressed)
         density = len(edges) / max(self.scene.n, 30)
@@ -60,7 +72,7 @@ class NetworkPicture:
             self.canvas.explain("One-way edge", style.marker(">", 7, style.MUTED, rim_width=0))
 
     def draw_arrows(self, edges: Longs, name: str, colour: str, size: float) -> None:
-        """On those of the edges that are one-way."""
+        """Put an arrowhead on each of these edges that is one-way."""
         if len(one_way := self._one_way(edges)):
             self.canvas.fill(self.curves.arrowheads(one_way, size), name, {"facecolor": colour})
 
@@ -73,7 +85,7 @@ class NetworkPicture:
             self.canvas.stroke(self.curves.separate(edges), name, look)
 
     def highlight(self, edges: Longs, name: str, colour: str, meaning: str, width: float) -> None:
-        """A broad pale band, for the edges to be drawn upon."""
+        """Lay a broad pale band under these edges, with `meaning` as its entry in the legend."""
         if len(edges):
             self.stroke(edges, name, {"color": colour, "linewidth": width, "capstyle": "round"})
             self.canvas.explain(meaning, {"color": colour, "linewidth": 9})
@@ -91,12 +103,12 @@ class NetworkPicture:
         suffix: Callable[[int], str] = lambda _: "",
         cover: float = 0.72,
     ) -> None:
-        """The bold ones always, then the dark, then the best connected, while there is room.
+        """Label the `bold` vertices, then the `dark`, then the others by degree, while they fit.
 
-        `cover` is how far a label hides what lies behind it.
+        The others are grey unless `is_subject`. `cover` is the opacity of a label's backing.
         """
         scene = self.scene
-        room = LabelRoom(
+        placer = _LabelPlacer(
             self.points,
             self.radii,
             self.curves.samples(np.flatnonzero(~self._is_stressed), _LINE_SAMPLING),
@@ -111,7 +123,7 @@ class NetworkPicture:
                 size, weight = (10.5 if len(set(bold)) <= 16 else size), "bold"
             box = np.array([text_width(text, size, weight) + 2, size * 1.1])
             # Between two lanes, a label could belong to either.
-            centre = room.claim(vertex, box, insist=is_bold, in_line=scene.in_lanes)
+            centre = placer.claim(vertex, box, insist=is_bold, in_line=scene.in_lanes)
             if centre is None:
                 continue
             colour = style.INK if is_subject or is_bold or vertex in dark else style.MUTED
@@ -130,7 +142,7 @@ class NetworkPicture:
             self.canvas.fill(paper, "label-backings", look)
 
     def _busiest(self) -> list[int]:
-        """On a crowded page only the few that matter."""
+        """The vertices worth a label, by falling degree. A crowded page has room for few."""
         scene = self.scene
         if not scene.is_whole and len(scene.sources):
             return []
@@ -141,3 +153,63 @@ class NetworkPicture:
     def _one_way(self, edges: Longs) -> Longs:
         direction = self.data.direction
         return _NONE if direction is None else edges[direction.one_way[self.scene.edges[edges]]]
+
+
+class _LabelPlacer:
+    """Places labels greedily: each takes the spot around its vertex that covers the least.
+
+    `radii` are those of the vertices' markers. `edges` and `paths` are points sampled along the
+    faint lines and the stressed ones.
+    """
+
+    def __init__(self, points: Floats, radii: Floats, edges: Floats, paths: Floats) -> None:
+        self._points = points
+        self._radii = radii
+        self._vertices, self._edges, self._paths = KDTree(points), KDTree(edges), KDTree(paths)
+        self._centres = np.empty((0, 2))
+        self._halves = np.empty((0, 2))
+
+    def claim(self, vertex: int, size: Floats, insist: bool, in_line: bool) -> Floats | None:
+        """Reserve a box of this size for the vertex's label. Return its centre, or None.
+
+        With `insist` the box may cover other vertices. With `in_line` it is level with its own.
+        """
+        half = size / 2
+        point = self._points[vertex]
+        distances = np.array([0, 5, 11] if insist else [0, 4])
+        reach = self._radii[vertex] + _CLEARANCE + 1 + distances
+        # The side or corner of the box that faces the vertex lies on a circle around it.
+        to_centre = np.clip(_DIRECTIONS * 2.5, -1, 1) * half
+        centres = (point + reach[:, None, None] * _DIRECTIONS + to_centre).reshape(-1, 2)
+        cost = np.add.outer(_DISTANCE_PENALTY * distances, np.arange(len(_ANGLES)) / 16).ravel()
+
+        if in_line:
+            cost[np.abs(centres[:, 1] - point[1]) > 1] = np.inf
+
+        around = reach.max() + 2 * half.max() + self._radii.max()
+        near = np.array(self._vertices.query_ball_point(point, around), np.int64)
+        near = near[near != vertex]
+        room = half + self._radii[near, None]
+        covered = _overlaps(centres, self._points[near], room)
+        # A label next to another vertex could be read as that one's.
+        cost += 3 * _overlaps(centres, self._points[near], room + 4)
+        cost += 12 * covered if insist else np.where(covered, np.inf, 0)
+        is_large = self._radii[near] > _LARGEST_DOT
+        cost += _MARKER_PENALTY * _overlaps(centres, self._points[near[is_large]], room[is_large])
+        cost[_overlaps(centres, self._centres, self._halves + half + _CLEARANCE) > 0] = np.inf
+        for lines, penalty in ((self._edges, 1), (self._paths, _PATH_PENALTY)):
+            crossing = lines.data[lines.query_ball_point(point, around)]
+            cost += penalty * _overlaps(centres, crossing, half + _CLEARANCE)
+
+        if np.isinf(cost.min()):
+            return None
+        best: Floats = centres[cost.argmin()]
+        self._centres = np.vstack((self._centres, best))
+        self._halves = np.vstack((self._halves, half))
+        return best
+
+
+def _overlaps(centres: Floats, others: Floats, reach: Floats) -> Floats:
+    """For each centre, how many of the others are within reach both across and up."""
+    counts: Floats = (np.abs(centres[:, None] - others) < reach).all(axis=2).sum(axis=1)
+    return counts

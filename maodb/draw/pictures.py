@@ -6,15 +6,19 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from maodb.analyses.decomposition.forests import Ordering
-from maodb.draw.files import picture_format, write_picture
-from maodb.errors import missing_extra
+from maodb.atomic_write import atomic_write
+from maodb.draw.captions import printable
+from maodb.errors import InputError, missing_extra
 from maodb.graph.data import GraphData
 from maodb.queries.answer import Answer
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from maodb.analyses.weak_points.single_failures import WeakPoint
 
 _Path = str | os.PathLike[str]
@@ -51,7 +55,7 @@ def draw_weak_points(
 
 def draw_components(
     data: GraphData,
-    levels: Sequence[Sequence[Sequence[Any]]],
+    levels: Sequence[Sequence[Sequence[str]]],
     path: _Path,
     title: str,
     disjoint: str = "vertex",
@@ -63,20 +67,33 @@ def draw_components(
 
 
 @contextmanager
-def _drawing(path: _Path) -> Iterator[Callable[[Callable[[], Any]], None]]:
-    """A block in which to import a figure's module. It gives the function that saves a figure."""
-    file_format = picture_format(path)
+def _drawing(path: _Path) -> Iterator[Callable[[Callable[[], "Figure"]], None]]:
+    """A block in which to import a figure's module, so that a missing library gets its message.
+
+    It gives the function that builds a figure and saves it at `path`.
+    """
+    shown, extension = printable(os.fspath(path)), Path(path).suffix.lower()
+    if extension not in (".svg", ".png"):
+        raise InputError(
+            f"{shown}: the extension names no picture format; end the name with .svg or .png"
+        )
+
+    def draw(build: Callable[[], "Figure"]) -> None:
+        content = render(build, extension[1:])
+        with atomic_write(path, shown) as file:
+            file.write(content)
+
     try:
         _import_matplotlib()
         from maodb.draw.canvas import render
 
-        yield lambda build: write_picture(render(build, file_format), path)
+        yield draw
     except ImportError as error:
         raise missing_extra("draw", "draw") from error
 
 
 def _import_matplotlib() -> None:
-    """It refuses to load if MPLBACKEND names a backend that it lacks. Files need none."""
+    """Import it with MPLBACKEND hidden: files need no backend, and an unknown one is an error."""
     with _IMPORTING:
         if "matplotlib" in sys.modules:
             return

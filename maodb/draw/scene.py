@@ -1,4 +1,4 @@
-"""Chooses what of a graph and its answer a picture shows."""
+"""Chooses the vertices and edges that a picture shows: all, or an excerpt of a large graph."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -15,7 +15,8 @@ from maodb.graph.data import GraphData
 from maodb.plurals import counted
 from maodb.queries.answer import Answer, Cut, Path, Shared
 
-# The most vertices and edges that are drawn whole. Paths get lost in a tangle that is fine alone.
+# The most vertices and edges of a graph that is drawn whole. Without coordinates the limit is
+# lower for an answer, since its paths would be lost in a large computed layout.
 _WHOLE_WITH_COORDINATES = (5_000, 20_000)
 _WHOLE_ALONE = (5_000, 15_000)
 _WHOLE_WITH_ANSWER = (400, 1_200)
@@ -24,7 +25,7 @@ _MOST_PATHS = 72
 _MOST_IDLE_TERMINALS = 20
 _MOST_SURROUNDINGS = 6_000
 _MOST_EDGES_PER_VERTEX = 4
-# More paths than this, or longer ones, are clearer side by side than in a computed layout.
+# More paths than this, or longer ones, are drawn in lanes: side by side, each on a straight row.
 _MOST_FREE_PATHS = 8
 _MOST_FREE_STEPS = 100
 _MOST_FREE_STEPS_IN_A_MESH = 1_500
@@ -49,11 +50,15 @@ class Marked(NamedTuple):
 
 @dataclass(slots=True)
 class Scene:
-    """`vertices` and `edges` hold indices into the graph; all else counts within the scene."""
+    """What a picture shows.
+
+    `vertices` and `edges` hold ascending indices into the graph. Every other array holds indices
+    into those two.
+    """
 
     vertices: Longs
     edges: Longs
-    ends: Longs  # a row an edge
+    ends: Longs  # the two vertices of each edge
     is_whole: bool
     caption: list[str]
     in_lanes: bool = False
@@ -70,20 +75,28 @@ class Scene:
 
     @property
     def key_vertices(self) -> Longs:
-        """Those with a large marker, which may repeat each other."""
+        """The vertices that get a large marker. One may be listed twice."""
         marked = (self.cut.vertices, self.avoided.vertices, self.shared.vertices)
         return joined([self.sources, self.targets, *marked])
 
     def vertices_of(self, in_graph: Ints | Longs) -> Longs:
-        """Those of these vertices of the graph that are shown, ascending."""
+        """The scene's indices for those of the graph's vertices that it shows, ascending."""
         return np.sort(_within(self.vertices, in_graph))
 
     def edges_of(self, in_graph: Ints | Longs) -> Longs:
         return _within(self.edges, in_graph)
 
 
+def whole_scene(data: GraphData) -> Scene:
+    vertices, edges = np.arange(len(data.names)), np.arange(len(data.u))
+    return Scene(vertices, edges, _ends(data, vertices, edges), True, [])
+
+
 def plain_scene(data: GraphData, focus: Sequence[int] = (), focus_is: str = "") -> Scene:
-    """All of the graph, or else what lies around the `focus` or the busiest vertex."""
+    """The whole graph, or if it is too large, the surroundings of the vertices `focus`.
+
+    `focus_is` describes them for the caption. The default is the vertex of highest degree.
+    """
     most_vertices, most_edges = _WHOLE_WITH_COORDINATES if has_coordinates(data) else _WHOLE_ALONE
     is_whole = len(data.names) <= most_vertices and len(data.u) <= most_edges
     vertices, edges = np.arange(len(data.names)), np.arange(len(data.u))
@@ -103,6 +116,7 @@ def plain_scene(data: GraphData, focus: Sequence[int] = (), focus_is: str = "") 
 
 
 def answer_scene(data: GraphData, answer: Answer) -> Scene:
+    """The whole graph with an answer, or if it is too large, the paths and what is near them."""
     is_mapped = has_coordinates(data)
     most_vertices, most_edges = _WHOLE_WITH_COORDINATES if is_mapped else _WHOLE_WITH_ANSWER
     is_whole = len(data.names) <= most_vertices and len(data.u) <= most_edges
@@ -181,12 +195,12 @@ def _would_tangle(data: GraphData, routes: list[Route]) -> bool:
 
 
 def _room_around(core: int) -> int:
-    """Long paths lie in a mesh, whose shape takes several rings of neighbours to show."""
+    """How many vertices to add around the paths. Long ones lie in a mesh, which needs more."""
     return 2 * core + 40 if core <= _MOST_FREE_STEPS else min(8 * core, _MOST_SURROUNDINGS)
 
 
 def _surround(data: GraphData, core: Longs, room: int, most_rings: int = 30) -> Longs:
-    """The core and up to `room` more: the nearest, and of those the most closely tied."""
+    """The core and up to `room` more vertices, breadth first, by most edges to those chosen."""
     is_chosen = _flags(len(data.names), core)
     for _ in range(most_rings if room else 0):
         has_u, has_v = is_chosen[data.u], is_chosen[data.v]
@@ -201,7 +215,7 @@ def _surround(data: GraphData, core: Longs, room: int, most_rings: int = 30) -> 
 
 
 def _edges_among(data: GraphData, vertices: Longs, needed: Longs, spare: int) -> Longs:
-    """The needed edges and up to `spare` others, so that no vertex loses all of its own."""
+    """The `needed` edges and a sample of about `spare` others, which leaves no vertex isolated."""
     is_chosen = _flags(len(data.names), vertices)
     edges = np.flatnonzero(is_chosen[data.u] & is_chosen[data.v])
     if len(edges) > spare:
@@ -220,7 +234,7 @@ def _ends(data: GraphData, vertices: Longs, edges: Longs) -> Longs:
 
 
 def _within(ascending: Longs, wanted: Ints | Longs) -> Longs:
-    """Where the wanted ones stand, leaving out those that are absent."""
+    """The index in `ascending` of each wanted value that it holds."""
     places = np.searchsorted(ascending, wanted)
     is_present = np.searchsorted(ascending, wanted, "right") > places
     return places[is_present]

@@ -1,6 +1,8 @@
 import math
 from itertools import combinations
 
+import networkx as nx
+import numpy as np
 import pytest
 
 from tests.draw.drawing import data_of
@@ -54,3 +56,10 @@ def test_no_vertex_hides_another(drawn):
     here, there = {"x": 0, "y": 0}, {"x": 1, "y": 1}
     points = places(drawn, ["ab", "bc", "cd"], [here, here, there, None, None], isolated=["e"])
     assert min(math.dist(*pair) for pair in combinations(points, 2)) > 15
+
+
+def test_a_long_ladder_is_laid_out_straight_with_even_edges(drawn):
+    picture = drawn(data_of(nx.ladder_graph(133).edges))
+    lengths = [math.dist(*line) for line in picture.strokes("edges")]
+    width, height = np.ptp(picture.markers("vertices"), axis=0)
+    assert max(lengths) < 2 * min(lengths) and width > 8 * height
