@@ -226,8 +226,8 @@ def _component_layout(adjacency: sparse.csr_array, relax: bool) -> Floats:
     if relax:
         points = _with_less_stress(points, adjacency, pivots, hops)
     points -= points.mean(axis=0)
-    widest_first: Floats = np.linalg.svd(points, full_matrices=False)[2]
-    return points @ widest_first.T
+    turned: Floats = points @ np.linalg.svd(points, full_matrices=False)[2].T
+    return turned
 
 
 def _pivots(adjacency: sparse.csr_array) -> tuple[list[int], Floats]:

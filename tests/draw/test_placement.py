@@ -60,6 +60,6 @@ def test_no_vertex_hides_another(drawn):
 
 def test_a_long_ladder_is_laid_out_straight_with_even_edges(drawn):
     picture = drawn(data_of(nx.ladder_graph(133).edges))
-    lengths = [math.dist(*line) for line in picture.strokes("edges")]
+    lengths = [math.dist(line[0], line[-1]) for line in picture.strokes("edges")]
     width, height = np.ptp(picture.markers("vertices"), axis=0)
     assert max(lengths) < 2 * min(lengths) and width > 8 * height
