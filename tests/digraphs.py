@@ -7,10 +7,9 @@ from dataclasses import dataclass
 import networkx as nx
 import numpy as np
 
-from maodb.graph.data import Direction
+from maodb.graph.data import GraphData
+from maodb.graph.edge_table import EdgeTable
 from maodb.graph.memory import InMemory
-from maodb.graph.topology import Topology
-from maodb.graph.vertex_names import ListedNames
 from maodb.packed_ids import step
 from maodb.proof.graph import CheckedGraph
 from maodb.queries.paths.check import RecordedAnswer, RecordedPath
@@ -30,13 +29,11 @@ class Streets:
     def arrays(self):
         u, v, forth, back = np.array(self.edges, float).reshape(-1, 4).T.copy()
         weights = (forth, back) if self.is_weighted else (None, None)
-        return InMemory(
-            Topology.of(self.n, u.astype(np.int32), v.astype(np.int32)),
-            ListedNames(list(range(self.n))),
-            weights[0],
-            self.capacities and np.array(self.capacities, np.int32),
-            Direction(np.isnan(back), weights[1]) if self.is_directed else None,
-        )
+        edges = EdgeTable(u.astype(np.int32), v.astype(np.int32), weights[0])
+        if self.is_directed:
+            edges.one_way, edges.reverse_weight = np.isnan(back), weights[1]
+        capacities = self.capacities and np.array(self.capacities, np.int32)
+        return InMemory(GraphData(list(range(self.n)), edges, capacities))
 
     def as_stored(self):
         arrays = self.arrays()

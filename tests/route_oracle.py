@@ -8,10 +8,9 @@ from itertools import combinations_with_replacement, islice
 import numpy as np
 
 from maodb.graph.arguments import MODES
-from maodb.graph.data import Direction
+from maodb.graph.data import GraphData
+from maodb.graph.edge_table import EdgeTable
 from maodb.graph.memory import InMemory
-from maodb.graph.topology import Topology
-from maodb.graph.vertex_names import ListedNames
 from maodb.packed_ids import EDGE, RISK, VERTEX, edge_of, step, vertex_of
 from maodb.proof.graph import CheckedGraph
 from maodb.queries.paths.check import RecordedPath
@@ -48,13 +47,10 @@ class Network:
     @cached_property
     def finder(self):
         rows = self.for_checks
-        graph = InMemory(Topology.of(self.n, rows.u, rows.v), ListedNames(list(range(self.n))))
-        graph.weights, graph.capacities = rows.weights, rows.capacities
-        graph.direction = (
-            Direction(rows.one_way, rows.reverse_weights) if self.is_directed else None
-        )
-        graph.risks = {f"group {i:03}": edges for i, edges in enumerate(rows.risks)} or None
-        return RouteFinder(graph)
+        edges = EdgeTable(rows.u, rows.v, rows.weights, rows.one_way, rows.reverse_weights)
+        risks = {f"group {i:03}": group for i, group in enumerate(rows.risks)} or None
+        data = GraphData(list(range(self.n)), edges, rows.capacities, risks=risks)
+        return RouteFinder(InMemory(data))
 
     def ask(self, question):
         """The solver's answer, in the form that the checker takes."""

@@ -52,7 +52,9 @@ def read_graph(path: Path) -> GraphData:
 
 
 def simple_edges(data: GraphData) -> Edges:
-    return np.unique(np.sort(np.column_stack([data.u, data.v]), axis=1), axis=0).astype(np.int64)
+    return np.unique(np.sort(np.column_stack([data.edges.u, data.edges.v]), axis=1), axis=0).astype(
+        np.int64
+    )
 
 
 def largest_component(edges: Edges) -> Edges:

@@ -23,7 +23,7 @@ class NetworkxPaths:
 
     def __init__(self, data: GraphData) -> None:
         self._graph = nx.empty_graph(len(data.names))
-        self._graph.add_edges_from(zip(data.u.tolist(), data.v.tolist(), strict=True))
+        self._graph.add_edges_from(zip(data.edges.u.tolist(), data.edges.v.tolist(), strict=True))
         self._auxiliary = build_auxiliary_node_connectivity(self._graph)
         self._residual = build_residual_network(self._auxiliary, "capacity")
 

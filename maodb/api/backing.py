@@ -57,7 +57,7 @@ class Computing:
         self.n_vertices, self.n_edges = arrays.topology.n, arrays.topology.m
         self.min_degree = arrays.topology.min_degree
         self.directed = arrays.direction is not None
-        self.names = arrays.names
+        self.names: VertexNames = arrays.names
         self.solver = Solver(arrays)
         self._results: dict[str, Any] = {}
 

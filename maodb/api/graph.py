@@ -123,8 +123,9 @@ class Graph(PathQuestions, StructureQuestions):
             parallel=parallel,
         )
         data, integers = read_frame(frame, options)
-        vertices = data.names if integers is None else integers.tolist()
-        return _holding(memory.InMemory.of_data(data, vertices))
+        if integers is not None:
+            data.names = integers.tolist()
+        return _holding(memory.InMemory(data))
 
     @staticmethod
     def from_igraph(

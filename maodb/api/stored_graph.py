@@ -124,7 +124,7 @@ class StoredGraph(Graph):
             orderings = map(self._backing.solver.ordering, ("vertex", "edge"))
             data = data.with_edges(np.union1d(*(own.sparse_edges(k) for own in orderings)))
         write_graph(data, path)
-        return len(data.u)
+        return len(data.edges)
 
     def draw(
         self,

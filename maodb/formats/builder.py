@@ -16,8 +16,9 @@ from maodb.formats.options import NOTHING, ImportOptions
 from maodb.formats.values import strict_json, to_weight
 from maodb.formats.vertex_details import VertexDetails, note_confusable_names, rename_vertices
 from maodb.graph.attributes import Described, attribute_names, attribute_values, without
-from maodb.graph.data import Attributes, Direction, GraphData
-from maodb.graph.listed_edges import Edges, Folding, ListedEdges, settle
+from maodb.graph.data import Attributes, GraphData
+from maodb.graph.edge_table import EdgeTable
+from maodb.graph.listed_edges import Folding, ListedEdges, MergedRows, merge_rows
 from maodb.graph.risks import RISKS, listed_risks
 
 _ALL_TWO_WAY = "found no direction in the file, so every edge is two-way"
@@ -112,23 +113,23 @@ class GraphBuilder:
     def finish(self, *file_notes: Notes) -> GraphData:
         check_size(len(self.names), len(self.u))
         options, listed = self._options, self._listed()
-        edges = settle(len(self.names), listed, self._folding(), options.directed)
+        merged = merge_rows(len(self.names), listed, self._folding(), options.directed)
         notes = Notes()
-        data = GraphData(self.names, edges.u, edges.v, edges.weights)
-        data.edge_attributes = edges.described
+        data = GraphData(self.names, merged.edges)
         data.attributes = strict_json(self.attributes) or None
         if options.directed:
-            data.direction = edges.direction
-            has_direction = listed.is_arc is not None or listed.reverse_weights is not None
-            notes.add(_ALL_TWO_WAY, not has_direction and len(listed.u) > 0)
-        _note_missing_weights(data, notes)
-        if options.risk is not None and len(listed.u):
-            self._read_risks(data, options.risk, listed.described or [], edges)
+            has_direction = (
+                listed.rows.one_way is not None or listed.rows.reverse_weight is not None
+            )
+            notes.add(_ALL_TWO_WAY, not has_direction and len(listed.rows) > 0)
+        _note_missing_weights(data.edges, notes)
+        if options.risk is not None and len(listed.rows):
+            self._read_risks(data, options.risk, listed.rows.attributes or [], merged)
         self._details.write_to(data)
         if options.vertex_key is not None and options.vertices is None:
             rename_vertices(data, options.vertex_key)
         note_confusable_names(data, notes)
-        data.notes = Notes(*file_notes, self.notes).sentences() + edges.notes + notes.sentences()
+        data.notes = Notes(*file_notes, self.notes).sentences() + merged.notes + notes.sentences()
         return data
 
     def _folding(self) -> Folding:
@@ -154,10 +155,12 @@ class GraphBuilder:
         elif self._arcs:
             is_arc = np.asarray(_padded(self._arcs, m, 0)).view(np.bool_)
         u, v = np.asarray(self.u, np.int32), np.asarray(self.v, np.int32)
-        refinements = reverse_weights, self.identities, self.two_way_if_alone, self.first_copies
-        return ListedEdges(u, v, weights, is_arc, described, *refinements)
+        rows = EdgeTable(u, v, weights, is_arc, reverse_weights, described)
+        return ListedEdges(rows, self.identities, self.two_way_if_alone, self.first_copies)
 
-    def _read_risks(self, data: GraphData, wanted: str, rows: Described, edges: Edges) -> None:
+    def _read_risks(
+        self, data: GraphData, wanted: str, rows: Described, merged: MergedRows
+    ) -> None:
         known = list(dict.fromkeys([*attribute_names(rows), *self.columns]))
         name = _called(wanted, known)
         if name is None:
@@ -167,39 +170,36 @@ class GraphBuilder:
             )
         try:
             if rows:
-                data.risks = listed_risks(attribute_values(rows, name), edges.edge_of_row)
+                data.risks = listed_risks(attribute_values(rows, name), merged.edge_of_row)
         except InputError as error:
             raise Problem(f"in {shown(name)}, {error}") from None
-        if name == RISKS and data.edge_attributes:  # export writes it anew
-            data.edge_attributes = without(data.edge_attributes, [name])
+        if name == RISKS and data.edges.attributes:  # export writes it anew
+            data.edges.attributes = without(data.edges.attributes, [name])
 
 
 def complete(data: GraphData, options: ImportOptions) -> None:
     """Apply the options that hold for any graph, once all is known of its vertices."""
-    is_measured = options.weight == GEO and data.weights is None and len(data.u) > 0
-    if not is_measured and (data.direction is not None or not options.directed):
-        return
-    notes = Notes()
+    edges, notes = data.edges, Notes()
+    is_measured = options.weight == GEO and edges.weight is None and len(edges) > 0
     if is_measured:
-        data.weights = geo_weights(data, notes)
-    if options.directed:
-        notes.add(_ALL_TWO_WAY, data.direction is None)
-        one_way = data.direction.one_way if data.direction else np.zeros(len(data.u), np.bool_)
-        backwards = None if data.weights is None else np.where(one_way, np.nan, data.weights)
-        data.direction = Direction(one_way, backwards)
+        edges.weight = geo_weights(data, notes)
+    if options.directed and edges.one_way is None:
+        notes.add(_ALL_TWO_WAY)
+        edges.one_way = np.zeros(len(edges), np.bool_)
+    if edges.one_way is not None and edges.weight is not None and edges.reverse_weight is None:
+        edges.reverse_weight = np.where(edges.one_way, np.nan, edges.weight)
     data.notes = data.notes + notes.sentences()
 
 
-def _note_missing_weights(data: GraphData, notes: Notes) -> None:
-    if data.weights is None:
+def _note_missing_weights(edges: EdgeTable, notes: Notes) -> None:
+    if edges.weight is None:
         return
-    is_missing = has_none = np.isnan(data.weights)
-    if data.direction is not None and data.direction.reverse_weights is not None:
-        has_none = is_missing & np.isnan(data.direction.reverse_weights)
-        is_missing = is_missing | np.isnan(data.direction.reverse_weights) & ~data.direction.one_way
+    is_missing = has_none = np.isnan(edges.weight)
+    if edges.one_way is not None and edges.reverse_weight is not None:
+        has_none = is_missing & np.isnan(edges.reverse_weight)
+        is_missing = is_missing | np.isnan(edges.reverse_weight) & ~edges.one_way
     if has_none.all():
-        data.weights = None
-        data.direction = data.direction and Direction(data.direction.one_way)
+        edges.weight = edges.reverse_weight = None
     else:
         notes.add("found no weight for {n} edge(s)", int(is_missing.sum()))
 

@@ -39,9 +39,9 @@ def geo_weights(data: GraphData, notes: Notes) -> Floats | None:
     if points is None:
         notes.add("found no coordinates for --weight geo, so the graph has no weights")
         return None
-    n_placed = _place_among_neighbours(points, data.u, data.v)
+    n_placed = _place_among_neighbours(points, data.edges.u, data.edges.v)
     notes.add("placed {n} of the vertices, for want of coordinates, among neighbours", n_placed)
-    weights = great_circle_km(points[data.u], points[data.v])
+    weights = great_circle_km(points[data.edges.u], points[data.edges.v])
     n_missing = int(np.isnan(weights).sum())
     notes.add("found no weight for {n} edge(s) with no coordinates anywhere near", n_missing)
     return weights if n_missing < len(weights) else None

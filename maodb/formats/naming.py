@@ -98,7 +98,7 @@ def _check_found(data: GraphData, options: ImportOptions, is_single: bool) -> No
                 "correct it, or supply the capacities with --vertices"
             )
         data.notes = [*data.notes, f"found no capacities for --capacity {shown(options.capacity)}"]
-    if options.weight not in (None, NOTHING, GEO) and data.weights is None and len(data.u):
+    if options.weight not in (None, NOTHING, GEO) and data.edges.weight is None and len(data.edges):
         data.notes = [*data.notes, f"found no weights for --weight {shown(options.weight)}"]
 
 

@@ -45,7 +45,7 @@ def preview(
     for graph in one_by_one(pieces):
         counts["n_graphs"] += 1
         counts["n_vertices"] += len(graph.data.names)
-        counts["n_edges"] += len(graph.data.u)
+        counts["n_edges"] += len(graph.data.edges)
         if len(shown) < (MESSAGES_KEPT if graph.data.notes else _GRAPHS_SHOWN):
             shown.append(_described(graph))
     return {"file": location, **asdict(reading), **counts, "graphs": shown}
@@ -57,20 +57,20 @@ def _described(graph: NamedGraph) -> dict[str, Any]:
         "collection": graph.collection,
         "name": graph.name,
         "n_vertices": len(data.names),
-        "n_edges": len(data.u),
-        "directed": data.direction is not None,
-        "first_edges": [_edge(data, edge) for edge in range(min(len(data.u), _EDGES_SHOWN))],
+        "n_edges": len(data.edges),
+        "directed": data.edges.direction is not None,
+        "first_edges": [_edge(data, edge) for edge in range(min(len(data.edges), _EDGES_SHOWN))],
         "notes": data.notes,
     }
 
 
 def _edge(data: GraphData, edge: int) -> dict[str, Any]:
-    weight = math.nan if data.weights is None else float(data.weights[edge])
+    weight = math.nan if data.edges.weight is None else float(data.edges.weight[edge])
     return {
         "edge": edge + 1,
-        "u": data.names[data.u[edge]],
-        "v": data.names[data.v[edge]],
+        "u": data.names[data.edges.u[edge]],
+        "v": data.names[data.edges.v[edge]],
         # JSON has no infinity.
         "weight": weight if math.isfinite(weight) else None if math.isnan(weight) else str(weight),
-        "one_way": data.direction is not None and bool(data.direction.one_way[edge]),
+        "one_way": data.edges.direction is not None and bool(data.edges.direction.one_way[edge]),
     }

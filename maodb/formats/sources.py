@@ -124,7 +124,7 @@ class Source:
         declared.count(self.location, 0)
         for graph in graphs:
             if isinstance(graph, Found):
-                n_unmentioned += len(graph.data.names) - 2 * len(graph.data.u)
+                n_unmentioned += len(graph.data.names) - 2 * len(graph.data.edges)
             else:
                 n_unmentioned += int(graph.orders.sum()) - 2 * len(graph.u)
             declared.count(self.location, n_unmentioned)

@@ -7,7 +7,7 @@ import numpy as np
 
 from maodb.arrays import Flags, Floats, Ints
 from maodb.errors import InputError
-from maodb.graph.data import Direction
+from maodb.graph.edge_table import Direction
 from maodb.graph.graph_arrays import GraphArrays
 from maodb.native.adjacency import first_copies
 

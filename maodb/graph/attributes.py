@@ -166,10 +166,10 @@ def canonical_pieces(described: Described | None) -> Iterator[bytes]:
     yield b"]"
 
 
-def selected(described: Described, kept: Sequence[int] | Ints | Longs) -> Described:
+def selected(described: Described, kept: Ints | Longs | Flags | slice) -> Described:
     if isinstance(described, AttributeColumns):
         return described.selected(kept)
-    return [described[place] for place in kept]
+    return [described[place] for place in np.arange(len(described))[kept].tolist()]
 
 
 def attribute_names(described: Described) -> list[str]:

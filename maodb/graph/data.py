@@ -1,13 +1,12 @@
 """A graph as plain data: what a file yields and what the store writes."""
 
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
 import numpy as np
 
-from maodb.arrays import Flags, Floats, Ints
+from maodb.arrays import Floats, Ints
 from maodb.graph.attributes import Attributes as Attributes
-from maodb.graph.attributes import Described, selected
+from maodb.graph.edge_table import Direction, EdgeTable
 
 # Kernels number the entries of a search tree and two directions of each edge in 32 bits.
 MAX_VERTICES = 250_000_000
@@ -23,28 +22,6 @@ DIRECTION_NOTE = "ignored the direction of the edges"
 Risks = dict[str, Ints]
 
 
-class Direction(NamedTuple):
-    """How the edges of a directed graph may be travelled. A one-way edge leads from u to v.
-
-    `reverse_weights` are from v to u, NaN on a one-way edge, and None exactly when the graph has
-    no weights.
-    """
-
-    one_way: Flags
-    reverse_weights: Floats | None = None
-
-    def of_edges(self, kept: Ints) -> "Direction":
-        backwards = self.reverse_weights
-        return Direction(self.one_way[kept], None if backwards is None else backwards[kept])
-
-
-def two_way_weights(weights: Floats | None, direction: Direction | None) -> Floats | None:
-    """Each edge's lesser weight, for the questions that ignore direction."""
-    if weights is None or direction is None or direction.reverse_weights is None:
-        return weights
-    return np.fmin(weights, direction.reverse_weights)
-
-
 def storable(text: str) -> str:
     """The text with a stand-in for each NUL and lone surrogate, which no database holds."""
     return text.replace("\0", "\ufffd").encode(errors="replace").decode()
@@ -52,7 +29,7 @@ def storable(text: str) -> str:
 
 @dataclass(slots=True, eq=False)
 class GraphData:
-    """Vertices are indices into `names`; edge number i + 1 joins `u[i]` and `v[i]`.
+    """Vertices are indices into `names`.
 
     Whoever builds one has dropped the loops and checked the limits above. Names are distinct and
     not empty. No text holds NUL or a lone surrogate, and attributes are strict JSON (no NaN).
@@ -60,30 +37,34 @@ class GraphData:
     """
 
     names: list[str]
-    u: Ints
-    v: Ints
-    weights: Floats | None = None  # NaN where an edge of a weighted graph has no weight
+    edges: EdgeTable
     capacities: Ints | None = None
     labels: list[str | None] | None = None
     vertex_attributes: list[Attributes | None] | None = None
-    edge_attributes: Described | None = None
     attributes: Attributes | None = None
     notes: list[str] = field(default_factory=list)
-    direction: Direction | None = None  # None for an undirected graph
     risks: Risks | None = None
+
+    @property
+    def u(self) -> Ints:
+        return self.edges.u
+
+    @property
+    def v(self) -> Ints:
+        return self.edges.v
+
+    @property
+    def weights(self) -> Floats | None:
+        return self.edges.weight
+
+    @property
+    def direction(self) -> Direction | None:
+        return self.edges.direction
 
     def with_edges(self, kept: Ints) -> "GraphData":
         """The same vertices with only these edges, counted from 0."""
-        described = self.edge_attributes
-        return replace(
-            self,
-            u=self.u[kept],
-            v=self.v[kept],
-            weights=None if self.weights is None else self.weights[kept],
-            edge_attributes=described and selected(described, kept.tolist()),
-            direction=self.direction and self.direction.of_edges(kept),
-            risks=self.risks and _risks_among(self.risks, kept, len(self.u)),
-        )
+        risks = self.risks and _risks_among(self.risks, kept, len(self.edges))
+        return replace(self, edges=self.edges.take(kept), risks=risks)
 
 
 def _risks_among(risks: Risks, kept: Ints, m: int) -> Risks | None:

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Protocol
 
 from maodb.arrays import Floats, Ints
-from maodb.graph.data import Direction, Risks
+from maodb.graph.data import Risks
+from maodb.graph.edge_table import Direction
 from maodb.graph.topology import Topology
 
 if TYPE_CHECKING:

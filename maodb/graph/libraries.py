@@ -12,8 +12,8 @@ from maodb.graph import validation
 from maodb.graph.arguments import checked_flag
 from maodb.graph.attributes import Attributes
 from maodb.graph.data import MAX_VERTICES, GraphData
-from maodb.graph.listed_edges import ListedEdges
-from maodb.graph.memory import InMemory, settled
+from maodb.graph.edge_table import EdgeTable
+from maodb.graph.memory import InMemory, edges_of_rows
 from maodb.graph.risks import listed_risks
 from maodb.graph.vertex_names import IntegerNames, ListedNames, close_matches
 from maodb.graph.written_edges import written_edges
@@ -78,9 +78,10 @@ def from_scipy(matrix: Any, directed: Any) -> InMemory:
     directed = checked_flag(directed, "directed")
     n, u, v, values = _cells(matrix)
     weights = None if values.dtype.kind == "b" else validation.checked_weights(values, len(u))
-    listed = ListedEdges(u.astype(np.int32), v.astype(np.int32), weights, np.ones(len(u), np.bool_))
+    rows = EdgeTable(u.astype(np.int32), v.astype(np.int32), weights, np.ones(len(u), np.bool_))
     names = IntegerNames(np.arange(n), np.arange(n, dtype=np.int32))
-    return InMemory.of_edges(names, n, settled(n, listed, directed, "all"), directed)
+    merged = edges_of_rows(n, rows, directed, "all")
+    return InMemory(GraphData([], merged.edges, notes=merged.notes), names)
 
 
 def to_networkx(data: GraphData) -> Any:
@@ -90,7 +91,7 @@ def to_networkx(data: GraphData) -> Any:
         raise missing_extra("to_networkx", "draw") from None
 
     edges = written_edges(data)
-    kinds = (nx.DiGraph, nx.MultiDiGraph) if data.direction else (nx.Graph, nx.MultiGraph)
+    kinds = (nx.DiGraph, nx.MultiDiGraph) if data.edges.direction else (nx.Graph, nx.MultiGraph)
     graph = kinds[edges.has_parallels]()
     graph.graph.update(data.attributes or {})
     graph.add_nodes_from((name, _said_of(data, x)) for x, name in enumerate(data.names))
@@ -118,29 +119,29 @@ def _from_objects(objects: _Objects, wanted: Wanted, lower_end_first: bool = Fal
     weights = _values(of_edges, "weight", wanted.weight, "edge")
     capacities = _values(of_vertices, "capacity", wanted.capacity, "vertex")
     risks = _values(of_edges, "risk", wanted.risk, "edge")
-    listed = ListedEdges(
+    rows = EdgeTable(
         ends[:, 0].copy(),
         ends[:, 1].copy(),
-        None if weights is None else _weights(weights, wanted.weight),
-        np.ones(m, np.bool_) if has_arcs else None,
-        [_without(said, wanted.weight) for said in of_edges],
+        weight=None if weights is None else _weights(weights, wanted.weight),
+        one_way=np.ones(m, np.bool_) if has_arcs else None,
+        attributes=[_without(said, wanted.weight) for said in of_edges],
     )
-    edges = settled(n, listed, directed)
+    merged = edges_of_rows(n, rows, directed)
+    edges = merged.edges
     if lower_end_first:
         edges.u, edges.v = np.minimum(edges.u, edges.v), np.maximum(edges.u, edges.v)
     labels = [said.get("label") for said in of_vertices]
     names = ListedNames(vertices, [None if validation.is_missing(x) else str(x) for x in labels])
-    graph = InMemory.of_edges(names, n, edges, directed)
+    data = GraphData([], edges, attributes=dict(of_graph), notes=merged.notes)
     if capacities is not None:
         known = {
             x: c for x, c in zip(vertices, capacities, strict=True) if not validation.is_missing(c)
         }
-        graph.capacities = validation.checked_capacities(known, names, n)
+        data.capacities = validation.checked_capacities(known, names, n)
     if risks is not None:
-        graph.risks = listed_risks(risks, edges.edge_of_row)
-    graph.vertex_attributes = [_without(said, "label", wanted.capacity) for said in of_vertices]
-    graph.attributes = dict(of_graph)
-    return graph
+        data.risks = listed_risks(risks, merged.edge_of_row)
+    data.vertex_attributes = [_without(said, "label", wanted.capacity) for said in of_vertices]
+    return InMemory(data, names)
 
 
 def _values(records: list[dict[Any, Any]], argument: str, key: Any, owner: str) -> list[Any] | None:

@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,84 +13,71 @@ from maodb.errors import InputError
 from maodb.graph import validation
 from maodb.graph.arguments import checked_flag, checked_name
 from maodb.graph.attributes import Attributes, Described
-from maodb.graph.data import MAX_EDGES, MAX_VERTICES, Direction, GraphData, Risks, storable
-from maodb.graph.listed_edges import Edges, Folding, ListedEdges, settle
+from maodb.graph.data import MAX_EDGES, MAX_VERTICES, GraphData, Risks, storable
+from maodb.graph.edge_table import Direction, EdgeTable
+from maodb.graph.listed_edges import Folding, ListedEdges, MergedRows, merge_rows
 from maodb.graph.topology import Topology
-from maodb.graph.vertex_names import ListedNames, VertexNames
+from maodb.graph.vertex_names import IntegerNames, ListedNames
 
 if TYPE_CHECKING:
     from maodb.analyses.decomposition.forests import Ordering
 
 
-@dataclass(eq=False)
 class InMemory:
-    topology: Topology
-    names: VertexNames
-    weights: Floats | None = None
-    capacities: Ints | None = None
-    direction: Direction | None = None
-    risks: Risks | None = None
-    notes: list[str] = field(default_factory=list)
-    # These three are as given. They become JSON only when stored.
-    vertex_attributes: list[Attributes | None] | None = None
-    edge_attributes: Described | None = None
-    attributes: Attributes | None = None
+    """A graph that is not stored. Its vertices and attributes are still the user's own objects.
 
-    @classmethod
-    def of_edges(cls, names: VertexNames, n: int, edges: Edges, directed: bool) -> "InMemory":
-        graph = cls(Topology.of(n, edges.u, edges.v), names, edges.weights, notes=edges.notes)
-        graph.direction = edges.direction if directed else None
-        graph.edge_attributes = edges.described
-        return graph
+    `names` replaces the names and labels of `data`, which may then be empty. That spares a graph
+    on a million integers a Python object for each.
+    """
 
-    @classmethod
-    def of_data(cls, data: GraphData, vertices: list[Any]) -> "InMemory":
-        return cls(
-            Topology.of(len(vertices), data.u, data.v),
-            ListedNames(vertices, data.labels),
-            data.weights,
-            data.capacities,
-            data.direction,
-            data.risks,
-            data.notes,
-            data.vertex_attributes,
-            data.edge_attributes,
-            data.attributes,
-        )
+    def __init__(self, data: GraphData, names: ListedNames | IntegerNames | None = None) -> None:
+        self.data = data
+        self.names = names or ListedNames(data.names, data.labels)
+        self.topology = Topology.of(self.names.n_vertices, data.edges.u, data.edges.v)
 
     @property
     def is_simple(self) -> bool:
         return self.topology.is_simple
 
+    @property
+    def weights(self) -> Floats | None:
+        return self.data.edges.weight
+
+    @property
+    def direction(self) -> Direction | None:
+        return self.data.edges.direction
+
+    @property
+    def capacities(self) -> Ints | None:
+        return self.data.capacities
+
+    @property
+    def risks(self) -> Risks | None:
+        return self.data.risks
+
     def ordering(self, mode: str, compute: Callable[[], "Ordering"]) -> "Ordering":
         return compute()
 
     def as_given(self) -> GraphData:
-        """With the user's own objects for names and attributes, so not fit to be stored."""
+        """A copy with the user's own objects for names and attributes, so not fit to be stored."""
         numbers = range(self.topology.n)
         labels = self.names.labels_at(numbers)
-        return GraphData(
-            self.names.at(numbers),
-            self.topology.u,
-            self.topology.v,
-            self.weights,
-            self.capacities,
-            labels if any(labels) else None,
-            self.vertex_attributes,
-            self.edge_attributes,
-            self.attributes,
-            list(self.notes),
-            self.direction,
-            self.risks,
+        return replace(
+            self.data,
+            names=self.names.at(numbers),
+            labels=labels if any(labels) else None,
+            edges=replace(self.data.edges),
+            notes=list(self.data.notes),
         )
 
     def to_data(self) -> GraphData:
+        """A copy that can be stored: names become text, and attributes become JSON."""
         data = self.as_given()
         data.names = _as_names(data.names)
         data.labels = data.labels and [label and storable(label) for label in data.labels]
         data.vertex_attributes = _each_as_json(data.vertex_attributes or [])
-        if isinstance(data.edge_attributes, list):  # a table's columns are JSON already
-            data.edge_attributes = _each_as_json(data.edge_attributes)
+        if isinstance(data.edges.attributes, list):  # a table's columns are JSON already
+            data.edges.attributes = _each_as_json(data.edges.attributes)
         data.attributes = _as_json(data.attributes)
         return data
 
@@ -106,26 +93,28 @@ def from_edges(
     """Vertices are numbered as they first appear, those of `vertices` first."""
     directed = checked_flag(directed, "directed")
     ends, weights = validation.ends_and_weights(edges, weights, directed)
-    names, n, numbers = validation.numbered_vertices(vertices, ends)
+    names, numbers = validation.numbered_vertices(vertices, ends)
     m = len(numbers) // 2
-    listed = ListedEdges(
+    rows = EdgeTable(
         numbers[0::2].copy(),
         numbers[1::2].copy(),
-        None if weights is None else validation.checked_weights(weights, m),
-        np.ones(m, np.bool_) if directed else None,
+        weight=None if weights is None else validation.checked_weights(weights, m),
+        one_way=np.ones(m, np.bool_) if directed else None,
     )
-    graph = InMemory.of_edges(names, n, settled(n, listed, directed), directed)
+    merged = edges_of_rows(names.n_vertices, rows, directed)
+    data = GraphData([], merged.edges, notes=merged.notes)
     if capacities is not None:
-        graph.capacities = validation.checked_capacities(capacities, names, n)
+        data.capacities = validation.checked_capacities(capacities, names, names.n_vertices)
     if risks is not None:
-        graph.risks = validation.checked_risks(risks, graph.topology.m)
-    return graph
+        data.risks = validation.checked_risks(risks, len(data.edges))
+    return InMemory(data, names)
 
 
-def settled(n: int, listed: ListedEdges, directed: bool, folding: Folding = "none") -> Edges:
-    if n > MAX_VERTICES or len(listed.u) > MAX_EDGES:
+def edges_of_rows(n: int, rows: EdgeTable, directed: bool, folding: Folding = "none") -> MergedRows:
+    """`merge_rows` for a caller in Python, whose input no reader has checked for size."""
+    if n > MAX_VERTICES or len(rows) > MAX_EDGES:
         raise InputError(f"a graph may have {MAX_VERTICES:,} vertices and {MAX_EDGES:,} edges")
-    return settle(n, listed, folding, directed, "directed=True")
+    return merge_rows(n, ListedEdges(rows), folding, directed, "directed=True")
 
 
 def _as_names(vertices: list[Any]) -> list[str]:

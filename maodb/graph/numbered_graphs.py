@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from maodb.arrays import Ints, Longs
 from maodb.graph.data import GraphData
+from maodb.graph.edge_table import EdgeTable
 
 _SHARED_NAMES = 1000
 
@@ -27,7 +28,7 @@ class NumberedGraphs:
     def graph(self, i: int) -> GraphData:
         n, edges = int(self.orders[i]), slice(self.bounds[i], self.bounds[i + 1])
         names = _shared_names(n) if n <= _SHARED_NAMES else list(map(str, range(n)))
-        return GraphData(names, self.u[edges], self.v[edges])
+        return GraphData(names, EdgeTable(self.u[edges], self.v[edges]))
 
 
 @lru_cache(maxsize=128)

@@ -60,8 +60,10 @@ def ends_and_weights(edges: Any, weights: Any, directed: bool) -> tuple[list[Any
     return flat, weights
 
 
-def numbered_vertices(vertices: Any, ends: list[Any] | Longs) -> tuple[VertexNames, int, Ints]:
-    """The names, how many there are, and the number of each end. They go by first appearance."""
+def numbered_vertices(
+    vertices: Any, ends: list[Any] | Longs
+) -> tuple[ListedNames | IntegerNames, Ints]:
+    """The names, and the number of each end. Vertices are numbered as they first appear."""
     listed = _listed_vertices(vertices)
     if isinstance(ends, np.ndarray) and not listed and _are_small_integers(ends):
         first_seen = np.full(int(ends.max()) + 1, len(ends))
@@ -69,14 +71,14 @@ def numbered_vertices(vertices: Any, ends: list[Any] | Longs) -> tuple[VertexNam
         integers = ends[np.sort(first_seen[first_seen < len(ends)])]
         by_integer = np.full(len(first_seen), -1, np.int32)
         by_integer[integers] = np.arange(len(integers))
-        return IntegerNames(integers, by_integer), len(integers), by_integer[ends]
+        return IntegerNames(integers, by_integer), by_integer[ends]
     objects = ends.tolist() if isinstance(ends, np.ndarray) else ends
     try:
         numbers = {x: number for number, x in enumerate(dict.fromkeys(chain(listed, objects)))}
     except TypeError as error:
         raise InputError(f"a vertex must be hashable ({error}); use text or tuples") from None
     names = ListedNames(checked_vertices(list(numbers)))
-    return names, len(numbers), np.fromiter(map(numbers.get, objects), np.int32, len(objects))
+    return names, np.fromiter(map(numbers.get, objects), np.int32, len(objects))
 
 
 def checked_vertices(vertices: list[Any]) -> list[Any]:

@@ -113,6 +113,7 @@ class ListedNames(VertexNames):
     def __init__(self, vertices: list[Any], labels: list[str | None] | None = None) -> None:
         self._vertices = vertices
         self._labels = labels
+        self.n_vertices = len(vertices)
 
     @cached_property
     def _numbers(self) -> dict[Any, int]:
@@ -155,6 +156,7 @@ class IntegerNames(VertexNames):
     def __init__(self, vertices: Longs, numbers: Ints) -> None:
         self._vertices = vertices
         self._numbers = numbers  # by vertex; -1 for an integer that is no vertex
+        self.n_vertices = len(vertices)
 
     def at(self, numbers: Sequence[int]) -> list[Any]:
         return list(self._vertices[np.asarray(numbers, np.intp)].tolist())

@@ -25,7 +25,7 @@ class WrittenEdges(NamedTuple):
 
     def rows(self, data: GraphData) -> Iterator[tuple[int, int, float, Attributes]]:
         """Each row's ends, its weight or NaN, and its columns laid over its edge's attributes."""
-        described = data.edge_attributes and list(data.edge_attributes)
+        described = data.edges.attributes and list(data.edges.attributes)
         weights = repeat(math.nan) if self.weights is None else self.weights.data
         rows = zip(self.edge.data, self.u.data, self.v.data, weights, strict=False)
         for row, (edge, u, v, weight) in enumerate(rows):
@@ -36,12 +36,12 @@ class WrittenEdges(NamedTuple):
 
 
 def written_edges(data: GraphData) -> WrittenEdges:
-    edge, u, v, weights = np.arange(len(data.u)), data.u, data.v, data.weights
+    edge, u, v, weights = np.arange(len(data.edges)), data.edges.u, data.edges.v, data.edges.weight
     columns: dict[str, list[Any]] = {}
-    if data.direction is None:
+    if data.edges.direction is None:
         tails, heads = np.minimum(u, v), np.maximum(u, v)
     else:
-        one_way, backwards = data.direction
+        one_way, backwards = data.edges.direction
         edge = np.repeat(edge, 2 - one_way)
         is_back = np.diff(edge, prepend=-1) == 0
         tails, heads = np.where(is_back, v[edge], u[edge]), np.where(is_back, u[edge], v[edge])
@@ -51,7 +51,7 @@ def written_edges(data: GraphData) -> WrittenEdges:
         columns[ONE_WAY] = one_way[edge].tolist()
     pairs = np.sort(tails.astype(np.int64) * len(data.names) + heads)
     has_parallels = bool((pairs[1:] == pairs[:-1]).any())
-    if has_parallels and (data.direction or data.risks):
+    if has_parallels and (data.edges.direction or data.risks):
         columns[EDGE_NUMBER] = (edge + 1).tolist()
     if data.risks:
         groups = risks_by_edge(data.risks)

@@ -42,7 +42,7 @@ _Piece = NewGraph | _NewBatch
 
 def _rows_of(piece: _Piece) -> int:
     if isinstance(piece, NewGraph):
-        return len(piece.data.names) + len(piece.data.u) + _ROWS_A_GRAPH
+        return len(piece.data.names) + len(piece.data.edges) + _ROWS_A_GRAPH
     graphs = piece.batch.graphs
     return int(graphs.orders.sum()) + len(graphs.u) + _ROWS_A_GRAPH * len(graphs)
 

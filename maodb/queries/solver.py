@@ -15,7 +15,7 @@ from maodb.arrays import Floats, Ints
 from maodb.errors import InputError
 from maodb.graph.arcs import usable_weights
 from maodb.graph.arguments import MAX_K
-from maodb.graph.data import two_way_weights
+from maodb.graph.edge_table import two_way_weights
 from maodb.graph.graph_arrays import GraphArrays
 from maodb.graph.vertex_names import VertexNames
 from maodb.native.containers import PathBuffer

@@ -148,7 +148,7 @@ def _may_be_unchanged(
     old: _Stored, source: str | None, hashed: int | None, data: GraphData
 ) -> bool:
     if _lacks_hash(old, source):  # direction and risk groups take options that it did not have
-        return data.direction is None and data.risks is None
+        return data.edges.direction is None and data.risks is None
     return hashed is not None and old.source_hash == hashed
 
 

@@ -178,7 +178,7 @@ class GraphAudit:
 
 def _may_be_rewritten(data: GraphData) -> bool:
     """Release 1.0.0 took its digests before PostgreSQL had turned -0.0 into 0.0, or 1e+20 whole."""
-    described = data.vertex_attributes, data.edge_attributes, data.attributes
+    described = data.vertex_attributes, data.edges.attributes, data.attributes
     return bool(_REWRITTEN_BY_POSTGRESQL.search(json.dumps(described)))
 
 

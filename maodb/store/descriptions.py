@@ -34,7 +34,7 @@ def describe(connection: Connection, ids: Sequence[int], graphs: dict[int, Graph
         data.vertex_attributes = _parsed(texts) if any(texts) else None
     for data, rows in own_rows(edge.graph_id, edge.edge, _text(edge), only=_has_any(edge)):
         by_edge = {number: text for _, number, text in rows}
-        data.edge_attributes = _parsed(list(map(by_edge.get, range(1, len(data.u) + 1))))
+        data.edges.attributes = _parsed(list(map(by_edge.get, range(1, len(data.edges) + 1))))
     for data, rows in own_rows(graph.graph_id, _text(graph), only=_has_any(graph)):
         [data.attributes] = _parsed([next(rows)[1]])
 

@@ -23,18 +23,18 @@ def content_digest(data: GraphData, verbatim: bool = False) -> str:
     """Of all that a graph holds. Release 1.0.0 stored the `verbatim` digest."""
     digest = hashlib.sha256("\0".join(data.names).encode())
     digest.update(b"\0\0")
-    digest.update(pack(data.u, data.v))
-    if data.weights is not None:
-        digest.update(b"weights" + _floats(data.weights))
+    digest.update(pack(data.edges.u, data.edges.v))
+    if data.edges.weight is not None:
+        digest.update(b"weights" + _floats(data.edges.weight))
     if data.capacities is not None:
         digest.update(b"capacities" + pack(data.capacities))
-    described: list[Any] = [data.labels, data.vertex_attributes, data.edge_attributes]
+    described: list[Any] = [data.labels, data.vertex_attributes, data.edges.attributes]
     if any(described) or data.attributes:
         parts = (chain(canonical_pieces(part), [b", "]) for part in described)
         for text in chain([b"["], *parts, [canonical_json([data.attributes])[1:]]):
             digest.update(text if verbatim else _as_read_back(text))
-    if data.direction is not None:
-        one_way, reverse = data.direction
+    if data.edges.direction is not None:
+        one_way, reverse = data.edges.direction
         digest.update(b"one way" + one_way.astype(bool).tobytes())
         digest.update(b"" if reverse is None else _floats(reverse))
     for name, edges in (data.risks or {}).items():

@@ -10,8 +10,9 @@ import numpy as np
 from sqlalchemy import Connection
 
 from maodb.arrays import Flags, Floats, Ints, Longs
-from maodb.graph.data import Direction, GraphData, Risks, two_way_weights
+from maodb.graph.data import GraphData, Risks
 from maodb.graph.disjoint_union import DisjointUnion, starts_of
+from maodb.graph.edge_table import Direction, EdgeTable, two_way_weights
 from maodb.store import codes, packed
 from maodb.store.catalog import GraphRecord, rows_by_id
 from maodb.store.failures import DamageError
@@ -124,9 +125,8 @@ class GraphBatch:
 
     def numbers(self) -> GraphData:
         """Of the only graph, all but what `describe` adds."""
-        data = GraphData([], *self.ends(), self.weights, self.capacities_at(0))
-        data.direction, data.risks = self.direction, self.risks_by_place().get(0)
-        return data
+        edges = EdgeTable(*self.ends(), self.weights, *(self.direction or ()))
+        return GraphData([], edges, self.capacities_at(0), risks=self.risks_by_place().get(0))
 
     def risks_by_place(self) -> dict[int, Risks]:
         places = range(len(self)) if any(self._cells("n_risks")) else ()

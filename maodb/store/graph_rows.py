@@ -53,9 +53,9 @@ def insert_graphs(connection: Connection, entries: Entries, graphs: list[GraphDa
     ids = _new_ids(connection, len(graphs))
     union = DisjointUnion(
         np.array([len(data.names) for data in graphs]),
-        np.array([len(data.u) for data in graphs]),
-        joined([data.u for data in graphs]),
-        joined([data.v for data in graphs]),
+        np.array([len(data.edges) for data in graphs]),
+        joined([data.edges.u for data in graphs]),
+        joined([data.edges.v for data in graphs]),
     )
     is_small = are_small(union).tolist()
     is_numbered = np.array(is_small) & [*map(_has_only_numbers, graphs)]
@@ -68,7 +68,7 @@ def insert_graphs(connection: Connection, entries: Entries, graphs: list[GraphDa
     notes = ["\n".join(data.notes) or None for data in graphs]
     columns = _graph_columns(ids, entries, union, shapes.result(), notes) | {
         "attributes": [json_text(data.attributes) for data in graphs],
-        "directed": np.array([data.direction is not None for data in graphs]),
+        "directed": np.array([data.edges.direction is not None for data in graphs]),
         "is_numbered": is_numbered,
         "n_risks": np.array([len(data.risks or ()) for data in graphs]),
     }
@@ -84,8 +84,8 @@ def _new_ids(connection: Connection, count: int) -> Ints:
 
 
 def _has_only_numbers(data: GraphData) -> bool:
-    numbers = data.weights, data.capacities, data.direction, data.risks
-    texts = data.labels, data.vertex_attributes, data.edge_attributes, data.attributes
+    numbers = data.edges.weight, data.capacities, data.edges.direction, data.risks
+    texts = data.labels, data.vertex_attributes, data.edges.attributes, data.attributes
     is_bare = all(part is None for part in numbers) and not any(texts)
     return is_bare and data.names == _NUMBERS[: len(data.names)]
 
@@ -150,10 +150,12 @@ def _edge_columns(ids: Ints, graphs: DisjointUnion) -> dict[str, Any]:
 
 def _edge_rows(ids: Ints, graphs: list[GraphData], union: DisjointUnion) -> Rows:
     counts = union.edge_counts.tolist()
-    one_way, reverse = zip(*(graph.direction or (None, None) for graph in graphs), strict=True)
+    one_way, reverse = zip(
+        *(graph.edges.direction or (None, None) for graph in graphs), strict=True
+    )
     columns = _edge_columns(ids, union) | {
-        "weight": joined_weights([graph.weights for graph in graphs], counts),
-        "attributes": _optional([graph.edge_attributes for graph in graphs], counts, json_texts),
+        "weight": joined_weights([graph.edges.weight for graph in graphs], counts),
+        "attributes": _optional([graph.edges.attributes for graph in graphs], counts, json_texts),
         "one_way": _optional(list(one_way), counts, lambda flags: flags.astype(int).tolist()),
         "reverse_weight": joined_weights(reverse, counts),
     }
@@ -161,14 +163,16 @@ def _edge_rows(ids: Ints, graphs: list[GraphData], union: DisjointUnion) -> Rows
 
 
 def _arrays(graph_id: int, graph: GraphData, is_small: bool) -> list[tuple[int, str, bytes]]:
-    one_way, reverse = graph.direction or (None, None)
+    one_way, reverse = graph.edges.direction or (None, None)
     named = {
-        packed.WEIGHTS: graph.weights,
+        packed.WEIGHTS: graph.edges.weight,
         packed.CAPACITIES: graph.capacities,
         packed.ONE_WAY: None if one_way is None else one_way.astype(np.uint8),
         packed.REVERSE_WEIGHTS: reverse,
     }
     arrays = [(graph_id, name, packed.pack(own)) for name, own in named.items() if own is not None]
     return (
-        arrays if is_small else [(graph_id, packed.EDGES, packed.pack(graph.u, graph.v)), *arrays]
+        arrays
+        if is_small
+        else [(graph_id, packed.EDGES, packed.pack(graph.edges.u, graph.edges.v)), *arrays]
     )

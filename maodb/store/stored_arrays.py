@@ -6,7 +6,8 @@ from typing import Any
 
 from maodb.analyses.decomposition.forests import Ordering
 from maodb.arrays import Floats, Ints
-from maodb.graph.data import Direction, Risks
+from maodb.graph.data import Risks
+from maodb.graph.edge_table import Direction
 from maodb.graph.topology import Topology
 from maodb.store import packed
 from maodb.store.catalog import GraphRecord, require_graphs

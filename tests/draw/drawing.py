@@ -9,6 +9,7 @@ import numpy as np
 import maodb
 from maodb.formats.sources import find_sources
 from maodb.graph.data import GraphData
+from maodb.graph.edge_table import EdgeTable
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 SVG = "{http://www.w3.org/2000/svg}"
@@ -18,20 +19,22 @@ def example(file_name):
     return next(next(find_sources(EXAMPLES / file_name)).graphs()).data
 
 
-def data_of(pairs, isolated=(), **fields):
+def data_of(pairs, isolated=(), weights=None, one_way=None, **fields):
     pairs = [(str(a), str(b)) for a, b in pairs]
     names = list(dict.fromkeys([*(name for pair in pairs for name in pair), *isolated]))
     index = {name: vertex for vertex, name in enumerate(names)}
     u, v = (np.array([index[pair[side]] for pair in pairs], np.int32) for side in (0, 1))
-    return GraphData(names, u, v, **fields)
+    return GraphData(names, EdgeTable(u, v, weights, one_way), **fields)
 
 
 def graph_of(data):
-    pairs = [(data.names[a], data.names[b]) for a, b in zip(data.u, data.v, strict=True)]
+    pairs = [
+        (data.names[a], data.names[b]) for a, b in zip(data.edges.u, data.edges.v, strict=True)
+    ]
     capacities = None
     if data.capacities is not None:
         capacities = dict(zip(data.names, data.capacities.tolist(), strict=True))
-    return maodb.Graph.from_edges(pairs, data.weights, capacities, vertices=data.names)
+    return maodb.Graph.from_edges(pairs, data.edges.weight, capacities, vertices=data.names)
 
 
 class Picture:

@@ -24,7 +24,7 @@ def test_paths_run_from_source_to_target_through_the_cut(drawn):
         for name, stop in zip(path.vertices, line, strict=True):
             assert math.dist(picture.label_at(name), stop) < 55
     assert len({picture.look(f"path-{number}") for number in (1, 2, 3)}) == 3
-    assert len(picture.strokes("edges")) == len(data.u) - sum(p.hops for p in answer.paths)
+    assert len(picture.strokes("edges")) == len(data.edges) - sum(p.hops for p in answer.paths)
     assert set(data.names) <= set(picture.texts)
     assert picture.says("3 vertex-disjoint paths from Madrid to Warsaw")
 

@@ -17,7 +17,9 @@ def test_the_shortest_of_the_links_blocks_every_backup():
     graph = graph_of(data)
     assert graph.vertex_connectivity().cut.vertices == ["Station"]
     (shortest,) = graph.paths("Harbour", "Hospital", 1, shortest=True).paths
-    pairs = [(data.names[a], data.names[b]) for a, b in zip(data.u, data.v, strict=True)]
+    pairs = [
+        (data.names[a], data.names[b]) for a, b in zip(data.edges.u, data.edges.v, strict=True)
+    ]
     rest = data_of(pair for pair in pairs if not set(pair) & set(shortest.vertices[1:-1]))
     assert graph_of(rest).paths("Harbour", "Hospital").n_paths == 0
     assert graph.paths("Harbour", "Hospital").n_paths == 2

@@ -13,7 +13,6 @@ from matplotlib.path import Path as Outline
 
 from maodb.analyses.weak_points.single_failures import WeakPoint
 from maodb.draw.pictures import draw_components, draw_weak_points
-from maodb.graph.data import Direction
 from maodb.queries.answer import Path, Shared
 from tests.draw.drawing import EXAMPLES, SVG, Picture, data_of, graph_of
 
@@ -31,7 +30,7 @@ def pictured(tmp_path):
 
 
 def test_an_arrow_points_along_each_one_way_edge(drawn):
-    data = data_of(["ab", "cb", "ca"], direction=Direction(np.array([True, True, False])))
+    data = data_of(["ab", "cb", "ca"], one_way=np.array([True, True, False]))
     picture = drawn(data)
     a, b, c = np.array(picture.markers("vertices"))
     for arrow, tail in zip(picture.strokes("arrows"), (a, c), strict=True):

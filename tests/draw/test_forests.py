@@ -11,7 +11,9 @@ from tests.draw.drawing import Picture, data_of, example, graph_of
 @pytest.fixture
 def forests_of(tmp_path):
     def draw(data):
-        adjacency = capped_adjacency(Topology.of(len(data.names), data.u, data.v), data.weights)
+        adjacency = capped_adjacency(
+            Topology.of(len(data.names), data.edges.u, data.edges.v), data.edges.weight
+        )
         draw_forests(data, Ordering.of(adjacency), tmp_path / "forests.svg", "Title")
         return Picture(tmp_path / "forests.svg")
 

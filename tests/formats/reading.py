@@ -13,17 +13,24 @@ def graphs_at(path, **options):
 
 def edges_of(data):
     """Each edge as `a-b` or `a-b:weight`, in order."""
-    weights = [math.nan] * len(data.u) if data.weights is None else data.weights.tolist()
+    weights = (
+        [math.nan] * len(data.edges) if data.edges.weight is None else data.edges.weight.tolist()
+    )
     return [
         f"{data.names[u]}-{data.names[v]}" + ("" if math.isnan(weight) else f":{weight:g}")
-        for u, v, weight in zip(data.u, data.v, weights, strict=True)
+        for u, v, weight in zip(data.edges.u, data.edges.v, weights, strict=True)
     ]
 
 
 def unordered(data):
     """The graph, whatever the order of its vertices, its edges and their ends."""
-    weights = [math.nan] * len(data.u) if data.weights is None else data.weights.tolist()
-    ends = (sorted([data.names[u], data.names[v]]) for u, v in zip(data.u, data.v, strict=True))
+    weights = (
+        [math.nan] * len(data.edges) if data.edges.weight is None else data.edges.weight.tolist()
+    )
+    ends = (
+        sorted([data.names[u], data.names[v]])
+        for u, v in zip(data.edges.u, data.edges.v, strict=True)
+    )
     return sorted(data.names), sorted(zip(ends, map(repr, weights), strict=True))
 
 
@@ -33,7 +40,7 @@ def has_note(data, words):
 
 def arcs_of(data):
     """Like `edges_of`, for a directed graph: a one-way edge is `a>b`."""
-    listed = zip(edges_of(data), data.u, data.direction.one_way, strict=True)
+    listed = zip(edges_of(data), data.edges.u, data.edges.one_way, strict=True)
     return [
         f"{data.names[u]}>{edge[len(data.names[u]) + 1 :]}" if is_one_way else edge
         for edge, u, is_one_way in listed

@@ -31,17 +31,17 @@ def test_arcs_keep_a_weight_each_way_only_when_asked(load):
     arcs = [("ab", {"weight": 9}), ("cb", {"weight": 4}), ("ba", {"weight": 1})]
     text = node_link(ABC, arcs, directed=True)
     data = load("g.json", text, directed=True)
-    assert edges_of(data) == ["a-b:9", "c-b:4"] and data.direction.one_way.tolist() == [False, True]
-    assert data.direction.reverse_weights[0] == 1 and math.isnan(data.direction.reverse_weights[1])
+    assert edges_of(data) == ["a-b:9", "c-b:4"] and data.edges.one_way.tolist() == [False, True]
+    assert data.edges.reverse_weight[0] == 1 and math.isnan(data.edges.reverse_weight[1])
     data = load("g.json", text)
-    assert edges_of(data) == ["a-b:1", "c-b:4"] and data.direction is None
+    assert edges_of(data) == ["a-b:1", "c-b:4"] and data.edges.direction is None
     assert has_note(data, "1 of them one-way; --directed")
 
 
 @pytest.mark.parametrize(("name", "text"), [("g.json", node_link(ABC, ["ab"])), ("g.g6", "A_\n")])
 def test_a_file_without_direction_gives_two_way_edges_and_says_so(load, name, text):
     data = load(name, text, directed=True)
-    assert data.direction.one_way.tolist() == [False] and has_note(data, "every edge is two-way")
+    assert data.edges.one_way.tolist() == [False] and has_note(data, "every edge is two-way")
 
 
 def test_an_edge_is_in_the_groups_of_all_its_rows(load):
@@ -68,20 +68,20 @@ def test_geo_spreads_the_unplaced_evenly_across_the_date_line(load):
     nodes |= {name: {} for name in "bcxy"}
     edges = [("ab", {"length": 5}), "bc", "cd", "xy"]
     data = load("g.json", node_link(nodes, edges), weight="geo", directed=True)
-    assert data.weights.tolist() == pytest.approx([DEGREE] * 3 + [math.nan], nan_ok=True)
-    assert data.direction.reverse_weights[:3].tolist() == data.weights[:3].tolist()
+    assert data.edges.weight.tolist() == pytest.approx([DEGREE] * 3 + [math.nan], nan_ok=True)
+    assert data.edges.reverse_weight[:3].tolist() == data.edges.weight[:3].tolist()
     assert has_note(data, "placed 2 ") and has_note(data, "no weight for 1 edge")
 
 
 def test_geo_takes_coordinates_from_a_vertices_file(load, write):
     places = write("places.csv", "vertex,x,y\na,9.5,52\nb,9.5,54\n")
     data = load("g.txt", "a b 7\n", weight="geo", vertices=places)
-    assert data.weights.tolist() == pytest.approx([2 * DEGREE])
+    assert data.edges.weight.tolist() == pytest.approx([2 * DEGREE])
 
 
 def test_geo_without_coordinates_is_a_note_and_an_attribute_of_that_name_wins(load):
     data = load("g.json", node_link(ABC, [("ab", {"weight": 3})]), weight="geo")
-    assert data.weights is None and has_note(data, "no coordinates")
+    assert data.edges.weight is None and has_note(data, "no coordinates")
     assert edges_of(load("g.json", node_link(ABC, [("ab", {"geo": 3})]), weight="geo")) == ["a-b:3"]
 
 

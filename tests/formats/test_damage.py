@@ -40,9 +40,9 @@ def check_sound_or_refused(path):
     for _, _, data in graphs:
         n = len(data.names)
         assert len(set(data.names)) == n and all(data.names)
-        assert ((data.u != data.v) & (data.u >= 0) & (data.v >= 0)).all()
-        assert ((data.u < n) & (data.v < n)).all()
-        said = [data.names, data.labels, data.vertex_attributes, list(data.edge_attributes or ())]
+        assert ((data.edges.u != data.edges.v) & (data.edges.u >= 0) & (data.edges.v >= 0)).all()
+        assert ((data.edges.u < n) & (data.edges.v < n)).all()
+        said = [data.names, data.labels, data.vertex_attributes, list(data.edges.attributes or ())]
         json.dumps(
             [said, data.attributes, data.notes], allow_nan=False, ensure_ascii=False
         ).encode()

@@ -53,7 +53,7 @@ def read(tmp_path):
 def test_the_graph_is_the_one_that_was_meant(read, name, content, edges):
     data = read(name, content)
     assert edges_of(data) == edges.split()
-    assert len(data.names) == len({*data.u, *data.v})
+    assert len(data.names) == len({*data.edges.u, *data.edges.v})
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ def test_matpower(load):
     data = load("case.txt", CASE)
     assert data.names == ["1", "2", "30", "4"] and data.labels[:2] == ["100% 'A'", "B"]
     assert edges_of(data) == ["1-2", "2-1", "2-30"]
-    assert [said["id"] for said in data.edge_attributes] == [1, 2, 4]
+    assert [said["id"] for said in data.edges.attributes] == [1, 2, 4]
     assert edges_of(load("g.m", CASE.replace("1 / 3", "3"), weight="br_r"))[1] == "2-1:3"
 
 
@@ -60,7 +60,7 @@ def test_matpower_statements_that_may_change_the_graph(load, statement):
 def test_epanet(load):
     data = load("net.txt", WATER)
     assert edges_of(data) == ["J 1-J2:100", "J2-J 1:120.5", "R-J 1:0", "J2-T:0"]
-    assert [said.get("status") for said in data.edge_attributes] == [None, "closed", None, "open"]
+    assert [said.get("status") for said in data.edges.attributes] == [None, "closed", None, "open"]
     assert data.vertex_attributes[0] == {"type": "junction", "elevation": 10, "x": 1.5, "y": 2}
     with pytest.raises(FormatError, match="needs degrees"):
         load("g.inp", WATER, weight="geo")
@@ -69,7 +69,7 @@ def test_epanet(load):
 def test_tntp(load):
     data = load("roads.txt", ROADS, directed=True)
     assert data.names == ["1", "2", "3", "4"] and arcs_of(data) == ["1-2:4", "2>3:1.5"]
-    assert data.direction.reverse_weights[0] == 5
+    assert data.edges.reverse_weight[0] == 5
     assert has_note(data, "FIRST THRU NODE is 2") and has_note(data, "1 declared node")
     assert edges_of(load("g.tntp", ROADS, weight="free_flow_time")) == ["1-2:6", "2-3:8"]
     assert load("g.tntp", ROADS.replace("\t3\t", "\t70\t")).names == ["1", "2", "70"]
@@ -79,9 +79,9 @@ def test_tntp(load):
 def test_sndlib(load, name):
     data = load(name, SAMPLES[name])
     assert edges_of(data) == ["A-B", "B-A"] and data.names == ["A", "B", "C"]
-    assert data.edge_attributes[0]["modules"] == [[40, 9]]
+    assert data.edges.attributes[0]["modules"] == [[40, 9]]
     assert edges_of(load(name, SAMPLES[name], weight="routing_cost")) == ["A-B:3", "B-A:5"]
-    assert load(name, SAMPLES[name], weight="geo").weights[0] == pytest.approx(KM_A_DEGREE)
+    assert load(name, SAMPLES[name], weight="geo").edges.weight[0] == pytest.approx(KM_A_DEGREE)
 
 
 def collection(*lines, **more):
@@ -104,7 +104,7 @@ def test_geojson_without_names_or_lengths(load):
         "g.json", collection(([P, Q], {}), ([Q, P], None), ([Q, S, R[:2]], {}), ([R, P], {}))
     )
     assert [edge.partition(":")[0] for edge in edges_of(data)] == ["1-2", "2-1", "2-3", "3-1"]
-    assert data.weights / KM_A_DEGREE == pytest.approx([1, 1, 4, 3])
+    assert data.edges.weight / KM_A_DEGREE == pytest.approx([1, 1, 4, 3])
     assert data.vertex_attributes[2] == {"longitude": 0, "latitude": 3}
 
 
@@ -130,7 +130,10 @@ def test_geojson_names_win_and_a_line_may_be_drawn_backwards(load):
 )
 def test_geojson_properties_that_are_not_ends(load, said):
     data = load("g.geojson", collection(*(([[0, i], [0, i + 1]], said(i)) for i in range(6))))
-    assert (data.u.tolist(), data.v.tolist()) == ([0, 1, 2, 3, 4, 5], [1, 2, 3, 4, 5, 6])
+    assert (data.edges.u.tolist(), data.edges.v.tolist()) == (
+        [0, 1, 2, 3, 4, 5],
+        [1, 2, 3, 4, 5, 6],
+    )
 
 
 @pytest.mark.parametrize(
@@ -142,7 +145,7 @@ def test_geojson_properties_that_are_not_ends(load, said):
 )
 def test_projected_geojson_is_not_measured(load, content):
     data = load("g.geojson", content)
-    assert data.weights is None and has_note(data, "not degrees")
+    assert data.edges.weight is None and has_note(data, "not degrees")
     with pytest.raises(FormatError, match="needs degrees"):
         load("g.geojson", content, weight="geo")
 

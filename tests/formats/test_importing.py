@@ -167,7 +167,7 @@ def test_graph6_comes_in_batches(write, database):
     assert stored == {
         (str(i), str(u), str(v)) for i, graph in enumerate(graphs, 1) for u, v in graph.edges
     }
-    assert all(graph.data.direction for graph in graphs_at(path, directed=True))
+    assert all(graph.data.edges.direction for graph in graphs_at(path, directed=True))
 
 
 def test_a_dry_run_shows_the_reading_and_stores_nothing(write, here):

@@ -34,8 +34,8 @@ def test_what_networkx_writes(tmp_path, name, writer, kind):
     (found,) = graphs_at(tmp_path / name, directed=graph.is_directed(), parallel="keep")
     order = tuple if graph.is_directed() else sorted
     data, is_weighted = found.data, writer is not nx.write_adjlist
-    weights = data.weights if is_weighted else [None] * len(data.u)
-    ours = zip(data.u, data.v, weights, strict=True)
+    weights = data.edges.weight if is_weighted else [None] * len(data.edges)
+    ours = zip(data.edges.u, data.edges.v, weights, strict=True)
     theirs = graph.edges(data="weight" if is_weighted else "none")
     assert sorted(data.names) == sorted(map(str, graph))
     assert sorted((*order([data.names[u], data.names[v]]), w) for u, v, w in ours) == sorted(
@@ -100,7 +100,7 @@ def test_dot_attributes(load):
     assert data.attributes == {"rankdir": "LR"}
     assert data.labels[:2] == ["A", None]
     assert data.vertex_attributes[0] == {"shape": "box", "pos": "1,2!"}
-    assert data.edge_attributes[0] == {"tailport": "p"}
+    assert data.edges.attributes[0] == {"tailport": "p"}
 
 
 def test_several_dot_graphs_are_a_collection(write):
@@ -112,10 +112,10 @@ def test_sif(load):
     content = "a x\tpp\tb\tc\nb\tpp\ta x\nb\tpd\ta x\nb\tpd\ta x\nlone\n"
     data = load("g.sif", content)
     assert edges_of(data) == ["a x-b", "a x-c", "b-a x"] and data.names[-1] == "lone"
-    assert [said["interaction"] for said in data.edge_attributes] == ["pp", "pp", "pd"]
+    assert [said["interaction"] for said in data.edges.attributes] == ["pp", "pp", "pd"]
     arcs = load("g.sif", "a pd b\nb pp a\na pd c\nc pd a\n", directed=True)
     assert arcs_of(arcs) == ["a>b", "b>a", "a-c"]
-    assert list(arcs.edge_attributes[0]) == ["interaction"]
+    assert list(arcs.edges.attributes[0]) == ["interaction"]
 
 
 @pytest.mark.parametrize(

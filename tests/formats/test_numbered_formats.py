@@ -96,9 +96,9 @@ def test_a_broken_file_is_refused_with_its_line(load, name, content, message):
 def test_graph6_lines_are_a_numbered_collection_with_shared_names(write):
     graphs = graphs_at(write("small.g6", "DQc\nD?{\n\n:An\nDQc\n"))
     assert [graph[:2] for graph in graphs] == [("small", name) for name in "1234"]
-    assert [len(graph.data.u) for graph in graphs] == [4, 4, 1, 4]
+    assert [len(graph.data.edges) for graph in graphs] == [4, 4, 1, 4]
     assert graphs[0].data.names is graphs[3].data.names
-    assert graphs[1].data.u.dtype == "int32" and graphs[1].data.v.flags.c_contiguous
+    assert graphs[1].data.edges.u.dtype == "int32" and graphs[1].data.edges.v.flags.c_contiguous
 
 
 def test_metis_vertex_weights_are_attributes(load):
@@ -110,7 +110,7 @@ def test_pajek_is_keyed_on_number(load):
     data = load("g.net", '*Vertices 3\n3 "a b" 0.5 0.25 ic Red\n1 "a b"\n*Arcs\n1 3 2 c Blue\n')
     assert (data.names, data.labels) == (["1", "2", "3"], ["a b", None, "a b"])
     assert data.vertex_attributes[2] == {"x": 0.5, "y": 0.25, "ic": "Red"}
-    assert data.edge_attributes == [{"c": "Blue"}] and has_note(data, "direction")
+    assert data.edges.attributes == [{"c": "Blue"}] and has_note(data, "direction")
 
 
 def test_a_tudataset_has_one_graph_for_each_indicator(write, tmp_path):
@@ -126,7 +126,7 @@ def test_a_tudataset_has_one_graph_for_each_indicator(write, tmp_path):
         ("TOY", "2", ["4", "5"], ["5-4"], {"class": -1}),
         ("TOY", "3", ["6"], [], {"class": 1}),
     ]
-    assert graphs[1].data.edge_attributes == [{"class": 8}]
+    assert graphs[1].data.edges.attributes == [{"class": 8}]
     assert graphs[2].data.vertex_attributes == [{"attributes": [0.5, 1]}]
 
     write("TOY/TOY_graph_labels.txt", "1\n")

@@ -24,7 +24,7 @@ def test_gml_is_keyed_on_id_and_keeps_parallel_edges(load):
     assert data.capacities.tolist() == [1, 3, 1]
     first = {"Longitude": -74.5, "graphics": {"x": [1, 2]}}
     assert data.vertex_attributes == [first, {"odd": None}, None]
-    assert data.edge_attributes == [{"id": "e"}, None]
+    assert data.edges.attributes == [{"id": "e"}, None]
     assert data.attributes == {"Creator": "me", "Source": "web"}
 
 
@@ -37,8 +37,8 @@ def test_gml_text(load, encoding):
 def test_opposite_arcs_become_one_edge_and_the_rest_stay_parallel(load):
     arcs = "".join(f"edge [ source {u} target {3 - u} ]" for u in (1, 2, 2, 2, 1))
     content = f"graph [ directed 1 {NODES} {arcs} ]"
-    assert len(load("g.gml", content).u) == 3
-    assert len(load("g.gml", content, parallel="fold").u) == 1
+    assert len(load("g.gml", content).edges) == 3
+    assert len(load("g.gml", content, parallel="fold").edges) == 1
 
 
 def test_options_name_the_weight_and_the_capacity(load):

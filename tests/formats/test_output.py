@@ -14,6 +14,7 @@ from maodb.errors import FormatError
 from maodb.formats.output.graph_files import write_graph
 from maodb.formats.output.rows import write_rows
 from maodb.graph.data import GraphData
+from maodb.graph.edge_table import EdgeTable
 from tests.formats.reading import graphs_at
 from tests.graph.any_graph import any_graphs, content
 
@@ -26,12 +27,12 @@ NAMES = st.sampled_from(["a", "b", "1", "2", "-5", "=x", "'q'", "New York", "≈Å√
 def test_direction_and_risk_groups_are_read_back(tmp_path_factory, name, graph):
     data, path = graph._to_data(), tmp_path_factory.getbasetemp() / name
     write_graph(data, path)
-    parallel = None if data.direction or data.risks else "keep"
+    parallel = None if data.edges.direction or data.risks else "keep"
     options = {"risk": "risks" if data.risks else None, "parallel": parallel}
-    (read,) = graphs_at(path, directed=data.direction is not None, **options)
+    (read,) = graphs_at(path, directed=data.edges.direction is not None, **options)
     assert content(read.data) == content(data)
-    assert read.data.edge_attributes is None
-    assert len(graphs_at(path, **options)[0].data.u) == len(data.u)
+    assert read.data.edges.attributes is None
+    assert len(graphs_at(path, **options)[0].data.edges.u) == len(data.edges)
 
 
 def test_graphml_has_one_key_a_name(tmp_path):
@@ -40,22 +41,22 @@ def test_graphml_has_one_key_a_name(tmp_path):
         {"kV": 6.5, "lanes": "2;3", "big": 0.5},
     ]
     ends = np.array([0, 0], np.int32), np.array([1, 1], np.int32)
-    data = GraphData(["a", "b"], *ends, np.array([1.0, 2.0]), edge_attributes=described)
+    data = GraphData(["a", "b"], EdgeTable(*ends, np.array([1.0, 2.0]), attributes=described))
     write_graph(data, tmp_path / "g.graphml")
     theirs = igraph.Graph.Read_GraphML(str(tmp_path / "g.graphml"))
     assert (theirs.es["kV"], theirs.es["weight"]) == ([12, 6.5], [1, 2])
     described[0]["weight_2"] = described[0].pop("weight")
-    assert list(graphs_at(tmp_path / "g.graphml")[0].data.edge_attributes) == described
+    assert list(graphs_at(tmp_path / "g.graphml")[0].data.edges.attributes) == described
 
 
 @pytest.mark.parametrize("weights", [None, np.array([1.0])])
 def test_an_attribute_does_not_come_back_as_the_weight(tmp_path, weights):
     ends = np.array([0], np.int32), np.array([1], np.int32)
     described = [{"km": 5, "cost": 7, "Weight": 9}]
-    data = GraphData(["a", "b"], *ends, weights, edge_attributes=described)
+    data = GraphData(["a", "b"], EdgeTable(*ends, weights, attributes=described))
     write_graph(data, tmp_path / "g.graphml")
     (read,) = graphs_at(tmp_path / "g.graphml")
-    assert content(read.data) == content(data) and list(read.data.edge_attributes) == described
+    assert content(read.data) == content(data) and list(read.data.edges.attributes) == described
 
 
 def test_rows_as_csv_stay_text(tmp_path):

@@ -14,7 +14,7 @@ pytestmark = pytest.mark.skipif(not DATA.is_dir(), reason="the real graphs are n
 
 def min_degree(data):
     n = len(data.names)
-    u, v = data.u.astype(np.int64), data.v.astype(np.int64)
+    u, v = data.edges.u.astype(np.int64), data.edges.v.astype(np.int64)
     pairs = np.unique(np.concatenate([u * n + v, v * n + u]))
     return np.bincount(pairs // n, minlength=n).min()
 
@@ -26,7 +26,7 @@ def test_every_file_loads_without_options():
     for row in rows:
         ((_, _, data),) = graphs_at(DATA / row["file"])
         expected = [int(row[column]) for column in ("n_vertices", "n_edges", "min_degree")]
-        assert [len(data.names), len(data.u), min_degree(data)] == expected, row["file"]
+        assert [len(data.names), len(data.edges), min_degree(data)] == expected, row["file"]
 
 
 def test_graphml_files_equal_their_gml_twins():

@@ -12,6 +12,7 @@ from maodb.errors import FormatError
 from maodb.formats.output.graph_files import write_graph
 from maodb.formats.spreadsheet import spreadsheet_text, unguarded_text
 from maodb.graph.data import GraphData
+from maodb.graph.edge_table import EdgeTable
 from tests.formats.reading import graphs_at, unordered
 
 ODD_NAMES = [
@@ -92,7 +93,7 @@ def odd_graph(rng):
     u, v = np.array(pairs, np.int32).reshape(-1, 2).T.copy()
     choices = [0.1, 1.234, -3.0, 1e300, 1e-7, math.inf, math.nan, 1234.0]
     weights = np.array([rng.choice(choices) for _ in pairs]) if rng.random() < 0.5 else None
-    return GraphData(names, u, v, weights)
+    return GraphData(names, EdgeTable(u, v, weights))
 
 
 @pytest.mark.parametrize("name", ["g.edgelist", "g.txt.gz", "g.csv", "g.tsv.bz2", "g.graphml"])
@@ -105,34 +106,27 @@ def test_an_export_is_read_back(tmp_path, name):
 
 
 def test_graphml_keeps_everything_and_suits_networkx(tmp_path):
+    described = [{"cost": 3, "up": True}, {"text": "\x01", "ratio": 0.5}]
     data = GraphData(
         ["a\r", "b", "c"],
-        np.array([0, 0], np.int32),
-        np.array([1, 1], np.int32),
+        EdgeTable(np.array([0, 0], np.int32), np.array([1, 1], np.int32), attributes=described),
         capacities=np.array([2, 1, 5], np.int32),
         labels=[" <A> ", None, "7"],
         vertex_attributes=[{"x": 1, "name": "n"}, {"x": "one", "deep": {"l": [None]}}, {"name": 1}],
-        edge_attributes=[{"cost": 3, "up": True}, {"text": "\x01", "ratio": 0.5}],
         attributes={"year": 2020, "none": None},
     )
     write_graph(data, tmp_path / "g.graphml")
     (graph,) = graphs_at(tmp_path / "g.graphml")
-    for field in (
-        "names",
-        "weights",
-        "labels",
-        "vertex_attributes",
-        "edge_attributes",
-        "attributes",
-    ):
+    for field in ("names", "labels", "vertex_attributes", "attributes"):
         assert getattr(graph.data, field) == getattr(data, field)
+    assert (graph.data.edges.weight, graph.data.edges.attributes) == (None, described)
     assert graph.data.capacities.tolist() == [2, 1, 5]
     assert list(nx.read_graphml(tmp_path / "g.graphml").edges()) == [("a\r", "b")] * 2
 
 
 def test_csv_holds_no_formula(tmp_path):
     ends = np.array([0], np.int32), np.array([1], np.int32)
-    write_graph(GraphData(["=1+1", "-5", "@x"], *ends), tmp_path / "g.csv")
+    write_graph(GraphData(["=1+1", "-5", "@x"], EdgeTable(*ends)), tmp_path / "g.csv")
     assert (tmp_path / "g.csv").read_text() == "source,target\n'=1+1,-5\n'@x,\n"
     assert [unguarded_text(spreadsheet_text(name)) for name in ODD_NAMES] == ODD_NAMES
 
@@ -150,6 +144,6 @@ def test_a_failed_export_changes_nothing(write, tmp_path, name, vertex, message)
     old = {write("old.csv", "old"), write("old.graphml", "old")}
     none = np.empty(0, np.int32)
     with pytest.raises(FormatError, match=message):
-        write_graph(GraphData([vertex], none, none), tmp_path / name)
+        write_graph(GraphData([vertex], EdgeTable(none, none)), tmp_path / name)
     assert set(tmp_path.iterdir()) == old
     assert {path.read_text() for path in old} == {"old"}

@@ -31,7 +31,7 @@ def outcome(path):
                 edges_of(d),
                 d.labels,
                 d.vertex_attributes,
-                [*(d.edge_attributes or ())],
+                [*(d.edges.attributes or ())],
                 d.notes,
             )
             for _, _, d in graphs_at(path)
@@ -87,7 +87,7 @@ EDGES = '<edge source="a" target="b"/>\n' * 20
 def test_edges_that_are_only_text_are_not_read(both_ways, load, hidden):
     content = f'<graphml><graph><node id="a"/> <node id="b"/>{hidden}{EDGES}</graph></graphml>'
     assert both_ways("g.graphml", content) > 10
-    assert len(load("g.graphml", content).u) == 20
+    assert len(load("g.graphml", content).edges) == 20
 
 
 def test_defaults_hold_in_bulk(both_ways, load):

@@ -27,12 +27,12 @@ def any_graphs(draw, names):
 def content(data):
     """The vertices, and each edge as its arcs and its groups, whatever their order."""
     edges = Counter()
-    for edge, (u, v) in enumerate(zip(data.u, data.v, strict=True)):
-        ahead = back = math.nan if data.weights is None else float(data.weights[edge])
-        if data.direction and data.weights is not None:
-            back = float(data.direction.reverse_weights[edge])
+    for edge, (u, v) in enumerate(zip(data.edges.u, data.edges.v, strict=True)):
+        ahead = back = math.nan if data.edges.weight is None else float(data.edges.weight[edge])
+        if data.edges.direction and data.edges.weight is not None:
+            back = float(data.edges.reverse_weight[edge])
         arcs = [(data.names[u], data.names[v], repr(ahead))]
-        if not (data.direction and data.direction.one_way[edge]):
+        if not (data.edges.direction and data.edges.one_way[edge]):
             arcs.append((data.names[v], data.names[u], repr(back)))
         groups = tuple(name for name, members in (data.risks or {}).items() if edge in members)
         edges[frozenset(arcs), groups] += 1

@@ -31,7 +31,10 @@ def links(graph):
 @given(any_graphs(st.sampled_from("abcd")))
 def test_networkx_gives_the_same_graph_back(graph):
     data = graph._to_data()
-    options = {"directed": data.direction is not None, "risk": "risks" if data.risks else None}
+    options = {
+        "directed": data.edges.direction is not None,
+        "risk": "risks" if data.risks else None,
+    }
     theirs = graph.to_networkx()
     assert content(Graph.from_networkx(theirs, **options)._to_data()) == content(data)
     assert Graph.from_networkx(theirs).n_edges == graph.n_edges
@@ -148,7 +151,7 @@ def test_risks_count_the_edges_that_are_left():
     data = Graph.from_edges(arcs, directed=True, risks={"z": [2, 2, 1], "y": 2, "x": []})._to_data()
     assert [(name, e.tolist()) for name, e in data.risks.items()] == [("y", [1]), ("z", [0, 1])]
     part = data.with_edges(np.array([0]))
-    assert (list(part.risks), part.direction.one_way.tolist()) == (["z"], [False])
+    assert (list(part.risks), part.edges.one_way.tolist()) == (["z"], [False])
 
 
 PAIR = [("a", "b")]

@@ -6,21 +6,26 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from maodb.graph.listed_edges import ListedEdges, settle
+from maodb.graph.edge_table import EdgeTable
+from maodb.graph.listed_edges import ListedEdges, merge_rows
 
 
-def settled(arcs, folding="none", directed=True, **more):
+def merged(arcs, folding="none", directed=True):
     """Arcs are (u, v, weight) and perhaps attributes."""
     u, v = (np.array([arc[side] for arc in arcs], np.int32) for side in (0, 1))
     weights = np.array([arc[2] for arc in arcs], float)
     described = [arc[3] if len(arc) > 3 else None for arc in arcs]
-    listed = ListedEdges(u, v, weights, np.ones(len(arcs), bool), described)
-    return settle(5, listed._replace(**more), folding, directed)
+    rows = EdgeTable(u, v, weights, np.ones(len(arcs), bool), attributes=described)
+    return merge_rows(5, ListedEdges(rows), folding, directed)
+
+
+def settled(*arguments, **options):
+    return merged(*arguments, **options).edges
 
 
 def shape(edges):
     """Each edge as its arcs, in no order."""
-    rows = zip(edges.u, edges.v, edges.weights, edges.reverse_weights, edges.is_arc, strict=True)
+    rows = zip(edges.u, edges.v, edges.weight, edges.reverse_weight, edges.one_way, strict=True)
     return Counter(
         frozenset([(u, v, ahead)] if one_way else [(u, v, ahead), (v, u, back)])
         for u, v, ahead, back, one_way in rows
@@ -55,10 +60,10 @@ def test_the_nearest_weights_of_a_link_pair_first_in_any_order(n_links):
             rng.shuffle(arcs)
             edges = settled(arcs)
             assert shape(edges) == expected, seed
-            for (u, v, *_), edge in zip(arcs, edges.edge_of_row, strict=True):
+            for (u, v, *_), edge in zip(arcs, merged(arcs).edge_of_row, strict=True):
                 assert edge == -1 if u == v else {u, v} == {edges.u[edge], edges.v[edge]}
         lesser = sorted(min(arc[2] for arc in edge) for edge in expected.elements())
-        assert sorted(settled(arcs, directed=False).weights) == lesser
+        assert sorted(settled(arcs, directed=False).weight) == lesser
 
 
 @pytest.mark.parametrize("folding", ["none", "alike"])
@@ -88,22 +93,22 @@ def test_what_stops_two_arcs_from_pairing(there, back, n_edges, folding):
 def test_a_column_that_opposite_arcs_share_names_their_links():
     arcs = [(0, 1, 1, "a"), (0, 1, 9, "b"), (1, 0, 9, "a"), (1, 0, 1, "b")]
     edges = settled([(*arc[:3], {"Line": arc[3]}) for arc in arcs])
-    assert (edges.weights.tolist(), edges.reverse_weights.tolist()) == ([1, 9], [9, 1])
+    assert (edges.weight.tolist(), edges.reverse_weight.tolist()) == ([1, 9], [9, 1])
 
 
 def test_folding_keeps_the_least_weight_each_way():
-    edges = settled([(0, 1, 5), (1, 0, 8), (0, 1, 3), (1, 0, 7), (1, 2, 4), (1, 2, 2)], "alike")
-    assert shape(edges) == Counter(map(frozenset, [[(0, 1, 3), (1, 0, 7)], [(1, 2, 2)]]))
-    assert edges.edge_of_row.tolist() == [0, 0, 0, 0, 1, 1]
+    rows = merged([(0, 1, 5), (1, 0, 8), (0, 1, 3), (1, 0, 7), (1, 2, 4), (1, 2, 2)], "alike")
+    assert shape(rows.edges) == Counter(map(frozenset, [[(0, 1, 3), (1, 0, 7)], [(1, 2, 2)]]))
+    assert rows.edge_of_row.tolist() == [0, 0, 0, 0, 1, 1]
 
 
 def test_many_arcs_between_two_vertices_pair_from_the_middle_outwards():
     n = 5000
     edges = settled([(0, 1, -1 - i) for i in range(n)] + [(1, 0, 1 + i) for i in range(n)])
-    assert len(edges.u) == n and (edges.weights == -edges.reverse_weights).all()
+    assert len(edges.u) == n and (edges.weight == -edges.reverse_weight).all()
 
 
 def test_the_note_counts_the_one_way_arcs():
-    notes = settled([(0, 1, 1), (1, 0, 1), (1, 2, 1), (2, 2, 1), (2, 3, 1)], directed=False).notes
+    notes = merged([(0, 1, 1), (1, 0, 1), (1, 2, 1), (2, 2, 1), (2, 3, 1)], directed=False).notes
     assert "2 of them one-way; --directed" in notes[0]
-    assert "one-way" not in settled([(0, 1, 1), (1, 0, 1)], directed=False).notes[0]
+    assert "one-way" not in merged([(0, 1, 1), (1, 0, 1)], directed=False).notes[0]

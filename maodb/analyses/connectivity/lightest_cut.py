@@ -8,7 +8,7 @@ from maodb.analyses.connectivity.minimum_cuts import weighted_cut
 from maodb.analyses.result_rows import ResultRows
 from maodb.arrays import Floats
 from maodb.graph.arcs import usable_weights
-from maodb.graph.data import two_way_weights
+from maodb.graph.edge_table import two_way_weights
 from maodb.graph.topology import Topology
 
 

@@ -28,7 +28,9 @@ _ROWS_SEARCHED_FOR_HEADER = 20
 def edge_list_text(data: GraphData) -> Iterator[str]:
     """The header is a comment, which other programs pass over."""
     cells = [_cell(name, _NEEDS_QUOTES) for name in data.names]
-    first_edges = zip(*(ends[:_ROWS_SEARCHED_FOR_HEADER] for ends in (data.u, data.v)), strict=True)
+    first_edges = zip(
+        *(ends[:_ROWS_SEARCHED_FOR_HEADER] for ends in (data.edges.u, data.edges.v)), strict=True
+    )
     # An edge between vertices called `from` and `to` would outrank a commented header.
     is_mistakable = any(named_ends([data.names[u], data.names[v]]) for u, v in first_edges)
     yield from _preamble(data)
@@ -73,7 +75,7 @@ def _rows(data: GraphData, cells: list[str], delimiter: str) -> Iterator[str]:
         columns += [list(map(_value, values[chosen])) for values in edges.columns.values()]
         yield "\n".join(map(delimiter.join, zip(*columns, strict=True))) + "\n"
     is_isolated = np.ones(len(cells), np.bool_)
-    is_isolated[data.u] = is_isolated[data.v] = False
+    is_isolated[data.edges.u] = is_isolated[data.edges.v] = False
     padding = "" if delimiter == BLANKS else delimiter * (len(header) - 1)
     yield "".join(f"{cell}{padding}\n" for cell in spelled[is_isolated].tolist())
 

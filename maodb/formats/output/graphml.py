@@ -65,7 +65,7 @@ def _elements(
     data: GraphData, edges: WrittenEdges, ids: list[str]
 ) -> Iterator[tuple[str, str, _Data]]:
     """Yield the text before and after the data of each element, and that data."""
-    default = "undirected" if data.direction is None else "directed"
+    default = "undirected" if data.edges.direction is None else "directed"
     yield f'  <graph edgedefault="{default}">', "\n", _attributes("graph", data.attributes)
     for x, name in enumerate(ids):
         values = _attributes("node", data.vertex_attributes[x]) if data.vertex_attributes else []

@@ -75,11 +75,13 @@ class RiskTable:
         vertices = by_name_or_label(data)
         between: dict[tuple[int, ...], list[int]] = {}
         if any(row.ends for row in rows):
-            for edge, (u, v) in enumerate(zip(data.u.tolist(), data.v.tolist(), strict=True)):
+            for edge, (u, v) in enumerate(
+                zip(data.edges.u.tolist(), data.edges.v.tolist(), strict=True)
+            ):
                 between.setdefault((u, v) if u < v else (v, u), []).append(edge)
         for row in rows:
             try:
-                edges = [_edge(row.edge, len(data.u))] if row.edge else None
+                edges = [_edge(row.edge, len(data.edges))] if row.edge else None
                 if row.ends:
                     pair = tuple(sorted(_vertex(name, vertices) for name in row.ends))
                     edges = _edges_between(row, between.get(pair, []), edges)

@@ -7,7 +7,8 @@ import numpy as np
 from maodb.analyses.decomposition.forests import Ordering, capped_adjacency
 from maodb.arrays import Floats, Ints
 from maodb.graph.arcs import closed_arcs, lightest_copies, usable_weights
-from maodb.graph.data import MAX_CAPACITY, two_way_weights
+from maodb.graph.data import MAX_CAPACITY
+from maodb.graph.edge_table import two_way_weights
 from maodb.graph.graph_arrays import GraphArrays
 from maodb.graph.topology import Adjacency
 from maodb.native.flow import Flow

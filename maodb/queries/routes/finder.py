@@ -10,7 +10,8 @@ from maodb.arrays import Floats, Ints
 from maodb.errors import InputError
 from maodb.graph.arcs import closed_arcs, usable_weights
 from maodb.graph.arguments import checked_count
-from maodb.graph.data import Risks, two_way_weights
+from maodb.graph.data import Risks
+from maodb.graph.edge_table import two_way_weights
 from maodb.graph.graph_arrays import GraphArrays
 from maodb.native.containers import PathBuffer
 from maodb.queries.landmarks import slope

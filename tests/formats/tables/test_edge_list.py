@@ -51,7 +51,7 @@ def test_a_table_is_the_same_graph_however_it_was_saved(load, name, way):
     data = load(name, SAVED_AS[way])
     assert data.names == ["New York", "Köln", "007", "NA"]
     assert edges_of(data) == EDGES
-    assert data.edge_attributes is None
+    assert data.edges.attributes is None
 
 
 @pytest.mark.parametrize(
@@ -105,7 +105,7 @@ def test_each_repair_is_one_counted_note(load):
 
 def test_a_folded_edge_has_the_attributes_of_its_lightest_row(load):
     data = load("g.csv", "source,target,weight,kind,code\na,b,3,radio,1\nb,a,2,fibre,007\n")
-    assert data.edge_attributes == [{"kind": "fibre", "code": "007"}]
+    assert data.edges.attributes == [{"kind": "fibre", "code": "007"}]
 
 
 def test_keep_keeps_rows_but_pairs_opposite_arcs(load):

@@ -42,9 +42,15 @@ def tables(draw):
 def check_is_sound(data):
     n = len(data.names)
     assert len(set(data.names)) == n and all(data.names)
-    assert ((data.u != data.v) & (data.u >= 0) & (data.v >= 0) & (data.u < n) & (data.v < n)).all()
-    assert data.edge_attributes is None or len(data.edge_attributes) == len(data.u)
-    assert canonical_json(data.edge_attributes).isascii()
+    assert (
+        (data.edges.u != data.edges.v)
+        & (data.edges.u >= 0)
+        & (data.edges.v >= 0)
+        & (data.edges.u < n)
+        & (data.edges.v < n)
+    ).all()
+    assert data.edges.attributes is None or len(data.edges.attributes) == len(data.edges)
+    assert canonical_json(data.edges.attributes).isascii()
 
 
 @settings(derandomize=True, deadline=None, max_examples=200, database=None)

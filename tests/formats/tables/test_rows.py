@@ -13,9 +13,9 @@ def arcs_of(data):
     """`a>b:weight` if one-way, and `a=b:weight:weight back` if not."""
     texts = []
     for edge, text in enumerate(edges_of(data)):
-        is_one_way = data.direction.one_way[edge]
-        has_back = data.weights is not None and not is_one_way
-        back = f":{data.direction.reverse_weights[edge]:g}" if has_back else ""
+        is_one_way = data.edges.one_way[edge]
+        has_back = data.edges.weight is not None and not is_one_way
+        back = f":{data.edges.reverse_weight[edge]:g}" if has_back else ""
         texts.append(text.replace("-", ">" if is_one_way else "=", 1) + back)
     return " ".join(texts)
 
@@ -46,9 +46,9 @@ def test_rows_are_parallel_if_the_table_tells_them_apart(
 ):
     header = f"from,to,{column},\n".replace(",,", ",,x")
     content = f"{header}a,b,{first}\n{again},{second}\n" + RING.format(first)
-    assert len(load("g.csv", content).u) == 3 + n_edges
-    assert len(load("g.csv", content, parallel="fold").u) == 4
-    assert len(load("g.csv", content, parallel="keep").u) == 5
+    assert len(load("g.csv", content).edges) == 3 + n_edges
+    assert len(load("g.csv", content, parallel="fold").edges) == 4
+    assert len(load("g.csv", content, parallel="keep").edges) == 5
 
 
 def test_a_mirror_swaps_what_it_says_of_each_end(load):
@@ -94,7 +94,7 @@ def test_streets_as_osmnx_lists_them(load):
         "2,3,0,20,True,5\n3,2,0,21,True,6\n3,1,0,30,False,4\n1,4,0,40,-1,2\n"
     )
     assert arcs_of(load("g.csv", content, directed=True)) == ("1=2:10:10 2>3:5 3>2:6 3=1:4:4 4>1:2")
-    assert len(load("g.csv", content).u) == 5
+    assert len(load("g.csv", content).edges) == 5
 
 
 def test_costs_each_way(load):
@@ -113,7 +113,7 @@ def test_each_graph_of_a_table_has_its_own_vertices_and_repeats(write):
     x, y = (graph.data for graph in graphs_at(write("g.csv", content)))
     assert (x.names, edges_of(x)) == (["a", "b", "c"], ["a-b", "a-b", "c-a"])
     assert (y.names, edges_of(y)) == (["b", "a", "lone"], ["b-a"])
-    assert x.edge_attributes == [{"id": 1}, {"id": 2}, {"id": 3}]
+    assert x.edges.attributes == [{"id": 1}, {"id": 2}, {"id": 3}]
 
 
 @pytest.mark.parametrize(
@@ -200,7 +200,7 @@ def test_counts_declare_the_vertices_that_no_edge_has(load):
 
 def test_a_count_is_kept_beside_the_edge(load):
     content = "% sym positive\n1 2 7 900\n"
-    assert load("out.g", content).edge_attributes == [{"count": 7, "column 4": 900}]
+    assert load("out.g", content).edges.attributes == [{"count": 7, "column 4": 900}]
     assert edges_of(load("out.g", content, weight="3")) == ["1-2:7"]
 
 
@@ -286,7 +286,7 @@ def test_a_matrix_that_is_longer_than_the_sample(load):
     named = [["", *names], *([name, *row] for name, row in zip(names, rows, strict=True))]
     for table, last in ((rows, "230>1:1"), (named, "v229>v0:1")):
         data = load("g.csv", "\n".join(map(",".join, table)), directed=True)
-        assert len(data.u) == n and arcs_of(data).endswith(last)
+        assert len(data.edges) == n and arcs_of(data).endswith(last)
         with pytest.raises(FormatError, match="229 rows for 230 columns"):
             load("g.csv", "\n".join(map(",".join, table[:-1])))
 

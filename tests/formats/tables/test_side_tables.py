@@ -97,7 +97,7 @@ def test_rows_of_a_query():
     (graph,) = graphs_from_rows(["a", "b", "cost", "age"], rows, ImportOptions(name="n"))
     assert (graph[:2], graph.data.names) == (("default", "n"), ["1", "b", "2", "lone"])
     assert edges_of(graph.data) == ["1-b:1.5", "2-1"]
-    assert graph.data.edge_attributes == [None, {"age": 3}]
+    assert graph.data.edges.attributes == [None, {"age": 3}]
 
 
 def test_a_query_with_a_graph_column_or_a_bad_row():

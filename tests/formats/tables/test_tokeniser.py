@@ -38,8 +38,8 @@ def outcome(load, content):
         data = load("g.txt", content, parallel="keep")
     except FormatError as error:
         return str(error)
-    weights = None if data.weights is None else list(map(repr, data.weights.tolist()))
-    return data.names, data.u.tolist(), data.v.tolist(), weights, sorted(data.notes)
+    weights = None if data.edges.weight is None else list(map(repr, data.edges.weight.tolist()))
+    return data.names, data.edges.u.tolist(), data.edges.v.tolist(), weights, sorted(data.notes)
 
 
 def uncompiled_kernel():
@@ -75,7 +75,9 @@ def test_many_names_over_many_blocks(load, monkeypatch):
     data = load("g.txt", content + '"x""" y\r\n' + content, parallel="keep")
     pairs = [*pairs, ['x"', "y"], *pairs]
     assert data.names == list(dict.fromkeys(name for pair in pairs for name in pair))
-    assert [[data.names[u], data.names[v]] for u, v in zip(data.u, data.v, strict=True)] == pairs
+    assert [
+        [data.names[u], data.names[v]] for u, v in zip(data.edges.u, data.edges.v, strict=True)
+    ] == pairs
     with pytest.raises(FormatError, match="line 6001: the weight"):
         load("g.txt", content + "a b c\r\n")
 
@@ -93,5 +95,5 @@ def test_numbers_are_rounded_as_python_rounds_them(kernel):
 def test_a_column_of_missing_weights_is_no_weights(load):
     """Found by fuzzing: the kernel passed on a weight column that held nothing."""
     data = load("g.txt", "1 1\n1 2 null\n1 2 null\n")
-    assert data.weights is None
+    assert data.edges.weight is None
     assert "folded 1 repeated edge; --parallel keep keeps them" in data.notes

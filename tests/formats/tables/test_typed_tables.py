@@ -87,7 +87,7 @@ FILES = {
 def test_each_file_holds_the_network(load, name):
     data = load(name, FILES[name]())
     check_is_network(data, "st")
-    assert data.edge_attributes[0] == dict(zip(HEADER[:3], ROWS[0], strict=False))
+    assert data.edges.attributes[0] == dict(zip(HEADER[:3], ROWS[0], strict=False))
 
 
 @pytest.mark.parametrize("name", ["g.xlsx", "g.ods", "g.parquet", "g.feather", "stream"])
@@ -137,7 +137,7 @@ def test_cells_of_a_sheet(load):
     ]
     data = load("g.xlsx", xlsx(["A2:A3"], S=rows), source="from", target="to")
     assert edges_of(data) == ["a-7:1.5", "a-007:1.234"]
-    assert data.edge_attributes == [{"built": "2020-01-02"}, None]
+    assert data.edges.attributes == [{"built": "2020-01-02"}, None]
     with pytest.raises(FormatError, match="the sheet 'S', in row 3, the weight 'far'"):
         load("g.xlsx", xlsx(S=[["from", "to", "cost"], ["a", "b", 1], ["b", "c", "far"]]))
 
@@ -197,9 +197,13 @@ def test_the_types_of_arrow(load):
         }
     )
     data = load("g.arrow", saved_by(pa.feather.write_feather, table))
-    assert (data.names, data.weights[0], edges_of(data)) == (list("abc"), 0.1, ["a-b:0.1", "b-c"])
+    assert (data.names, data.edges.weight[0], edges_of(data)) == (
+        list("abc"),
+        0.1,
+        ["a-b:0.1", "b-c"],
+    )
     first = {"big": 2**64 - 1, "price": 1.5, "at": "1970-01-01 00:00:00.000000001"}
-    assert data.edge_attributes == [
+    assert data.edges.attributes == [
         first | {"tags": [{"b": 1, "a": None}], "code": "12"},
         {"tags": []},
     ]
@@ -241,7 +245,9 @@ def test_integers_of_any_size_over_many_chunks():
     ends = ends[ends[:, 0] != ends[:, 1]].repeat(2, axis=0)
     frame = {"source": ends[:, 0], "target": ends[:, 1]}
     data, vertices = read_frame(frame, ImportOptions(parallel="keep"))
-    assert (vertices[data.u] == ends[:, 0]).all() and (vertices[data.v] == ends[:, 1]).all()
+    assert (vertices[data.edges.u] == ends[:, 0]).all() and (
+        vertices[data.edges.v] == ends[:, 1]
+    ).all()
     assert len(vertices) == len(pool)
 
 
