@@ -30,6 +30,15 @@ class OtherData(NotAGraph):
     """A sound file that holds something else, or no clear table of edges."""
 
 
+class UnknownColumn(Problem):
+    """An option names a column that the file lacks. Under --merge another file may have it."""
+
+    def __init__(self, message: str, option: str, wanted: str) -> None:
+        super().__init__(message)
+        self.option = option  # a field of ImportOptions
+        self.wanted = wanted
+
+
 @contextmanager
 def located(location: str) -> Iterator[None]:
     """Turn whatever stops the reading of a file into one error that names it."""
@@ -71,6 +80,7 @@ class Reading:
     target: str | None = None
     weight: str | None = None
     other_columns: list[str] = field(default_factory=list)
+    rules: dict[str, str] = field(default_factory=dict)  # of a table: which decided each question
 
     def chosen_columns(self) -> dict[str, str | None] | None:
         if self.source is None:
