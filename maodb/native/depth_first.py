@@ -13,7 +13,8 @@ NONE = cython.declare(cython.int, -1)
 class Forest(NamedTuple):
     """All but `position` go by position in preorder, so the subtree of p is p to p + size[p] - 1.
 
-    Each tree is rooted at its least vertex, and the trees are in that order.
+    Each tree is rooted at its least vertex, and the trees are in that order, unless the search was
+    given another vertex to start from.
     """
 
     position: Any
@@ -34,7 +35,7 @@ class Pieces(NamedTuple):
     above: Any  # of the piece with the parent
 
 
-def search_forest(adjacency: Any) -> Forest:
+def search_forest(adjacency: Any, first_root: cython.int = 0) -> Forest:
     start: cython.const[cython.int][::1] = view(adjacency[0])
     neighbour: cython.const[cython.int][::1] = view(adjacency[1])
     arc: cython.const[cython.int][::1] = view(adjacency[2])
@@ -49,13 +50,14 @@ def search_forest(adjacency: Any) -> Forest:
     whole: cython.int[::1] = view(forest.whole)
     next_slot: cython.int[::1] = ints(n)
     placed: cython.int = 0
-    root: cython.int
+    turn: cython.int
     p: cython.int
     slot: cython.int
     end: cython.int
     least: cython.int
 
-    for root in range(n):
+    for turn in range(n):
+        root: cython.int = first_root + turn - (n if first_root + turn >= n else 0)
         if position[root] != NONE:
             continue
         p = position[root] = low[placed] = placed
