@@ -27,7 +27,8 @@ class Graph(PathQuestions, StructureQuestions):
         *,
         vertices: Iterable[Hashable] = (),
         directed: bool = False,
-        risks: Mapping[str, Iterable[int]] | None = None,
+        risks: Mapping[str, Iterable[int | str]] | None = None,
+        edge_names: Iterable[str | None] | None = None,
     ) -> "Graph":
         """Build a graph from its edges. Self-loops are dropped; parallel edges stay.
 
@@ -39,8 +40,9 @@ class Graph(PathQuestions, StructureQuestions):
             vertices: More vertices, which may have no edge.
             directed: Take each pair as an arc. Opposite arcs become one two-way edge with a
                 weight each way, those nearest in weight first.
-            risks: For the name of a risk group, its edges. They count from 1, after loops are
-                dropped and arcs paired.
+            risks: For the name of a risk group, its edges, by name or by number. Numbers count
+                from 1, after loops are dropped and arcs paired.
+            edge_names: One name an edge, or None for an edge without one.
 
         Raises:
             InputError: An argument cannot be used as given.
@@ -49,7 +51,8 @@ class Graph(PathQuestions, StructureQuestions):
         >>> roads.n_edges, roads.edge_ends(2)
         (2, ('b', 'c'))
         """
-        return _holding(memory.from_edges(edges, weights, capacities, vertices, directed, risks))
+        held = memory.from_edges(edges, weights, capacities, vertices, directed, risks, edge_names)
+        return _holding(held)
 
     @staticmethod
     def from_networkx(
@@ -59,6 +62,7 @@ class Graph(PathQuestions, StructureQuestions):
         capacity: str | None = "capacity",
         directed: bool = False,
         risk: str | None = None,
+        edge_key: str | None = None,
     ) -> "Graph":
         """Build a graph from any networkx graph. Opposite arcs pair as they do in files.
 
@@ -68,6 +72,8 @@ class Graph(PathQuestions, StructureQuestions):
             capacity: The node attribute that holds the capacities, or None.
             directed: Keep the direction of its arcs. Otherwise a pair takes the lesser weight.
             risk: The edge attribute that lists the risk groups.
+            edge_key: The edge attribute that holds the edges' names. By default it is `id`, or
+                else `name` if no two edges share one, or else a multigraph's keys if they are text.
 
         Raises:
             InputError: An attribute that was asked for is missing or has unusable values.
@@ -76,7 +82,7 @@ class Graph(PathQuestions, StructureQuestions):
         >>> Graph.from_networkx(nx.petersen_graph()).paths(0, 7).n_paths
         3
         """
-        wanted = libraries.Wanted(weight, capacity, risk, directed)
+        wanted = libraries.Wanted(weight, capacity, risk, directed, edge_key)
         return _holding(libraries.from_networkx(graph, wanted))
 
     @staticmethod
@@ -89,6 +95,7 @@ class Graph(PathQuestions, StructureQuestions):
         directed: bool = False,
         risk: str | None = None,
         parallel: str | None = None,
+        edge_key: str | None = None,
     ) -> "Graph":
         """Build a graph from a data frame with one edge a row, read as a CSV file would be.
 
@@ -102,6 +109,7 @@ class Graph(PathQuestions, StructureQuestions):
             risk: The column that lists the risk groups.
             parallel: "keep" or "fold", for rows that join the same vertices. By default those
                 that the other columns tell apart are kept.
+            edge_key: The column of the edges' names. By default, a column of unique ids.
 
         Raises:
             InputError: A column is missing, or the ends are not clear.
@@ -121,6 +129,7 @@ class Graph(PathQuestions, StructureQuestions):
             directed=checked_flag(directed, "directed"),
             risk=risk,
             parallel=parallel,
+            edge_key=edge_key,
         )
         data, integers = read_frame(frame, options)
         if integers is not None:
@@ -135,6 +144,7 @@ class Graph(PathQuestions, StructureQuestions):
         capacity: str | None = "capacity",
         directed: bool = False,
         risk: str | None = None,
+        edge_key: str | None = None,
     ) -> "Graph":
         """Build a graph from an igraph graph. Arguments and errors are those of `from_networkx`.
 
@@ -144,7 +154,7 @@ class Graph(PathQuestions, StructureQuestions):
         >>> Graph.from_igraph(igraph.Graph.Formula("a-b-c-a")).vertices
         ['a', 'b', 'c']
         """
-        wanted = libraries.Wanted(weight, capacity, risk, directed)
+        wanted = libraries.Wanted(weight, capacity, risk, directed, edge_key)
         return _holding(libraries.from_igraph(graph, wanted))
 
     @staticmethod

@@ -7,8 +7,9 @@ from typing import Any
 from maodb.analyses.decomposition.result import Decomposition
 from maodb.api.backing import Backing
 from maodb.errors import InputError
-from maodb.graph.arguments import checked_count, checked_edge, several
+from maodb.graph.arguments import checked_count, several
 from maodb.graph.data import GraphData
+from maodb.graph.edge_names import EdgeNames
 
 
 class GraphBase:
@@ -63,11 +64,11 @@ class GraphBase:
         """
         return self._names.labels_at(self._names.indices(several(vertices)).tolist())
 
-    def edge_ends(self, edge: int) -> tuple[Any, Any]:
+    def edge_ends(self, edge: int | str) -> tuple[Any, Any]:
         """The two vertices of an edge. A one-way edge leads from the first to the second.
 
         Args:
-            edge: Its number, from 1.
+            edge: Its number, from 1, or its name.
 
         Raises:
             InputError: There is no such edge.
@@ -75,8 +76,38 @@ class GraphBase:
         >>> Graph.from_edges([("a", "b"), ("b", "c")]).edge_ends(2)
         ('b', 'c')
         """
-        u, v = self._names.at(self._backing.edge_ends(checked_edge(edge, self.n_edges)))
+        u, v = self._names.at(self._backing.edge_ends(self.edge_number(edge)))
         return u, v
+
+    def edge_name(self, edge: int | str) -> str | None:
+        """The name of an edge, or None if it has none. Several edges may share a name.
+
+        Args:
+            edge: Its number, from 1.
+
+        Raises:
+            InputError: There is no such edge.
+
+        >>> Graph.from_edges([("a", "b"), ("b", "c")], edge_names=["L1", "L2"]).edge_name(2)
+        'L2'
+        """
+        return self._backing.arrays.edge_names.name(self.edge_number(edge))
+
+    def edge_number(self, edge: int | str) -> int:
+        """The number of an edge, from anything that a method takes as an edge.
+
+        Args:
+            edge: A whole number is its number, and other text is its name. "name:101" is the
+                name 101.
+
+        Raises:
+            InputError: There is no such edge, or several share the name.
+
+        >>> lines = Graph.from_edges([("a", "b"), ("b", "c")], edge_names=["L1", "1"])
+        >>> lines.edge_number("L1"), lines.edge_number("1"), lines.edge_number("name:1")
+        (1, 1, 2)
+        """
+        return self._backing.arrays.edge_names.number(edge)
 
     def decompose(self) -> Decomposition:
         """The maximal adjacency ordering with its forests, computed once. Direction is ignored.
@@ -118,3 +149,8 @@ class GraphBase:
 
     def _to_data(self) -> GraphData:
         return self._backing.to_data()
+
+
+def edge_names(graph: GraphBase) -> EdgeNames:
+    """For the command line, which words edges and notes a number that is also a name."""
+    return graph._backing.arrays.edge_names

@@ -17,6 +17,7 @@ from maodb.formats.values import strict_json, to_weight
 from maodb.formats.vertex_details import VertexDetails, note_confusable_names, rename_vertices
 from maodb.graph.attributes import Described, attribute_names, attribute_values, without
 from maodb.graph.data import Attributes, GraphData
+from maodb.graph.edge_names import ID, names_from
 from maodb.graph.edge_table import EdgeTable
 from maodb.graph.listed_edges import Folding, ListedEdges, MergedRows, merge_rows
 from maodb.graph.risks import RISKS, listed_risks
@@ -57,6 +58,7 @@ class GraphBuilder:
         self.two_way_if_alone: Flags | None = None
         self.first_copies: Ints | None = None
         self.columns: Sequence[str] = ()  # attributes that the file declares, filled or not
+        self.edge_key = ID  # the attribute that names the edges, unless --edge-key names another
 
     def vertex(self, name: str) -> int:
         """Return the vertex of this name, which is added if it is new."""
@@ -125,12 +127,25 @@ class GraphBuilder:
         _note_missing_weights(data.edges, notes)
         if options.risk is not None and len(listed.rows):
             self._read_risks(data, options.risk, listed.rows.attributes or [], merged)
+        self._name_edges(data.edges, listed.rows.attributes or [])
         self._details.write_to(data)
         if options.vertex_key is not None and options.vertices is None:
             rename_vertices(data, options.vertex_key)
         note_confusable_names(data, notes)
         data.notes = Notes(*file_notes, self.notes).sentences() + merged.notes + notes.sentences()
         return data
+
+    def _name_edges(self, edges: EdgeTable, rows: Described) -> None:
+        key, wanted = self.edge_key, self._options.edge_key
+        if wanted is not None and len(edges):
+            known = list(dict.fromkeys([*attribute_names(rows), *self.columns]))
+            if (found := _called(wanted, known)) is None:
+                raise Problem(
+                    f"--edge-key {shown(wanted)} names no column or edge attribute; "
+                    f"there are: {', '.join(map(shown, known[:12])) or 'none'}"
+                )
+            key = found
+        edges.name = names_from(edges.attributes, key)
 
     def _folding(self) -> Folding:
         if self._options.parallel == "fold":

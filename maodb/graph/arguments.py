@@ -29,6 +29,16 @@ def as_python(value: Any) -> Any:
     return value.item() if is_scalar and value.dtype.kind in "biufUS" else value
 
 
+def is_missing(value: object) -> bool:
+    """None, and whatever does not equal itself: NaN, NaT and pandas' NA."""
+    try:
+        return value is None or bool(value != value)
+    except TypeError:
+        return True
+    except ValueError:  # an array
+        return False
+
+
 def flat_pairs(pairs: Any, what: str) -> list[Any] | Longs:
     """Both members of each pair, one after the other. A dictionary names its source and target."""
     if hasattr(pairs, "columns"):  # a data frame would be iterated over by column

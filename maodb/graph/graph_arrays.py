@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Protocol
 
 from maodb.arrays import Floats, Ints
 from maodb.graph.data import Risks
+from maodb.graph.edge_names import EdgeNames
 from maodb.graph.edge_table import Direction
 from maodb.graph.topology import Topology
 
@@ -29,6 +30,8 @@ class GraphArrays(Protocol):
     def direction(self) -> Direction | None: ...
     @property
     def risks(self) -> Risks | None: ...
+    @property
+    def edge_names(self) -> EdgeNames: ...
 
     def ordering(self, mode: str, compute: Callable[[], "Ordering"]) -> "Ordering":
         """The decomposition for a mode: the one that is kept, or else a new one to keep."""

@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from maodb.arrays import Floats, Ints
+from maodb.arrays import Floats, Ints, Texts
 from maodb.errors import InputError, missing_extra
 from maodb.graph import validation
-from maodb.graph.arguments import checked_flag
+from maodb.graph.arguments import checked_flag, is_missing
 from maodb.graph.attributes import Attributes
 from maodb.graph.data import MAX_VERTICES, GraphData
+from maodb.graph.edge_names import as_names, names_from
 from maodb.graph.edge_table import EdgeTable
 from maodb.graph.memory import InMemory, edges_of_rows
 from maodb.graph.risks import listed_risks
@@ -27,6 +28,7 @@ class Wanted(NamedTuple):
     capacity: Any
     risk: Any
     directed: Any
+    edge_key: str | None
 
 
 class _Objects(NamedTuple):
@@ -36,22 +38,25 @@ class _Objects(NamedTuple):
     of_edges: list[Attributes]
     of_graph: Attributes
     has_arcs: bool
+    keys: list[object] | None = None  # of a multigraph's edges
 
 
 def from_networkx(source: Any, wanted: Wanted) -> InMemory:
     validation.check_source(source, "from_networkx", "a networkx graph")
     nodes = dict(source.nodes(data=True))
     numbers = {node: number for number, node in enumerate(nodes)}
-    edges = list(source.edges(data=True))
+    keyed = {"keys": True} if source.is_multigraph() else {}
+    edges = list(source.edges(data=True, **keyed))
     ends = np.array([numbers[end] for edge in edges for end in edge[:2]], np.int32).reshape(-1, 2)
-    of_edges = [edge[2] for edge in edges]
     is_flattened = source.is_directed() and not checked_flag(wanted.directed, "directed")
     if is_flattened:
         order = _undirected_order(len(nodes), ends)
-        ends, of_edges = ends[order], [of_edges[edge] for edge in order.tolist()]
+        ends, edges = ends[order], [edges[edge] for edge in order.tolist()]
+    of_edges = [edge[-1] for edge in edges]
+    keys = [edge[2] for edge in edges] if keyed else None
     vertices = validation.checked_vertices(list(nodes))
     objects = _Objects(
-        vertices, list(nodes.values()), ends, of_edges, source.graph, source.is_directed()
+        vertices, list(nodes.values()), ends, of_edges, source.graph, source.is_directed(), keys
     )
     return _from_objects(objects, wanted, is_flattened)
 
@@ -60,7 +65,7 @@ def from_igraph(source: Any, wanted: Wanted) -> InMemory:
     validation.check_source(source, "from_igraph", "an igraph graph")
     of_vertices = _igraph_attributes(source.vs)
     names = [said.get("name") for said in of_vertices]
-    is_named = all(isinstance(x, Hashable) and not validation.is_missing(x) for x in names)
+    is_named = all(isinstance(x, Hashable) and not is_missing(x) for x in names)
     if is_named and len(set(names)) == len(names):
         vertices = validation.checked_vertices([said.pop("name") for said in of_vertices])
     else:
@@ -114,7 +119,7 @@ def _said_of(data: GraphData, vertex: int) -> Attributes:
 
 def _from_objects(objects: _Objects, wanted: Wanted, lower_end_first: bool = False) -> InMemory:
     directed = checked_flag(wanted.directed, "directed")
-    vertices, of_vertices, ends, of_edges, of_graph, has_arcs = objects
+    vertices, of_vertices, ends, of_edges, of_graph, has_arcs, _ = objects
     n, m = len(vertices), len(ends)
     weights = _values(of_edges, "weight", wanted.weight, "edge")
     capacities = _values(of_vertices, "capacity", wanted.capacity, "vertex")
@@ -125,23 +130,34 @@ def _from_objects(objects: _Objects, wanted: Wanted, lower_end_first: bool = Fal
         weight=None if weights is None else _weights(weights, wanted.weight),
         one_way=np.ones(m, np.bool_) if has_arcs else None,
         attributes=[_without(said, wanted.weight) for said in of_edges],
+        name=_edge_names(objects, wanted.edge_key),
     )
     merged = edges_of_rows(n, rows, directed)
     edges = merged.edges
     if lower_end_first:
         edges.u, edges.v = np.minimum(edges.u, edges.v), np.maximum(edges.u, edges.v)
     labels = [said.get("label") for said in of_vertices]
-    names = ListedNames(vertices, [None if validation.is_missing(x) else str(x) for x in labels])
+    names = ListedNames(vertices, [None if is_missing(x) else str(x) for x in labels])
     data = GraphData([], edges, attributes=dict(of_graph), notes=merged.notes)
     if capacities is not None:
-        known = {
-            x: c for x, c in zip(vertices, capacities, strict=True) if not validation.is_missing(c)
-        }
+        known = {x: c for x, c in zip(vertices, capacities, strict=True) if not is_missing(c)}
         data.capacities = validation.checked_capacities(known, names, n)
     if risks is not None:
         data.risks = listed_risks(risks, merged.edge_of_row)
     data.vertex_attributes = [_without(said, "label", wanted.capacity) for said in of_vertices]
     return InMemory(data, names)
+
+
+def _edge_names(objects: _Objects, key: str | None) -> Texts | None:
+    if key is not None:
+        return as_names(_values(objects.of_edges, "edge_key", key, "edge") or [])
+    if (ids := names_from(objects.of_edges)) is not None:
+        return ids
+    # Streets share their `name`, and a multigraph's keys are 0, 1, ... unless someone chose them.
+    for names in ([said.get("name") for said in objects.of_edges], objects.keys or []):
+        if names and set(map(type, names)) == {str} and len(set(names)) == len(names):
+            return as_names(names)
+    return None
 
 
 def _values(records: list[dict[Any, Any]], argument: str, key: Any, owner: str) -> list[Any] | None:
@@ -152,7 +168,7 @@ def _values(records: list[dict[Any, Any]], argument: str, key: Any, owner: str) 
         raise InputError(f"{argument} is {key!r}; give the name of an attribute, or None")
     if any(key in said for said in records):
         return [said.get(key) for said in records]
-    if records and (key != argument or argument == "risk"):
+    if records and (key != argument or argument in ("risk", "edge_key")):
         known = list(dict.fromkeys(str(name) for said in records for name in said))
         listed = f"there are: {', '.join(map(repr, known[:12])) or 'none'}"
         raise InputError(

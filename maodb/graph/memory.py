@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +14,7 @@ from maodb.graph import validation
 from maodb.graph.arguments import checked_flag, checked_name
 from maodb.graph.attributes import Attributes, Described
 from maodb.graph.data import MAX_EDGES, MAX_VERTICES, GraphData, Risks, storable
+from maodb.graph.edge_names import EdgeNames
 from maodb.graph.edge_table import Direction, EdgeTable
 from maodb.graph.listed_edges import Folding, ListedEdges, MergedRows, merge_rows
 from maodb.graph.topology import Topology
@@ -34,6 +35,7 @@ class InMemory:
         self.data = data
         self.names = names or ListedNames(data.names, data.labels)
         self.topology = Topology.of(self.names.n_vertices, data.edges.u, data.edges.v)
+        self.edge_names = EdgeNames.of(data.edges)
 
     @property
     def is_simple(self) -> bool:
@@ -89,6 +91,7 @@ def from_edges(
     vertices: Any = (),
     directed: Any = False,
     risks: Any = None,
+    edge_names: Iterable[object] | None = None,
 ) -> InMemory:
     """Vertices are numbered as they first appear, those of `vertices` first."""
     directed = checked_flag(directed, "directed")
@@ -100,13 +103,14 @@ def from_edges(
         numbers[1::2].copy(),
         weight=None if weights is None else validation.checked_weights(weights, m),
         one_way=np.ones(m, np.bool_) if directed else None,
+        name=None if edge_names is None else validation.checked_edge_names(edge_names, m),
     )
     merged = edges_of_rows(names.n_vertices, rows, directed)
     data = GraphData([], merged.edges, notes=merged.notes)
     if capacities is not None:
         data.capacities = validation.checked_capacities(capacities, names, names.n_vertices)
     if risks is not None:
-        data.risks = validation.checked_risks(risks, len(data.edges))
+        data.risks = validation.checked_risks(risks, EdgeNames.of(data.edges))
     return InMemory(data, names)
 
 

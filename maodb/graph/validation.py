@@ -1,6 +1,6 @@
 """Takes the arguments of Graph's constructors for what they plainly mean, or refuses them."""
 
-from collections.abc import Mapping, Set
+from collections.abc import Iterable, Mapping, Set
 from decimal import Decimal
 from itertools import chain
 from numbers import Real
@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from maodb.arrays import Floats, Ints, Longs
+from maodb.arrays import Floats, Ints, Longs, Texts
 from maodb.errors import InputError
-from maodb.graph.arguments import as_python, checked_name, flat_pairs, is_collection
-from maodb.graph.data import MAX_CAPACITY, Risks
+from maodb.graph.arguments import as_python, checked_name, flat_pairs, is_collection, is_missing
+from maodb.graph.data import MAX_CAPACITY, MAX_EDGES, Risks
+from maodb.graph.edge_names import EdgeNames, as_names
 from maodb.graph.risks import risk_groups
 from maodb.graph.vertex_names import IntegerNames, ListedNames, VertexNames
 
@@ -90,16 +91,6 @@ def checked_vertices(vertices: list[Any]) -> list[Any]:
     return list(map(as_python, vertices))
 
 
-def is_missing(value: Any) -> bool:
-    """None, and whatever does not equal itself: NaN, NaT and pandas' NA."""
-    try:
-        return value is None or bool(value != value)
-    except TypeError:
-        return True
-    except ValueError:  # an array
-        return False
-
-
 def checked_weights(weights: Any, m: int) -> Floats:
     if isinstance(weights, Mapping | Set) or not is_collection(weights):
         raise InputError(
@@ -138,7 +129,17 @@ def checked_capacities(capacities: Any, names: VertexNames, n: int) -> Ints:
     return result
 
 
-def checked_risks(risks: Any, m: int) -> Risks | None:
+def checked_edge_names(names: Iterable[object], m: int) -> Texts | None:
+    listed = list(names) if is_collection(names) and not isinstance(names, Mapping | Set) else None
+    if listed is None or len(listed) != m:
+        raise InputError(
+            f"edge_names must have one name for each of the {m:,} edges, in their order; "
+            "give None for an edge without one"
+        )
+    return as_names(listed)
+
+
+def checked_risks(risks: Any, edge_names: EdgeNames) -> Risks | None:
     if not hasattr(risks, "items"):
         raise InputError(
             f"the risks are a {type(risks).__name__}; give a dictionary such as {{'duct': [1, 4]}}"
@@ -149,12 +150,11 @@ def checked_risks(risks: Any, m: int) -> Risks | None:
             raise InputError(f"{name} is a missing value, not a risk group; give it a name")
         text = checked_name(name, "the name of a risk group")
         for edge in _members(edges):
-            if isinstance(edge, bool) or not _is_whole(edge, m):
-                raise InputError(
-                    f"the risk group {text!r} has no edge {as_python(edge)!r}; give numbers from 1 "
-                    f"to {m}, counted after loops are dropped and opposite arcs paired"
-                )
-            members.append((text, int(edge) - 1))
+            try:
+                number = int(edge) if _is_whole(edge, MAX_EDGES) and edge is not True else edge
+                members.append((text, edge_names.number(number) - 1))
+            except InputError as error:
+                raise InputError(f"in the risk group {text!r}, {error}") from None
     return risk_groups(members)
 
 

@@ -1,15 +1,19 @@
 """A stored graph's numbers, each read when a solver first asks for it."""
 
+import json
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
+from sqlalchemy import select
+
 from maodb.analyses.decomposition.forests import Ordering
-from maodb.arrays import Floats, Ints
+from maodb.arrays import Floats, Ints, Texts
 from maodb.graph.data import Risks
+from maodb.graph.edge_names import EdgeNames, names_from
 from maodb.graph.edge_table import Direction
 from maodb.graph.topology import Topology
-from maodb.store import packed
+from maodb.store import packed, schema
 from maodb.store.catalog import GraphRecord, require_graphs
 from maodb.store.engine import Store
 from maodb.store.graph_batch import GraphBatch
@@ -70,6 +74,17 @@ class StoredArrays:
             require_graphs(connection, [self.record.graph_id])
             risks = read_risks(connection, [self.record.graph_id])
         return GraphBatch([self.record], risks=risks).risks_of(self.record)
+
+    @cached_property
+    def edge_names(self) -> EdgeNames:
+        return EdgeNames(self.record.n_edges, self._read_edge_names)
+
+    def _read_edge_names(self) -> Texts | None:
+        with self._store.reading() as connection:
+            edge = schema.edge.c
+            own = select(edge.attributes).where(edge.graph_id == self.record.graph_id)
+            cells = connection.scalars(own.order_by(edge.edge))
+            return names_from([json.loads(x) if isinstance(x, str) else x for x in cells])
 
     def ordering(self, mode: str, compute: Callable[[], Ordering]) -> Ordering:
         name, n = packed.ordering_name(mode), self.record.n_vertices

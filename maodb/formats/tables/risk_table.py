@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from maodb.errors import InputError
 from maodb.formats.diagnostics import Problem, located, shown
 from maodb.formats.limits import checked_name
 from maodb.formats.spreadsheet import unguarded_text
@@ -11,11 +12,12 @@ from maodb.formats.tables.table import Table
 from maodb.formats.tables.twins import named_ends
 from maodb.formats.tables.vertex_table import SEVERAL, by_name_or_label
 from maodb.graph.data import GraphData
+from maodb.graph.edge_names import EdgeNames
 from maodb.graph.risks import risk_groups
 from maodb.graph.vertex_names import close_matches
 
 _RISK_NAMES = ("risk", "risks", "risk group", "risk id", "risk name", "srlg", "srlg id", "group")
-_EDGE_NAMES = ("edge", "edge number", "edge no")
+_EDGE_NAMES = ("edge", "edge number", "edge no", "edge name", "edge id")
 
 
 class _Row(NamedTuple):
@@ -72,7 +74,9 @@ class RiskTable:
             data.risks = risk_groups(self._members(rows, data), data.risks)
 
     def _members(self, rows: list[_Row], data: GraphData) -> Iterator[tuple[str, int]]:
-        vertices = by_name_or_label(data)
+        vertices, edge_names = by_name_or_label(data), EdgeNames.of(data.edges)
+        clashes = edge_names.clashes(row.edge for row in rows if not row.ends)
+        data.notes = [*data.notes, *(f"in the --risks file, {note}" for note in clashes[:3])]
         between: dict[tuple[int, ...], list[int]] = {}
         if any(row.ends for row in rows):
             for edge, (u, v) in enumerate(
@@ -81,7 +85,7 @@ class RiskTable:
                 between.setdefault((u, v) if u < v else (v, u), []).append(edge)
         for row in rows:
             try:
-                edges = [_edge(row.edge, len(data.edges))] if row.edge else None
+                edges = [_edge(row.edge, edge_names)] if row.edge else None
                 if row.ends:
                     pair = tuple(sorted(_vertex(name, vertices) for name in row.ends))
                     edges = _edges_between(row, between.get(pair, []), edges)
@@ -92,20 +96,20 @@ class RiskTable:
 
 
 def _edges_between(row: _Row, joining: list[int], numbered: list[int] | None) -> list[int]:
-    """A row that gives both the ends and a number means that one of the edges between them."""
+    """A row that gives both the ends and an edge means that one of the edges between them."""
     ends = " and ".join(map(shown, row.ends or ()))
     if not joining:
         raise Problem(f"no edge joins {ends}; correct the row or remove it")
     if numbered and numbered[0] not in joining:
-        raise Problem(f"edge {row.edge} does not join {ends}; give the ends or the number alone")
+        raise Problem(f"edge {row.edge} does not join {ends}; give the ends or the edge alone")
     return numbered or joining
 
 
-def _edge(cell: str, n_edges: int) -> int:
-    digits = cell.removesuffix(".0")
-    if not (digits.isascii() and digits.isdigit() and 1 <= int(digits[:19]) <= n_edges):
-        raise Problem(f"there is no edge {shown(cell)}; the edges are numbered 1 to {n_edges:,}")
-    return int(digits) - 1
+def _edge(cell: str, names: EdgeNames) -> int:
+    try:
+        return names.number(cell) - 1
+    except InputError as error:
+        raise Problem(str(error)) from None
 
 
 def _vertex(name: str, vertices: dict[str, int]) -> int:
