@@ -8,13 +8,13 @@ from typing import Any
 
 from maodb.formats.builder import Found
 from maodb.formats.diagnostics import Problem
-from maodb.formats.graphs.node_link import parse_json
 from maodb.formats.graphs.objects import Document, Element, build_documents
 from maodb.formats.graphs.runs import Filling, Hole, RunFinder
 from maodb.formats.graphs.xml_reader import BOOLEANS, XmlReader, required
 from maodb.formats.input.text import Text
 from maodb.formats.options import ImportOptions
 from maodb.formats.registry import Format
+from maodb.formats.scan.json_text import parse_json
 from maodb.graph.data import MAX_NAME_BYTES, Attributes
 
 # Marks a key whose values are JSON, and are attributes whatever the key is called.

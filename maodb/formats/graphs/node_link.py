@@ -1,6 +1,5 @@
 """Node-link JSON, as networkx, D3 and Cytoscape write it: one graph, a list, or one a line."""
 
-import json
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -9,9 +8,10 @@ from maodb.formats.builder import Found
 from maodb.formats.diagnostics import Notes, Problem, shown
 from maodb.formats.graphs.objects import Document, Element, build_documents
 from maodb.formats.input.text import Text
-from maodb.formats.limits import MAX_NESTING, check_nesting
 from maodb.formats.options import ImportOptions
 from maodb.formats.registry import Format
+from maodb.formats.scan.json_text import json_values
+from maodb.formats.scan.json_text import parse_json as parse_json
 from maodb.formats.values import as_text, strict_json
 
 _START = re.compile(r'\s*(\[\s*)?\{\s*("(?:[^"\\\n]|\\.)*+"\s*:|\}\s*\Z)')
@@ -19,8 +19,6 @@ _GRAPH_KEY = re.compile(r'"(nodes|links|edges)"\s*:\s*[\[{]')
 _BY_PLACE = "nodelink1"
 _PLACES_NOTE = "read the ends of the edges as places in the list of nodes, from 0"
 FEATURE = re.compile(r'"type"\s*+:\s*+"Feature(?:Collection)?"')
-_BLANK = re.compile(r"\s*")
-_DECODER = json.JSONDecoder(strict=False)
 
 
 def looks_like_json(text: Text) -> bool:
@@ -35,44 +33,6 @@ def _is_map(text: Text) -> bool:
 
 def holds_graph(text: Text) -> bool:
     return bool(_GRAPH_KEY.search(text.head)) or not text.is_all_head
-
-
-def parse_json(content: str) -> Any:
-    """Parse one value that is part of a line."""
-    try:
-        value, end = _decode(content, 0)
-    except Problem as problem:
-        raise Problem(str(problem)) from None
-    if end < len(content):
-        raise Problem(f"the JSON is broken (extra data at column {end + 1}); correct it")
-    return value
-
-
-def _decode(content: str, start: int) -> tuple[Any, int]:
-    """Return the next value, and where the one after it starts."""
-    try:
-        value, end = _DECODER.raw_decode(content, _skip_blanks(content, start))
-    except json.JSONDecodeError as error:
-        cause = f"{error.msg.lower().removesuffix(' at')} at column {error.colno}"
-        raise Problem(f"the JSON is broken ({cause}); correct it", error.lineno) from None
-    except ValueError:
-        raise Problem("a number has thousands of digits; shorten it or quote it") from None
-    except RecursionError:
-        check_nesting(MAX_NESTING + 1)
-    return value, _skip_blanks(content, end)
-
-
-def _skip_blanks(content: str, start: int) -> int:
-    blanks = _BLANK.match(content, start)
-    return blanks.end() if blanks else start
-
-
-def json_values(content: str) -> Iterator[Any]:
-    """One value, or several in a row."""
-    position = 0
-    while position < len(content):
-        value, position = _decode(content, position)
-        yield value
 
 
 def read_node_link(text: Text, options: ImportOptions) -> Iterator[Found]:

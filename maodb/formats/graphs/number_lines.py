@@ -8,7 +8,7 @@ import numpy as np
 from maodb.arrays import Flags, Floats, Ints, Longs
 from maodb.formats.diagnostics import Problem, shown
 from maodb.formats.input.text import Block, Text
-from maodb.formats.tables.tokenise import scan_numbers
+from maodb.formats.scan.tokenise import scan_numbers
 
 _COMMENT = ord("#")
 

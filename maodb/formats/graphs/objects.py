@@ -14,8 +14,8 @@ from maodb.formats.graphs.runs import Run
 from maodb.formats.input.text import Text
 from maodb.formats.limits import checked_name
 from maodb.formats.options import ImportOptions
-from maodb.formats.tables.column_cells import Texts, Values
-from maodb.formats.tables.tokenise import NameTable
+from maodb.formats.scan.column_cells import Texts, Values
+from maodb.formats.scan.tokenise import NameTable
 from maodb.formats.tables.weights import weight_column
 from maodb.formats.values import as_text, is_number, strict_json, to_weight
 from maodb.graph.attributes import AttributeColumns

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from maodb.formats.graphs.repeats import ALLOWED, ALONE, match_repeats
-from maodb.formats.tables.column_cells import Cells, Texts, Values
+from maodb.formats.scan.column_cells import Cells, Texts, Values
+from maodb.formats.scan.repeats import ALLOWED, ALONE, match_repeats
 from maodb.graph.data import Attributes
 
 _LONGEST_MODEL = 1 << 12

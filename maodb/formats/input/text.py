@@ -8,7 +8,7 @@ from itertools import chain, islice
 from maodb.formats.diagnostics import NotAGraph, Notes, Problem, Reading
 from maodb.formats.limits import MAX_LINE_BYTES
 from maodb.formats.options import is_encoding
-from maodb.formats.tables.tokenise import count_lines
+from maodb.formats.scan.tokenise import count_lines
 
 Block = tuple[int, bytes]  # the number of its first line, and lines that each end with "\n"
 

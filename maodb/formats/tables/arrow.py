@@ -12,7 +12,7 @@ from maodb.formats.input.binary import Binary
 from maodb.formats.limits import FREE_INFLATION_BYTES, check_size, checked_text
 from maodb.formats.options import ImportOptions
 from maodb.formats.registry import Format
-from maodb.formats.tables.column_cells import Cells, Texts, Values
+from maodb.formats.scan.column_cells import Cells, Texts, Values
 from maodb.formats.tables.edge_table import read_table
 from maodb.formats.tables.extra import tables_extra
 from maodb.formats.tables.table import CHUNK_ROWS, ColumnTable, Table

@@ -8,7 +8,7 @@ from maodb.arrays import Ints
 from maodb.formats.diagnostics import Notes
 from maodb.formats.limits import MAX_UNMENTIONED_VERTICES, checked_name
 from maodb.formats.options import ImportOptions
-from maodb.formats.tables.column_cells import Values
+from maodb.formats.scan.column_cells import Values
 from maodb.formats.tables.edge_rows import NO_NAME, EdgeRows
 from maodb.formats.tables.table import Table
 from maodb.graph.attributes import AttributeColumns

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from maodb.formats.diagnostics import Notes
-from maodb.formats.tables.column_cells import cell_text
+from maodb.formats.scan.column_cells import cell_text
 from maodb.formats.tables.columns import vocabulary, words
 from maodb.formats.tables.edge_rows import EdgeRows
 from maodb.formats.values import is_missing

@@ -12,7 +12,7 @@ from maodb.formats.diagnostics import Problem, shown
 from maodb.formats.input.text import Text
 from maodb.formats.options import ImportOptions
 from maodb.formats.registry import Format
-from maodb.formats.tables.column_cells import Cells, Values
+from maodb.formats.scan.column_cells import Cells, Values
 from maodb.formats.tables.edge_header import recognised_header
 from maodb.formats.tables.edge_table import read_table
 from maodb.formats.tables.table import ColumnTable

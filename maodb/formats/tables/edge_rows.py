@@ -12,11 +12,11 @@ import numpy as np
 from maodb.arrays import Flags, Floats, Ints, Longs
 from maodb.formats.diagnostics import Notes, Problem, shown
 from maodb.formats.limits import check_size, checked_name
+from maodb.formats.scan.column_cells import Texts, Values, is_integers, side_by_side
+from maodb.formats.scan.tokenise import NameTable
 from maodb.formats.spreadsheet import unguarded_text
 from maodb.formats.tables.cells import BLANKS
-from maodb.formats.tables.column_cells import Texts, Values, is_integers, side_by_side
 from maodb.formats.tables.table import Chunk, Table, is_total
-from maodb.formats.tables.tokenise import NameTable
 from maodb.formats.tables.weights import WeightReader
 from maodb.formats.values import is_missing, is_number
 from maodb.graph.attributes import AttributeColumns

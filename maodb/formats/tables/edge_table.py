@@ -10,7 +10,7 @@ from maodb.arrays import Ints
 from maodb.formats.builder import Found, GraphBuilder
 from maodb.formats.diagnostics import Notes, Problem, Reading
 from maodb.formats.options import ImportOptions
-from maodb.formats.tables.column_cells import is_numbers
+from maodb.formats.scan.column_cells import is_numbers
 from maodb.formats.tables.columns import GRAPH_NAMES, find_column
 from maodb.formats.tables.conventions import as_conventions_have_it, is_konect
 from maodb.formats.tables.direction import declared_arcs, reverse_column

@@ -11,8 +11,8 @@ from maodb.errors import InputError
 from maodb.formats.builder import complete
 from maodb.formats.diagnostics import Notes, Problem, Reading, located
 from maodb.formats.options import ImportOptions
+from maodb.formats.scan.column_cells import Cells, Values
 from maodb.formats.tables.arrow import arrow_cells, arrow_table
-from maodb.formats.tables.column_cells import Cells, Values
 from maodb.formats.tables.edge_table import EdgeTable
 from maodb.formats.tables.table import CHUNK_ROWS, ColumnTable, Table
 from maodb.graph.data import GraphData

@@ -6,7 +6,7 @@ from itertools import islice
 from maodb.formats.diagnostics import Notes, Reading, located
 from maodb.formats.naming import NamedGraph, Place, name_graphs, one_by_one
 from maodb.formats.options import ImportOptions
-from maodb.formats.tables.column_cells import Cells, Values
+from maodb.formats.scan.column_cells import Cells, Values
 from maodb.formats.tables.edge_table import read_table
 from maodb.formats.tables.side_tables import SideTables
 from maodb.formats.tables.table import CHUNK_ROWS, ColumnTable

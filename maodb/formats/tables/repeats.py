@@ -4,11 +4,11 @@ import numpy as np
 
 from maodb.arrays import Flags, Ints, Longs
 from maodb.formats.options import ImportOptions
-from maodb.formats.tables.column_cells import Texts, cell_text
+from maodb.formats.scan.column_cells import Texts, cell_text
+from maodb.formats.scan.tokenise import NameTable
 from maodb.formats.tables.columns import is_unnamed
 from maodb.formats.tables.edge_rows import EdgeRows
 from maodb.formats.tables.profiles import Profile
-from maodb.formats.tables.tokenise import NameTable
 from maodb.formats.tables.twins import find_twins
 from maodb.graph.attributes import AttributeColumns
 from maodb.graph.pairing import has_company, numbered

@@ -9,7 +9,7 @@ import numpy as np
 
 from maodb.arrays import Ints, Longs
 from maodb.formats.diagnostics import Notes, Problem
-from maodb.formats.tables.column_cells import Cells, Rows, Values, cell_text
+from maodb.formats.scan.column_cells import Cells, Rows, Values, cell_text
 
 Sample = list[tuple[int, list[str]]]
 Row = tuple[int, list[str] | Problem]

@@ -11,8 +11,9 @@ from maodb.formats.diagnostics import Notes, Problem
 from maodb.formats.input.text import Block, Text, numbered_lines
 from maodb.formats.limits import MAX_ROW_CHARACTERS
 from maodb.formats.options import ImportOptions
+from maodb.formats.scan.column_cells import Texts
+from maodb.formats.scan.tokenise import RowScanner
 from maodb.formats.tables.cells import BLANKS, SKIPPED_COMMENTS, Splitter
-from maodb.formats.tables.column_cells import Texts
 from maodb.formats.tables.table import (
     CHUNK_ROWS,
     SAMPLE_ROWS,
@@ -22,7 +23,6 @@ from maodb.formats.tables.table import (
     Row,
     Table,
 )
-from maodb.formats.tables.tokenise import RowScanner
 from maodb.formats.values import is_number
 
 _DELIMITERS = "\t;,|"

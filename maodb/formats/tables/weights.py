@@ -8,8 +8,8 @@ from maodb.arrays import Floats
 from maodb.formats.diagnostics import Notes, Problem, shown
 from maodb.formats.geo import GEO
 from maodb.formats.options import NOTHING, ImportOptions
+from maodb.formats.scan.column_cells import Cells
 from maodb.formats.tables import glossary
-from maodb.formats.tables.column_cells import Cells
 from maodb.formats.tables.columns import (
     chosen_column,
     find_column,

@@ -6,7 +6,7 @@ import pickle
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from maodb.formats.tables.column_cells import Texts, Values
+from maodb.formats.scan.column_cells import Texts, Values
 from maodb.formats.values import typed_cell
 from maodb.graph import attributes
 from maodb.graph.attributes import AttributeColumns

@@ -9,7 +9,8 @@ import pytest
 
 from maodb.errors import FormatError
 from maodb.formats.input import unpacking
-from maodb.formats.tables import text_table, tokenise
+from maodb.formats.scan import tokenise
+from maodb.formats.tables import text_table
 
 NAMES = ["1", "01", "7", "é", "C#", "12345678", "123456789", "a-rather-long-name", '"x y"', '"q"']
 WEIGHTS = ["1", "-2.5", ".5", "0.1", "1e-3", "123456789.123456789", "inf", "-0", ""]

@@ -12,8 +12,8 @@ import numpy as np
 from maodb.arrays import Flags, Floats, Ints, Longs
 from maodb.formats.diagnostics import Problem
 from maodb.formats.limits import checked_text
-from maodb.formats.tables.spelling import decimal_texts, json_lines
-from maodb.formats.tables.tokenise import parse_numbers
+from maodb.formats.scan.spelling import decimal_texts, json_lines
+from maodb.formats.scan.tokenise import parse_numbers
 from maodb.formats.values import as_text, strict_json
 
 Rows = Flags | Longs | slice
