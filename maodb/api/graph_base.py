@@ -6,10 +6,12 @@ from typing import Any
 
 from maodb.analyses.decomposition.result import Decomposition
 from maodb.api.backing import Backing
-from maodb.errors import InputError
+from maodb.errors import InputError, NotFoundError
 from maodb.graph.arguments import checked_count, several
+from maodb.graph.attributes import Described, attribute_names, attribute_values
 from maodb.graph.data import GraphData
 from maodb.graph.edge_names import EdgeNames
+from maodb.graph.memory import InMemory
 
 
 class GraphBase:
@@ -63,6 +65,24 @@ class GraphBase:
         [None]
         """
         return self._names.labels_at(self._names.indices(several(vertices)).tolist())
+
+    def attribute(self, name: str) -> dict[Any, Any]:
+        """The value of an attribute, for each vertex that has it.
+
+        Args:
+            name: The attribute, or "label". Case and padding are ignored if that leaves only one.
+
+        Raises:
+            NotFoundError: No vertex has it. The message lists the attributes that exist.
+
+        >>> import networkx as nx
+        >>> mains = nx.Graph([("tank", "town")])
+        >>> mains.nodes["town"]["customers"] = 120
+        >>> Graph.from_networkx(mains).attribute("customers")
+        {'town': 120}
+        """
+        pairs = zip(self.vertices, self._attribute_values(name), strict=True)
+        return {vertex: value for vertex, value in pairs if value is not None}
 
     def edge_ends(self, edge: int | str) -> tuple[Any, Any]:
         """The two vertices of an edge. A one-way edge leads from the first to the second.
@@ -146,6 +166,33 @@ class GraphBase:
     @cached_property
     def _decomposition(self) -> Decomposition:
         return Decomposition(self._backing.solver.ordering(), self._names)
+
+    @cached_property
+    def _vertex_attributes(self) -> Described:
+        arrays = self._backing.arrays
+        data = arrays.data if isinstance(arrays, InMemory) else self._to_data()
+        return data.vertex_attributes or []
+
+    def _attribute_values(self, name: str) -> list[Any]:
+        """Every vertex's value, with None for one that has none."""
+        values = attribute_values(self._vertex_attributes, name) if isinstance(name, str) else []
+        if any(value is not None for value in values):
+            return values
+        known, wanted = attribute_names(self._vertex_attributes), str(name).strip().casefold()
+        alike = [own for own in known if str(own).strip().casefold() == wanted]
+        if len(alike) == 1:
+            return attribute_values(self._vertex_attributes, alike[0])
+        labels = self._names.labels_at(range(self.n_vertices))
+        if any(labels) and "label" not in known:
+            if wanted == "label":
+                return labels
+            known.append("label")
+        remedy = f"they have {', '.join(map(repr, known))}"
+        if not known:
+            remedy = "they have none, so import a table of the vertices with --vertices"
+        raise NotFoundError(
+            f"the vertices of {self._names.where} have no attribute {name!r}; {remedy}"
+        )
 
     def _to_data(self) -> GraphData:
         return self._backing.to_data()

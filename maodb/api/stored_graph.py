@@ -177,9 +177,7 @@ class StoredGraph(Graph):
         return f"<StoredGraph {self._record.address!r} of {size}>"
 
     def _worst_weak_point(self) -> "WeakPoint":
-        from maodb.analyses.weak_points.single_failures import named_weak_points
-
-        return named_weak_points(self._weak_point_rows()[:1], self._names, list(self.risks))[0]
+        return self.weak_points()[0]
 
     def _minimum_cut(self, measure: str) -> tuple[int, Ints]:
         values, members, _ = self._minimum_cuts()[measure == "edge"]

@@ -8,7 +8,7 @@ import numpy as np
 from maodb.analyses.result_rows import ResultRows
 from maodb.api.graph_base import GraphBase
 from maodb.arrays import Ints, Longs
-from maodb.graph.arguments import checked_flag, vertex_list
+from maodb.graph.arguments import checked_flag
 from maodb.graph.disjoint_union import DisjointUnion
 from maodb.queries.answer import Connectivity, Cut
 from maodb.reports import Progress, no_progress
@@ -16,7 +16,9 @@ from maodb.reports import Progress, no_progress
 if TYPE_CHECKING:
     from maodb.analyses.cut_tree.tree import CutTree
     from maodb.analyses.double_failures.result import DoubleFailures
+    from maodb.analyses.scenario import Load
     from maodb.analyses.weak_points.single_failures import WeakPoint
+    from maodb.api.study import Study
 
 
 class StructureQuestions(GraphBase):
@@ -55,33 +57,41 @@ class StructureQuestions(GraphBase):
         value = int(found.value) if arrays.weights is None else found.value
         return Connectivity(value, Cut([], (found.rows[:, 0] + 1).tolist()))
 
-    def weak_points(self, supply: Iterable[Hashable] | None = None) -> "list[WeakPoint]":
+    def weak_points(
+        self,
+        supply: Iterable[Hashable] | None = None,
+        *,
+        load: "Load | None" = None,
+        avoid: Iterable[Hashable] = (),
+        avoid_edges: Iterable[int | str] = (),
+        avoid_risks: Iterable[str] = (),
+    ) -> "list[WeakPoint]":
         """The vertices, edges and risk groups whose loss alone separates something, worst first.
 
-        Direction is ignored.
+        Direction is ignored. The arguments describe a scenario, under which nothing is recorded.
 
         Args:
-            supply: Measure the harm from these sources: `cut_off` is then how many survivors
-                lose all of them, and `pairs` is None. This form is not recorded.
+            supply: Measure the harm from these vertices: `cut_off` is then how many survivors
+                lose all of them, and `pairs` is None.
+            load: Each vertex's customers or megawatts, as an attribute's name or a dictionary.
+                The load that is cut off then ranks the failures. A missing or negative load is 0,
+                with a note to the logger "maodb".
+            avoid: Vertices that are already out. Harm is counted on the graph without them.
+            avoid_edges: The same for edges.
+            avoid_risks: The same for risk groups.
 
         Raises:
-            NotFoundError: A supply is unknown.
-            InputError: The list of supplies is empty.
+            NotFoundError: A vertex, an attribute or a risk group is unknown.
+            InputError: The list of supplies is empty, a load is not a number, or there is no such
+                edge.
 
         >>> lollipop = Graph.from_edges([("a", "b"), ("b", "c"), ("c", "a"), ("c", "d")])
         >>> lollipop.weak_points()[0]
         WeakPoint(vertex=None, edge=4, risk=None, cut_off=1, pairs=3)
+        >>> lollipop.weak_points(["d"], load={"a": 5, "b": 2.5, "c": 0, "d": 1}, avoid_edges=[1])[0]
+        WeakPoint(vertex='d', edge=None, risk=None, cut_off=3, pairs=None, load=7.5)
         """
-        from maodb.analyses.weak_points import single_failures as weak
-
-        arrays, names = self._backing.arrays, self._names
-        if supply is None:
-            rows = self._weak_point_rows()
-        else:
-            rows = weak.supply_rows(
-                arrays.topology, arrays.risks, names, vertex_list(supply, names)
-            )
-        return weak.named_weak_points(rows, names, list(arrays.risks or ()))
+        return self._study(supply, load, avoid, avoid_edges, avoid_risks).weak_points()
 
     def double_failures(self, top: int = 1000) -> "DoubleFailures":
         """The worst pairs of vertices, or of edges, that separate what neither separates alone.
@@ -159,14 +169,23 @@ class StructureQuestions(GraphBase):
     def pieces(
         self,
         vertices: Iterable[Hashable] = (),
-        edges: Iterable[int] = (),
+        edges: Iterable[int | str] = (),
         risks: Iterable[str] = (),
+        *,
+        supply: Iterable[Hashable] | None = None,
+        load: "Load | None" = None,
+        avoid: Iterable[Hashable] = (),
+        avoid_edges: Iterable[int | str] = (),
+        avoid_risks: Iterable[str] = (),
     ) -> list[list[Any]]:
         """The connected pieces left after some failures, largest first. Direction is ignored.
 
+        The keywords are the scenario, as for `weak_points`. What is already out fails too.
+        Supplies and loads do not change the pieces; `cut_off` takes account of them.
+
         Args:
             vertices: Those that fail.
-            edges: The numbers of those that fail.
+            edges: Those that fail.
             risks: The names of the risk groups that fail.
 
         Raises:
@@ -176,10 +195,55 @@ class StructureQuestions(GraphBase):
         >>> Graph.from_edges([("a", "b"), ("b", "c"), ("c", "d")]).pieces(vertices=["c"])
         [['a', 'b'], ['d']]
         """
-        from maodb.analyses.pieces import pieces
+        study = self._study(supply, load, avoid, avoid_edges, avoid_risks)
+        return study.pieces(vertices, edges, risks)
 
-        arrays, failed = self._backing.arrays, vertex_list(vertices, self._names)
-        return pieces(arrays.topology, arrays.risks, self._names, failed, edges, risks)
+    def cut_off(
+        self,
+        vertices: Iterable[Hashable] = (),
+        edges: Iterable[int | str] = (),
+        risks: Iterable[str] = (),
+        *,
+        supply: Iterable[Hashable] | None = None,
+        load: "Load | None" = None,
+        avoid: Iterable[Hashable] = (),
+        avoid_edges: Iterable[int | str] = (),
+        avoid_risks: Iterable[str] = (),
+    ) -> list[Any]:
+        """The survivors that some failures cut off, in the graph's order. Direction is ignored.
+
+        With supplies, they are those that could reach one and no longer can. Otherwise they lie
+        outside the largest piece left of their component, or with loads the heaviest; of equal
+        pieces, the one with the earliest vertex is kept. The keywords are the scenario, as for
+        `weak_points`, and those whom its outages alone cut off are not listed.
+
+        Args:
+            vertices: Those that fail.
+            edges: Those that fail.
+            risks: The names of the risk groups that fail.
+
+        Raises:
+            NotFoundError: A vertex, an attribute or a risk group is unknown.
+            InputError: There is no such edge, or the scenario cannot be used as given.
+
+        >>> line = Graph.from_edges([("a", "b"), ("b", "c"), ("c", "d")])
+        >>> line.cut_off(["c"]), line.cut_off(["c"], supply=["d"])
+        (['d'], ['a', 'b'])
+        """
+        study = self._study(supply, load, avoid, avoid_edges, avoid_risks)
+        return study.cut_off(vertices, edges, risks)
+
+    def _study(
+        self,
+        supply: Iterable[Hashable] | None,
+        load: "Load | None",
+        avoid: Iterable[Hashable],
+        avoid_edges: Iterable[int | str],
+        avoid_risks: Iterable[str],
+    ) -> "Study":
+        from maodb.api.study import Study
+
+        return Study(self, supply, load, avoid, avoid_edges, avoid_risks).logging_notes()
 
     def _weak_point_rows(self) -> Longs:
         from maodb.analyses.weak_points.single_failures import weak_point_rows

@@ -11,6 +11,7 @@ from maodb.cli import structure_wording as wording
 from maodb.cli.options import Db, GraphName, Json, open_database
 from maodb.cli.output import note, print_json, say
 from maodb.cli.progress import showing_progress
+from maodb.cli.scenario_options import ScenarioOptions, with_scenario_options
 
 if TYPE_CHECKING:
     from maodb import StoredGraph
@@ -55,24 +56,24 @@ def _reporting(
                 say(caveat)
 
 
+@with_scenario_options
 def weak_points(
     graph: GraphName,
     top: Annotated[int | None, _top("all")] = None,
-    supply: Annotated[
-        list[str] | None, _repeatable("--supply", "V", "Count what is cut off from this source")
-    ] = None,
     db: Db = None,
     as_json: Json = False,
+    *,
+    options: ScenarioOptions,
 ) -> None:
     """Rank the vertices, edges and risk groups whose loss alone separates something."""
     from maodb.analyses.double_failures.result import checked_top
+    from maodb.api.study import Study
 
     most = None if top is None else checked_top(top)
     if_folded = "a bridge may really be doubled"
-    with _reporting(db, graph, as_json, if_folded, supply) as (stored, facts):
-        found = stored.weak_points(supply or None)
-        supplies = stored._names.at(stored._names.indices(supply or []).tolist())
-        supplies = list(dict.fromkeys(supplies))
+    with _reporting(db, graph, as_json, if_folded) as (stored, facts):
+        study = Study(stored, **options.keywords(stored)).logging_notes()
+        found, supplies = study.weak_points(), study.supplies or []
         if as_json:
             listed = [point.to_dict() for point in found[:most]]
             facts.update(supply=supplies or None, total=len(found), weak_points=listed)

@@ -2,10 +2,12 @@
 
 import random
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import combinations, pairwise
 
 import numpy as np
 
+from maodb import Graph
 from maodb.graph.topology import Topology
 from maodb.graph.vertex_names import ListedNames
 from maodb.packed_ids import EDGE, RISK, VERTEX
@@ -26,6 +28,11 @@ class Sample:
         self.risks = {f"g{i:04}": np.array(g, np.int32) for i, g in enumerate(self.groups)}
         self.names = ListedNames(list(range(self.n)))
         self.stored = CheckedGraph(self.n, u, v, risks=list(self.risks.values()))
+
+    @cached_property
+    def graph(self):
+        risks = {name: edges + 1 for name, edges in self.risks.items()}
+        return Graph.from_edges(self.edges, vertices=range(self.n), risks=risks or None)
 
     def pieces(self, vertices=(), edges=()):
         piece = {x: {x} for x in range(self.n) if x not in vertices}
@@ -57,17 +64,6 @@ class Sample:
 def weak_points(sample):
     rows = [[sort, number, *sample.harm(*lost)] for sort, number, *lost in sample.failures()]
     return sorted((row for row in rows if row[3]), key=lambda row: -row[3])
-
-
-def supply_weak_points(sample, supply):
-    def fed(*lost):
-        return {x for piece in sample.pieces(*lost) if piece & set(supply) for x in piece}
-
-    rows = [
-        [sort, number, len(fed() - fed(vertices, edges) - set(vertices)), -1]
-        for sort, number, vertices, edges in sample.failures()
-    ]
-    return sorted((row for row in rows if row[2]), key=lambda row: -row[2])
 
 
 def double_failures(sample):

@@ -4,15 +4,9 @@ import random
 import numpy as np
 import pytest
 
-from maodb import InputError, NotFoundError
-from maodb.analyses.pieces import pieces
+from maodb import WeakPoint
 from maodb.analyses.weak_points.check import check_weak_points, wrong_weak_points
-from maodb.analyses.weak_points.single_failures import (
-    WeakPoint,
-    named_weak_points,
-    supply_rows,
-    weak_point_rows,
-)
+from maodb.analyses.weak_points.single_failures import weak_point_rows
 from maodb.graph.disjoint_union import DisjointUnion
 from maodb.proof.graph import CheckedGraph, CheckedUnion, FlawError
 from tests.analyses import definitions
@@ -61,35 +55,27 @@ def test_the_check_catches_each_damaged_row():
                 check_weak_points(stored, wrong, np.array([0, len(wrong)]))
 
 
-def test_weak_points_from_supplies_meet_the_definition():
-    rng = random.Random(2)
-    for sample in samples(200, 14):
-        if sample.n:
-            supply = rng.choices(range(sample.n), k=rng.randint(1, 3))
-            rows = supply_rows(sample.topology, sample.risks, sample.names, supply)
-            assert rows.tolist() == definitions.supply_weak_points(sample, supply)
-
-
 def test_a_feeder_cuts_off_the_ring_that_it_supplies():
-    def named(rows):
-        return named_weak_points(rows, FEEDER.names, list(FEEDER.risks))
-
-    alone = named(rows_of(FEEDER))
+    alone = FEEDER.graph.weak_points()
     assert alone == [
         WeakPoint(None, None, "g0000", 2, 10),
         WeakPoint(None, 1, None, 1, 6),
         WeakPoint(1, None, None, 1, 5),
     ]
     assert pickle.loads(pickle.dumps(alone)) == alone
-    fed = named(supply_rows(FEEDER.topology, None, FEEDER.names, [0]))
-    assert fed[0].to_dict() == {
-        "vertex": 0,
-        "edge": None,
-        "risk": None,
-        "cut_off": 6,
-        "pairs": None,
-    }
-    assert fed[1:] == [WeakPoint(None, 1, None, 6, None), WeakPoint(1, None, None, 5, None)]
+    assert FEEDER.graph.weak_points([0])[:3] == [
+        WeakPoint(0, None, None, 6, None),
+        WeakPoint(None, 1, None, 6, None),
+        WeakPoint(1, None, None, 5, None),
+    ]
+
+
+def test_a_weak_point_with_a_load_still_unpacks_into_five():
+    worst = FEEDER.graph.weak_points([0], load=dict.fromkeys(range(7), 0.1))[0]
+    vertex, edge, risk, cut_off, pairs = worst
+    fields = {"vertex": vertex, "edge": edge, "risk": risk, "cut_off": cut_off, "pairs": pairs}
+    assert pickle.loads(pickle.dumps(worst)).to_dict() == fields | {"load": 0.6}
+    assert FEEDER.graph.weak_points()[0].load is None
 
 
 def test_many_groups_on_a_long_ring():
@@ -98,35 +84,3 @@ def test_many_groups_on_a_long_ring():
     rows = rows_of(ring)
     assert len(rows) == 9000 and (rows[:, 2:] == [7, 7 * (n - 7)]).all()
     assert check_weak_points(CheckedUnion.alone(ring.stored), rows, np.array([0, 9000])) == 0
-
-
-def test_pieces_meet_the_definition():
-    rng = random.Random(3)
-    for sample in samples(90, 14):
-        vertices = [x for x in range(sample.n) if rng.random() < 0.2]
-        edges = [e for e in range(len(sample.edges)) if rng.random() < 0.2]
-        failed = list(sample.risks)[:1]
-        left = sample.pieces(vertices, edges + [e for group in sample.groups[:1] for e in group])
-        numbers = [e + 1 for e in edges]
-        found = pieces(sample.topology, sample.risks, sample.names, vertices, numbers, failed)
-        assert found == sorted(map(sorted, left), key=lambda piece: (-len(piece), piece))
-
-
-@pytest.mark.parametrize(
-    ("failures", "error", "message"),
-    [
-        ({"vertices": [9]}, NotFoundError, "no vertex 9"),
-        ({"edges": [0]}, InputError, "from 1 to 7"),
-        ({"edges": [2**70]}, InputError, "from 1 to 7"),
-        ({"edges": [(0, 1)]}, InputError, "no edge"),
-        ({"failed_risks": ["g001"]}, NotFoundError, "did you mean 'g0001'"),
-    ],
-)
-def test_a_bad_failure_is_named(failures, error, message):
-    with pytest.raises(error, match=message):
-        pieces(FEEDER.topology, FEEDER.risks, FEEDER.names, **failures)
-
-
-def test_an_empty_list_of_supplies_is_refused():
-    with pytest.raises(InputError, match="at least one vertex"):
-        supply_rows(FEEDER.topology, None, FEEDER.names, [])

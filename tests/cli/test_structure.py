@@ -43,7 +43,7 @@ def test_weak_points_lead_with_the_worst(ask):
     assert "3 weak points: 1 vertex, 1 edge and 1 risk group" in out and "edge #1 m - n" in out
     assert "and 2 more" in ask("weak-points", "feeder", "--top", 1).out
     found = ask("weak-points", "feeder", "--top", 1, "--json").json
-    worst = {"vertex": None, "edge": None, "risk": "east", "cut_off": 2, "pairs": 10}
+    worst = {"vertex": None, "edge": None, "risk": "east", "cut_off": 2, "pairs": 10, "load": None}
     assert (found["total"], found["weak_points"]) == (3, [worst])
 
 

@@ -1,129 +1,153 @@
-"""The vertices, edges and risk groups whose failure alone separates something."""
+"""Weak points: the vertices, edges and risk groups whose failure alone separates something."""
 
 import gc
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import repeat
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from maodb.analyses.weak_points.group_failures import group_pieces
+from maodb.analyses.scenario import Network, Scenario
+from maodb.analyses.weak_points.splits import SplitSearch
 from maodb.arrays import Ints, Longs
-from maodb.errors import InputError
-from maodb.graph.arguments import vertex_list
 from maodb.graph.data import Risks
 from maodb.graph.disjoint_union import DisjointUnion, starts_of
-from maodb.graph.topology import Topology
 from maodb.graph.vertex_names import VertexNames
-from maodb.native.adjacency import build_adjacency
-from maodb.native.depth_first import Forest, count_pieces, search_forest
 from maodb.packed_ids import EDGE, RISK, VERTEX
 
-_NO_PAIRS = -1
 
-# Some weak points of one sort: their numbers, ascending, with each one's `cut_off` and `pairs`.
-_Harm = tuple[Any, Any, Any]
-
-
-class WeakPoint(NamedTuple):
-    """A vertex, an edge (by number) or a risk group (by name); the other two are None.
-
-    When it fails, `pairs` pairs of surviving vertices lose their connection, and `cut_off`
-    survivors lie outside the largest piece left of their component. Measured from supplies,
-    `cut_off` counts the survivors that lose every supply, and `pairs` is None.
-    """
-
+class _WeakPointFields(NamedTuple):
     vertex: Any
     edge: int | None
     risk: str | None
     cut_off: int
     pairs: int | None
 
+
+class WeakPoint(_WeakPointFields):
+    """A vertex, an edge (by number) or a risk group (by name); the other two are None.
+
+    When it fails, `pairs` pairs of surviving vertices lose their connection, and `cut_off`
+    survivors lie outside the largest piece left of their component. Measured from supplies,
+    `cut_off` counts the survivors that lose every supply, and `pairs` is None.
+
+    `load` is None unless loads were given. It is the load of the survivors that lose every supply,
+    or without supplies the load outside the heaviest piece left. It is an attribute only, so a
+    weak point unpacks into the other five fields.
+    """
+
+    load: float | None = None
+
+    def __new__(
+        cls,
+        vertex: Any,
+        edge: int | None,
+        risk: str | None,
+        cut_off: int,
+        pairs: int | None,
+        load: float | None = None,
+    ) -> Self:
+        point = super().__new__(cls, vertex, edge, risk, cut_off, pairs)
+        point.load = load
+        return point
+
+    def __repr__(self) -> str:
+        fields = super().__repr__()
+        return fields if self.load is None else f"{fields[:-1]}, load={self.load!r})"
+
     def to_dict(self) -> dict[str, Any]:
         """The fields as plain data, as `--json` prints them."""
-        return self._asdict()
+        return self._asdict() | {"load": self.load}
+
+
+class WeakPointColumns(NamedTuple):
+    """Weak points as arrays, a row for each."""
+
+    kind: Longs  # VERTEX, EDGE or RISK
+    number: Longs  # from 0
+    cut_off: Longs
+    pairs: Longs
+    load: Longs | None = None
+
+    def take(self, rows: Longs) -> "WeakPointColumns":
+        return WeakPointColumns._make(None if own is None else own[rows] for own in self)
+
+
+def find_weak_points(network: Network, groups: Sequence[Ints]) -> WeakPointColumns:
+    """The cut vertices, then the bridges, then the groups that split something, each ascending."""
+    search = SplitSearch(network)
+    found = [(own.number, own.pairs, own.lost) for own in (search.cut_vertices(), search.bridges())]
+    if groups:
+        found.append(search.cutting_groups(search.pieces_of_groups(groups)).by_failure())
+    kind = np.repeat([VERTEX, EDGE, RISK][: len(found)], [len(own[0]) for own in found])
+    number, pairs, (cut_off, *load) = (np.hstack(own) for own in zip(*found, strict=True))
+    return WeakPointColumns(kind, number, cut_off, pairs, *load)
 
 
 def weak_point_rows(union: DisjointUnion, risks: Mapping[int, Risks]) -> tuple[Longs, Longs]:
-    """Rows (sort, number in its graph, cut_off, pairs), and the bounds of each graph's rows.
+    """Rows (kind, number in its graph, cut_off, pairs), and the bounds of each graph's rows.
 
     `risks` go by the graph's place in the union. In each graph the most pairs come first.
     """
-    topology = union.topology
-    forest = search_forest(topology.adjacency)
-    first_edges = starts_of(union.edge_counts)
     group_counts = np.zeros(len(union.sizes), np.int64)
     groups: list[Ints] = []
     for graph in sorted(risks):
         group_counts[graph] = len(risks[graph])
-        groups += [edges + int(first_edges[graph]) for edges in risks[graph].values()]
+        groups += [edges + int(union.edge_bounds[graph]) for edges in risks[graph].values()]
+    found = find_weak_points(Network.of(union.topology), groups)
 
-    parts, owners = [], []
-    for sort, counts, (numbers, cut_off, pairs) in (
-        (VERTEX, union.sizes, _cut_vertices(forest)),
-        (EDGE, union.edge_counts, _bridges(forest)),
-        (RISK, group_counts, _cutting_groups(topology, forest, groups)),
-    ):
-        owner: Any = counts.cumsum().searchsorted(numbers, "right")
-        parts.append(_rows(sort, numbers - starts_of(counts)[owner], cut_off, pairs))
-        owners.append(owner)
-    rows, owner = np.concatenate(parts), np.concatenate(owners)
+    # Number all the vertices, then all the edges, then all the groups, to find each one's graph.
+    counts = np.array([union.sizes, union.edge_counts, group_counts])
+    firsts = starts_of(counts.ravel())
+    overall = found.number + firsts[found.kind * len(union.sizes)]
+    run = firsts.searchsorted(overall, "right") - 1
+    owner = run - found.kind * len(union.sizes)
+    rows = np.column_stack([found.kind, overall - firsts[run], found.cut_off, found.pairs])
     # A graph has fewer pairs than its size squared, so one key sorts by graph and then by harm.
-    key = (union.sizes.astype(np.int64) ** 2).cumsum()[owner] - rows[:, 3]
+    key = (union.sizes.astype(np.int64) ** 2).cumsum()[owner] - found.pairs
     bounds = np.append(0, np.bincount(owner, minlength=len(union.sizes)).cumsum())
     return rows.take(key.argsort(kind="stable"), axis=0), bounds
 
 
-def supply_rows(
-    topology: Topology, risks: Risks | None, names: VertexNames, supply: Iterable[Any]
-) -> Longs:
-    """Rows as for one graph, but by how many vertices lose every supply. `pairs` is -1."""
-    supplies = np.unique(names.indices(vertex_list(supply, names)))
-    if not len(supplies):
-        raise InputError("the list of supplies is empty; give at least one vertex, or leave it out")
-    # A new vertex 0 feeds the supplies, so the first tree is all that is fed.
-    u = np.append(topology.u + 1, np.zeros_like(supplies))
-    v = np.append(topology.v + 1, supplies + 1)
-    forest = search_forest(build_adjacency(topology.n + 1, u, v))
-    fed = np.arange(1, forest.size[0])
-
-    hanging = fed[forest.low[fed] >= forest.parent[fed]]
-    lost = np.bincount(forest.vertex[forest.parent[hanging]], forest.size[hanging])[1:]
-    vertices = np.flatnonzero(lost)
-    below = _below_bridges(forest)
-    below = below[(below <= len(fed)) & (forest.edge[below] < topology.m)]
-    parts = [
-        _rows(VERTEX, vertices, lost[vertices], _NO_PAIRS),
-        _rows(EDGE, forest.edge[below], forest.size[below], _NO_PAIRS),
-    ]
-    if risks:
-        group, leader, size = _group_pieces(topology.n + 1, u, v, list(risks.values())).T
-        lost = np.bincount(group, size * np.isin(leader, forest.vertex[fed]))
-        parts.append(_rows(RISK, np.flatnonzero(lost), lost[lost > 0], _NO_PAIRS))
-    rows = np.concatenate(parts)
-    return rows[(-rows[:, 2]).argsort(kind="stable")]
+def weak_points_under(scenario: Scenario, names: VertexNames) -> list[WeakPoint]:
+    """Worst first: by any load, and then by `cut_off` with supplies or by `pairs` without."""
+    network = scenario.network
+    found = find_weak_points(network, list(scenario.risks.values()))
+    harm = found.cut_off if network.has_source else found.pairs
+    found = found.take(np.lexsort([-harm] if found.load is None else [-harm, -found.load]))
+    loads = None
+    if scenario.loads is not None and found.load is not None:
+        loads = scenario.loads.figures(found.load)
+    return named_weak_points(found, names, list(scenario.risks), not network.has_source, loads)
 
 
 def named_weak_points(
-    rows: Longs, names: VertexNames, risk_names: Sequence[str]
+    found: WeakPointColumns,
+    names: VertexNames,
+    risk_names: Sequence[str],
+    with_pairs: bool = True,
+    loads: Sequence[float] | None = None,
 ) -> list[WeakPoint]:
-    """A column at a time, since making the objects takes longer than finding them."""
-    sort, number, cut_off, pairs = rows.T
-    vertices, edges, risks = (np.flatnonzero(sort == own) for own in (VERTEX, EDGE, RISK))
-    what = np.full((3, len(rows)), None)
+    """Works a column at a time, since making the objects takes longer than finding the points."""
+    number = found.number
+    vertices, edges, risks = (np.flatnonzero(found.kind == own) for own in (VERTEX, EDGE, RISK))
+    what = np.full((3, len(number)), None)
     what[VERTEX, vertices] = np.fromiter(names.at(number[vertices].tolist()), object)
     what[EDGE, edges] = number[edges] + 1
     what[RISK, risks] = np.fromiter((risk_names[i] for i in number[risks].tolist()), object)
-    counts = repeat(None) if _NO_PAIRS in pairs[:1] else pairs.tolist()
-    fields = zip(*what.tolist(), cut_off.tolist(), counts, strict=False)
+    pairs = found.pairs.tolist() if with_pairs else repeat(None)
+    fields = zip(*what.tolist(), found.cut_off.tolist(), pairs, strict=False)
     with _collector_paused():
-        return list(map(tuple.__new__, repeat(WeakPoint), fields))
+        points = list(map(tuple.__new__, repeat(WeakPoint), fields))
+        for point, load in zip(points, loads or (), strict=False):
+            point.load = load
+    return points
 
 
 @contextmanager
 def _collector_paused() -> Iterator[None]:
-    """It would search a growing list for cycles again and again, for three times the work."""
+    """The garbage collector would scan the growing list again and again, tripling the time."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -131,52 +155,3 @@ def _collector_paused() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
-
-
-def _rows(sort: int, numbers: Any, cut_off: Any, pairs: Any) -> Longs:
-    rows = np.empty((len(numbers), 4), np.int64)
-    rows[:, 0], rows[:, 1], rows[:, 2], rows[:, 3] = sort, numbers, cut_off, pairs
-    return rows
-
-
-def _cut_vertices(forest: Forest) -> _Harm:
-    pieces = count_pieces(forest)
-    vertices = np.sort(forest.vertex[pieces.second > 0])
-    at = forest.position[vertices]
-    survivors = forest.whole[at].astype(np.int64) - 1
-    return vertices, survivors - pieces.largest[at], (survivors**2 - pieces.squares[at]) // 2
-
-
-def _below_bridges(forest: Forest) -> Longs:
-    """The positions whose edge to the parent is a bridge, in the order of those edges."""
-    below = np.flatnonzero((forest.low > forest.parent) & (forest.parent >= 0))
-    in_order: Longs = below[forest.edge[below].argsort()]
-    return in_order
-
-
-def _bridges(forest: Forest) -> _Harm:
-    below = _below_bridges(forest)
-    inside = forest.size[below].astype(np.int64)
-    outside = forest.whole[below] - inside
-    return forest.edge[below], np.minimum(inside, outside), inside * outside
-
-
-def _cutting_groups(topology: Topology, forest: Forest, groups: list[Ints]) -> _Harm:
-    if not groups:
-        return (np.empty(0, np.int64),) * 3
-    group, vertex, size = _group_pieces(topology.n, topology.u, topology.v, groups).T
-    roots = np.flatnonzero(forest.parent < 0)
-    component = roots.searchsorted(forest.position[vertex], "right")
-    order = np.lexsort((-size, component, group))
-    group, component, size = group[order], component[order], size[order]
-    is_largest = (np.diff(group, prepend=-1) != 0) | (np.diff(component, prepend=-1) != 0)
-    others = forest.whole[forest.position[vertex[order]]] - size
-    numbers, firsts = np.unique(group, return_index=True)
-    cut_off = np.add.reduceat(size * ~is_largest, firsts)
-    return numbers, cut_off, np.add.reduceat(size * others, firsts) // 2
-
-
-def _group_pieces(n: int, u: Ints, v: Ints, groups: list[Ints]) -> Longs:
-    bounds = np.cumsum([0, *map(len, groups)], dtype=np.int64)
-    rows: Longs = group_pieces(n, u, v, np.concatenate(groups, dtype=np.int32), bounds)
-    return rows

@@ -1,0 +1,116 @@
+"""How each single failure splits a network: all that weak points and double failures count from."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from maodb.analyses.scenario import Network
+from maodb.analyses.weak_points.piece_weights import (
+    SUPPLIED,
+    GroupPieces,
+    VertexPieces,
+    group_pieces,
+    weigh_pieces,
+)
+from maodb.arrays import Flags, Ints, Longs
+from maodb.native.depth_first import search_forest
+
+
+class Splits(NamedTuple):
+    """A row for each component that a failure splits, by ascending `number`.
+
+    One piece of it is kept: the one with the supplies, or else the heaviest. `kept` and `lost` are
+    matrices with a line for each measure: the number of vertices, and then any load.
+    """
+
+    number: Longs  # of the vertex, edge or risk group, from 0
+    position: Longs  # in the forest: the vertex, the lower end of the edge, or any of the component
+    pairs: Longs  # of survivors that it parts
+    kept: Longs
+    lost: Longs  # the survivors outside the kept piece
+
+    def where(self, chosen: Flags) -> "Splits":
+        return Splits._make(column[..., chosen] for column in self)
+
+    def by_failure(self) -> tuple[Longs, Longs, Longs]:
+        """Each failure's number, with its `pairs` and `lost` summed over the components."""
+        firsts = run_starts(self.number)
+        pairs, lost = (np.add.reduceat(own, firsts, axis=-1) for own in (self.pairs, self.lost))
+        return self.number[firsts], pairs, lost
+
+
+def run_starts(*keys: Longs) -> Longs:
+    """The first row of each run in which all the keys, which are not negative, stay the same."""
+    return np.flatnonzero(np.any([np.diff(key, prepend=-1) != 0 for key in keys], axis=0))
+
+
+class SplitSearch:
+    """One depth-first search of a network, from its source if it has one."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.forest = search_forest(network.adjacency, max(network.source, 0))
+        # With supplies, only the first tree has anything to lose.
+        self.at_stake = int(self.forest.size[0]) if network.has_source else network.n
+
+    @cached_property
+    def measures(self) -> list[VertexPieces]:
+        """The pieces at each vertex by their number of vertices, and then by any load."""
+        measures = [weigh_pieces(self.forest, np.ones(self.network.n, np.int64), True)]
+        if self.network.loads is not None:
+            loads = self.network.loads[self.forest.vertex]
+            measures.append(weigh_pieces(self.forest, loads, False))
+        return measures
+
+    @cached_property
+    def component(self) -> Longs:
+        """By position. Components count from 0 in the order of the trees."""
+        numbers: Longs = (self.forest.parent < 0).cumsum() - 1
+        return numbers
+
+    def cut_vertices(self) -> Splits:
+        counts, has_source = self.measures[0], self.network.has_source
+        if has_source:
+            at = np.flatnonzero(counts.above[1 : self.at_stake] < self.at_stake - 1) + 1
+        else:
+            at = np.flatnonzero(counts.second)
+        vertices = np.sort(self.forest.vertex[at]).astype(np.int64)
+        at = self.forest.position[vertices].astype(np.int64)
+        left = np.array([by.whole[at] - by.own[at] for by in self.measures])
+        kept = np.array([(by.above if has_source else by.largest)[at] for by in self.measures])
+        return Splits(vertices, at, (left[0] ** 2 - counts.squares[at]) // 2, kept, left - kept)
+
+    def bridges(self) -> Splits:
+        forest = self.forest
+        at = np.flatnonzero(((forest.low > forest.parent) & (forest.parent >= 0))[: self.at_stake])
+        at = at[forest.edge[at] < self.network.n_edges]
+        at = at[forest.edge[at].argsort()]
+        inside = np.array([by.below[at] for by in self.measures])
+        outside = np.array([by.whole[at] for by in self.measures]) - inside
+        lost = inside if self.network.has_source else np.minimum(inside, outside)
+        edges = forest.edge[at].astype(np.int64)
+        return Splits(edges, at, inside[0] * outside[0], inside + outside - lost, lost)
+
+    def pieces_of_groups(self, groups: Sequence[Ints]) -> GroupPieces:
+        bounds = np.cumsum([0, *map(len, groups)], dtype=np.int64)
+        return self.pieces_of_runs(np.concatenate(groups, dtype=np.int32), bounds)
+
+    def pieces_of_runs(self, members: Ints, bounds: Longs, listed: int = 0) -> GroupPieces:
+        """Group i is the edges `members[bounds[i]:bounds[i + 1]]`."""
+        n, u, v, source = self.network.n, self.network.u, self.network.v, self.network.source
+        loads = np.zeros(n, np.int64) if self.network.loads is None else self.network.loads
+        return group_pieces(n, u, v, members, bounds, loads, source, listed)
+
+    def cutting_groups(self, pieces: GroupPieces) -> Splits:
+        position = self.forest.position[pieces.vertex].astype(np.int64)
+        rows = np.lexsort((position, pieces.group))
+        rows = rows[position[rows] < self.at_stake]
+        firsts = run_starts(pieces.group[rows], self.component[position[rows]])
+        weights = np.array([pieces.size, pieces.load][: len(self.measures)])[:, rows]
+        may_be_kept = pieces.leaders[pieces.end[rows]] == SUPPLIED if self.network.has_source else 1
+        kept = np.maximum.reduceat(weights * may_be_kept, firsts, axis=1)
+        whole = np.add.reduceat(weights, firsts, axis=1)
+        pairs = (whole[0] ** 2 - np.add.reduceat(weights[0] ** 2, firsts)) // 2
+        return Splits(pieces.group[rows[firsts]], position[rows[firsts]], pairs, kept, whole - kept)
