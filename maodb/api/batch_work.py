@@ -6,7 +6,8 @@ from typing import Any
 
 from maodb.errors import InputError
 from maodb.graph.arguments import checked_flag
-from maodb.queries.question import Question, parse_options
+from maodb.queries.kind import kind_of_pairs
+from maodb.queries.question import Question
 from maodb.reports import (
     MESSAGES_KEPT,
     Progress,
@@ -105,11 +106,9 @@ class BatchWork:
 
         if graph is not None and collection is not None:
             raise InputError("give a graph or a collection, not both")
-        if not isinstance(kind, str) or kind not in ("pair", "routes"):
-            raise InputError(f"kind is {kind!r}; for all pairs give pair or routes")
         options = {"k": k, "disjoint": disjoint, "shortest": shortest}
         options |= {"risks": risks, "effort": effort}
-        like = Question(kind, (), (), **parse_options(kind, options))
+        like = Question.of(kind, (), (), kind_of_pairs(kind).read_options(options))
         with self._store.reading() as connection:
             every = catalog.all_records(connection, collection)
             graphs = list(every) if graph is None else [self._find(graph)]

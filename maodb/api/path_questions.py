@@ -1,7 +1,8 @@
 """The questions about paths between given vertices."""
 
-from collections.abc import Hashable, Iterable
-from typing import Any
+from collections.abc import Hashable, Iterable, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 
@@ -9,14 +10,15 @@ from maodb.api.graph_base import GraphBase
 from maodb.arrays import Ints
 from maodb.errors import InputError
 from maodb.graph.arguments import MAX_K, checked_k, flat_pairs, same_ends
+from maodb.queries import KINDS
 from maodb.queries.answer import Answer, Answers
-from maodb.queries.question import (
-    DEFAULT_ROUTES,
-    Question,
-    avoided_end,
-    parse_options,
-    parse_question,
-)
+from maodb.queries.question import AskedGraph, Question, avoided_end
+from maodb.queries.routes.spec import DEFAULT_ROUTES
+from maodb.queries.wording import Description, Words
+
+if TYPE_CHECKING:
+    from maodb.api.stored_graph import StoredGraph
+    from maodb.queries.paths.solver import PathSolver
 
 
 class PathQuestions(GraphBase):
@@ -29,7 +31,8 @@ class PathQuestions(GraphBase):
         shortest: bool = False,
         *,
         avoid: Iterable[Hashable] = (),
-        avoid_edges: Iterable[int] = (),
+        avoid_edges: Iterable[int | str] = (),
+        avoid_risks: Iterable[str] = (),
     ) -> Answer:
         """`k` disjoint paths from s to t, or as many as exist and a cut that proves it.
 
@@ -41,10 +44,11 @@ class PathQuestions(GraphBase):
                 "mixed" (no edge, and no vertex beyond its capacity).
             shortest: Find the paths of least total weight, or of fewest edges without weights.
             avoid: Vertices that are out of service.
-            avoid_edges: The numbers of edges that are.
+            avoid_edges: The edges that are, by number or by name.
+            avoid_risks: The risk groups that are. Their edges join the answer's `avoid_edges`.
 
         Raises:
-            NotFoundError: A vertex is unknown.
+            NotFoundError: A vertex or a risk group is unknown.
             InputError: s is t, an end is avoided, an option is not one of its values, or
                 `shortest` meets a missing or negative weight.
 
@@ -55,7 +59,7 @@ class PathQuestions(GraphBase):
         [['a', 'd', 'c']]
         """
         options = {"k": k, "disjoint": disjoint, "shortest": shortest}
-        return self._ask("pair", [s], [t], options, avoid, avoid_edges)
+        return self._ask("pair", [s], [t], options, avoid, avoid_edges, avoid_risks)
 
     def paths_many(
         self,
@@ -65,7 +69,8 @@ class PathQuestions(GraphBase):
         shortest: bool = False,
         *,
         avoid: Iterable[Hashable] = (),
-        avoid_edges: Iterable[int] = (),
+        avoid_edges: Iterable[int | str] = (),
+        avoid_risks: Iterable[str] = (),
     ) -> Answers:
         """`paths` for many pairs at once, which is far faster than a loop.
 
@@ -85,8 +90,8 @@ class PathQuestions(GraphBase):
             raise same_ends(self._names.at([int(sources[equal][0])])[0])
         counts = _k_by_pair(k, len(sources))
         options = {"disjoint": disjoint, "shortest": shortest}
-        options |= {"avoid": avoid, "avoid_edges": avoid_edges}
-        like = Question("pair", (), (), **parse_options("pair", options, self._names, self.n_edges))
+        options |= {"avoid": avoid, "avoid_edges": avoid_edges, "avoid_risks": avoid_risks}
+        like = Question.of("pair", (), (), KINDS["pair"].read_options(options, self._asked))
         if like.avoid and (avoided := np.isin(ends, like.avoid)).any():
             raise avoided_end(self._names.at([int(ends[avoided][0])])[0])
         return self._backing.ask_pairs(sources, targets, counts, like)
@@ -101,7 +106,8 @@ class PathQuestions(GraphBase):
         effort: int | None = None,
         *,
         avoid: Iterable[Hashable] = (),
-        avoid_edges: Iterable[int] = (),
+        avoid_edges: Iterable[int | str] = (),
+        avoid_risks: Iterable[str] = (),
     ) -> Answer:
         """The k routes from s to t that share the least, even where disjoint ones do not exist.
 
@@ -123,7 +129,7 @@ class PathQuestions(GraphBase):
         Shared(vertices=['c'], edges=[4], risks=[])
         """
         options = {"k": k, "disjoint": disjoint, "risks": risks, "effort": effort}
-        return self._ask("routes", [s], [t], options, avoid, avoid_edges)
+        return self._ask("routes", [s], [t], options, avoid, avoid_edges, avoid_risks)
 
     def fan(
         self,
@@ -133,7 +139,8 @@ class PathQuestions(GraphBase):
         shortest: bool = False,
         *,
         avoid: Iterable[Hashable] = (),
-        avoid_edges: Iterable[int] = (),
+        avoid_edges: Iterable[int | str] = (),
+        avoid_risks: Iterable[str] = (),
     ) -> Answer:
         """Paths from s to different members of a set, which share only s.
 
@@ -145,7 +152,8 @@ class PathQuestions(GraphBase):
         >>> Graph.from_edges([("hub", "a"), ("hub", "b")]).fan("hub", ["a", "b"]).n_paths
         2
         """
-        return self._ask("fan", [s], targets, {"k": k, "shortest": shortest}, avoid, avoid_edges)
+        options = {"k": k, "shortest": shortest}
+        return self._ask("fan", [s], targets, options, avoid, avoid_edges, avoid_risks)
 
     def link(
         self,
@@ -155,7 +163,8 @@ class PathQuestions(GraphBase):
         shortest: bool = False,
         *,
         avoid: Iterable[Hashable] = (),
-        avoid_edges: Iterable[int] = (),
+        avoid_edges: Iterable[int | str] = (),
+        avoid_risks: Iterable[str] = (),
     ) -> Answer:
         """Paths from one set to another, which share nothing, not even an end.
 
@@ -169,7 +178,7 @@ class PathQuestions(GraphBase):
         2
         """
         options = {"k": k, "shortest": shortest}
-        return self._ask("link", sources, targets, options, avoid, avoid_edges)
+        return self._ask("link", sources, targets, options, avoid, avoid_edges, avoid_risks)
 
     def loose_ends(self, s: Hashable, k: int | None = None) -> Answer:
         """Paths from s to the roots of its trees in the first k forests. Direction is ignored.
@@ -195,23 +204,61 @@ class PathQuestions(GraphBase):
         >>> Graph.from_edges([("a", "b"), ("b", "c"), ("c", "a")]).guaranteed("b", "c")
         2
         """
-        asked = parse_question("pair", [s], [t], {"disjoint": disjoint}, self._names, self.n_edges)
-        ends = np.array([asked.sources, asked.targets], np.int32)
-        return int(self._backing.solver.guaranteed(ends[0], ends[1], asked.disjoint)[0])
+        question = KINDS["pair"].parse([s], [t], {"disjoint": disjoint}, self._asked)
+        return cast("PathSolver", self._backing.solver.of_kind("pair")).guaranteed(question)
+
+    @cached_property
+    def _asked(self) -> AskedGraph:
+        return AskedGraph(self._names, self._backing.arrays)
 
     def _ask(
         self,
         kind: str,
-        sources: Iterable[Any],
-        targets: Iterable[Any],
+        sources: Iterable[Hashable],
+        targets: Iterable[Hashable],
         options: dict[str, Any],
-        avoid: Any = (),
-        avoid_edges: Any = (),
+        avoid: Iterable[Hashable] = (),
+        avoid_edges: Iterable[int | str] = (),
+        avoid_risks: Iterable[str] = (),
     ) -> Answer:
         options["avoid"], options["avoid_edges"] = avoid, avoid_edges
-        backing = self._backing
-        question = parse_question(kind, sources, targets, options, self._names, backing.n_edges)
-        return backing.ask(question)
+        options["avoid_risks"] = avoid_risks
+        return self._backing.ask(KINDS[kind].parse(sources, targets, options, self._asked))
+
+
+class Told(NamedTuple):
+    """An answer of any kind, with what a command says about it."""
+
+    answer: Any
+    description: Description | None
+    warnings: list[str]
+    falls_short: bool
+
+
+def ask_and_describe(
+    graph: "StoredGraph",
+    kind_name: str,
+    sources: Any,
+    targets: Any,
+    options: Mapping[str, Any],
+    in_words: bool,
+) -> Told:
+    kind, backing = KINDS[kind_name], graph._backing
+    question = kind.parse(sources, targets, options, graph._asked)
+    answer = backing.ask(question)
+    text = kind.describe(question, answer, words_for(graph), backing.solver) if in_words else None
+    return Told(answer, text, kind.warnings(answer), kind.falls_short(answer))
+
+
+def words_for(graph: "StoredGraph") -> Words:
+    record = graph._record
+    facts = record.name, record.address, graph.directed, bool(record.n_risks)
+    return Words(*facts, graph._asked, graph.edge_ends)
+
+
+def name_clashes(graph: "StoredGraph", vertices: Iterable[str], edges: Iterable[str]) -> list[str]:
+    """A note on each of these that was taken for one vertex or edge, but could mean another."""
+    return graph._names.clashes(vertices) + graph._asked.arrays.edge_names.clashes(edges)
 
 
 def _k_by_pair(k: Any, pairs: int) -> Ints:

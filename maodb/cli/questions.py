@@ -1,6 +1,6 @@
 """The commands that ask one question of one graph."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -19,12 +19,11 @@ from maodb.cli.options import (
     switch,
 )
 from maodb.cli.output import note, print_json, say
-from maodb.cli.route_wording import print_routes, warnings
-from maodb.cli.wording import AS_TWO_WAY, cut_in_words, print_answer, vertex_list
+from maodb.cli.wording import AS_TWO_WAY, vertex_list, words
 from maodb.plurals import counted
 
 if TYPE_CHECKING:
-    from maodb import Answer, Connectivity, StoredGraph
+    from maodb import Connectivity, StoredGraph
 
 _SETS_SHOWN = 200
 Source = Annotated[str, typer.Argument(metavar="SOURCE", help="A vertex's name or unique label.")]
@@ -34,37 +33,45 @@ Avoid = Annotated[
     typer.Option("--avoid", metavar="V", help="Answer as if this vertex were out; repeat it."),
 ]
 AvoidEdges = Annotated[
-    list[int] | None,
-    typer.Option("--avoid-edge", metavar="E", help="The same for an edge, given by its number."),
+    list[str] | None,
+    typer.Option("--avoid-edge", metavar="E", help="The same for an edge, by its number or name."),
+]
+AvoidRisks = Annotated[
+    list[str] | None,
+    typer.Option("--avoid-risk", metavar="R", help="The same for every edge of a risk group."),
 ]
 
 
-def _avoiding(avoid: list[str] | None, avoid_edges: list[int] | None) -> dict[str, Any]:
-    return {"avoid": avoid or (), "avoid_edges": avoid_edges or ()}
+def avoiding(
+    avoid: list[str] | None, avoid_edges: list[str] | None, avoid_risks: list[str] | None
+) -> dict[str, Any]:
+    return {"avoid": avoid, "avoid_edges": avoid_edges, "avoid_risks": avoid_risks}
 
 
-def _note_clashes(graph: "StoredGraph", vertices: Iterable[str]) -> None:
-    for clash in graph._names.clashes(vertices):
-        note(clash)
-
-
-def _ask(
-    db: str | None,
-    name: str,
+def print_answer(
+    graph: "StoredGraph",
     as_json: bool,
-    vertices: list[str],
-    ask: Callable[["StoredGraph"], "Answer"],
+    kind: str,
+    sources: Iterable[str],
+    targets: Iterable[str],
+    options: dict[str, Any],
 ) -> None:
-    """`vertices` are those that the question names, as they were typed."""
-    with open_database(db) as database:
-        graph = database.graph(name)
-        _note_clashes(graph, vertices)
-        answer = ask(graph)
-        if as_json:
-            print_json(answer.to_dict())
-        else:
-            print_answer(graph, answer)
-    if answer.k is not None and answer.n_paths < answer.k:
+    """Ask a question of any kind. Exit with `TOO_FEW_PATHS` if the answer falls short."""
+    from maodb.api.path_questions import ask_and_describe, name_clashes
+
+    vertices = [*sources, *targets, *(options.get("avoid") or ())]
+    for clash in name_clashes(graph, vertices, options.get("avoid_edges") or ()):
+        note(clash)
+    told = ask_and_describe(graph, kind, sources, targets, options, in_words=not as_json)
+    if told.description is None:
+        print_json(told.answer.to_dict())
+        for warning in told.warnings:
+            note(warning)
+    else:
+        say(told.description.title, bold=True)
+        for line in told.description.lines:
+            say(line)
+    if told.falls_short:
         raise typer.Exit(TOO_FEW_PATHS)
 
 
@@ -77,13 +84,15 @@ def paths(
     shortest: Shortest = False,
     avoid: Avoid = None,
     avoid_edges: AvoidEdges = None,
+    avoid_risks: AvoidRisks = None,
     db: Db = None,
     as_json: Json = False,
 ) -> None:
     """Find disjoint paths between two vertices, and the cut that allows no more."""
-    question = source, target, k, disjoint.value, shortest
-    named, avoiding = [source, target, *(avoid or ())], _avoiding(avoid, avoid_edges)
-    _ask(db, graph, as_json, named, lambda g: g.paths(*question, **avoiding))
+    options = {"k": k, "disjoint": disjoint.value, "shortest": shortest}
+    options |= avoiding(avoid, avoid_edges, avoid_risks)
+    with open_database(db) as database:
+        print_answer(database.graph(graph), as_json, "pair", [source], [target], options)
 
 
 def routes(
@@ -101,6 +110,7 @@ def routes(
     ] = None,
     avoid: Avoid = None,
     avoid_edges: AvoidEdges = None,
+    avoid_risks: AvoidRisks = None,
     db: Db = None,
     as_json: Json = False,
 ) -> None:
@@ -109,20 +119,10 @@ def routes(
     They share the fewest edges, then the fewest vertices, then the fewest risk groups, and then
     cost the least. The exit status is 3 if they share anything, or if there is no route.
     """
+    options = {"k": k, "disjoint": disjoint.value, "risks": not no_risks, "effort": effort}
+    options |= avoiding(avoid, avoid_edges, avoid_risks)
     with open_database(db) as database:
-        stored = database.graph(graph)
-        _note_clashes(stored, [source, target, *(avoid or ())])
-        answer = stored.routes(
-            source, target, k, disjoint.value, not no_risks, effort, **_avoiding(avoid, avoid_edges)
-        )
-        if as_json:
-            print_json(answer.to_dict())
-            for warning in warnings(answer):
-                note(warning)
-        else:
-            print_routes(stored, answer, heeds_risks=not no_risks)
-    if answer.sharing or not answer.paths:
-        raise typer.Exit(TOO_FEW_PATHS)
+        print_answer(database.graph(graph), as_json, "routes", [source], [target], options)
 
 
 def fan(
@@ -133,12 +133,15 @@ def fan(
     shortest: Shortest = False,
     avoid: Avoid = None,
     avoid_edges: AvoidEdges = None,
+    avoid_risks: AvoidRisks = None,
     db: Db = None,
     as_json: Json = False,
 ) -> None:
     """Find paths from one vertex to several others that share only the source."""
-    named, avoiding = [source, *targets, *(avoid or ())], _avoiding(avoid, avoid_edges)
-    _ask(db, graph, as_json, named, lambda g: g.fan(source, targets, k, shortest, **avoiding))
+    options = {"k": k, "shortest": shortest}
+    options |= avoiding(avoid, avoid_edges, avoid_risks)
+    with open_database(db) as database:
+        print_answer(database.graph(graph), as_json, "fan", [source], targets, options)
 
 
 def link(
@@ -149,12 +152,15 @@ def link(
     shortest: Shortest = False,
     avoid: Avoid = None,
     avoid_edges: AvoidEdges = None,
+    avoid_risks: AvoidRisks = None,
     db: Db = None,
     as_json: Json = False,
 ) -> None:
     """Find paths from one set of vertices to another that share nothing."""
-    named, avoiding = [*sources, *targets, *(avoid or ())], _avoiding(avoid, avoid_edges)
-    _ask(db, graph, as_json, named, lambda g: g.link(sources, targets, k, shortest, **avoiding))
+    options = {"k": k, "shortest": shortest}
+    options |= avoiding(avoid, avoid_edges, avoid_risks)
+    with open_database(db) as database:
+        print_answer(database.graph(graph), as_json, "link", sources, targets, options)
 
 
 def loose_ends(
@@ -168,7 +174,8 @@ def loose_ends(
     as_json: Json = False,
 ) -> None:
     """Find disjoint paths from a vertex to the roots of its first K trees."""
-    _ask(db, graph, as_json, [source], lambda g: g.loose_ends(source, k))
+    with open_database(db) as database:
+        print_answer(database.graph(graph), as_json, "loose_ends", [source], [], {"k": k})
 
 
 def sets(
@@ -258,5 +265,5 @@ def _in_words(graph: "StoredGraph", found: "Connectivity", is_strong: bool) -> s
         why = "some vertex cannot reach another" if is_strong else "it is disconnected"
     else:
         harm = "leaves some vertex unable to reach another" if is_strong else "disconnects it"
-        why = f"removing {cut_in_words(graph, found.cut)} {harm}"
+        why = f"removing {words(graph).members(found.cut.vertices, found.cut.edges)} {harm}"
     return f"{found.value:.15g}: {why}."

@@ -14,7 +14,8 @@ from maodb.errors import InputError, NotFoundError
 from maodb.graph.arguments import several
 from maodb.graph.validation import is_missing
 from maodb.graph.vertex_names import SUGGESTIONS_MADE, VertexNames
-from maodb.queries.question import DEFAULTS, Question, parse_question
+from maodb.queries.kind import every_option, implied_kind, kind_named
+from maodb.queries.question import COMMON_OPTIONS, AskedGraph, Option, Question
 from maodb.reports import Progress, SubmitReport, keep
 from maodb.store.bulk import refresh_statistics
 from maodb.store.catalog import GraphRecord, find_graphs, only_graph
@@ -28,12 +29,15 @@ from maodb.store.rejected import (
     rejected_requests,
     settle_rejections,
 )
+from maodb.store.stored_arrays import StoredArrays
 
 MAX_ALL_PAIRS = 1_000_000_000
 _ROWS_A_BATCH = 50_000
 _GRAPHS_REMEMBERED = 4096
 
 _NO_GRAPH = "no graph is named; add a column or key 'graph', or use --graph"
+
+_LISTS = {name for name, option in every_option().items() if option.is_list}
 
 Request = dict[str, Any]
 
@@ -70,7 +74,7 @@ def _request_of(given: Any, field_named: Callable[[str], str | None]) -> Request
             name, value = "problem", str(slip)
         if name is None or _is_blank(value):
             continue
-        if name in ("sources", "targets", "avoid", "avoid_edges"):
+        if name in ("sources", "targets") or name in _LISTS:
             is_one = key in ("source", "target")  # a vertex may be a tuple
             value = list(map(str, [value] if is_one else several(value)))
         request[name] = value
@@ -89,6 +93,7 @@ class _Interpreter:
         self._store = store
         self._connection = connection
         self._unknown_graphs = 0
+        self.notes: dict[str, None] = {}  # each once, in order
         self._names_of = lru_cache(_GRAPHS_REMEMBERED)(partial(names_of, store))
 
     def interpret(self, requests: list[Request]) -> list[QueryRow | Rejection]:
@@ -102,49 +107,57 @@ class _Interpreter:
                     results.append(Rejection(request, request.get("problem", found), None))
                 else:
                     results.append(_interpret(request, *found))
+                    if edges := request.get("avoid_edges"):
+                        clashes = found[1].arrays.edge_names.clashes(edges)
+                        self.notes |= dict.fromkeys(f"{found[0].address}: {c}" for c in clashes)
         return results
 
-    def _find_graphs(self, addresses: set[str]) -> dict[str, tuple[GraphRecord, VertexNames] | str]:
+    def _find_graphs(self, addresses: set[str]) -> dict[str, tuple[GraphRecord, AskedGraph] | str]:
         """Each graph with its vertices, or why there is none."""
         candidates = find_graphs(self._connection, sorted(addresses))
         small = names_of_small(self._store, (own[0] for own in candidates.values() if own))
-        graphs: dict[str, tuple[GraphRecord, VertexNames] | str] = {}
+        graphs: dict[str, tuple[GraphRecord, AskedGraph] | str] = {}
         for address, own in candidates.items():
             try:
                 suggest = self._unknown_graphs < SUGGESTIONS_MADE
                 record = only_graph(self._connection, address, own, suggest)
-                graphs[address] = record, small.get(record.graph_id) or self._names_of(record)
+                names = small.get(record.graph_id) or self._names_of(record)
+                arrays = StoredArrays(self._store, record, lambda outcome: None)
+                graphs[address] = record, AskedGraph(names, arrays)
             except NotFoundError as error:
                 self._unknown_graphs += 1
                 graphs[address] = str(error)
         return graphs
 
 
-def _interpret(request: Request, record: GraphRecord, names: VertexNames) -> QueryRow | Rejection:
+def _interpret(request: Request, record: GraphRecord, graph: AskedGraph) -> QueryRow | Rejection:
     if "problem" in request:
         return Rejection(request, str(request["problem"]), record)
     sources, targets = request.get("sources", []), request.get("targets", [])
-    implied = "link" if len(sources) > 1 else "fan" if len(targets) > 1 else "pair"
-    kind = _word(request.get("kind", implied)).replace("-", "_")
-    # A file of several kinds has the columns of routes in its other rows too.
-    taken = DEFAULTS.keys() - (() if kind == "routes" else ("risks", "effort"))
+    name = request.get("kind") or implied_kind(len(sources), len(targets))
     try:
-        options = {key: _from_text(key, request[key], names) for key in request if key in taken}
-        question = parse_question(kind, sources, targets, options, names, record.n_edges)
+        kind = kind_named(_word(name).replace("-", "_"))
+        # A file of several kinds has each kind's own columns in its other rows too.
+        options = {
+            key: _from_text(key, option, value, graph.names)
+            for key, value in request.items()
+            if (option := kind.options.get(key) or COMMON_OPTIONS.get(key))
+        }
+        question = kind.parse(sources, targets, options, graph)
     except (InputError, NotFoundError) as error:
         return Rejection(request, str(error), record)
     return query_row(record.graph_id, question)
 
 
-def _from_text(option: str, value: Any, names: VertexNames) -> Any:
+def _from_text(key: str, option: Option, value: Any, names: VertexNames) -> Any:
     """What a cell plainly means. Anything else is left for the parser to refuse."""
-    if option == "avoid":
+    if option.cell == "vertices":
         return [vertex for text in value for vertex in _vertices_in(text, names)]
-    if option == "avoid_edges":
-        return [_whole_number(edge) for text in value for edge in _listed(text, option)]
-    if option in ("k", "effort"):
+    if option.is_list:
+        return [name for text in value for name in _listed(text, key)]
+    if option.cell == "count":
         return _whole_number(value)
-    return _word(value)
+    return _word(value) if option.cell == "word" else value
 
 
 def _vertices_in(text: str, names: VertexNames) -> list[Any]:
@@ -194,6 +207,8 @@ def submit_requests(
                 add_rejections(connection, rejections)
             report.failed += len(rejections)
             progress("submit", report.queued + report.known + report.failed, None)
+        for note in interpreter.notes:
+            keep(report.notes, note)
         refresh_statistics(connection)
     return report
 

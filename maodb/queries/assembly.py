@@ -30,7 +30,7 @@ def build_answer(
 ) -> Answer:
     """`risk_names` are the graph's risk groups in their order. Only routes need them."""
     is_optimal, shared = None, None
-    if solved.is_optimal is not None and question.kind == "routes":
+    if solved.is_optimal is not None:
         is_optimal, shared = bool(solved.is_optimal[query]), solved.shared_of(query)
     outcome = int(solved.guaranteed[query]), int(solved.methods[query]), is_optimal, shared
     unpacked = solved.unpacked(query)
@@ -61,7 +61,7 @@ def named_answer(
         paths.append(_filled(Path, (named[start:end], edges, costs[i])))
         start = end
     ends = named[first_target:first_avoided]
-    if kind == "loose_ends":
+    if not targets:  # the paths say where they end
         ends = [path.vertices[-1] for path in paths]
     cut = None if cut_edges is None else _filled(Cut, (named[start:], cut_edges))
     shared, sharing = (None, None) if rows is None else _shared(rows, names, risk_names)

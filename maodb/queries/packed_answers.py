@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
 from maodb.arrays import Flags, Floats, Ints, Longs
-from maodb.graph.graph_arrays import GraphArrays
 from maodb.native.containers import PathBuffer
 from maodb.queries.question import METHODS
 from maodb.queries.unpacking import Costs, Unpacked, unpack_query
@@ -29,6 +29,8 @@ class PackedAnswers:
     is_optimal: Flags | None = None
     shared: Longs | None = None
     shared_bounds: Longs | None = None
+    # For each table that is the kind's own, each query's rows, without their query_id.
+    own_rows: dict[str, list[list[tuple[Any, ...]]]] | None = None
 
     @classmethod
     def of_routes(cls, routes: PathBuffer, guaranteed: Ints, methods: Ints) -> "PackedAnswers":
@@ -90,12 +92,3 @@ class PackedAnswers:
         if costs is not None:
             self.costs = costs.of_paths(self.steps, self.path_bounds)
         return self
-
-
-def path_costs(arrays: GraphArrays) -> Costs | None:
-    """What adds up a path at each direction's weight. None when each edge costs 1."""
-    if arrays.weights is None:
-        return None
-    if arrays.direction is None:
-        return Costs(arrays.weights)
-    return Costs(arrays.weights, arrays.direction.reverse_weights, arrays.topology.u)

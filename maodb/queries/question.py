@@ -1,28 +1,30 @@
-"""What can be asked of a graph: the kinds of question, their options, and the one parser."""
+"""A question about given vertices, and the options that every kind of query may take."""
 
-from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple
 
-from maodb.errors import InputError
+from maodb.errors import InputError, NotFoundError
 from maodb.graph.arguments import (
-    checked_count,
     checked_flag,
     checked_k,
     checked_mode,
-    edge_set,
-    same_ends,
+    several,
     vertex_set,
 )
-from maodb.graph.vertex_names import VertexNames
+from maodb.graph.graph_arrays import GraphArrays
+from maodb.graph.vertex_names import VertexNames, close_matches
+from maodb.queries import KINDS as KINDS
 
 METHODS = ("mao", "flow", "mincost", "search")
-MAX_ROUTES = 64
-DEFAULT_ROUTES = 2
 DEFAULT_EFFORT = 100_000
 
 
 class Question(NamedTuple):
-    """Terminals are vertex numbers, in the order given. The fields after them are the options."""
+    """Terminals are vertex numbers, in the order given. The fields after them are the options.
+
+    A kind keeps the options that have no field in `extra`, as (name, value) pairs in the order of
+    their names. A value is text, a number, a flag, or a tuple of values.
+    """
 
     kind: str
     sources: tuple[int, ...]
@@ -34,117 +36,80 @@ class Question(NamedTuple):
     avoid_edges: tuple[int, ...] = ()  # numbers from 1, ascending
     risks: bool = True
     effort: int = DEFAULT_EFFORT
+    extra: tuple[tuple[str, Any], ...] = ()
+
+    @classmethod
+    def of(
+        cls, kind: str, sources: tuple[int, ...], targets: tuple[int, ...], options: dict[str, Any]
+    ) -> "Question":
+        """From options by name, as they were read or as JSON gives them back."""
+        if not options:
+            return cls(kind, sources, targets)
+        fields = {name: _frozen(value) for name, value in options.items()}
+        extra = [(name, fields.pop(name)) for name in sorted(fields.keys() - DEFAULTS.keys())]
+        return cls(kind, sources, targets, **{"extra": tuple(extra), **fields})
+
+    def options(self) -> dict[str, Any]:
+        """Those that differ from their defaults, by name. `of` takes them back."""
+        chosen = {name: getattr(self, name) for name in DEFAULTS if name != "extra"}
+        return {name: x for name, x in chosen.items() if x != DEFAULTS[name]} | dict(self.extra)
 
 
-class Kind(NamedTuple):
-    """How many sources and targets it takes (None for a set), and which options."""
-
-    sources: int | None
-    targets: int | None
-    options: tuple[str, ...]
-
-
-_OF_PATHS = ("k", "shortest", "avoid", "avoid_edges")
-# Databases hold a kind as its place here.
-KINDS = {
-    "pair": Kind(1, 1, (*_OF_PATHS, "disjoint")),
-    "fan": Kind(1, None, _OF_PATHS),
-    "link": Kind(None, None, _OF_PATHS),
-    "loose_ends": Kind(1, 0, ("k",)),
-    "routes": Kind(1, 1, (*_OF_PATHS, "disjoint", "risks", "effort")),
-}
 DEFAULTS: dict[str, Any] = Question._field_defaults
 
 
-# How each option is read, given its value, the graph's vertices and its number of edges.
-_READERS: dict[str, Callable[[Any, Any, int], Any]] = {
-    "k": lambda value, names, m: checked_k(value),
-    "disjoint": lambda value, names, m: checked_mode(value),
-    "shortest": lambda value, names, m: checked_flag(value, "shortest"),
-    "avoid": lambda value, names, m: vertex_set(value, names),
-    "avoid_edges": lambda value, names, m: edge_set(value, m),
-    "risks": lambda value, names, m: checked_flag(value, "risks"),
-    "effort": lambda value, names, m: checked_count(
-        DEFAULT_EFFORT if value is None else value, "effort"
-    ),
+def _frozen(value: Any) -> Any:
+    return tuple(map(_frozen, value)) if isinstance(value, list) else value
+
+
+class AskedGraph(NamedTuple):
+    """What reading a question and naming its answer need to know of the graph."""
+
+    names: VertexNames
+    arrays: GraphArrays
+
+
+class Option(NamedTuple):
+    """`read` checks a value, given the `AskedGraph`, and returns what the question keeps.
+
+    `cell` says how a file of queries writes it: as a list of vertices or of other names, as a
+    whole number, as a word whose case does not matter, or as text to take as it is.
+    """
+
+    default: object
+    read: Callable[[Any, AskedGraph], Any]
+    cell: Literal["vertices", "names", "count", "word", "text"] = "word"
+
+    @property
+    def is_list(self) -> bool:
+        return self.cell in ("vertices", "names")
+
+
+def _edges_of_risks(given: object, graph: AskedGraph) -> tuple[int, ...]:
+    edges: list[int] = []
+    for name in map(str, several(given)):
+        groups = graph.arrays.risks or {}
+        if name not in groups:
+            hint = close_matches(name, groups) or "the relation risks lists them"
+            remedy = hint if groups else "it has none, so import it with --risk"
+            raise NotFoundError(f"{graph.names.where} has no risk group {name!r}; {remedy}")
+        edges += (groups[name] + 1).tolist()
+    return tuple(edges)
+
+
+# What is out of service. The edges of `avoid_risks` join `avoid_edges` in the question.
+AVOIDING = {
+    "avoid": Option((), lambda value, graph: vertex_set(value, graph.names), "vertices"),
+    "avoid_edges": Option((), lambda value, graph: graph.arrays.edge_names.numbers(value), "names"),
+    "avoid_risks": Option((), _edges_of_risks, "names"),
+}
+COMMON_OPTIONS = {
+    "k": Option(None, lambda value, _: checked_k(value), "count"),
+    "disjoint": Option("vertex", lambda value, _: checked_mode(value)),
+    "shortest": Option(False, lambda value, _: checked_flag(value, "shortest")),
+    **AVOIDING,
 }
 
 
-def parse_options(
-    kind: str, options: dict[str, Any], names: VertexNames | None = None, n_edges: int = 0
-) -> dict[str, Any]:
-    """Check the options of a kind of question. Return those that differ from their defaults."""
-    if not isinstance(kind, str) or kind not in KINDS:
-        raise InputError(f"kind is {kind!r}; give pair, fan, link, loose_ends or routes")
-    chosen = {}
-    if kind == "routes":  # whose k has a default and a limit of its own
-        k = options.get("k")
-        options = options | {
-            "k": DEFAULT_ROUTES if k is None else checked_count(k, "k", MAX_ROUTES)
-        }
-    for name, given in options.items():
-        default = DEFAULTS[name]
-        if given is not default and (value := _READERS[name](given, names, n_edges)) != default:
-            if name not in KINDS[kind].options:
-                raise _not_taken(kind, name)
-            chosen[name] = value
-    if kind == "routes":
-        chosen.pop("shortest", None)  # they always are
-    return chosen
-
-
-def _not_taken(kind: str, option: str) -> InputError:
-    if option == "disjoint":
-        return InputError(f"a {kind} query is vertex-disjoint only; leave out disjoint")
-    if option == "shortest":
-        return InputError("loose ends follow the forests and cannot be shortest; leave it out")
-    return InputError(f"a {kind} query takes no {option}; leave it out, or give another kind")
-
-
-def avoided_end(vertex: Any) -> InputError:
+def avoided_end(vertex: object) -> InputError:
     return InputError(f"{vertex!r} is an end of the paths and cannot be avoided; leave it out")
-
-
-def parse_question(
-    kind: str,
-    sources: Iterable[Any],
-    targets: Iterable[Any],
-    options: dict[str, Any],
-    names: VertexNames,
-    n_edges: int,
-) -> Question:
-    """Check a question, from Python, a command or a submitted row, and number its vertices."""
-    chosen = parse_options(kind, options, names, n_edges)
-    shape = KINDS[kind]
-    first = _members("source", sources, names, shape.sources, kind)
-    second = _members("target", targets, names, shape.targets, kind)
-    for number, vertex in first.items():
-        if number in second and shape.targets == 1:
-            raise same_ends(vertex)
-        if number in second:
-            raise InputError(f"{vertex!r} is both a source and a target; keep it on one side")
-    for number in chosen.get("avoid", ()):
-        if number in first or number in second:
-            raise avoided_end((first | second)[number])
-    return Question(kind, tuple(first), tuple(second), **chosen)
-
-
-def _members(
-    side: str, vertices: Iterable[Any], names: VertexNames, count: int | None, kind: str
-) -> dict[int, Any]:
-    if type(vertices) is not list and (
-        isinstance(vertices, str | bytes) or not isinstance(vertices, Iterable)
-    ):
-        raise InputError(f"the {side}s are {vertices!r}; give a list of vertices")
-    members: dict[int, Any] = {}
-    for vertex in vertices:
-        number = names.index(vertex)
-        if number in members:
-            raise InputError(f"{vertex!r} is repeated among the {side}s; name each vertex once")
-        members[number] = vertex
-    if count is None and not members:
-        raise InputError(f"the set of {side}s is empty; give at least one vertex")
-    if count is not None and len(members) != count:
-        wanted = f"one {side}" if count else f"no {side}"
-        raise InputError(f"a {kind} query takes {wanted}, not {len(members)}; give {wanted}")
-    return members

@@ -38,7 +38,7 @@ def test_diverse_routes_keep_out_of_one_duct(cli, ducts):
     assert answer["is_optimal"] is True and answer["cut"] is None
 
     blind = cli("routes", "ducts", "Exchange", "Hospital", "--no-risks")
-    assert "cost 22" in blind.out and "risk" not in blind.out and "Query 2" in blind.out
+    assert "cost 22" in blind.out and "risk" not in blind.out and "query 2" in blind.out
 
 
 def test_what_is_shared_is_named_with_whether_it_can_be_avoided(cli, ducts):
@@ -265,3 +265,44 @@ def test_the_workbook_holds_the_same_cables(cli, ducts):
             for name in ("county", "ducts")
         )
         assert county == same
+
+
+def test_avoiding_a_risk_group_avoids_its_edges(cli, ducts, db, tmp_path):
+    graph, ends = db.graph("ducts"), ("Exchange", "Hospital")
+    (group, edges), (other, more) = list(graph.risks.items())[:2]
+    by_edges = graph.paths(*ends, avoid_edges=[1, *edges])
+    assert graph.paths(*ends, avoid_edges=[1], avoid_risks=group) == by_edges
+    assert graph.paths_many([ends], avoid_edges=[1], avoid_risks=[group])[0] == by_edges
+    for question in (
+        ["paths", "ducts", *ends],
+        ["routes", "ducts", *ends],
+        ["fan", "ducts", *ends],
+        ["link", "ducts", "--from", ends[0], "--to", ends[1]],
+    ):
+        answer = cli(*question, "--avoid-risk", group, "--json").json
+        assert answer["avoid_edges"] == edges
+        assert all(set(edges).isdisjoint(path["edges"]) for path in answer["paths"])
+    slip = cli("paths", "ducts", *ends, "--avoid-risk", group[:-1], status=1).err
+    assert f"has no risk group {group[:-1]!r}; did you mean {group!r}" in slip
+
+    file = tmp_path / "queries.csv"
+    file.write_text(f"source,target,avoid_risks\nFarm,Pier,{group};{other}\nFarm,Pier,none\n")
+    report = db.submit(file, graph="ducts")
+    assert (report.queued, report.failed) == (1, 1)
+    assert db.submit(
+        [{"source": "Farm", "to": "Pier", "avoid_edges": edges + more}], graph="ducts"
+    ).known
+
+
+@on_sqlite
+def test_paths_that_are_not_the_cheapest_say_so(cli, ducts, db):
+    graph, hinted = db.graph("ducts"), set()
+    for target in graph.vertices[-7:]:
+        ends = graph.vertices[0], target
+        (found,), (best,) = (graph.paths(*ends, 1, shortest=x).paths for x in (False, True))
+        text = cli("paths", "ducts", *ends, "-k", 1).out
+        hint = f"--shortest finds one with a cost of {best.cost} instead of {found.cost}"
+        assert (hint in text) == ("--shortest" in text) == (best.cost < found.cost)
+        hinted.add(hint in text)
+    assert hinted == {False, True}
+    assert db.status()["queries"]["done"] == 14

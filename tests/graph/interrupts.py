@@ -14,7 +14,7 @@ def interrupted_in_a_kernel():
 
     def interrupt(_, frame):
         # Elsewhere it proves nothing, and a garbage collector's callback would swallow it.
-        if frame.f_code.co_name == "pause":
+        if frame.f_code.co_name == "check_signals":
             signal.setitimer(signal.ITIMER_VIRTUAL, 0)
             raise KeyboardInterrupt
 

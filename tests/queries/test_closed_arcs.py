@@ -83,7 +83,7 @@ def test_the_next_lightest_copy_stands_in_for_one_that_is_closed(shortest):
 
 
 def test_no_ordering_is_computed(monkeypatch):
-    monkeypatch.delattr("maodb.queries.paths.prepared.Ordering")
+    monkeypatch.delattr("maodb.queries.prepared.Ordering")
     path = [(0, 1, 1, 1), (1, 2, 1, 1)]
     assert asker(Streets(3, path))(Question("fan", (0,), (2,))).n_paths == 1
     assert asker(Streets(3, path, is_directed=False))(pair(0, 1, avoid=(2,))).n_paths == 1
@@ -97,7 +97,7 @@ def test_loose_ends_take_each_edge_as_two_way_at_its_lesser_weight():
 
 def test_routes_say_what_they_share():
     arrays = Streets(3, [(0, 1, 1, None), (1, 2, 1, None), (1, 2, 2, 2)]).arrays()
-    arrays.risks = {"duct": np.array([1, 2], np.int32)}
+    arrays.data.risks = {"duct": np.array([1, 2], np.int32)}
     answer = Solver(arrays).ask(Question("routes", (0,), (2,), 2), arrays.names, ["duct"])
     assert answer.is_optimal and answer.shared == Shared([1], [1], ["duct"])
     things = (1, None, None), (None, 1, None), (None, None, "duct")
@@ -126,12 +126,12 @@ def test_copies_answer_alike_and_kernels_refuse_to_be_copied():
     question, names = pair(0, 2, shortest=True), solver.arrays.names
     solved, answer = solver.answer(question), solver.ask(question, names)
     answers = Answers(solved, lambda i: build_answer(question, solved, i, names))
-    prepared = solver._prepared
-    kernels = prepared.sweep("vertex"), prepared.flow("edge", False, False), PathBuffer(1), Vector()
+    paths = solver.of_kind("pair")
+    kernels = paths._sweep("vertex"), paths._flow("edge", False, False), PathBuffer(1), Vector()
     for duplicate in (copy.deepcopy, lambda thing: pickle.loads(pickle.dumps(thing))):
         assert duplicate(solver).ask(question, names) == duplicate(answer) == answer
         assert list(duplicate(answers)) == [answer] and duplicate(answers).n_paths.tolist() == [1]
-        for kernel in (*kernels, prepared.flow("edge", True, False)):
+        for kernel in (*kernels, paths._flow("edge", True, False)):
             with pytest.raises(TypeError, match="pickle"):
                 duplicate(kernel)
 

@@ -10,9 +10,9 @@ import pytest
 from maodb.errors import InputError
 from maodb.graph.arguments import MODES
 from maodb.packed_ids import EDGE, RISK, VERTEX, edge_of
-from maodb.queries.question import MAX_ROUTES
 from maodb.queries.routes import search
 from maodb.queries.routes.check.recorded import RouteChecker
+from maodb.queries.routes.spec import MAX_ROUTES
 from tests.graph.interrupts import interrupted_in_a_kernel
 from tests.route_oracle import Network, random_network, random_questions, routes_question
 
@@ -74,7 +74,7 @@ def test_a_graph_of_long_paths_is_steered_to_the_same_optimum(is_directed):
         answer = network.ask(question)
         assert checker.check(answer) == 0
         sharing += bool(answer.shared)
-    assert network.finder._slope is not None and sharing > 10
+    assert network.finder._graph.slope is not None and sharing > 10
 
 
 def test_the_shortest_path_may_be_in_no_diverse_pair():

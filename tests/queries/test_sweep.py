@@ -6,14 +6,14 @@ import random
 import networkx as nx
 import pytest
 
-from maodb.queries.paths import prepared
+from maodb.queries.paths import solver
 from tests.oracle import Case, assert_valid, most_paths, random_case
 
 
 @pytest.fixture(autouse=True)
 def no_augmentation(monkeypatch):
     for kernel in ("Flow", "MinCost"):
-        monkeypatch.delattr(prepared, kernel)
+        monkeypatch.delattr(solver, kernel)
 
 
 def cases(seed, count, most=16, parallel=False):

@@ -24,23 +24,21 @@ from maodb.formats.tables.side_tables import binary_table
 from maodb.formats.tables.table import Table, header_with
 from maodb.formats.tables.text_table import open_table
 from maodb.formats.values import as_text, strict_json
+from maodb.queries.kind import every_option
 
 _SPELLINGS = {
     "graph": GRAPH_NAMES,
     "kind": ("kind",),
     "sources": ("source", "sources", "from", "src"),
     "targets": ("target", "targets", "to", "dst", "destination"),
-    "k": ("k",),
-    "disjoint": ("disjoint",),
-    "shortest": ("shortest",),
+    **{name: (name.replace("_", " "),) for name in every_option()},
     "avoid": ("avoid", "avoids", "avoid vertex", "avoid vertices"),
     "avoid_edges": ("avoid edges", "avoid edge"),
-    "risks": ("risks",),
-    "effort": ("effort",),
+    "avoid_risks": ("avoid risks", "avoid risk"),
 }
 _FIELDS = {spelling: key for key, spellings in _SPELLINGS.items() for spelling in spellings}
 _VERTEX_FIELDS = ("sources", "targets")
-_LIST_FIELDS = ("avoid", "avoid_edges")
+_LIST_FIELDS = [name for name, option in every_option().items() if option.is_list]
 # Words that lie close to a field's name and mean something else.
 _OTHER_WORDS = ("find", "kinds", "graphs", "resource", "market", "void", "risk", "disk", "disks")
 _JSON_LINE = re.compile(r'^[ \t]*+\{\s*+"[^"\n]*+"\s*+:', re.MULTILINE)

@@ -13,14 +13,8 @@ from maodb.packed_ids import edge_of, split_cut, vertex_of
 from maodb.proof.arcs import Arcs
 from maodb.proof.graph import CheckedGraph, FlawError, require
 from maodb.proof.mincost_optimality import Cheapness, PathSystem, Step
+from maodb.proof.recorded import RecordedPath as RecordedPath
 from maodb.proof.separation import Separation
-
-
-class RecordedPath(NamedTuple):
-    number: int
-    hops: int
-    cost: float | None
-    steps: list[int]  # as `maodb.packed_ids` packs them
 
 
 class RecordedAnswer(NamedTuple):

@@ -11,16 +11,18 @@ from maodb.errors import InputError
 from maodb.graph.arcs import closed_arcs, usable_weights
 from maodb.graph.arguments import checked_count
 from maodb.graph.data import Risks
-from maodb.graph.edge_table import two_way_weights
 from maodb.graph.graph_arrays import GraphArrays
 from maodb.native.containers import PathBuffer
-from maodb.queries.landmarks import slope
-from maodb.queries.packed_answers import PackedAnswers, path_costs
-from maodb.queries.question import DEFAULT_ROUTES, MAX_ROUTES, METHODS, Question
+from maodb.queries.answer import Answer
+from maodb.queries.assembly import named_answer
+from maodb.queries.kind import KindSolver
+from maodb.queries.packed_answers import PackedAnswers
+from maodb.queries.prepared import PreparedGraph
+from maodb.queries.question import METHODS, AskedGraph, Question
 from maodb.queries.routes.elements import Elements
 from maodb.queries.routes.router import Router
-from maodb.queries.steering import Slope
-from maodb.queries.unpacking import Costs
+from maodb.queries.routes.spec import DEFAULT_ROUTES, MAX_ROUTES
+from maodb.queries.unpacking import unpack_routes
 
 # A penalty is a whole number below about n², held in a float, which is exact up to 2⁵³.
 _MOST_VERTICES = 60_000_000
@@ -29,12 +31,20 @@ _MINCOST, _SEARCH = METHODS.index("mincost"), METHODS.index("search")
 Outcome = tuple[int, bool, list[list[int]]]  # the method, `is_optimal`, and the rows of `shared`
 
 
-class RouteFinder:
-    """Keeps the kernels' scratch between questions, and so serves one thread at a time."""
-
-    def __init__(self, arrays: GraphArrays) -> None:
-        self._arrays = arrays
+class RouteFinder(KindSolver):
+    def __init__(self, graph: PreparedGraph) -> None:
+        self._graph = graph
         self._routers: dict[tuple[str, bool], Router] = {}
+        self._buffer = PathBuffer(1)
+
+    def ask(self, question: Question, graph: AskedGraph) -> Answer:
+        query = question.sources[0], question.targets[0], question.k
+        outcome = 0, *self.write(self._buffer, [query], question)[0]
+        unpacked = unpack_routes(self._buffer, self._graph.costs)
+        return named_answer(question, unpacked, outcome, graph.names, self._risk_names)
+
+    def answer(self, question: Question) -> PackedAnswers:
+        return self.one_pair(question)
 
     def pairs(self, sources: Ints, targets: Ints, k: Ints, like: Question) -> PackedAnswers:
         """Answer pairs of distinct vertices, with the other options of `like`. A k of 0 is 2."""
@@ -47,7 +57,7 @@ class RouteFinder:
         shared = [rows for _, _, rows in outcomes]
         answers.shared = np.array(list(chain.from_iterable(shared)), np.int64).reshape(-1, 4)
         answers.shared_bounds = np.array(list(accumulate(map(len, shared), initial=0)), np.int64)
-        return answers.with_costs(self._costs)
+        return answers.with_costs(self._graph.costs)
 
     def write(
         self, routes: PathBuffer, queries: Iterable[tuple[int, int, int | None]], like: Question
@@ -55,7 +65,9 @@ class RouteFinder:
         """Replace what `routes` holds by the routes for each (source, target, k)."""
         key = like.disjoint, like.risks
         # Out of the table while it works, so that one which is interrupted is not used again.
-        router = self._routers.pop(key, None) or Router(_elements(self._arrays, *key), self._slope)
+        router = self._routers.pop(key, None) or Router(
+            _elements(self._graph.arrays, *key), self._graph.slope
+        )
         router.avoid(like.avoid, like.avoid_edges)
         outcomes = []
         for query, (source, target, k) in enumerate(queries):
@@ -68,13 +80,8 @@ class RouteFinder:
         return outcomes
 
     @cached_property
-    def _slope(self) -> Slope | None:
-        arrays = self._arrays
-        return slope(arrays.topology.adjacency, two_way_weights(arrays.weights, arrays.direction))
-
-    @cached_property
-    def _costs(self) -> Costs | None:
-        return path_costs(self._arrays)
+    def _risk_names(self) -> list[str]:
+        return list(self._graph.arrays.risks or ())
 
 
 def _elements(arrays: GraphArrays, mode: str, with_risks: bool) -> Elements:
