@@ -3,6 +3,7 @@
 import math
 from array import array
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,13 @@ from maodb.formats.diagnostics import Notes, Problem, shown
 from maodb.formats.geo import GEO, geo_weights
 from maodb.formats.limits import check_declared, check_size, checked_name
 from maodb.formats.options import NOTHING, ImportOptions
+from maodb.formats.selection import (
+    circuit_counts,
+    column_called,
+    kept_rows,
+    note_unused_columns,
+    required_column,
+)
 from maodb.formats.values import strict_json, to_weight
 from maodb.formats.vertex_details import VertexDetails, note_confusable_names, rename_vertices
 from maodb.graph.attributes import Described, attribute_names, attribute_values, without
@@ -59,6 +67,8 @@ class GraphBuilder:
         self.first_copies: Ints | None = None
         self.columns: Sequence[str] = ()  # attributes that the file declares, filled or not
         self.edge_key = ID  # the attribute that names the edges, unless --edge-key names another
+        self.weight_key = "weight"  # what the file calls the weights
+        self.is_selected = False  # whether the reader has applied `kept_rows` itself
 
     def vertex(self, name: str) -> int:
         """Return the vertex of this name, which is added if it is new."""
@@ -113,39 +123,74 @@ class GraphBuilder:
         _extend(self.v, v)
 
     def finish(self, *file_notes: Notes) -> GraphData:
+        """Make the graph: select the rows, merge them into edges, and apply the other options."""
         check_size(len(self.names), len(self.u))
         options, listed = self._options, self._listed()
+        earlier, notes = Notes(*file_notes, self.notes), Notes()
+        columns = list(
+            dict.fromkeys([*attribute_names(listed.rows.attributes or []), *self.columns])
+        )
+        if len(listed.rows) and not self.is_selected:
+            listed = self._selected(listed, columns, earlier)
+        rows = listed.rows
         merged = merge_rows(len(self.names), listed, self._folding(), options.directed)
-        notes = Notes()
-        data = GraphData(self.names, merged.edges)
-        data.attributes = strict_json(self.attributes) or None
-        if options.directed:
-            has_direction = (
-                listed.rows.one_way is not None or listed.rows.reverse_weight is not None
-            )
-            notes.add(_ALL_TWO_WAY, not has_direction and len(listed.rows) > 0)
-        _note_missing_weights(data.edges, notes)
-        if options.risk is not None and len(listed.rows):
-            self._read_risks(data, options.risk, listed.rows.attributes or [], merged)
-        self._name_edges(data.edges, listed.rows.attributes or [])
+        data = GraphData(self.names, merged.edges, attributes=strict_json(self.attributes) or None)
+        data.notes = earlier.sentences() + merged.notes
+        if options.directed and rows.one_way is None and rows.reverse_weight is None:
+            notes.add(_ALL_TWO_WAY, len(rows) > 0)
+        if len(rows):
+            note_unused_columns(options, columns, partial(_values, rows), notes)
+            self._apply_columns(data, columns, rows, merged, notes)
         self._details.write_to(data)
         if options.vertex_key is not None and options.vertices is None:
             rename_vertices(data, options.vertex_key)
+        _note_missing_weights(data, notes)
         note_confusable_names(data, notes)
-        data.notes = Notes(*file_notes, self.notes).sentences() + merged.notes + notes.sentences()
+        data.notes += notes.sentences()
         return data
 
-    def _name_edges(self, edges: EdgeTable, rows: Described) -> None:
-        key, wanted = self.edge_key, self._options.edge_key
-        if wanted is not None and len(edges):
-            known = list(dict.fromkeys([*attribute_names(rows), *self.columns]))
-            if (found := _called(wanted, known)) is None:
-                raise Problem(
-                    f"--edge-key {shown(wanted)} names no column or edge attribute; "
-                    f"there are: {', '.join(map(shown, known[:12])) or 'none'}"
-                )
-            key = found
-        edges.name = names_from(edges.attributes, key)
+    def _selected(self, listed: ListedEdges, columns: list[str], notes: Notes) -> ListedEdges:
+        """Beside the attributes, --where may name the weight and the two ends."""
+        rows = listed.rows
+
+        def values_of(name: str) -> Sequence[object]:
+            if name == self.weight_key and rows.weight is not None:
+                return list(rows.weight.tolist())
+            if name not in columns:
+                return [self.names[x] for x in (rows.u if name == "source" else rows.v).tolist()]
+            return _values(rows, name)
+
+        built_in = [self.weight_key] * (rows.weight is not None) + ["source", "target"]
+        names = list(dict.fromkeys(columns + built_in))
+        kept = kept_rows(self._options, names, values_of, notes)
+        if kept is None:
+            return listed
+        identities, two_way = (None if column is None else column[kept] for column in listed[1:3])
+        return ListedEdges(rows.take(kept), identities, two_way)
+
+    def _apply_columns(
+        self, data: GraphData, columns: list[str], rows: EdgeTable, merged: MergedRows, notes: Notes
+    ) -> None:
+        """Take the risk groups, the names and the circuits from the columns that hold them."""
+        options, edges, key = self._options, data.edges, self.edge_key
+        if options.edge_key is not None:
+            key = required_column(options.edge_key, columns, "edge_key")
+        if key in columns:
+            edges.name = names_from(edges.attributes, key)
+        if options.risk is not None:
+            name = required_column(options.risk, columns, "risk")
+            try:
+                data.risks = listed_risks(_values(rows, name), merged.edge_of_row, data.notes)
+            except InputError as error:
+                raise Problem(f"in {shown(name)}, {error}") from None
+            if name == RISKS and edges.attributes:  # export writes it anew
+                edges.attributes = without(edges.attributes, [name])
+        if options.circuits is not None:
+            name = required_column(options.circuits, columns, "circuits")
+            counts = circuit_counts(name, _values(edges, name), notes)
+            check_size(0, int(counts.sum()))
+            copies = data.with_edges(np.repeat(np.arange(len(edges)), counts))
+            data.edges, data.risks = copies.edges, copies.risks
 
     def _folding(self) -> Folding:
         if self._options.parallel == "fold":
@@ -159,7 +204,7 @@ class GraphBuilder:
         if self.edge_attributes:
             described = list(map(self.edge_attributes.get, range(m)))
         if self._options.weight == GEO:
-            if described and (name := _called(GEO, attribute_names(described))):
+            if described and (name := column_called(GEO, attribute_names(described))):
                 weights = np.array([to_weight(cell) for cell in attribute_values(described, name)])
                 described = without(described, [name])
         elif self._options.weight != NOTHING and not np.isnan(self._weights).all():
@@ -173,23 +218,9 @@ class GraphBuilder:
         rows = EdgeTable(u, v, weights, is_arc, reverse_weights, described)
         return ListedEdges(rows, self.identities, self.two_way_if_alone, self.first_copies)
 
-    def _read_risks(
-        self, data: GraphData, wanted: str, rows: Described, merged: MergedRows
-    ) -> None:
-        known = list(dict.fromkeys([*attribute_names(rows), *self.columns]))
-        name = _called(wanted, known)
-        if name is None:
-            raise Problem(
-                f"--risk {shown(wanted)} names no column or edge attribute that holds groups; "
-                f"there are: {', '.join(map(shown, known[:12])) or 'none'}"
-            )
-        try:
-            if rows:
-                data.risks = listed_risks(attribute_values(rows, name), merged.edge_of_row)
-        except InputError as error:
-            raise Problem(f"in {shown(name)}, {error}") from None
-        if name == RISKS and data.edges.attributes:  # export writes it anew
-            data.edges.attributes = without(data.edges.attributes, [name])
+
+def _values(edges: EdgeTable, name: str) -> Sequence[object]:
+    return attribute_values(edges.attributes, name) if edges.attributes else [None] * len(edges)
 
 
 def complete(data: GraphData, options: ImportOptions) -> None:
@@ -206,7 +237,8 @@ def complete(data: GraphData, options: ImportOptions) -> None:
     data.notes = data.notes + notes.sentences()
 
 
-def _note_missing_weights(edges: EdgeTable, notes: Notes) -> None:
+def _note_missing_weights(data: GraphData, notes: Notes) -> None:
+    edges = data.edges
     if edges.weight is None:
         return
     is_missing = has_none = np.isnan(edges.weight)
@@ -215,14 +247,11 @@ def _note_missing_weights(edges: EdgeTable, notes: Notes) -> None:
         is_missing = is_missing | np.isnan(edges.reverse_weight) & ~edges.one_way
     if has_none.all():
         edges.weight = edges.reverse_weight = None
-    else:
-        notes.add("found no weight for {n} edge(s)", int(is_missing.sum()))
-
-
-def _called(wanted: str, names: list[str]) -> str | None:
-    """The name itself, or else one that differs only in case."""
-    alike = (name for name in names if name.lower() == wanted.lower())
-    return wanted if wanted in names else next(alike, None)
+    elif is_missing.any():
+        first = int(is_missing.argmax())
+        ends = " to ".join(shown(data.names[end[first]]) for end in (edges.u, edges.v))
+        example = f"such as edge {first + 1}, from {ends}"
+        notes.add(f"found no weight for {{n}} edge(s), {example}", int(is_missing.sum()))
 
 
 def _extend(values: "array[Any]", more: Any) -> None:

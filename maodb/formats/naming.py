@@ -9,7 +9,9 @@ from maodb.formats.diagnostics import Problem, shown
 from maodb.formats.geo import GEO
 from maodb.formats.limits import checked_name
 from maodb.formats.options import NOTHING, ImportOptions
+from maodb.formats.selection import required_column
 from maodb.formats.tables.side_tables import SideTables
+from maodb.graph.attributes import attribute_names
 from maodb.graph.data import DEFAULT_COLLECTION, GraphData
 from maodb.graph.numbered_graphs import NumberedGraphs
 
@@ -98,6 +100,9 @@ def _check_found(data: GraphData, options: ImportOptions, is_single: bool) -> No
                 "correct it, or supply the capacities with --vertices"
             )
         data.notes = [*data.notes, f"found no capacities for --capacity {shown(options.capacity)}"]
+    if options.label is not None and data.names and not data.labels and not options.merge:
+        known = attribute_names(data.vertex_attributes or [])
+        required_column(options.label, known, "label", "vertex attribute or --vertices column")
     if options.weight not in (None, NOTHING, GEO) and data.edges.weight is None and len(data.edges):
         data.notes = [*data.notes, f"found no weights for --weight {shown(options.weight)}"]
 
@@ -108,8 +113,20 @@ def _with_useful_batches(
     """Take apart the batches that are small, and all whose graphs the options add to."""
     names_values = not {options.weight, options.capacity} <= {None, NOTHING}
     stays_plain = not (options.vertices or options.risks or options.directed or names_values)
+    stays_plain = stays_plain and options.label is None
     for piece in found:
+        if isinstance(piece, NumberedGraphs):
+            _refuse_column_options(options)
         if isinstance(piece, Found) or (stays_plain and len(piece) >= _SMALLEST_BATCH):
             yield piece
         else:
             yield from (Found(None, piece.graph(i)) for i in range(len(piece)))
+
+
+def _refuse_column_options(options: ImportOptions) -> None:
+    """Graphs that are only numbers never pass the builder, which would refuse these."""
+    wanted = {"circuits": options.circuits, "edge_key": options.edge_key}
+    wanted["where"] = options.conditions[0].column if options.where else None
+    for option, column in wanted.items():
+        if column is not None:
+            required_column(column, [], option)

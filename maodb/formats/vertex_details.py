@@ -39,8 +39,10 @@ class VertexDetails:
             if capacity:
                 self._capacities[vertex] = capacity
         label_key = keys.get("label") or keys.get("name")
+        if options.label is not None:
+            label_key = keys.get(options.label.strip().lower())
         if label_key in rest and not isinstance(rest[label_key], dict):
-            label = rest.pop(label_key)
+            label = rest[label_key] if options.label else rest.pop(label_key)
             if label not in (None, ""):
                 self.labels[vertex] = checked_text(as_text(label))
         if verbatim:
@@ -126,6 +128,12 @@ def note_confusable_names(data: GraphData, notes: Notes) -> None:
         "kept {n} name(s) apart from others that look the same but are encoded differently",
         _count_lookalikes(data.names),
     )
+    if twins := _case_twins(data.names):
+        both = " and ".join(map(shown, twins[0]))
+        notes.add(
+            f"kept {{n}} name(s) apart from others that differ only in case, such as {both}",
+            len(twins),
+        )
     if data.labels:
         others = {
             label for label, name in zip(data.labels, data.names, strict=True) if label != name
@@ -137,6 +145,17 @@ def note_confusable_names(data: GraphData, notes: Notes) -> None:
                 "label; the name wins, and --vertex-key label takes the labels as names",
                 len(clashes),
             )
+
+
+def _case_twins(names: list[str]) -> list[tuple[str, str]]:
+    """Each name that differs from an earlier one only in case, after that one."""
+    joined = "\0".join(names)
+    lowered = joined.lower()
+    if joined == lowered or joined.isupper() or len(set(lowered.split("\0"))) == len(names):
+        return []
+    first: dict[str, str] = {}
+    pairs = ((first.setdefault(name.lower(), name), name) for name in names)
+    return [(earlier, name) for earlier, name in pairs if earlier != name]
 
 
 def _count_lookalikes(names: list[str]) -> int:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from maodb.arrays import Floats, Ints
+from maodb.arrays import Floats, Ints, Longs
 from maodb.graph.attributes import Attributes as Attributes
 from maodb.graph.edge_table import Direction, EdgeTable
 
@@ -17,6 +17,9 @@ MAX_NAME_BYTES = 1_000
 
 DEFAULT_COLLECTION = "default"
 DIRECTION_NOTE = "ignored the direction of the edges"
+# Notes that start so are stored with a graph, and are looked for when it is asked questions.
+UNUSED_COLUMN_NOTE = "did not use the column"  # one of risk groups, circuits or status
+CIRCUITS_NOTE = "made a parallel edge of each circuit"  # which all have the same attributes
 
 # Each risk group's edges, counted from 0 and ascending, by ascending name. No group is empty.
 Risks = dict[str, Ints]
@@ -61,14 +64,20 @@ class GraphData:
     def direction(self) -> Direction | None:
         return self.edges.direction
 
-    def with_edges(self, kept: Ints) -> "GraphData":
-        """The same vertices with only these edges, counted from 0."""
-        risks = self.risks and _risks_among(self.risks, kept, len(self.edges))
+    def with_edges(self, kept: Ints | Longs) -> "GraphData":
+        """The same vertices with only these edges, counted from 0. An edge may be repeated."""
+        risks = self.risks and _risks_among(self.risks, kept)
         return replace(self, edges=self.edges.take(kept), risks=risks)
 
 
-def _risks_among(risks: Risks, kept: Ints, m: int) -> Risks | None:
-    numbers = np.full(m, -1, np.int32)
-    numbers[kept] = np.arange(len(kept))
-    renumbered = ((name, np.sort(numbers[edges])) for name, edges in risks.items())
-    return {name: edges[edges >= 0] for name, edges in renumbered if edges[-1] >= 0} or None
+def _risks_among(risks: Risks, kept: Ints | Longs) -> Risks | None:
+    order = np.argsort(kept, kind="stable").astype(np.int32)
+    ascending, among = kept[order], {}
+    for name, edges in risks.items():
+        # The copies of each member are one run of `order`.
+        starts, ends = (np.searchsorted(ascending, edges, side) for side in ("left", "right"))
+        counts = ends - starts
+        places = np.repeat(ends - counts.cumsum(), counts) + np.arange(counts.sum())
+        if len(places):
+            among[name] = np.sort(order[places])
+    return among or None

@@ -143,7 +143,7 @@ def _from_objects(objects: _Objects, wanted: Wanted, lower_end_first: bool = Fal
         known = {x: c for x, c in zip(vertices, capacities, strict=True) if not is_missing(c)}
         data.capacities = validation.checked_capacities(known, names, n)
     if risks is not None:
-        data.risks = listed_risks(risks, merged.edge_of_row)
+        data.risks = listed_risks(risks, merged.edge_of_row, data.notes)
     data.vertex_attributes = [_without(said, "label", wanted.capacity) for said in of_vertices]
     return InMemory(data, names)
 

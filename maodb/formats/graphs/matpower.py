@@ -1,8 +1,11 @@
-"""MATPOWER cases, versions 1 and 2: every bus, and the branches that are in service."""
+"""MATPOWER cases, versions 1 and 2: every bus, the branches in service and the closed switches."""
 
+import math
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
+from decimal import Decimal
 from functools import lru_cache
 
 from maodb.formats.builder import Found
@@ -16,15 +19,31 @@ from maodb.graph.data import Attributes
 
 _SIGNATURE = re.compile(r"mpc\.(bus|branch)\s*+=")
 _TARGET = re.compile(r"(?:(\w++)\.)?(\w++)\s*+(?:\((.*)\))?", re.DOTALL)
-# MATPOWER's own names for the columns, which later statements use.
+# MATPOWER's own names for the columns, which later statements use. Switches are PowerModels'.
 _BUS = "bus_i bus_type pd qd gs bs bus_area vm va base_kv zone vmax vmin lam_p lam_q"
 _BRANCH = "f_bus t_bus br_r br_x br_b rate_a rate_b rate_c tap shift br_status angmin angmax pf qf"
+_SWITCH = "f_bus t_bus psw qsw state thermal_rating status"
 _COLUMNS = {
     "bus": [*_BUS.split(), "mu_vmax", "mu_vmin"],
     "branch": [*_BRANCH.split(), "pt", "qt", "mu_sf", "mu_st", "mu_angmin", "mu_angmax"],
+    "switch": _SWITCH.split(),
 }
-_STATUS = 10
-_DECISIVE = {"bus": {0}, "branch": {0, 1, _STATUS}}
+# The columns that take a row out of service where they are 0 or less.
+_STATUS = {"branch": (10,), "switch": (4, 6), "gen": (7,)}
+# The columns that shape the graph, and so are no attributes.
+_STRUCTURAL = {"bus": {0}, "branch": {0, 1, 10}, "switch": {0, 1, 4, 6}}
+_BUS_TYPE, _ISOLATED = 1, 4
+_PMAX = 8
+# Other tables whose rows join buses, in MATPOWER, PowerModels and MatACDC.
+_OTHER_LINKS = {
+    "dcline": "DC line(s), which are not branches",
+    "ne_branch": "candidate line(s) of ne_branch",
+    "branchdc": "DC line(s) of branchdc",
+    "dcbranch": "DC line(s) of dcbranch",
+    "convdc": "converter(s) of convdc",
+    "dcconv": "converter(s) of dcconv",
+}
+_USUAL_TABLES = frozenset([*_COLUMNS, "gen", "gencost", "dclinecost", "areas"])
 _HARMLESS_CALL = re.compile(r"(scale_load|toggle_\w+)\s*\(")
 _BY_MATPOWER = "write the values out, or load the case in MATPOWER and save it with savecase"
 
@@ -38,24 +57,70 @@ def read_matpower(text: Text, options: ImportOptions) -> Iterator[Found]:
     fields = _fields(text.whole(), document.notes)
     if "bus" not in fields or "branch" not in fields:
         raise NotAGraph("there is no mpc.bus and mpc.branch; check that this is a whole case file")
+    buses = _buses(fields, document.notes)
+    document.nodes += buses
+    isolated = {bus.ids[0] for bus in buses if bus.said.get("bus_type") == _ISOLATED}
+    for field in filter(fields.__contains__, ("branch", "switch")):
+        for number, (line, cells) in enumerate(_rows(fields[field], field), 1):
+            ends = _bus(cells[0], line), _bus(cells[1], line)
+            if not _is_in_service(field, cells, line):
+                kind = "branches that are not in service" if field == "branch" else "open switches"
+                document.notes.add(f"left out the {kind} ({{n}})")
+            elif not isolated.isdisjoint(ends):
+                document.notes.add("left out the branches at isolated buses, of type 4 ({n})")
+            else:
+                own = {"id": number if field == "branch" else f"switch {number}"}
+                document.edges.append(Element(ends, own | _attributes(field, cells), line))
+                document.notes.add("took the closed switches as edges ({n})", field == "switch")
+    _note_other_tables(fields, document.notes)
+    return build_documents([document], options, text)
+
+
+def _buses(fields: dict[str, Statement], notes: Notes) -> list[Element]:
     buses = [
-        Element((_bus(cells[0], line),), _said("bus", cells), line)
+        Element((_bus(cells[0], line),), _attributes("bus", cells), line)
         for line, cells in _rows(fields["bus"], "bus")
     ]
+    if not buses:
+        raise Problem("the case has no bus; check that it is complete", fields["bus"].line)
     names = re.findall(TEXT, fields["bus_name"].value) if "bus_name" in fields else []
     for bus, name in zip(buses, names if len(names) == len(buses) else [], strict=False):
         bus.said["label"] = name[1:-1].replace("''", "'").strip()
-    document.nodes = list(buses)
-    for number, (line, cells) in enumerate(_rows(fields["branch"], "branch"), 1):
-        if len(cells) > _STATUS and _literal(cells[_STATUS], "status", line) <= 0:
-            document.notes.add("left out the branches that are not in service ({n})")
-        else:
-            ends = _bus(cells[0], line), _bus(cells[1], line)
-            document.edges.append(Element(ends, {"id": number} | _said("branch", cells), line))
-    if "dcline" in fields:
-        n_lines = sum(1 for _ in matrix_rows(fields["dcline"]))
-        document.notes.add("left out {n} DC line(s), which are not branches", n_lines)
-    return build_documents([document], options, text)
+    try:
+        generation = _generation(fields["gen"]) if "gen" in fields else {}
+    except Problem:  # the graph itself does not depend on the generators
+        notes.add("gave the buses no pmax, as the table of generators is not plain numbers")
+        return buses
+    for bus in buses:
+        if bus.ids[0] in generation:
+            bus.said["pmax"] = _value(str(generation[bus.ids[0]]))
+    return buses
+
+
+def _generation(table: Statement) -> dict[str, Decimal]:
+    """Each bus's total PMAX in service. Decimals keep 0.1 + 0.2 at 0.3, which flows rely on."""
+    totals: dict[str, Decimal] = defaultdict(Decimal)
+    for line, cells in _rows(table, "gen"):
+        if len(cells) > _PMAX and _is_in_service("gen", cells, line):
+            most = _literal(cells[_PMAX], "PMAX", line)
+            totals[_bus(cells[0], line)] += Decimal(str(most)) if most > -math.inf else 0
+    return totals
+
+
+def _is_in_service(field: str, cells: list[str], line: int) -> bool:
+    return all(_literal(cells[c], "status", line) > 0 for c in _STATUS[field] if c < len(cells))
+
+
+def _note_other_tables(fields: dict[str, Statement], notes: Notes) -> None:
+    others = []
+    for field, statement in fields.items():
+        if statement.value.startswith("[") and field not in _USUAL_TABLES:
+            n_rows = sum(1 for _ in matrix_rows(statement))
+            if field in _OTHER_LINKS:
+                notes.add(f"left out {{n}} {_OTHER_LINKS[field]}", n_rows)
+            elif n_rows:
+                others.append(shown(field))
+    notes.add(f"left out {{n}} other table(s): {', '.join(others[:12])}", len(others))
 
 
 def _fields(source: str, notes: Notes) -> dict[str, Statement]:
@@ -79,6 +144,8 @@ def _fields(source: str, notes: Notes) -> dict[str, Statement]:
             notes.add(f"kept the {field} attributes as written, before any later statement")
         elif index is None:
             fields[field] = statement
+        elif field == "gen":
+            notes.add("took pmax from the generators as written, before any later statement")
     return fields
 
 
@@ -102,8 +169,14 @@ def _is_harmless(field: str, index: str, value: str) -> bool:
             return False
         columns.update(range(min(bounds), max(bounds) + 1))
     if value.replace(" ", "") == "[]":  # the columns to their right move up
-        return min(columns, default=0) > max(_DECISIVE[field])
-    return not columns & _DECISIVE[field]
+        return min(columns, default=0) > max(_STRUCTURAL[field])
+    return not columns & _STRUCTURAL[field] and not (
+        field == "bus" and _may_isolate(columns, value)
+    )
+
+
+def _may_isolate(columns: set[int], value: str) -> bool:
+    return _BUS_TYPE in columns and value.upper() not in ("1", "2", "3", "PQ", "PV", "REF")
 
 
 def _column(field: str, name: str) -> int:
@@ -152,9 +225,11 @@ def _value(cell: str) -> float | str:
     return cell
 
 
-def _said(field: str, cells: list[str]) -> Attributes:
+def _attributes(field: str, cells: list[str]) -> Attributes:
     named = enumerate(zip(_COLUMNS[field][:13], cells, strict=False))
-    return {name: _value(cell) for column, (name, cell) in named if column not in _DECISIVE[field]}
+    return {
+        name: _value(cell) for column, (name, cell) in named if column not in _STRUCTURAL[field]
+    }
 
 
 FORMATS = [Format("matpower", ".m", read_matpower, looks_like_matpower)]

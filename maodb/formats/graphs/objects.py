@@ -66,6 +66,7 @@ class _Assembly:
         self._builder = builder = GraphBuilder(options, document.parallel)
         self._vertices: dict[str, int] = {}
         self._numbers: NameTable | None = None  # the same, for runs
+        self._bulk_node_keys = [[]] if options.label else [[], ["label"], ["name"]]
         samples: Attributes = {}
         for edge in document.edges:
             for key, value in _said(edge).items():
@@ -78,6 +79,7 @@ class _Assembly:
             kind = "edge attribute"
             column = weight_column(keys, options, kind, builder.notes, numeric.__getitem__)
             self._weight = None if column is None else keys[column]
+        builder.weight_key = self._weight or builder.weight_key
         self._others = [key for key in keys if key != self._weight]
         self._by_column = _is_regular(document.edges, self._others)
         builder.attributes, builder.columns = document.attributes, keys
@@ -105,7 +107,7 @@ class _Assembly:
 
     def _add_nodes(self, run: Run) -> bool:
         keys = list(run.model.said)
-        if keys not in ([], ["label"], ["name"]) or run.converters or keys != list(run.texts):
+        if keys not in self._bulk_node_keys or run.converters or keys != list(run.texts):
             return False
         first = len(self._vertices)
         added = dict(zip(run.ids[0].values(), count(first)))

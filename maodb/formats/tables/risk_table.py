@@ -13,7 +13,7 @@ from maodb.formats.tables.twins import named_ends
 from maodb.formats.tables.vertex_table import SEVERAL, by_name_or_label
 from maodb.graph.data import GraphData
 from maodb.graph.edge_names import EdgeNames
-from maodb.graph.risks import risk_groups
+from maodb.graph.risks import written_risks
 from maodb.graph.vertex_names import close_matches
 
 _RISK_NAMES = ("risk", "risks", "risk group", "risk id", "risk name", "srlg", "srlg id", "group")
@@ -71,7 +71,8 @@ class RiskTable:
         if not rows:
             data.notes = [*data.notes, "found no row for this graph in the --risks file"]
         with located(self._location):
-            data.risks = risk_groups(self._members(rows, data), data.risks)
+            members = list(self._members(rows, data))
+            data.risks = written_risks(members, data.notes, data.risks)
 
     def _members(self, rows: list[_Row], data: GraphData) -> Iterator[tuple[str, int]]:
         vertices, edge_names = by_name_or_label(data), EdgeNames.of(data.edges)
