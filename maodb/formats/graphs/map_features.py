@@ -9,12 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from maodb.formats.diagnostics import Notes, OtherData, Problem
-from maodb.formats.geo import great_circle_km
 from maodb.formats.limits import check_nesting
 from maodb.formats.scan.json_text import json_values
 from maodb.formats.values import as_text
 from maodb.graph.data import Attributes
-from maodb.graph.places import is_geographic, is_in_degrees, lowered
+from maodb.graph.places import great_circle_km, is_geographic, is_in_degrees, lowered
 
 Point = tuple[float, float]
 Part = list[Point]
