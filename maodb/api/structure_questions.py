@@ -93,36 +93,41 @@ class StructureQuestions(GraphBase):
         """
         return self._study(supply, load, avoid, avoid_edges, avoid_risks).weak_points()
 
-    def double_failures(self, top: int = 1000) -> "DoubleFailures":
+    def double_failures(
+        self,
+        top: int = 1000,
+        *,
+        all_kinds: bool = False,
+        supply: Iterable[Hashable] | None = None,
+        load: "Load | None" = None,
+        avoid: Iterable[Hashable] = (),
+        avoid_edges: Iterable[int | str] = (),
+        avoid_risks: Iterable[str] = (),
+    ) -> "DoubleFailures":
         """The worst pairs of vertices, or of edges, that separate what neither separates alone.
 
-        The list's attribute `total` says how many there are in all. Direction is ignored.
+        The list's attribute `total` says how many there are in all. Direction is ignored. The last
+        five keywords are the scenario, as for `weak_points`. With supplies, two things are a double
+        failure if together they cut off a survivor that neither cuts off alone.
 
         Args:
             top: How many to list.
+            all_kinds: Pair any two of the vertices, edges and risk groups. Like a scenario, this
+                is not recorded.
 
         Raises:
-            InputError: `top` is not a whole number of 1 or more.
+            InputError: `top` is not a whole number of 1 or more, or the scenario cannot be used.
+            NotFoundError: A vertex, an attribute or a risk group is unknown.
 
         >>> ring = Graph.from_edges([("a", "b"), ("b", "c"), ("c", "d"), ("d", "a")])
         >>> worst = ring.double_failures(top=1)
         >>> worst.total, worst[0].pairs
         (8, 4)
+        >>> ring.double_failures(all_kinds=True, supply=["a"])[0]
+        DoubleFailure(vertices=[], edges=[1, 4], cut_off=3, pairs=None, risks=[], load=None)
         """
-        from maodb.analyses.double_failures import result as double
-
-        wanted = double.checked_top(top)
-
-        def find() -> ResultRows:
-            kept = max(wanted, double.DEFAULT_TOP)
-            return ResultRows.alone(
-                *double.double_failure_rows(self._backing.arrays.topology, kept)
-            )
-
-        found = self._backing.result(
-            "double-failures", find, lambda kept: len(kept.rows) >= min(wanted, kept.total)
-        )
-        return double.named_double_failures(found.rows[:wanted], found.total, self._names)
+        study = self._study(supply, load, avoid, avoid_edges, avoid_risks)
+        return study.double_failures(top, all_kinds)
 
     def cut_tree(self, *, progress: Progress = no_progress) -> "CutTree":
         """Gomory and Hu's tree, which holds the number of edge-disjoint paths of every pair.
@@ -254,6 +259,18 @@ class StructureQuestions(GraphBase):
             return ResultRows(*weak_point_rows(DisjointUnion.alone(arrays.topology), risks))
 
         return self._backing.result("weak-points", find).rows
+
+    def _double_failure_rows(self, top: int) -> ResultRows:
+        """At least the `top` worst."""
+        from maodb.analyses.double_failures.result import DEFAULT_TOP, double_failure_rows
+
+        def find() -> ResultRows:
+            topology = self._backing.arrays.topology
+            return ResultRows.alone(*double_failure_rows(topology, max(top, DEFAULT_TOP)))
+
+        return self._backing.result(
+            "double-failures", find, lambda kept: len(kept.rows) >= min(top, kept.total)
+        )
 
     def _component_levels(
         self, disjoint: str = "vertex", progress: Progress = no_progress

@@ -10,7 +10,11 @@ from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
-from maodb.analyses.double_failures.result import DoubleFailure
+import numpy as np
+
+from maodb.analyses.double_failures import result as double
+from maodb.analyses.double_failures.result import DoubleFailure, DoubleFailures
+from maodb.analyses.double_failures.separation_pairs import PairColumns
 from maodb.analyses.pieces import named_runs
 from maodb.analyses.scenario import Failure, Load, Scenario, resolve_failure, resolve_scenario
 from maodb.analyses.weak_points import single_failures
@@ -18,7 +22,7 @@ from maodb.analyses.weak_points.single_failures import WeakPoint, WeakPointColum
 from maodb.analyses.weak_points.who import chains, first_cut_off
 from maodb.arrays import Longs
 from maodb.errors import InputError
-from maodb.graph.arguments import several, vertex_list
+from maodb.graph.arguments import checked_flag, several, vertex_list
 
 if TYPE_CHECKING:
     from maodb.api.structure_questions import StructureQuestions
@@ -37,7 +41,7 @@ class Things(NamedTuple):
     @classmethod
     def of(cls, failure: WeakPoint | DoubleFailure) -> "Things":
         if isinstance(failure, DoubleFailure):
-            return cls(failure.vertices, failure.edges, [])
+            return cls(failure.vertices, failure.edges, failure.risks)
         own = failure.vertex, failure.edge, failure.risk
         return cls._make([] if thing is None else [thing] for thing in own)
 
@@ -113,6 +117,16 @@ class Study:
             return single_failures.weak_points_under(self.scenario, self._names)
         found = WeakPointColumns(*self._graph._weak_point_rows().T)
         return single_failures.named_weak_points(found, self._names, list(self._arrays.risks or ()))
+
+    def double_failures(
+        self, top: int = double.DEFAULT_TOP, all_kinds: bool = False
+    ) -> DoubleFailures:
+        top, all_kinds = double.checked_top(top), checked_flag(all_kinds, "all_kinds")
+        if all_kinds or not self.is_plain:
+            return double.double_failures_under(self.scenario, self._names, all_kinds, top)
+        found = self._graph._double_failure_rows(top)
+        worst = PairColumns(*found.rows[:top].T, load=np.empty(0, np.int64))
+        return double.named_double_failures(worst, found.total, self._names)
 
     def pieces(
         self,

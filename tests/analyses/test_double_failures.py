@@ -10,7 +10,6 @@ from maodb.analyses.double_failures.check import check_double_failures
 from maodb.analyses.double_failures.result import (
     DoubleFailure,
     double_failure_rows,
-    named_double_failures,
 )
 from maodb.proof.graph import FlawError
 from tests.analyses import definitions
@@ -70,7 +69,7 @@ def test_a_long_ring_is_counted_without_being_listed():
 
 def test_the_list_knows_its_total():
     sample = Sample(5, [(0, 1), (1, 2), (2, 3), (3, 0), (0, 4)])
-    worst = named_double_failures(*double_failure_rows(sample.topology, 1000), sample.names)
+    worst = sample.graph.double_failures()
     assert worst[0] == DoubleFailure([], [1, 3], 2, 6)
     assert DoubleFailure([0, 2], [], 2, 3) in worst
     copy = pickle.loads(pickle.dumps(worst))

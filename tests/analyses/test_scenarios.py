@@ -123,6 +123,47 @@ def test_pieces_and_cut_off_meet_the_definition(supplies, loads, outages):
         assert graph.pieces(*split(failed), **truth.keywords) == left
 
 
+# Ties are listed in this order.
+KINDS = [("vertices",) * 2, ("edges",) * 2, ("vertices", "edges")]
+KINDS += [("vertices", "risks"), ("edges", "risks"), ("risks",) * 2]
+
+
+@COMBINATIONS
+def test_double_failures_and_who_meet_the_definition(supplies, loads, outages):
+    for graph, truth in scenarios(18, 9, supplies, loads, outages):
+        pairs = combinations(truth.things, 2)
+        pairs = [(x, y) for x, y in pairs if truth.lost(x, y) - truth.lost(x) - truth.lost(y)]
+        pairs.sort(key=lambda pair: KINDS.index((pair[0][0], pair[1][0])))
+        for kinds in (KINDS[:2], KINDS):
+            expected = truth.ranked([(x, y) for x, y in pairs if (x[0], y[0]) in kinds])
+            for top in (1, 5, 10_000):
+                worst = graph.double_failures(top, all_kinds=kinds is KINDS, **truth.keywords)
+                assert (as_rows(worst), worst.total) == (expected[:top], len(expected))
+        for failure, who in zip(worst, Study(graph, **truth.keywords).who(worst, 3), strict=True):
+            things = Things.of(failure)._asdict()
+            everyone = truth.who(*((kind, x) for kind in things for x in things[kind]))
+            assert who == (len(everyone), everyone[:3])
+
+
+@COMBINATIONS
+def test_a_short_list_of_a_larger_graph_is_the_start_of_the_whole(supplies, loads, outages):
+    for graph, truth in scenarios(9, 70, supplies, loads, outages):
+        whole = graph.double_failures(10**6, all_kinds=True, **truth.keywords)
+        alike = [own for own in whole if 2 in (len(own.vertices), len(own.edges))]
+        for all_kinds, expected in ((True, whole), (False, alike)):
+            worst = graph.double_failures(7, all_kinds=all_kinds, **truth.keywords)
+            assert (worst, worst.total) == (expected[:7], len(expected))
+
+
+@pytest.mark.parametrize("supply", [None, [0]])
+def test_a_long_ring_whose_loads_tie_is_counted_without_being_listed(supply):
+    n = 40_000
+    ring = Graph.from_edges(np.column_stack([np.arange(n), np.roll(np.arange(n), -1)]))
+    worst = ring.double_failures(3, all_kinds=True, supply=supply, load={100: 5, 30_000: 5})
+    assert worst.total > n * n and worst[0].load == (10 if supply else 5)
+    assert worst[0].cut_off == (n - 1 if supply else n // 2)
+
+
 @pytest.fixture
 def mains():
     """A tank that feeds a line of three towns."""
@@ -181,7 +222,7 @@ def test_loads_of_any_type_and_size(mains, load, total):
     ],
 )
 def test_a_bad_scenario_is_refused_by_every_question(mains, keywords, error, message):
-    for question in (mains.weak_points, mains.pieces, mains.cut_off):
+    for question in (mains.weak_points, mains.double_failures, mains.pieces, mains.cut_off):
         with pytest.raises(error, match=message):
             question(**keywords)
 

@@ -59,7 +59,7 @@ def test_the_other_commands_in_words_and_as_json(ask):
     assert "It has 24 double failures." in ask("double-failures", "feeder").out
     found = ask("double-failures", "feeder", "--top", 1, "--json").json
     assert found["double_failures"] == [
-        {"vertices": [], "edges": [2, 5], "cut_off": 3, "pairs": 12}
+        {"vertices": [], "edges": [2, 5], "cut_off": 3, "pairs": 12, "risks": [], "load": None}
     ]
     assert "have 1 to 2 edge-disjoint paths" in ask("cut-tree", "feeder").out
     tree = ask("cut-tree", "feeder", "--json").json["edges"]

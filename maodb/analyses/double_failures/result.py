@@ -1,43 +1,59 @@
-"""The pairs of vertices, and of edges, that separate together what neither does alone."""
+"""Double failures: two things that separate together what neither separates alone."""
 
 import operator
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import repeat
 from typing import Any
 
 import numpy as np
 
-from maodb.analyses.double_failures.separation_pairs import worst_pairs
-from maodb.arrays import Longs
+from maodb.analyses.double_failures.risk_pairs import risk_pairs
+from maodb.analyses.double_failures.separation_pairs import (
+    PairColumns,
+    plain_pairs,
+    subdivided_pairs,
+)
+from maodb.analyses.scenario import Network, Scenario
+from maodb.analyses.weak_points.piece_weights import weigh_pieces
+from maodb.analyses.weak_points.splits import SplitSearch
+from maodb.arrays import Ints, Longs
 from maodb.errors import InputError
 from maodb.graph.topology import Topology
 from maodb.graph.vertex_names import VertexNames
+from maodb.native.adjacency import build_adjacency
 from maodb.native.depth_first import search_forest
-from maodb.packed_ids import VERTEX
+from maodb.native.edge_classes import back_edges
+from maodb.packed_ids import EDGE, RISK, VERTEX
 
 DEFAULT_TOP = 1000
 MOST_LISTED = 5_000_000
+# What the first and the second thing of a pair are. Ties are listed in this order.
+KINDS = ((VERTEX, VERTEX), (EDGE, EDGE), (VERTEX, EDGE), (VERTEX, RISK), (EDGE, RISK), (RISK, RISK))
 
 
 @dataclass(frozen=True, slots=True)
 class DoubleFailure:
-    """Two vertices, or two edges by number; the other list is empty.
+    """Two things in all, among `vertices`, `edges` (by number) and `risks` (by name).
 
-    `cut_off` and `pairs` are as for a `WeakPoint`, and include what each of the two parts alone.
+    `cut_off`, `pairs` and `load` are as for a `WeakPoint`, and include what each of the two does
+    alone.
     """
 
     vertices: list[Any]
     edges: list[int]
     cut_off: int
-    pairs: int
+    pairs: int | None
+    risks: list[str] = field(default_factory=list)
+    load: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The fields as plain data, as `--json` prints them."""
-        return {field: getattr(self, field) for field in self.__slots__}
+        return {name: getattr(self, name) for name in self.__slots__}
 
 
 class DoubleFailures(list[DoubleFailure]):
-    """The worst double failures, most `pairs` first. `total` says how many there are in all."""
+    """The worst double failures, worst first. `total` says how many there are in all."""
 
     def __init__(self, worst: Iterable[DoubleFailure] = (), total: int | None = None) -> None:
         super().__init__(worst)
@@ -55,28 +71,101 @@ def checked_top(top: Any) -> int:
 
 
 def double_failure_rows(topology: Topology, top: int) -> tuple[Longs, int]:
-    """Rows (sort, first, second, cut_off, pairs) of the worst, and how many there are in all.
+    """Rows (kind, first, second, cut_off, pairs) of the worst, and how many there are in all."""
+    worst, total = find_double_failures(Network.of(topology), (), False, top)
+    return np.column_stack(worst[:5]), total
 
-    Ties in `pairs` go by the first three columns, so a shorter list is the start of a longer one.
-    """
+
+def double_failures_under(
+    scenario: Scenario, names: VertexNames, all_kinds: bool, top: int
+) -> DoubleFailures:
+    network, groups = scenario.network, list(scenario.risks.values())
+    worst, total = find_double_failures(network, groups, all_kinds, top)
+    loads = None if scenario.loads is None else scenario.loads.figures(worst.load)
+    risks = list(scenario.risks)
+    return named_double_failures(worst, total, names, risks, not network.has_source, loads)
+
+
+def find_double_failures(
+    network: Network, groups: Sequence[Ints], all_kinds: bool, top: int
+) -> tuple[PairColumns, int]:
+    """The `top` worst, worst first, and how many there are in all."""
     top = checked_top(top)
-    forest = search_forest(topology.adjacency)
     if top > MOST_LISTED:
-        total = worst_pairs(forest, topology.u, topology.v, 0)[1]
+        total = find_double_failures(network, groups, all_kinds, 1)[1]
         if total > MOST_LISTED:
             raise InputError(
                 f"there are {total:,} double failures, too many to list; "
                 f"give a top of {MOST_LISTED:,} or less"
             )
-    return worst_pairs(forest, topology.u, topology.v, min(top, MOST_LISTED))
+        top = MOST_LISTED
+    if all_kinds or network.has_source or network.loads is not None:
+        worst, total = _pairs_after_subdividing(network, all_kinds, top)
+    else:  # the usual case, which is quicker without the subdivision
+        search = SplitSearch(network)
+        worst, total = plain_pairs(search.forest, network.u, network.v, search.measures[0], top)
+
+    found, n_held = [worst], len(worst.kind)
+    for group, kind, partners, pairs, lost in risk_pairs(network, groups if all_kinds else ()):
+        own = np.full(len(partners), group)
+        first, second = (own, partners) if kind == RISK else (partners, own)
+        harm = lost[0] if network.has_source else pairs
+        load = np.zeros_like(own) if network.loads is None else lost[1]
+        kinds = np.full(len(partners), KINDS.index((kind, RISK)))
+        found.append(PairColumns(kinds, first, second, lost[0], harm, load))
+        total, n_held = total + len(partners), n_held + len(partners)
+        if n_held > 2 * top:
+            found, n_held = [_worst_of(found, top)], top
+    return _worst_of(found, top), total
 
 
-def named_double_failures(rows: Longs, total: int, names: VertexNames) -> DoubleFailures:
-    vertices = iter(names.at(np.ravel(rows[rows[:, 0] == VERTEX, 1:3]).tolist()))
-    worst = (
-        DoubleFailure([next(vertices), next(vertices)], [], cut_off, pairs)
-        if sort == VERTEX
-        else DoubleFailure([], [first + 1, second + 1], cut_off, pairs)
-        for sort, first, second, cut_off, pairs in zip(*rows.T.tolist(), strict=True)
+def _worst_of(found: list[PairColumns], top: int) -> PairColumns:
+    return PairColumns._make(map(np.concatenate, zip(*found, strict=True))).worst(top)
+
+
+def _pairs_after_subdividing(
+    network: Network, with_mixed: bool, top: int
+) -> tuple[PairColumns, int]:
+    """With a weightless vertex in the middle of each edge, pairs of vertices serve every kind."""
+    n, m = network.n, network.n_edges
+    midpoints = np.arange(n, n + m, dtype=np.int32)
+    u, v = (
+        np.append(network.u, midpoints),
+        np.concatenate([midpoints, network.v[m:], network.v[:m]]),
     )
-    return DoubleFailures(worst, total)
+    forest = search_forest(build_adjacency(n + m, u, v), max(network.source, 0))
+    counts = weigh_pieces(forest, (forest.vertex < n).astype(np.int64), True)
+    loads = None
+    if network.loads is not None:
+        loads = weigh_pieces(forest, np.pad(network.loads, (0, m))[forest.vertex], False)
+    back = back_edges(forest, u, v)
+    return subdivided_pairs(forest, back, counts, loads, n, network.has_source, with_mixed, top)
+
+
+def named_double_failures(
+    worst: PairColumns,
+    total: int,
+    names: VertexNames,
+    risk_names: Sequence[str] = (),
+    with_pairs: bool = True,
+    loads: Sequence[float] | None = None,
+) -> DoubleFailures:
+    # Each pair lists its vertices, then its edges, then its groups, so a slice finds each kind.
+    kinds, numbers = np.array(KINDS)[worst.kind], np.column_stack([worst.first, worst.second])
+    things = (numbers + 1).astype(object)
+    things[kinds == VERTEX] = np.fromiter(names.at(numbers[kinds == VERTEX].tolist()), object)
+    things[kinds == RISK] = np.array(risk_names, object)[numbers[kinds == RISK]]
+    columns = zip(
+        things.tolist(),
+        (kinds == VERTEX).sum(axis=1).tolist(),
+        (kinds != RISK).sum(axis=1).tolist(),
+        worst.cut_off.tolist(),
+        worst.harm.tolist() if with_pairs else repeat(None),
+        loads or repeat(None),
+        strict=False,
+    )
+    failures = (
+        DoubleFailure(two[:edges], two[edges:risks], cut_off, pairs, two[risks:], load)
+        for two, edges, risks, cut_off, pairs, load in columns
+    )
+    return DoubleFailures(failures, total)

@@ -1,1 +1,0 @@
-from maodb.analyses.double_failures.top_k cimport Worst
