@@ -2,6 +2,7 @@
 
 import operator
 import os
+from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from maodb.store.overview import describe_graph
 
 if TYPE_CHECKING:
     from maodb.analyses.connectivity.minimum_cuts import Cuts
+    from maodb.analyses.scenario import Load
     from maodb.analyses.weak_points.single_failures import WeakPoint
 
 
@@ -135,6 +137,11 @@ class StoredGraph(Graph):
         weak_points: bool = False,
         components: bool = False,
         disjoint: str = "vertex",
+        supply: Iterable[Hashable] | None = None,
+        load: "Load | None" = None,
+        avoid: Iterable[Hashable] = (),
+        avoid_edges: Iterable[int | str] = (),
+        avoid_risks: Iterable[str] = (),
     ) -> None:
         """Draw the graph, on the map if it has coordinates: plain, or with one of four things.
 
@@ -142,12 +149,14 @@ class StoredGraph(Graph):
             path: An SVG or PNG file.
             query: The id of a recorded answer, to show its paths and its cut or what they share.
             forests: Show the decomposition.
-            weak_points: Show them, sized by harm.
+            weak_points: Show them, sized by harm, and shade what the worst cuts off. The last five
+                keywords are their scenario, as for the method `weak_points`.
             components: Show them as nested regions.
             disjoint: Which components: "vertex" or "edge".
 
         Raises:
-            InputError: More than one thing is asked for, or the file cannot be written.
+            InputError: More than one thing is asked for, a scenario comes without `weak_points`,
+                or the file cannot be written.
             MissingExtraError: The extra `draw` is not installed.
 
         >>> line = db.add("line", Graph.from_edges([("a", "b"), ("b", "c")]))
@@ -162,11 +171,18 @@ class StoredGraph(Graph):
             raise InputError(
                 "a picture shows a query, the forests, weak points or components; choose one"
             )
+        study = self._study(supply, load, avoid, avoid_edges, avoid_risks)
+        if not study.is_plain and shown != ["weak_points"]:
+            raise InputError(
+                "supplies, loads and outages are drawn only with the weak points; "
+                "add --weak-points or leave them out"
+            )
         data, where = self._to_data(), (path, self.name)
         if shown == ["forests"]:
             pictures.draw_forests(data, self._backing.solver.ordering(), *where)
         elif shown == ["weak_points"]:
-            pictures.draw_weak_points(data, self.weak_points(), *where)
+            points = study.weak_points()
+            pictures.draw_weak_points(data, points, *where, study.scenario, study.load_name)
         elif shown == ["components"]:
             pictures.draw_components(data, self._component_levels(disjoint), *where, disjoint)
         else:

@@ -7,6 +7,7 @@ import typer
 
 from maodb.cli.options import Db, GraphName, Json, open_database, switch
 from maodb.cli.output import note, report_either
+from maodb.cli.scenario_options import ScenarioOptions, with_scenario_options
 from maodb.errors import InputError
 from maodb.plurals import counted
 
@@ -16,6 +17,7 @@ class ComponentKind(StrEnum):
     edge = "edge"
 
 
+@with_scenario_options
 def draw(
     graph: GraphName,
     file: Annotated[str, typer.Argument(metavar="FILE", help="Ending in .svg or .png.")],
@@ -24,7 +26,7 @@ def draw(
     ] = None,
     forests: Annotated[bool, switch("--forests", help="Show the ordering's forests.")] = False,
     weak_points: Annotated[
-        bool, switch("--weak-points", help="Show the weak points, sized by harm.")
+        bool, switch("--weak-points", help="Show the weak points, and whom the worst cuts off.")
     ] = False,
     components: Annotated[
         bool, switch("--components", help="Show the components as nested regions.")
@@ -35,6 +37,8 @@ def draw(
     ] = None,
     db: Db = None,
     as_json: Json = False,
+    *,
+    options: ScenarioOptions,
 ) -> None:
     """Draw a graph, a recorded answer, the weak points, the components or the forests.
 
@@ -52,6 +56,7 @@ def draw(
             weak_points=weak_points,
             components=components,
             disjoint=str(disjoint or ComponentKind.vertex),
+            **options.keywords(stored),
         )
     report_either(as_json, {"graph": stored.name, "file": file}, f"Drew {stored.name} in {file}.")
 

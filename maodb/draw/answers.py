@@ -42,16 +42,13 @@ class _AnswerPicture(NetworkPicture):
 
     def draw(self) -> None:
         scene = self.scene
-        closed = np.flatnonzero(np.isin(scene.ends, scene.avoided.vertices).any(axis=1))
-        closed = np.union1d(closed, scene.avoided.edges)
         self._draw_shared()
-        self.draw_edges(but=np.append(self._used, closed))
-        self.stroke(closed, "closed-edges", style.CLOSED)
+        self.draw_edges(but=self._used)
         self.draw_vertices(np.setdiff1d(np.arange(scene.n), self._on_paths), 6, style.DIM)
         self._draw_paths()
         self._draw_terminals()
         self._draw_cut()
-        self._draw_avoided()
+        self.draw_avoided("Avoided")
         dark = self._on_paths.tolist() if len(self._on_paths) <= _MOST_NAMED else []
         self.draw_labels(scene.key_vertices.tolist(), dark, suffix=self._capacity)
 
@@ -131,11 +128,3 @@ class _AnswerPicture(NetworkPicture):
             cross = style.marker("X", 12 * shrink, style.CUT, rim_width=0.8 if shrink > 0.7 else 0)
             self.canvas.mark(self.curves.at(edges, 0.5), "cut-edges", cross)
             self.canvas.explain("Cut edge", style.marker("X", 11, style.CUT))
-
-    def _draw_avoided(self) -> None:
-        vertices, edges = self.scene.avoided
-        sign = style.marker(style.NO_ENTRY, 14 * max(self.scale, 0.8), style.PAPER, style.INK, 1.6)
-        self.mark(vertices, "avoided-vertices", sign)
-        self.canvas.mark(self.curves.at(edges, 0.5), "avoided-edges", sign | {"markersize": 10})
-        if len(vertices) or len(edges):
-            self.canvas.explain("Avoided", sign | {"markersize": 10})

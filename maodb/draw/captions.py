@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence, Sized
 
 from maodb.graph.data import GraphData
 from maodb.graph.vertex_names import is_placeholder
-from maodb.plurals import counted
+from maodb.plurals import counted, listed
 from maodb.queries.answer import Answer, Path
 
 _LONGEST_LABEL = 28
@@ -49,16 +49,16 @@ def has_label(data: GraphData, vertex: int) -> bool:
 
 
 def edge_called(data: GraphData, edge: int) -> str:
-    return f"the edge {label_of(data, data.u[edge])} – {label_of(data, data.v[edge])}"
+    """By its ends, after its name if it has one. `edge` counts from 0."""
+    edges = data.edges
+    ends = f"{label_of(data, edges.u[edge])} – {label_of(data, edges.v[edge])}"
+    name = None if edges.name is None else edges.name[edge]
+    return f"the edge {shortened(name, _LONGEST_LABEL)} ({ends})" if name else f"the edge {ends}"
 
 
 def size_of(data: GraphData) -> str:
     size = f"{counted(len(data.names), 'vertex')}, {counted(len(data.u), 'edge')}"
     return f"{size}, {data.direction.one_way.sum():,} one-way" if data.direction else size
-
-
-def listing(parts: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
 
 
 def summary(data: GraphData, answer: Answer, index: Mapping[str, int]) -> list[str]:
@@ -79,16 +79,16 @@ def summary(data: GraphData, answer: Answer, index: Mapping[str, int]) -> list[s
     lines = [f"{counted(answer.n_paths, noun)} {ends}"]
     if n_avoided := len(answer.avoid) + len(answer.avoid_edges):
         each = called(answer.avoid) + [edge_called(data, edge - 1) for edge in answer.avoid_edges]
-        few = listing(each) if n_avoided <= 3 else _sizes(answer.avoid, answer.avoid_edges)
+        few = listed(each) if n_avoided <= 3 else sizes(answer.avoid, answer.avoid_edges)
         lines.append(f"Avoiding {few}")
     if not answer.paths:
         is_plain = data.direction is None and not n_avoided
         lines.append("They lie in different components" if is_plain else "No way is open")
     elif answer.cut is not None:
-        cut = _sizes(answer.cut.vertices, answer.cut.edges)
+        cut = sizes(answer.cut.vertices, answer.cut.edges)
         lines.append(f"No more exist: removing {cut} cuts every route")
     elif answer.shared is not None and answer.n_paths > 1:
-        shared = _sizes(answer.shared.vertices, answer.shared.edges, answer.shared.risks)
+        shared = sizes(answer.shared.vertices, answer.shared.edges, answer.shared.risks)
         doubt = "" if answer.is_optimal else "; a longer search may find better ones"
         lines.append(f"They share {shared or 'nothing'}{doubt}")
     return lines
@@ -103,6 +103,7 @@ def risk_entry(noun: str, name: str) -> str:
     return f"{noun} {shortened(name, _LONGEST_LABEL)}"
 
 
-def _sizes(vertices: Sized, edges: Sized, risks: Sized = ()) -> str:
+def sizes(vertices: Sized, edges: Sized, risks: Sized = ()) -> str:
+    """Such as "2 vertices and 1 edge"."""
     parts = ((len(vertices), "vertex"), (len(edges), "edge"), (len(risks), "risk group"))
-    return listing([counted(number, noun) for number, noun in parts if number])
+    return listed([counted(number, noun) for number, noun in parts if number])

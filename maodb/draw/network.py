@@ -15,6 +15,7 @@ from maodb.draw.placement import place
 from maodb.draw.scene import Scene, plain_scene
 from maodb.draw.shapes import Curves
 from maodb.graph.data import GraphData
+from maodb.plurals import counted
 
 _MOST_LABELS = 250
 _LINE_SAMPLING = 3
@@ -53,12 +54,20 @@ class NetworkPicture:
         self.scale = placement.scale
         self.curves = Curves(self.points, scene.ends)
         self.radii = np.zeros(scene.n)  # of the markers, which labels keep clear of
-        self._remarks = placement.caption
+        if placement.n_estimated:
+            unplaced = counted(placement.n_estimated, "vertex")
+            scene.caption.append(f"Places are estimated for {unplaced} without coordinates")
         self._is_stressed = np.zeros(len(scene.edges), np.bool_)
 
     def draw_edges(self, but: Longs = _NONE, look: style.Style | None = None) -> None:
-        """Draw the edges faintly, except `but`: the caller draws those, and labels avoid them."""
-        self._is_stressed[but] = True
+        """Draw the edges faintly, except `but`: the caller draws those, and labels avoid them.
+
+        What the scene avoids is dashed.
+        """
+        avoided = self.scene.avoided
+        closed = np.flatnonzero(np.isin(self.scene.ends, avoided.vertices).any(axis=1))
+        closed = np.union1d(closed, avoided.edges)
+        self._is_stressed[np.append(but, closed)] = True
         edges = np.flatnonzero(~self._is_stressed)
         density = len(edges) / max(self.scene.n, 30)
         width = 1.2 * max(self.scale, 0.65) / max(1, density / 2) ** 0.5
@@ -66,6 +75,7 @@ class NetworkPicture:
         if self.scene.in_lanes:
             look.update(linewidth=0.4, alpha=0.5)
         self.stroke(edges, "edges", look)
+        self.stroke(closed, "closed-edges", style.CLOSED)
         if not self.scene.in_lanes:
             self.draw_arrows(edges, "arrows", style.MUTED, 8 * max(self.scale, 0.7))
         if len(self._one_way(np.arange(len(self.scene.edges)))):
@@ -79,6 +89,15 @@ class NetworkPicture:
     def draw_vertices(self, vertices: Longs, size: float, colour: str) -> None:
         dots = style.marker("o", size * self.scale, colour, rim_width=0.8 * self.scale**2)
         self.mark(vertices, "vertices", dots)
+
+    def draw_avoided(self, meaning: str) -> None:
+        """Put a no-entry sign on each vertex and edge that the scene avoids."""
+        vertices, edges = self.scene.avoided
+        sign = style.marker(style.NO_ENTRY, 14 * max(self.scale, 0.8), style.PAPER, style.INK, 1.6)
+        self.mark(vertices, "avoided-vertices", sign)
+        self.canvas.mark(self.curves.at(edges, 0.5), "avoided-edges", sign | {"markersize": 10})
+        if len(vertices) or len(edges):
+            self.canvas.explain(meaning, sign | {"markersize": 10})
 
     def stroke(self, edges: Longs, name: str, look: style.Style) -> None:
         if len(edges):
@@ -133,7 +152,7 @@ class NetworkPicture:
         self._back(backings, 1 if scene.in_lanes else cover)
 
     def finish(self, title: str, findings: Sequence[str] = ()) -> Figure:
-        return self.canvas.finish(title, [*findings, *self.scene.caption, *self._remarks])
+        return self.canvas.finish(title, [*findings, *self.scene.caption])
 
     def _back(self, boxes: list[Floats], cover: float) -> None:
         if boxes:

@@ -19,6 +19,7 @@ from maodb.queries.answer import Answer
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from maodb.analyses.scenario import Scenario
     from maodb.analyses.weak_points.single_failures import WeakPoint
 
 _Path = str | os.PathLike[str]
@@ -45,12 +46,17 @@ def draw_forests(data: GraphData, ordering: Ordering, path: _Path, title: str) -
 
 
 def draw_weak_points(
-    data: GraphData, points: Sequence["WeakPoint"], path: _Path, title: str
+    data: GraphData,
+    points: Sequence["WeakPoint"],
+    path: _Path,
+    title: str,
+    scenario: "Scenario",
+    load_name: str | None,
 ) -> None:
-    """Draw the graph with its weak points, the worst first in `points`, sized by their harm."""
+    """Draw the weak points of a scenario, sized by harm, and shade what the first cuts off."""
     with _drawing(path) as draw:
         from maodb.draw.weak_points import weak_points_figure
-    draw(lambda: weak_points_figure(data, points, title))
+    draw(lambda: weak_points_figure(data, points, scenario, load_name, title))
 
 
 def draw_components(

@@ -19,7 +19,6 @@ from maodb.arrays import Floats, Longs
 from maodb.draw.coordinates import coordinates
 from maodb.draw.scene import Scene
 from maodb.graph.data import GraphData
-from maodb.plurals import counted
 
 _MARGIN = 34
 _NARROWEST = 440
@@ -49,25 +48,22 @@ class Placement:
     width: float
     height: float
     scale: float
-    caption: list[str]
     has_coordinates: bool = False
+    n_estimated: int = 0  # the vertices that lack coordinates where others have them
 
 
 def place(data: GraphData, scene: Scene) -> Placement:
     if not scene.n:
-        return Placement(np.empty((0, 2)), _NARROWEST, _MARGIN, 1, [])
+        return Placement(np.empty((0, 2)), _NARROWEST, _MARGIN, 1)
     scale = float(np.clip((120 / scene.n) ** 0.35, 0.35, 1))
-    caption, given = [], None
+    given, n_estimated = None, 0
     if scene.in_lanes:
         rows = max(len(scene.routes), len(scene.sources), len(scene.targets))
         points = _lanes(scene) * np.array([_LANE_LENGTH, max(_LANE_GAP * rows, 200)])
     elif (given := coordinates(data, scene.vertices, scene.ends)) is not None:
         points = _fitted(_with_gaps_filled(given, scene.ends), stretch=1.15)
         points = _uncrowded(points, scene, gap=20 * scale**2)
-        if gaps := int(np.isnan(given[:, 0]).sum()):
-            caption.append(
-                f"Places are estimated for {counted(gaps, 'vertex')} without coordinates"
-            )
+        n_estimated = int(np.isnan(given[:, 0]).sum())
     else:
         points = _fitted(_facing_right(_computed(scene.n, scene.ends), scene))
         # Much pushing would make long paths zigzag.
@@ -77,7 +73,7 @@ def place(data: GraphData, scene: Scene) -> Placement:
     extent = np.ptp(points, axis=0)
     page = np.maximum(extent + 2 * _MARGIN, (_NARROWEST, 0))
     points = points - points.min(axis=0) + (page - extent) / 2
-    return Placement(points, float(page[0]), float(page[1]), scale, caption, given is not None)
+    return Placement(points, float(page[0]), float(page[1]), scale, given is not None, n_estimated)
 
 
 def _fitted(points: Floats, stretch: float = 1) -> Floats:

@@ -117,10 +117,10 @@ class Regions:
         self._curves = curves
         self._clearance = clearance
 
-    def outline(self, members: Longs, margin: float) -> Path:
+    def outline(self, members: Longs, margin: float, in_one_piece: bool = True) -> Path:
         """The shape around the ascending `members`, `margin` away from them and their edges."""
         inside, outsiders = self._points[members], np.delete(self._points, members, axis=0)
-        skeleton = self._skeleton(members)
+        skeleton = self._skeleton(members, in_one_piece)
         grid = _Grid(skeleton, margin + _ROUNDING)
         to_skeleton, to_outsider = grid.distances(skeleton), grid.distances(outsiders)
         # Growing and then shrinking the shape rounds its bays: a morphological closing.
@@ -131,13 +131,15 @@ class Regions:
         field = np.maximum(field, self._clearance - grid.distances(inside))
         return grid.contour(ndimage.gaussian_filter(field, 1.2))
 
-    def _skeleton(self, members: Longs) -> Floats:
+    def _skeleton(self, members: Longs, with_ties: bool) -> Floats:
         """Points along the edges among the members, and along ties between their pieces."""
         edges = np.flatnonzero(np.isin(self._ends, members).all(axis=1))
         points = self._points[members]
-        ties = _ties(points, np.searchsorted(members, self._ends[edges]))
-        along = Curves(points, ties).samples(np.arange(len(ties)), _FINEST_CELL)
-        return np.concatenate((points, self._curves.samples(edges, _FINEST_CELL), along))
+        parts = [points, self._curves.samples(edges, _FINEST_CELL)]
+        if with_ties:
+            ties = _ties(points, np.searchsorted(members, self._ends[edges]))
+            parts.append(Curves(points, ties).samples(np.arange(len(ties)), _FINEST_CELL))
+        return np.concatenate(parts)
 
 
 class _Grid:

@@ -13,9 +13,12 @@ DIM = "#8b949e"
 FAINT = "#b9c0c8"
 CUT = "#b3001b"
 HARM = "#c4321f"
-BRIDGE = "#eb9a2d"
+HARM_TINT = "#c4321f40"
+CUT_OFF = "#ffe9a8"
+ALREADY_CUT_OFF = "#dfe3e8"
+BRIDGE = "#e07b00"
 SHARED = "#ffc9c4"
-RISK_BANDS = ("#d9c9f2", "#bfe6dc", "#fbeaa0", "#c9def5")
+RISK_BANDS = ("#d9c9f2", "#bfe6dc", "#c9def5", "#fbeaa0")
 CLOSED: Style = {"color": MUTED, "linewidth": 1.1, "linestyle": (0, (2, 2.5))}
 NO_ENTRY = Path.make_compound_path(Path.unit_circle(), Path([(-0.7, -0.7), (0.7, 0.7)]))
 

@@ -1,8 +1,7 @@
-"""Arrows, what was avoided or shared, weak points and components."""
+"""Arrows, what was avoided or shared, and components."""
 
 import math
 import os
-import re
 import subprocess
 import sys
 from dataclasses import replace
@@ -11,10 +10,9 @@ import numpy as np
 import pytest
 from matplotlib.path import Path as Outline
 
-from maodb.analyses.weak_points.single_failures import WeakPoint
-from maodb.draw.pictures import draw_components, draw_weak_points
+from maodb.draw.pictures import draw_components
 from maodb.queries.answer import Path, Shared
-from tests.draw.drawing import EXAMPLES, SVG, Picture, data_of, graph_of
+from tests.draw.drawing import EXAMPLES, Picture, data_of, graph_of
 
 # Two triangles that meet in c, with a tail e-f-g.
 KITE = ["ab", "bc", "ca", "cd", "de", "ec", "ef", "fg"]
@@ -70,27 +68,6 @@ def test_a_label_that_says_none_is_left_out(drawn):
     assert not picture.says("None") and "3" in picture.texts and "2" not in picture.texts
 
 
-def test_weak_points_are_sized_by_their_harm(pictured):
-    data = data_of(KITE, risks={"duct": np.array([0, 1])})
-    points = [
-        *[WeakPoint(None, 7, None, 2, 10), WeakPoint("c", None, None, 2, 8)],
-        *[WeakPoint(None, 8, None, 1, 6), WeakPoint(None, None, "duct", 1, 6)],
-        WeakPoint("f", None, None, 1, 5),
-    ]
-    picture = pictured(draw_weak_points, data, points)
-    assert picture.says("Losing the edge e – f cuts off 2 of 7")
-    assert picture.says("2 vertices, 2 edges and 1 risk group") and picture.says("duct (1)")
-    radii = []
-    for number, label in enumerate(["c (2)", "f (1)"], 1):
-        (centre,) = picture.markers(f"cut-vertices-{number}")
-        assert math.dist(centre, picture.label_at(label)) < 45
-        outline = next(picture.groups[f"cut-vertices-{number}"].iter(f"{SVG}path")).get("d")
-        radii.append(float(outline.split()[2]))
-    assert (radii[0] / radii[1]) ** 2 == pytest.approx(8 / 5, rel=0.1)
-    widths = [re.search(r"width: ([\d.]+)", picture.look(f"bridges-{n}"))[1] for n in (1, 2)]
-    assert float(widths[0]) > float(widths[1])
-
-
 def test_each_region_holds_its_members_and_no_others(pictured):
     data = data_of(KITE, isolated=["z"])
     levels = [[list("abcdefg")], [list("abc"), list("cde")]]
@@ -113,16 +90,7 @@ def test_levels_that_are_alike_are_drawn_once(pictured):
 
 @pytest.mark.parametrize("names", [[], ["a"]])
 def test_nothing_to_show_is_said_plainly(pictured, names):
-    assert pictured(draw_weak_points, data_of([], names), []).says("No weak point")
     assert pictured(draw_components, data_of([], names), []).says("No component")
-
-
-def test_a_large_graph_is_drawn_around_its_worst_weak_point(pictured, monkeypatch):
-    monkeypatch.setattr("maodb.draw.scene._EXCERPT_ALONE", 9)
-    data = data_of((x, x + 1) for x in range(6000))
-    points = [WeakPoint("3000", None, None, 3000, 3000**2), WeakPoint("1", None, None, 1, 5999)]
-    picture = pictured(draw_weak_points, data, points)
-    assert picture.says("around the worst weak point") and "3000 (3,000)" in picture.texts
 
 
 def test_a_backend_that_is_missing_does_not_matter(tmp_path):
