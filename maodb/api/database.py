@@ -132,7 +132,7 @@ class Database(BatchWork):
         >>> db.import_query("SELECT 'a' AS source, 'b' AS target", name="pair").imported
         1
         """
-        from maodb.formats.tables.from_rows import graphs_from_rows
+        from maodb.formats.tables.frames import graphs_from_rows
         from maodb.jobs.importing import Importer
 
         with read_only(self._store, statement, own_tables_first=True) as (columns, rows):

@@ -14,7 +14,7 @@ def preview_query(db: str | None, statement: str, given: dict[str, Any]) -> dict
     from maodb.formats.diagnostics import Reading
     from maodb.formats.options import ImportOptions
     from maodb.formats.preview import preview
-    from maodb.formats.tables.from_rows import graphs_from_rows
+    from maodb.formats.tables.frames import graphs_from_rows
 
     reading = Reading(format="query")
     with connect(db, create=False) as database, database.sql_stream(statement) as (columns, rows):

@@ -5,13 +5,13 @@ from itertools import islice
 
 from maodb.formats.diagnostics import NotAGraph, OtherData
 from maodb.formats.graphs import node_link
+from maodb.formats.infer.names import named_ends
 from maodb.formats.input.binary import Binary
 from maodb.formats.input.text import Text
 from maodb.formats.input.unpacking import COMPRESSIONS
 from maodb.formats.options import ImportOptions
 from maodb.formats.registry import Format, by_extension, formats
-from maodb.formats.tables.cells import COMMENT_STARTS
-from maodb.formats.tables.twins import named_ends
+from maodb.formats.tables.text_table import COMMENT_STARTS
 from maodb.formats.values import is_number
 
 # Their extensions are also given to plain edge lists.

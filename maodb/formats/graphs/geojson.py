@@ -5,16 +5,15 @@ from collections.abc import Iterator
 
 from maodb.formats.builder import Found
 from maodb.formats.diagnostics import Notes
-from maodb.formats.geo import GEO
 from maodb.formats.graphs.line_ends import anchors_of, end_properties
 from maodb.formats.graphs.map_features import Line, Map, Point, read_map
 from maodb.formats.graphs.node_link import FEATURE
 from maodb.formats.graphs.objects import Document, Element, build_documents
+from maodb.formats.infer.roles import CLOSED, tells_direction, ways_of
+from maodb.formats.infer.rules import choose_weight
 from maodb.formats.input.text import Text
-from maodb.formats.options import NOTHING, ImportOptions
+from maodb.formats.options import ImportOptions
 from maodb.formats.registry import Format
-from maodb.formats.tables.direction import tells_direction, ways_of
-from maodb.formats.tables.weights import weight_column
 from maodb.formats.values import as_text, is_number, to_number
 from maodb.graph.data import Attributes
 
@@ -59,13 +58,8 @@ def _weight_property(
     chart: Map, keys: tuple[str, str] | None, options: ImportOptions
 ) -> str | None:
     samples = {k: v for line in chart.lines for k, v in line.said.items() if v not in (None, "")}
-    names = [name for name in samples if name not in (keys or ())]
-    if options.weight in (NOTHING, GEO):
-        return None
-    column = weight_column(
-        names, options, "property", Notes(), lambda c: is_number(as_text(samples[names[c]]))
-    )
-    return None if column is None else names[column]
+    others = {name: value for name, value in samples.items() if name not in (keys or ())}
+    return choose_weight(others, options, "property", Notes())
 
 
 def _single_parts(chart: Map, weight: str | None, notes: Notes) -> list[Line]:
@@ -135,6 +129,9 @@ def _direct(edges: list[Element], document: Document, options: ImportOptions) ->
     known = dict.fromkeys(key for edge in edges for key in edge.said)
     mark = next(filter(tells_direction, known), None)
     ways = ways_of(mark, [edge.said.get(mark) for edge in edges]) if mark else [1] * len(edges)
+    document.notes.add("skipped {n} line(s) closed both ways", sum(way == CLOSED for way in ways))
+    edges[:] = [edge for edge, way in zip(edges, ways, strict=True) if way != CLOSED]
+    ways = [way for way in ways if way != CLOSED]
     either = [edge for edge, way in zip(edges, ways, strict=True) if not (mark and way)]
     drawn = {edge.ids for edge in edges}
     are_doubled = 2 * sum(edge.ids[::-1] in drawn for edge in either) > len(either)

@@ -10,16 +10,15 @@ from collections.abc import Sequence
 
 from maodb.formats.diagnostics import Notes, Problem, shown
 from maodb.formats.graphs.map_features import Line, Point
+from maodb.formats.infer.names import VERTICES, find_twins
+from maodb.formats.infer.rules import choose_ends
 from maodb.formats.options import ImportOptions
-from maodb.formats.tables import glossary
-from maodb.formats.tables.ends import choose_ends
-from maodb.formats.tables.twins import find_twins
 
 _SAMPLED = 5000
 _MOSTLY = 0.7
 # Under these names they are the ends, however carelessly the lines are drawn.
 _SURE_NAMES = ({"source", "target"}, {"parent", "child"}, {"u", "v"}, {"from", "to"})
-_SURE_WORDS = glossary.VERTICES - {"end", "side", "point", "pt", "n", "v"}
+_SURE_WORDS = VERTICES - {"end", "side", "point", "pt", "n", "v"}
 
 
 def end_properties(
@@ -61,7 +60,7 @@ def _chosen(names: Sequence[str], lines: list[Line], options: ImportOptions) -> 
     def cells(column: int) -> list[str]:
         return [line.names((names[column], ""))[0] for line in lines]
 
-    source, target = choose_ends(names, cells, options, Notes())
+    source, target = choose_ends(names, cells, options)
     return names[source], names[target]
 
 

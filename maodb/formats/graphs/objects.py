@@ -11,13 +11,13 @@ from maodb.formats.builder import Found, GraphBuilder
 from maodb.formats.diagnostics import Notes, Problem, shown
 from maodb.formats.graphs.runs import Element as Element
 from maodb.formats.graphs.runs import Run
+from maodb.formats.infer.rules import choose_weight
 from maodb.formats.input.text import Text
 from maodb.formats.limits import checked_name
 from maodb.formats.options import ImportOptions
 from maodb.formats.scan.column_cells import Texts, Values
 from maodb.formats.scan.tokenise import NameTable
-from maodb.formats.tables.weights import weight_column
-from maodb.formats.values import as_text, is_number, strict_json, to_weight
+from maodb.formats.values import strict_json, to_weight
 from maodb.graph.attributes import AttributeColumns
 from maodb.graph.data import Attributes, GraphData
 
@@ -75,10 +75,7 @@ class _Assembly:
         keys = list(samples)
         self._weight: str | None = None
         if document.edges and (document.is_weighted or options.weight):
-            numeric = [is_number(as_text(samples[key])) for key in keys]
-            kind = "edge attribute"
-            column = weight_column(keys, options, kind, builder.notes, numeric.__getitem__)
-            self._weight = None if column is None else keys[column]
+            self._weight = choose_weight(samples, options, "edge attribute", builder.notes)
         builder.weight_key = self._weight or builder.weight_key
         self._others = [key for key in keys if key != self._weight]
         self._by_column = _is_regular(document.edges, self._others)

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from maodb.formats.builder import Found
 from maodb.formats.diagnostics import OtherData, Problem, shown
 from maodb.formats.graphs.objects import Document, Element, build_documents
+from maodb.formats.infer.names import named_ends
 from maodb.formats.input.text import Text, numbered_lines
 from maodb.formats.limits import check_declared
 from maodb.formats.options import ImportOptions
 from maodb.formats.registry import Format
-from maodb.formats.tables.twins import named_ends
 from maodb.formats.values import is_number, to_count, typed_cell
 
 _SIGNATURE = re.compile(r"<(?i:NUMBER OF (ZONES|NODES|LINKS)|END OF METADATA)>")

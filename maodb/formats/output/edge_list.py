@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from maodb.formats.diagnostics import Problem, shown
+from maodb.formats.infer.names import named_ends
+from maodb.formats.infer.sample import BLANKS, EXACT_NAMES
 from maodb.formats.spreadsheet import spreadsheet_text
-from maodb.formats.tables.cells import BLANKS
-from maodb.formats.tables.edge_rows import EXACT_NAMES, may_be_tidied
-from maodb.formats.tables.twins import named_ends
+from maodb.formats.tables.edge_rows import may_be_tidied
 from maodb.formats.values import as_text
 from maodb.graph.data import GraphData
 from maodb.graph.written_edges import written_edges

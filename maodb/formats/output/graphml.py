@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 from maodb.formats.diagnostics import Problem, shown
 from maodb.formats.graphs.graphml import JSON_MARK
-from maodb.formats.tables.columns import words
-from maodb.formats.tables.weights import is_weight_name
+from maodb.formats.infer.names import words
+from maodb.formats.infer.weights import is_weight_name
 from maodb.graph.data import Attributes, GraphData
 from maodb.graph.written_edges import WrittenEdges, written_edges
 

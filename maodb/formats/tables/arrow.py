@@ -2,20 +2,21 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
 
 from maodb.formats.builder import Found
 from maodb.formats.diagnostics import Notes, Problem
+from maodb.formats.infer.sample import EXACT_NAMES
 from maodb.formats.input.binary import Binary
 from maodb.formats.limits import FREE_INFLATION_BYTES, check_size, checked_text
 from maodb.formats.options import ImportOptions
 from maodb.formats.registry import Format
 from maodb.formats.scan.column_cells import Cells, Texts, Values
-from maodb.formats.tables.edge_table import read_table
-from maodb.formats.tables.extra import tables_extra
-from maodb.formats.tables.table import CHUNK_ROWS, ColumnTable, Table
+from maodb.formats.tables.reader import read_table
+from maodb.formats.tables.table import CHUNK_ROWS, ColumnTable, tables_extra
 
 # Columns that count up or repeat pack far better than text does.
 MAX_COLUMN_INFLATION = 2000
@@ -31,7 +32,7 @@ def is_arrow(binary: Binary) -> bool:
     return is_stream or start.startswith((b"ARROW1\0", b"FEA1\0"))
 
 
-def parquet_table(binary: Binary) -> Table:
+def parquet_table(binary: Binary) -> ColumnTable:
     arrow, parquet = (tables_extra(name, "Parquet") for name in ("pyarrow", "pyarrow.parquet"))
     content = binary.whole()
     with _reported("Parquet"):
@@ -41,10 +42,10 @@ def parquet_table(binary: Binary) -> Table:
         _check_inflation(len(content), declared)
         check_size(0, file.metadata.num_rows)
         batches = file.iter_batches(CHUNK_ROWS, use_threads=False)
-        return arrow_table(file.schema_arrow.names, _limited(batches, len(content), "Parquet"))
+        return arrow_table(file.schema_arrow, _limited(batches, len(content), "Parquet"))
 
 
-def arrow_file_table(binary: Binary) -> Table:
+def arrow_file_table(binary: Binary) -> ColumnTable:
     arrow = tables_extra("pyarrow", "Arrow")
     content = binary.whole()
     with _reported("Arrow"):
@@ -57,7 +58,7 @@ def arrow_file_table(binary: Binary) -> Table:
             batches = file.to_batches()
         else:
             file = batches = arrow.ipc.open_stream(source)
-        return arrow_table(file.schema.names, _limited(batches, len(content), "Arrow"))
+        return arrow_table(file.schema, _limited(batches, len(content), "Arrow"))
 
 
 def _limited(batches: Iterable[Any], packed: int, kind: str) -> Iterator[Any]:
@@ -65,7 +66,8 @@ def _limited(batches: Iterable[Any], packed: int, kind: str) -> Iterator[Any]:
     with _reported(kind):
         for batch in batches:
             batch.validate(full=True)
-            inflated += max(batch.nbytes, batch.num_rows)
+            # Before version 25, pyarrow fails at `nbytes` of the string views that Polars writes.
+            inflated += max(batch.get_total_buffer_size(), batch.num_rows)
             _check_inflation(packed, inflated)
             yield batch
 
@@ -89,11 +91,19 @@ def _reported(kind: str) -> Iterator[None]:
         raise Problem(f"the {kind} file is damaged or cut short ({cause}); copy it again") from None
 
 
-def arrow_table(names: list[str], batches: Iterable[Any]) -> Table:
-    # pandas saves its index last.
+def arrow_table(schema: Any, batches: Iterable[Any]) -> ColumnTable:
+    """pandas saves its index last. It comes first here if it has no name, or heads a square."""
+    names: list[str] = schema.names
+    even = _of_even_size(batches)
+    first = list(islice(even, 1))
     order = sorted(range(len(names)), key=lambda c: not names[c].startswith("__index_level_"))
-    columns = ([arrow_cells(batch.column(c)) for c in order] for batch in _of_even_size(batches))
-    return ColumnTable([names[c] for c in order], columns, Notes())
+    is_square = bool(first) and first[0].num_rows == len(names) - 1
+    if is_square and set(arrow_cells(first[0].column(-1)).strings()) == set(names[:-1]):
+        order = [len(names) - 1, *range(len(names) - 1)]
+    columns = ([arrow_cells(batch.column(c)) for c in order] for batch in chain(first, even))
+    table = ColumnTable([names[c] for c in order], columns, Notes())
+    table.comments = [EXACT_NAMES] if b"maodb" in (schema.metadata or {}) else []
+    return table
 
 
 def _of_even_size(batches: Iterable[Any]) -> Iterator[Any]:

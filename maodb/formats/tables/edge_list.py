@@ -5,18 +5,17 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 from maodb.formats.builder import Found
 from maodb.formats.diagnostics import Problem, shown
+from maodb.formats.infer.header import recognised_header
 from maodb.formats.input.text import Text
 from maodb.formats.options import ImportOptions
 from maodb.formats.registry import Format
 from maodb.formats.scan.column_cells import Cells, Values
-from maodb.formats.tables.edge_header import recognised_header
-from maodb.formats.tables.edge_table import read_table
+from maodb.formats.tables.reader import TableReader, read_table
 from maodb.formats.tables.table import ColumnTable
-from maodb.formats.tables.text_table import TextTable, open_table
+from maodb.formats.tables.text_table import TextTable, split_text
 
 _MAX_MAPPING_CHARACTERS = 10_000
 _MAX_MAPPING_KEYS = 200
@@ -25,14 +24,13 @@ _NOT_FINITE = re.compile(r"(?<=: )\(?(nan|-?inf)\)?(?=[,}])")
 
 
 def read_edge_list(text: Text, options: ImportOptions, hint: str | None = None) -> Iterator[Found]:
-    is_matrix = options.format == "matrix"
-    table = open_table(
-        text, options, lambda rows: None if is_matrix else recognised_header(rows, options), hint
-    )
+    table = split_text(text, options, partial(recognised_header, options=options), hint)
     text.reading.separator = table.delimiter
-    if table.header is None and any(map(_has_mapping, table.sampled_rows())):
+    rows = table.sampled_rows()
+    if any(map(_has_mapping, rows)) and recognised_header(rows, options) is None:
         by_name = replace(options, source=None, target=None)
-        return read_table(_with_a_column_for_each_key(table), by_name, text.reading)
+        mapped = _with_a_column_for_each_key(table)
+        return TableReader(mapped, by_name, text.reading, is_list=True).graphs()
     return read_table(table, options, text.reading)
 
 
@@ -43,13 +41,13 @@ def _has_mapping(row: list[str]) -> bool:
 def _with_a_column_for_each_key(table: TextTable) -> ColumnTable:
     """networkx writes `a b {'length': 10}`."""
     ends: tuple[list[str], list[str]] = [], []
-    mappings: list[dict[str, Any]] = []
+    mappings: list[dict[str, object]] = []
     keys: dict[str, None] = {}
     for line, cells in table.rows(table.notes):
         if isinstance(cells, Problem):
             raise cells
         if len(cells) > 3:
-            raise table.too_wide(len(cells), 3).at(line)
+            raise table.too_wide(cells, 3).at(line)
         source, target, mapping = [*cells, "", ""][:3]
         ends[0].append(source)
         ends[1].append(target)
@@ -61,11 +59,10 @@ def _with_a_column_for_each_key(table: TextTable) -> ColumnTable:
     columns += [Values.of([mapping.get(key) for mapping in mappings]) for key in keys]
     mapped = ColumnTable(["source", "target", *keys], iter([columns]), table.notes)
     mapped.comments = table.comments
-    mapped.is_list = True
     return mapped
 
 
-def _mapping(cell: str, line: int) -> dict[str, Any]:
+def _mapping(cell: str, line: int) -> dict[str, object]:
     if cell in ("", "{}"):
         return {}
     plain = _NOT_FINITE.sub(r"'\1'", _NUMPY_SCALAR.sub("", cell[:_MAX_MAPPING_CHARACTERS]))

@@ -1,24 +1,33 @@
 """The rows of a table of edges as arrays, with the vertices numbered by first appearance."""
 
 import re
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from maodb.arrays import Flags, Floats, Ints, Longs
 from maodb.formats.diagnostics import Notes, Problem, shown
+from maodb.formats.infer.header import is_another_header
+from maodb.formats.infer.names import is_total
+from maodb.formats.infer.plan import Plan
+from maodb.formats.infer.sample import BLANKS, EXACT_NAMES, SAMPLE_ROWS
+from maodb.formats.infer.weights import without_unit
 from maodb.formats.limits import check_size, checked_name
-from maodb.formats.scan.column_cells import Texts, Values, is_integers, side_by_side
+from maodb.formats.scan.column_cells import (
+    Cells,
+    Texts,
+    Values,
+    cell_text,
+    is_integers,
+    side_by_side,
+)
 from maodb.formats.scan.tokenise import NameTable
 from maodb.formats.spreadsheet import unguarded_text
-from maodb.formats.tables.cells import BLANKS
-from maodb.formats.tables.table import Chunk, Table, is_total
-from maodb.formats.tables.weights import WeightReader
-from maodb.formats.values import is_missing, is_number
+from maodb.formats.tables.table import ERROR_CELL, Chunk, Table
+from maodb.formats.values import decimal_mark, is_missing, is_number, to_weight
 from maodb.graph.attributes import AttributeColumns
 from maodb.graph.data import MAX_NAME_BYTES
 
@@ -34,19 +43,10 @@ _REMARK = re.compile(
     r"(?im)^((sources?|notes?|remarks?|quelle|fuente):( |$)|\*+ |page \d+ of \d+$"
     r"|\(\d+ rows?( affected)?\)$)"
 )
-_NULLS = ("\\N", "#N/A")
-# A comment above the header, by which an export keeps names such as 2.0 and NA.
-EXACT_NAMES = "# names are exact"
-
-
-class Columns(NamedTuple):
-    source: int
-    target: int
-    weight: int | None
-    graph: int | None
-    attributes: dict[int, str]
-    reverse_weight: int | None = None
-    costs: tuple[int, int] | None = None  # forwards and backwards, closed where negative
+_NULL = "\\N"
+_ANY_ERROR = re.compile(ERROR_CELL.pattern.encode())
+_STACKED = "a second table starts here; save each table as a file of its own"
+_MOST_SUSPECTS = 100  # rows that are examined for being a header; more are ordinary rows
 
 
 @dataclass
@@ -55,6 +55,7 @@ class EdgeRows:
 
     names: list[str]
     ends: Ints
+    lines: Longs | None = None  # kept only if a weight is missing
     weights: Floats | None = None
     reverse_weights: Floats | None = None
     costs: Floats | None = None  # two columns
@@ -66,11 +67,9 @@ class EdgeRows:
 
     def only(self, kept: Flags | Longs | slice) -> "EdgeRows":
         """These rows, and still all the names."""
-        rows: dict[str, Any] = {
-            k: v[kept] if isinstance(v, np.ndarray) else v for k, v in vars(self).items()
-        }
-        rows["described"] = self.described and self.described.selected(kept)
-        return EdgeRows(**rows)
+        rows = replace(self, described=self.described and self.described.selected(kept))
+        vars(rows).update({k: v[kept] for k, v in vars(self).items() if isinstance(v, np.ndarray)})
+        return rows
 
     def rename(self, names: list[str]) -> None:
         """Vertices that get the same name become one, and an empty name is none."""
@@ -91,50 +90,66 @@ class EdgeRows:
         return np.asarray(part)
 
 
-def read_rows(
-    table: Table, chunks: Iterable[Chunk], columns: Columns
-) -> tuple[EdgeRows, list[str]]:
+def read_rows(table: Table, plan: Plan, attributes: dict[int, str]) -> tuple[EdgeRows, list[str]]:
     """Return the rows, and the names that their graph column has."""
     vertices, graphs = NameTable(), NameTable()
     by_integer = _IntegerCache(vertices)
-    numeric = {columns.weight, columns.reverse_weight, *(columns.costs or ())} - {None}
-    readers = {
-        column: WeightReader(table) for column in sorted(c for c in numeric if c is not None)
-    }
+    numeric = (plan.weight, plan.reverse_weight, *(plan.costs or ()))
+    readers = {column: _WeightReader(table) for column in numeric if column is not None}
     numbers: dict[int | None, list[Floats]] = {column: [] for column in readers}
-    described: dict[int, list[bytes]] = {column: [] for column in columns.attributes}
-    ends, members = [np.empty(0, np.int32)], [np.empty(0, np.int32)]
-    for chunk in chunks:
-        chunk = _without_last_total(table, chunk, columns)
-        source, target = (chunk.columns[end] for end in columns[:2])
+    described: dict[int, list[bytes]] = {column: [] for column in attributes}
+    naming = {plan.edge_key, *(c for c, option in plan.claimed.items() if option != "circuits")}
+    ends, members, lines = [np.empty(0, np.int32)], [np.empty(0, np.int32)], []
+    for chunk in table.chunks(len(plan.columns)):
+        chunk = _without_last_total(table, chunk, plan)
+        source, target = chunk.columns[plan.source], chunk.columns[plan.target]
         if is_integers(source) and is_integers(target):
             ends.append(by_integer.number(np.stack([source.cells, target.cells], 1).ravel()))
         else:
-            chunk, names = _without_other_rows(table, chunk, columns)
-            _check_lengths(table, names, chunk)
+            chunk, names = _without_other_rows(table, chunk, plan)
+            _check_names(table, names, chunk, plan)
             ends.append(vertices.number_all(names.block, names.spans))
         for column, reader in readers.items():
             numbers[column].append(reader.read(chunk, column))
-        for column, lines in described.items():
-            lines.append(chunk.columns[column].json_lines())
-        if columns.graph is not None:
-            members.append(_graph_numbers(table, chunk, columns.graph, graphs))
+        for column, parts in described.items():
+            cells = chunk.columns[column]
+            parts.append((_as_names(cells) if column in naming else cells).json_lines())
+        if plan.graph is not None:
+            members.append(_graph_numbers(table, chunk, plan.graph, graphs))
+        if plan.weight is not None:
+            lines.append(chunk.lines)
         check_size(int(ends[-1].max(initial=-1)) + 1, sum(map(len, ends)) // 2)
 
     spelled = vertices.spelled()
     del vertices, by_integer
     rows = EdgeRows(_decoded(spelled), np.concatenate(ends).reshape(-1, 2))
     joined = {column: np.concatenate([np.empty(0), *parts]) for column, parts in numbers.items()}
-    rows.weights, rows.reverse_weights = map(joined.get, (columns.weight, columns.reverse_weight))
-    if columns.costs:
-        rows.costs = np.stack([joined[column] for column in columns.costs], 1)
+    rows.weights, rows.reverse_weights = map(joined.get, (plan.weight, plan.reverse_weight))
+    if rows.weights is not None and 0 < np.isnan(rows.weights).sum() < len(rows.ends):
+        rows.lines = np.concatenate(lines).astype(np.int64)
+    if plan.costs:
+        rows.costs = np.stack([joined[column] for column in plan.costs], 1)
     if described:
-        texts = {columns.attributes[c]: b"".join(described.pop(c)) for c in columns.attributes}
+        texts = {name: b"".join(described.pop(column)) for column, name in attributes.items()}
         rows.described = AttributeColumns(texts, len(rows.ends))
-    if columns.graph is not None:
+    if plan.graph is not None:
         rows.graphs = np.concatenate(members)
-    _tidy_names(rows, spelled, table)
-    return rows, _decoded(graphs.spelled())
+    if letters := spelled.translate(None, b"\0-0123456789"):
+        _check_isolated_edges(rows, plan, attributes)
+        _tidy_names(rows, spelled, letters, table, plan)
+    graph_names = _decoded(graphs.spelled())
+    return rows, list(map(unguarded_text, graph_names)) if table.delimiter else graph_names
+
+
+def _as_names(cells: Cells) -> Cells:
+    """The name 1.10 is not the number 1.1, and the risk groups 1,2 are not 1.2."""
+    if (
+        isinstance(cells, Texts)
+        and cells.point
+        and (cells.plain_numbers(cells.point)[0] % 1 > 0).any()
+    ):
+        return replace(cells, point=None)
+    return cells
 
 
 class _IntegerCache:
@@ -166,19 +181,23 @@ def _decoded(spelled: bytes) -> list[str]:
     return names
 
 
-def _check_lengths(table: Table, names: Texts, chunk: Chunk) -> None:
-    lengths = names.lengths()
-    if lengths.max(initial=0) > MAX_NAME_BYTES:
-        place = int(np.argmax(lengths > MAX_NAME_BYTES))
+def _check_names(table: Table, names: Texts, chunk: Chunk, plan: Plan) -> None:
+    """Refuse a name that is too long, or that is a spreadsheet's error."""
+    suspects = np.flatnonzero(names.lengths() > MAX_NAME_BYTES)[:1].tolist()
+    if b"#" in names.block and not plan.sample.is_exact:
+        for error in set(_ANY_ERROR.findall(names.block)):
+            suspects += names.places_of(error.decode())[:1].tolist()
+    for place in sorted(suspects)[:1]:
         try:
-            checked_name(names.only(slice(place, place + 1)).values()[0])
+            name = checked_name(names.only(slice(place, place + 1)).values()[0])
+            raise Problem(f"an end is the error {name}; correct its formula, or remove the row")
         except Problem as problem:
             raise table.placed(problem, int(chunk.lines[place // 2])) from None
 
 
 def _graph_numbers(table: Table, chunk: Chunk, column: int, graphs: NameTable) -> Ints:
     names = chunk.columns[column].texts()
-    if table.delimiter is None and b" " in names.block:
+    if table.delimiter is None and b" " in names.block and EXACT_NAMES not in table.comments:
         names = Texts.of([name.strip(" ") for name in names.values()])
     numbers: Ints = graphs.number_all(names.block, np.ascontiguousarray(names.spans))
     if (numbers == NO_NAME).any():
@@ -187,41 +206,47 @@ def _graph_numbers(table: Table, chunk: Chunk, column: int, graphs: NameTable) -
     return numbers
 
 
-def _without_last_total(table: Table, chunk: Chunk, columns: Columns) -> Chunk:
+def _without_last_total(table: Table, chunk: Chunk, plan: Plan) -> Chunk:
     """A spreadsheet sums every column of numbers, be they ends or not."""
+    ends = plan.source, plan.target
     last = chunk.row(len(chunk.lines) - 1) if table.header and len(chunk.lines) > 2 else [""]
-    if not is_total(last[0]) or not all(last[end] for end in columns[:2]):
+    if not is_total(last[0]) or not all(last[end] for end in ends) or plan.sample.is_exact:
         return chunk
     above = chunk.only(slice(-1))
-    names = {name for c in {0, *columns[:2]} for name in above.columns[c].strings()}
-    sums = [last[end] for end in columns[:2] if end]
+    names = {name for c in {0, *ends} for name in above.columns[c].strings()}
+    sums = [last[end] for end in ends if end]
     if last[0] in names or not all(map(is_number, sums)) or names.issuperset(sums):
         return chunk
     table.notes.add(_TOTALS)
     return above
 
 
-def _without_other_rows(table: Table, chunk: Chunk, columns: Columns) -> tuple[Chunk, Texts]:
+def _without_other_rows(table: Table, chunk: Chunk, plan: Plan) -> tuple[Chunk, Texts]:
     """Drop repeats of the header, totals and remarks. Return the rest, and their ends."""
-    source, target = (chunk.columns[end].texts() for end in columns[:2])
-    repeats = list(_repeated_headers(table, chunk, columns, source, target))
-    table.notes.add("skipped {n} repeat(s) of the header", len(repeats))
+    source, target = chunk.columns[plan.source].texts(), chunk.columns[plan.target].texts()
     names = side_by_side(source, target)
-    if dropped := [*repeats, *_totals_and_remarks(table, chunk, columns, names)]:
+    if plan.sample.is_exact:
+        return chunk, names
+    repeats = list(_repeated_headers(table, chunk, plan, source, target))
+    table.notes.add("skipped {n} repeat(s) of the header", len(repeats))
+    is_empty = names.lengths() == 0
+    if plan.header is not None and not plan.sample.has_header:
+        _check_is_one_table(table, chunk, plan, is_empty, repeats)
+    if dropped := [*repeats, *_totals_and_remarks(table, chunk, plan, names, is_empty)]:
         kept = np.delete(np.arange(len(chunk.lines)), dropped)
         return chunk.only(kept), side_by_side(source.only(kept), target.only(kept))
     return chunk, names
 
 
 def _repeated_headers(
-    table: Table, chunk: Chunk, columns: Columns, source: Texts, target: Texts
+    table: Table, chunk: Chunk, plan: Plan, source: Texts, target: Texts
 ) -> Iterator[int]:
     if table.header is None:
         return
-    header = table.header
-    spellings = {f(header[end]) for end in columns[:2] for f in (str, str.lower, str.upper)} - {""}
+    header, ends = table.header, (plan.source, plan.target)
+    spellings = {f(header[end]) for end in ends for f in (str, str.lower, str.upper)} - {""}
     if len(chunk.lines) > 1000:  # each search takes a pass over the block
-        spellings = {header[end] for end in columns[:2]} - {""}
+        spellings = {header[end] for end in ends} - {""}
     in_source, in_target = (
         {place for name in spellings for place in end.places_of(name).tolist()}
         for end in (source, target)
@@ -238,12 +263,48 @@ def _repeated_headers(
             raise table.placed(problem, int(chunk.lines[place]))
 
 
+def _check_is_one_table(
+    table: Table, chunk: Chunk, plan: Plan, is_empty: Flags, repeats: list[int]
+) -> None:
+    """A second table starts below a blank line or a title, with a header that may be the same."""
+    follows_gap = np.diff(chunk.lines, prepend=chunk.lines[:1]) > 1
+    suspects = np.union1d(np.flatnonzero(follows_gap), np.flatnonzero(is_empty[:-2]) // 2 + 1)
+    for place in suspects[:_MOST_SUSPECTS].tolist():
+        line, (title, *beside) = int(chunk.lines[place]), chunk.row(place - 1)
+        if place in repeats:  # files that were joined, or the pages of a report, have no titles
+            is_apart = follows_gap[place - 1] or plan.header_line != plan.sample.lines[0]
+            is_second = is_apart and not any(beside) and not _REMARK.match(title)
+        else:
+            above = [row for number, row in table.first_rows if number < line]
+            is_second = is_another_header(chunk.row(place), (plan.source, plan.target), above)
+        if is_second:
+            raise table.placed(Problem(_STACKED), line)
+
+
+def _check_isolated_edges(rows: EdgeRows, plan: Plan, attributes: dict[int, str]) -> None:
+    """A second header that nothing sets apart has become an edge that touches no other."""
+    if plan.header is None or plan.sample.has_header or plan.sample.is_exact:
+        return
+    is_leaf = np.append(np.bincount(rows.ends.ravel() + 1)[1:] == 1, False)
+    firsts = np.flatnonzero(is_leaf[rows.ends[:, 0]])
+    for place in firsts[is_leaf[rows.ends[firsts, 1]]][:_MOST_SUSPECTS].tolist():
+        others = (rows.described[place] or {}) if rows.described else {}
+        cells = {column: cell_text(others.get(name)) for column, name in attributes.items()}
+        cells[plan.source], cells[plan.target] = (rows.names[x] for x in rows.ends[place])
+        row = [cells.get(column, "") for column in range(len(plan.columns))]
+        is_weighted = rows.weights is not None and not np.isnan(rows.weights[place])
+        if not is_weighted and is_another_header(
+            row, (plan.source, plan.target), plan.rows[:place]
+        ):
+            raise Problem(f"at the row {shown(', '.join(filter(None, row)))}, {_STACKED}")
+
+
 def _totals_and_remarks(
-    table: Table, chunk: Chunk, columns: Columns, names: Texts
+    table: Table, chunk: Chunk, plan: Plan, names: Texts, is_empty: Flags
 ) -> Iterator[int]:
-    amounts = [columns.weight] if columns.weight is not None else list(columns.attributes)
-    is_empty = names.lengths() == 0
-    if is_empty.any() and EXACT_NAMES not in table.comments:
+    others = set(range(len(plan.columns))) - {plan.source, plan.target}
+    amounts = others if plan.weight is None else {plan.weight}
+    if is_empty.any():
         lone = np.flatnonzero(is_empty[0::2] != is_empty[1::2])
         written = names.only(2 * lone + is_empty[2 * lone]).values()
         for place, name in zip(lone.tolist(), written, strict=True):
@@ -255,27 +316,29 @@ def _totals_and_remarks(
                 yield place
 
 
-def _tidy_names(rows: EdgeRows, spelled: bytes, table: Table) -> None:
-    """Undo what the program that wrote the table did to its names."""
-    letters = spelled.translate(None, b"\0-0123456789")
-    if not letters:
-        return
+def _tidy_names(rows: EdgeRows, spelled: bytes, letters: bytes, table: Table, plan: Plan) -> None:
+    """Undo what the program that wrote the table did to its names.
+
+    `spelled` is the names, each ended by a NUL, and `letters` is all in them but whole numbers.
+    """
+    is_exact = plan.sample.is_exact
     names, spelled = rows.names, b"\0" + spelled
-    if table.delimiter is None and b" " in letters and (b" \0" in spelled or b"\0 " in spelled):
+    is_padded = b" " in letters and (b" \0" in spelled or b"\0 " in spelled)
+    if is_padded and table.delimiter is None and not is_exact:
         names = [name.strip(" ") for name in names]
     if table.delimiter not in (None, BLANKS) and b"'" in letters and b"\0'" in spelled:
         guarded, names = names, list(map(unguarded_text, names))
         n_guarded = sum(map(str.__ne__, guarded, names))
         table.notes.add("removed the apostrophe that guards {n} formula-like name(s)", n_guarded)
-    if EXACT_NAMES in table.comments:
+    if is_exact:
         rows.rename(names)
         return
     letters = letters.replace(b".", b"")
     is_numeric = len(letters) < 20 and all(_is_whole_or_missing(name) for name in names)
     if is_numeric and table.header and any(map(_WHOLE.fullmatch, names)):
         names = ["" if is_missing(name) else name for name in names]
-    elif b"N" in letters and any(f"\0{null}\0".encode() in spelled for null in _NULLS):
-        names = ["" if name in _NULLS else name for name in names]
+    elif b"N" in letters and f"\0{_NULL}\0".encode() in spelled:
+        names = ["" if name == _NULL else name for name in names]
     if b".0\0" in spelled or b".00\0" in spelled:
         names = _without_decimals(names, rows.ends, table)
     if names is not rows.names:
@@ -284,7 +347,7 @@ def _tidy_names(rows: EdgeRows, spelled: bytes, table: Table) -> None:
 
 def may_be_tidied(names: list[str]) -> bool:
     """Could reading take one of these for a whole number, an empty cell or a remark?"""
-    if not set(_NULLS).isdisjoint(names) or _REMARK.search("\n".join(names)):
+    if _NULL in names or any(map(ERROR_CELL.fullmatch, names)) or _REMARK.search("\n".join(names)):
         return True
     dotted = [name for name in names if "." in name and _DOTTED.fullmatch(name)]
     if dotted:
@@ -319,10 +382,66 @@ def without_lone_names(rows: EdgeRows, notes: Notes) -> EdgeRows:
         "read {n} row(s) with one name and no other end as a vertex without that edge",
         int(np.count_nonzero(n_names == 1)),
     )
-    notes.add("skipped {n} row(s) that name no vertex", int(np.count_nonzero(n_names == 0)))
+    if rows.graphs is None:  # otherwise such a row declares a graph
+        notes.add("skipped {n} row(s) that name no vertex", int(np.count_nonzero(n_names == 0)))
     rows = rows.only(n_names == 2)
     has_no_edge = np.ones(len(rows.names), np.bool_)
     has_no_edge[rows.ends] = False
     if phrase := next((name for name in compress(rows.names, has_no_edge) if " " in name), ""):
         notes.add(f"{shown(phrase)} has no edge; if it is a heading or a remark, remove its row")
     return rows
+
+
+class _WeightReader:
+    """Reads a column chunk by chunk. The first cells that show its decimal mark settle it."""
+
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        self._mark: str | None = None
+        self._unit = ""
+        self._may_hide_thousands = table.delimiter == ";"
+
+    def read(self, chunk: Chunk, column: int) -> Floats:
+        cells = chunk.columns[column]
+        weights, unread = cells.plain_numbers(self._mark or ".")
+        if not len(unread) and not self._may_hide_thousands:
+            return weights
+        values = cells.only(unread).values()
+        has_marks = any(isinstance(cell, str) and ("," in cell or "." in cell) for cell in values)
+        if self._mark is None and (has_marks or self._may_hide_thousands):
+            self._settle_mark(cells if has_marks else cells.only(slice(SAMPLE_ROWS)))
+            if self._mark == ",":
+                weights, unread = cells.plain_numbers(",")
+                values = cells.only(unread).values()
+        numbers = []
+        try:
+            for value in values:
+                numbers.append(to_weight(self._bare(value), self._mark))
+        except Problem as problem:
+            raise self._table.placed(problem, int(chunk.lines[unread[len(numbers)]])) from None
+        weights[unread] = numbers
+        return weights
+
+    def _bare(self, value: object) -> object:
+        """A unit may stand beside each number, if it is always the same."""
+        if not isinstance(value, str):
+            return value
+        if ERROR_CELL.fullmatch(value):
+            return None
+        number, unit = without_unit(value)
+        if unit and not self._unit:
+            self._unit = unit
+            self._table.notes.add(f"dropped the unit {shown(unit)} from the weights")
+        if unit not in ("", self._unit):
+            raise Problem(
+                f"the weight {shown(value)} is not in {self._unit}, as those above are; "
+                "give them all in one unit"
+            )
+        return number
+
+    def _settle_mark(self, cells: Cells) -> None:
+        self._may_hide_thousands = False
+        written = (without_unit(cell)[0] for cell in cells.values() if isinstance(cell, str))
+        self._mark = decimal_mark(written, self._table.delimiter)
+        if self._mark == ",":
+            self._table.notes.add("read commas in weights as decimal marks")

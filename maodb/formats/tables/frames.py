@@ -1,7 +1,12 @@
-"""Data frames of pandas, Polars and Arrow. None of these is imported, only recognised."""
+"""Tables that are no files: the rows of a query, and data frames of pandas, Polars and Arrow.
 
-from collections.abc import Callable, Iterator, Mapping
+None of those libraries is imported, only recognised.
+"""
+
+import logging
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from importlib.util import find_spec
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -10,24 +15,55 @@ from maodb.arrays import Longs
 from maodb.errors import InputError
 from maodb.formats.builder import complete
 from maodb.formats.diagnostics import Notes, Problem, Reading, located
+from maodb.formats.naming import NamedGraph, Place, name_graphs, one_by_one
 from maodb.formats.options import ImportOptions
-from maodb.formats.scan.column_cells import Cells, Values
+from maodb.formats.scan.column_cells import Cells, Values, is_numbers
 from maodb.formats.tables.arrow import arrow_cells, arrow_table
-from maodb.formats.tables.edge_table import EdgeTable
-from maodb.formats.tables.table import CHUNK_ROWS, ColumnTable, Table
+from maodb.formats.tables.reader import TableReader, read_table
+from maodb.formats.tables.side_tables import SideTables
+from maodb.formats.tables.table import CHUNK_ROWS, ColumnTable
 from maodb.graph.data import GraphData
+
+# How the notes start that tell of rows which became no edge of their own.
+_ROWS_LEFT_OUT = ("dropped", "skipped", "folded")
+
+
+def graphs_from_rows(
+    columns: Sequence[str],
+    rows: Iterable[Sequence[object]],
+    options: ImportOptions,
+    reading: Reading | None = None,
+) -> Iterator[NamedGraph]:
+    """Columns are found as in a CSV file with a header. NULL is an empty cell."""
+    beside = SideTables(options)
+    with located("the query"):
+        table = ColumnTable(list(columns), _chunks(iter(rows)), Notes())
+        found = read_table(table, options, reading or Reading())
+        yield from one_by_one(name_graphs(found, Place("query"), options, beside))
+
+
+def _chunks(rows: Iterator[Sequence[object]]) -> Iterator[list[Cells]]:
+    while some := list(islice(rows, CHUNK_ROWS)):
+        yield [Values.of(column) for column in zip(*some, strict=True)]
 
 
 def read_frame(frame: Any, options: ImportOptions) -> tuple[GraphData, Longs | None]:
     """Return the graph, and its vertices as integers if the frame has them as numbers."""
     with located("the frame"):
-        edges = EdgeTable(_table(frame), options, Reading())
-        graphs = edges.graphs()
+        table = _table(frame)
+        reader = TableReader(table, options, Reading())
+        graphs = reader.graphs()
         first = next(graphs, None)
         if first is None or next(graphs, None):
             raise Problem("its graph column must name one graph; select that graph's rows")
         complete(first.data, options)
-    return first.data, _as_integers(first.data.names) if edges.has_numbered_ends else None
+    for note in first.data.notes:
+        if note.startswith(_ROWS_LEFT_OUT) or "without that edge" in note:
+            logging.getLogger("maodb").warning("reading the frame, %s", note)
+    plan, columns = reader.plan, table.first_batch
+    ends = [column for c, column in enumerate(columns) if c in (plan.source, plan.target)]
+    is_numbered = not plan.matrix and len(ends) == 2 and all(map(is_numbers, ends))
+    return first.data, _as_integers(first.data.names) if is_numbered else None
 
 
 def _as_integers(names: list[str]) -> Longs | None:
@@ -37,7 +73,7 @@ def _as_integers(names: list[str]) -> Longs | None:
         return None
 
 
-def _table(frame: Any) -> Table:
+def _table(frame: Any) -> ColumnTable:
     if hasattr(frame, "iloc") and hasattr(frame, "columns"):
         return _pandas_table(frame)
     if hasattr(frame, "collect") and hasattr(frame, "collect_schema"):
@@ -54,14 +90,14 @@ def _table(frame: Any) -> Table:
         except pyarrow.ArrowException:
             pass  # a single column
         else:
-            return arrow_table(batches.schema.names, batches)
+            return arrow_table(batches.schema, batches)
     raise InputError(
         f"a {type(frame).__name__} is not a data frame; give one of pandas, Polars or Arrow, "
         "or use Graph.from_edges"
     )
 
 
-def _in_chunks(names: Any, columns: list[Any], cells: Callable[[Any, slice], Cells]) -> Table:
+def _in_chunks(names: Any, columns: list[Any], cells: Callable[[Any, slice], Cells]) -> ColumnTable:
     def chunks() -> Iterator[list[Cells]]:
         for start in range(0, len(columns[0]) if columns else 0, CHUNK_ROWS):
             yield [cells(column, slice(start, start + CHUNK_ROWS)) for column in columns]
@@ -69,7 +105,7 @@ def _in_chunks(names: Any, columns: list[Any], cells: Callable[[Any, slice], Cel
     return ColumnTable(list(map(str, names)), chunks(), Notes())
 
 
-def _mapping_table(frame: Mapping[Any, Any]) -> Table:
+def _mapping_table(frame: Mapping[Any, Any]) -> ColumnTable:
     columns = list(frame.values())
     is_listed = all(
         hasattr(c, "__len__") and not isinstance(c, str | Mapping | set) for c in columns
@@ -84,7 +120,7 @@ def _listed_cells(column: Any, rows: slice) -> Cells:
     return Values.of(column[rows]) if isinstance(column, list) else Values.of_array(column[rows])
 
 
-def _pandas_table(frame: Any) -> Table:
+def _pandas_table(frame: Any) -> ColumnTable:
     """The index counts as columns if it has names, as OSMnx's has, or labels a square's rows."""
     names = list(frame.columns)
     columns = [frame.iloc[:, c] for c in range(len(names))]

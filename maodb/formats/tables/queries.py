@@ -13,16 +13,15 @@ from typing import Any, NamedTuple
 
 from maodb.formats.diagnostics import Problem, located, shown
 from maodb.formats.graphs.node_link import parse_json
+from maodb.formats.infer.names import GRAPH_NAMES, find_column, is_unnamed, words
 from maodb.formats.input.files import single_file
 from maodb.formats.input.text import Text, numbered_lines
 from maodb.formats.limits import checked_text
 from maodb.formats.options import ImportOptions
 from maodb.formats.spreadsheet import unguarded_text
-from maodb.formats.tables.cells import COMMENT_STARTS
-from maodb.formats.tables.columns import GRAPH_NAMES, find_column, is_unnamed, words
 from maodb.formats.tables.side_tables import binary_table
 from maodb.formats.tables.table import Table, header_with
-from maodb.formats.tables.text_table import open_table
+from maodb.formats.tables.text_table import COMMENT_STARTS, open_table
 from maodb.formats.values import as_text, strict_json
 from maodb.queries.kind import every_option
 
@@ -159,7 +158,7 @@ def _table_rows(table: Table, ignored: IgnoredFields) -> Iterator[QueryRow]:
                 fields[key] = [cell] if is_vertex else cell
         try:
             if width > n_columns:
-                raise table.too_wide(width, n_columns)
+                raise table.too_wide(cells, n_columns)
             for key in lists:
                 if key in fields:
                     fields[key] = listed_names(str(fields[key]), key)

@@ -3,13 +3,12 @@
 import numpy as np
 
 from maodb.arrays import Flags, Ints, Longs
+from maodb.formats.infer.names import find_twins, is_unnamed
+from maodb.formats.infer.sample import Column
 from maodb.formats.options import ImportOptions
 from maodb.formats.scan.column_cells import Texts, cell_text
 from maodb.formats.scan.tokenise import NameTable
-from maodb.formats.tables.columns import is_unnamed
 from maodb.formats.tables.edge_rows import EdgeRows
-from maodb.formats.tables.profiles import Profile
-from maodb.formats.tables.twins import find_twins
 from maodb.graph.attributes import AttributeColumns
 from maodb.graph.pairing import has_company, numbered
 from maodb.native.adjacency import first_copies
@@ -19,7 +18,11 @@ _ROWS_AT_ONCE = 1 << 14
 
 
 def settle_repeats(rows: EdgeRows, options: ImportOptions, has_header: bool) -> Ints:
-    """Set `is_arc` and `identities`. Return the first copy of each row that is no loop."""
+    """Set `is_arc` and `identities`. Return the first copy of each row that is no loop.
+
+    This needs all the rows, so no plan can say it. Rows are arcs if most have an opposite row.
+    Under a header, rows between the same vertices stay apart if some column tells them apart.
+    """
     if options.directed and rows.is_arc is None:
         rows.is_arc = np.ones(len(rows.ends), np.bool_)
     u, v = np.ascontiguousarray(rows.ends.T)
@@ -86,8 +89,8 @@ def _telling_names(described: AttributeColumns) -> list[str]:
     first = described[:_PROFILED]
 
     def is_telling(name: str) -> bool:
-        profile = Profile(0, name, lambda _: list(map(cell_text, first.values(name))))
-        return not is_unnamed(name) and not profile.is_when
+        column = Column(0, name, lambda _: list(map(cell_text, first.values(name))))
+        return not is_unnamed(name) and not column.is_when
 
     return list(filter(is_telling, described.names()))
 

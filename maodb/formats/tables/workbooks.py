@@ -9,14 +9,12 @@ from typing import Any
 
 from maodb.formats.builder import Found
 from maodb.formats.diagnostics import NotAGraph, Notes, OtherData, Problem, Reading, shown
+from maodb.formats.infer.names import chosen_column, listed, named_ends
 from maodb.formats.input.binary import Binary
 from maodb.formats.options import ImportOptions
 from maodb.formats.registry import Format
-from maodb.formats.tables.columns import chosen_column, listed
-from maodb.formats.tables.edge_table import EdgeTable
-from maodb.formats.tables.extra import tables_extra
-from maodb.formats.tables.table import SheetTable, Table
-from maodb.formats.tables.twins import named_ends
+from maodb.formats.tables.reader import TableReader
+from maodb.formats.tables.table import SheetTable, Table, tables_extra
 from maodb.formats.tables.workbook_limits import check_expansion
 
 _OLE = b"\xd0\xcf\x11\xe0"
@@ -121,27 +119,21 @@ def read_workbook(binary: Binary, options: ImportOptions) -> Iterator[Found]:
     if options.sheet is None:
         name = _sheet_of_edges(book, options)
     else:
-        name = book.names[_sheet_place(book.names, options.sheet)]
+        name = book.names[chosen_column(book.names, options.sheet, "sheet", "sheet")]
     binary.reading.sheet = name
     table = book.sheet(name)
     table.notes.add(f"read the sheet {shown(name)}; --sheet chooses another", len(book.names) > 1)
     try:
-        if not table.sample:
+        if not table.first_rows:
             raise OtherData("there is nothing in it; choose another with --sheet")
-        yield from EdgeTable(table, options, binary.reading).graphs()
+        yield from TableReader(table, options, binary.reading).graphs()
     except Problem as problem:
         raise type(problem)(f"in the sheet {shown(name)}, {problem}") from None
 
 
-def _sheet_place(names: list[str], wanted: str) -> int:
-    if wanted not in names and wanted in map(str, range(1, len(names) + 1)):
-        return int(wanted) - 1
-    return chosen_column(names, wanted, "sheet", "sheet")
-
-
 def _sheet_of_edges(book: Workbook, options: ImportOptions) -> str:
     """The options for the weight play no part, so that a misspelt one is reported as that."""
-    filled = {name: table for name in book.visible if (table := book.sheet(name)).sample}
+    filled = {name: table for name in book.visible if (table := book.sheet(name)).first_rows}
     is_told = options.source or options.target or options.header is not None
     if len(filled) == 1 and is_told:
         return next(iter(filled))
@@ -160,13 +152,11 @@ def _sheet_of_edges(book: Workbook, options: ImportOptions) -> str:
 def holds_edges(table: Table, options: ImportOptions) -> bool:
     """This uses up the table."""
     try:
-        return EdgeTable(table, options, Reading()).is_clear
+        return TableReader(table, options, Reading()).is_clear
     except NotAGraph:
         return False
     except Problem:  # edges with a fault, which reading the sheet will report
-        return (
-            table.header is not None and named_ends(table.header) is not None and not options.source
-        )
+        return not options.source and any(map(named_ends, table.sampled_rows()[:1]))
 
 
 FORMATS = [

@@ -6,7 +6,7 @@ import pytest
 
 from maodb.errors import FormatError
 from maodb.formats.options import ImportOptions
-from maodb.formats.tables.from_rows import graphs_from_rows
+from maodb.formats.tables.frames import graphs_from_rows
 from maodb.formats.tables.queries import read_query_rows
 from tests.conftest import execute
 from tests.formats.reading import edges_of, graphs_at, has_note
