@@ -50,7 +50,7 @@ def _chunks(rows: Iterator[Sequence[object]]) -> Iterator[list[Cells]]:
 def read_frame(frame: Any, options: ImportOptions) -> tuple[GraphData, Longs | None]:
     """Return the graph, and its vertices as integers if the frame has them as numbers."""
     with located("the frame"):
-        table = _table(frame)
+        table = frame_table(frame)
         reader = TableReader(table, options, Reading())
         graphs = reader.graphs()
         first = next(graphs, None)
@@ -73,7 +73,7 @@ def _as_integers(names: list[str]) -> Longs | None:
         return None
 
 
-def _table(frame: Any) -> ColumnTable:
+def frame_table(frame: Any) -> ColumnTable:
     if hasattr(frame, "iloc") and hasattr(frame, "columns"):
         return _pandas_table(frame)
     if hasattr(frame, "collect") and hasattr(frame, "collect_schema"):
