@@ -202,8 +202,8 @@ def resolve_failure(
     numbers = names.indices(vertex_list(vertices, names)).tolist()
     risks = graph.risks or {}
     groups = [_known_risk(str(name), risks, names.where) for name in several(failed_risks)]
-    edge_numbers = [edge - 1 for edge in graph.edge_names.numbers(edges)]
-    return Failure(list(dict.fromkeys(numbers)), edge_numbers, list(dict.fromkeys(groups)))
+    edge_numbers = [graph.edge_names.number(edge) - 1 for edge in several(edges)]
+    return Failure._make(list(dict.fromkeys(own)) for own in (numbers, edge_numbers, groups))
 
 
 def _known_risk(name: str, risks: Risks, where: str) -> str:

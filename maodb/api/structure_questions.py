@@ -302,3 +302,10 @@ class StructureQuestions(GraphBase):
             return int(value), np.empty(0, np.int32) if members is None else members
 
         return self._backing.result(f"{measure} connectivity", find)
+
+
+def component_levels(
+    graph: StructureQuestions, disjoint: str, progress: Progress = no_progress
+) -> list[list[list[Any]]]:
+    """The components of each k, from 1 to the deepest."""
+    return graph._component_levels(disjoint, progress)

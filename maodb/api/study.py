@@ -6,6 +6,7 @@ the reports keep theirs, to ask it several things and to print its notes.
 
 import logging
 from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
@@ -13,16 +14,26 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 import numpy as np
 
 from maodb.analyses.double_failures import result as double
+from maodb.analyses.double_failures.result import DEFAULT_TOP as DEFAULT_TOP
 from maodb.analyses.double_failures.result import DoubleFailure, DoubleFailures
+from maodb.analyses.double_failures.result import checked_top as checked_top
 from maodb.analyses.double_failures.separation_pairs import PairColumns
 from maodb.analyses.pieces import named_runs
-from maodb.analyses.scenario import Failure, Load, Scenario, resolve_failure, resolve_scenario
+from maodb.analyses.scenario import (
+    Failure,
+    Load,
+    Loads,
+    Scenario,
+    resolve_failure,
+    resolve_scenario,
+)
 from maodb.analyses.weak_points import single_failures
 from maodb.analyses.weak_points.single_failures import WeakPoint, WeakPointColumns
 from maodb.analyses.weak_points.who import chains, first_cut_off
 from maodb.arrays import Longs
 from maodb.errors import InputError
 from maodb.graph.arguments import checked_flag, several, vertex_list
+from maodb.graph.data import UNUSED_COLUMN_NOTE
 
 if TYPE_CHECKING:
     from maodb.api.structure_questions import StructureQuestions
@@ -89,7 +100,7 @@ class Study:
         values, out = self._graph._attribute_values, self._failure(*self._out)
         return resolve_scenario(self._arrays, self._names, values, self._supply, self._load, out)
 
-    @property
+    @cached_property
     def supplies(self) -> list[Any] | None:
         """By name, each once. Some may be out."""
         supplies = self.scenario.supplies
@@ -100,10 +111,24 @@ class Study:
         """What to call the loads, if there are any."""
         return self._load if self._load is None or isinstance(self._load, str) else "load"
 
-    @property
+    @cached_property
     def out(self) -> Things:
         """What is already out."""
         return self.things(*self._out)
+
+    @property
+    def ranks_by_pairs(self) -> bool:
+        return self._supply is None and self._load is None
+
+    @property
+    def total_load(self) -> float:
+        """Of the whole graph, whatever is out."""
+        return self.scenario.load_of(np.arange(self._graph.n_vertices)) or 0
+
+    @cached_property
+    def n_pieces(self) -> int:
+        """Before anything more fails."""
+        return len(np.unique(self.scenario.pieces(Failure())[1]))
 
     def things(
         self, vertices: Iterable[Hashable], edges: Iterable[int | str], risks: Iterable[str]
@@ -118,15 +143,19 @@ class Study:
         found = WeakPointColumns(*self._graph._weak_point_rows().T)
         return single_failures.named_weak_points(found, self._names, list(self._arrays.risks or ()))
 
-    def double_failures(
-        self, top: int = double.DEFAULT_TOP, all_kinds: bool = False
-    ) -> DoubleFailures:
-        top, all_kinds = double.checked_top(top), checked_flag(all_kinds, "all_kinds")
+    def double_failures(self, top: int = DEFAULT_TOP, all_kinds: bool = False) -> DoubleFailures:
+        top, all_kinds = checked_top(top), checked_flag(all_kinds, "all_kinds")
         if all_kinds or not self.is_plain:
             return double.double_failures_under(self.scenario, self._names, all_kinds, top)
         found = self._graph._double_failure_rows(top)
         worst = PairColumns(*found.rows[:top].T, load=np.empty(0, np.int64))
         return double.named_double_failures(worst, found.total, self._names)
+
+    def widest_double_failure(self, all_kinds: bool = False) -> DoubleFailure | None:
+        """The one that cuts off the most vertices, which is the worst if each has the load 1."""
+        alike = replace(self.scenario, loads=Loads(np.ones(self._graph.n_vertices, np.int64), 0))
+        worst = double.double_failures_under(alike, self._names, all_kinds, 1)
+        return replace(worst[0], load=None) if worst else None
 
     def pieces(
         self,
@@ -153,6 +182,14 @@ class Study:
         """The vertices in service that reach no supply, whether or not outages are to blame."""
         return self._named(self.scenario.unsupplied())
 
+    def is_supplied(self, piece: Iterable[Hashable]) -> bool | None:
+        """Whether one of these vertices is a supply, or None without supplies."""
+        return None if self.supplies is None else not self._supply_set.isdisjoint(piece)
+
+    @cached_property
+    def _supply_set(self) -> frozenset[Hashable]:
+        return frozenset(self.supplies or ())
+
     def load_of(self, vertices: Sequence[Hashable]) -> float | None:
         """The exact sum of their loads, or None without loads."""
         return None if self._load is None else self.scenario.load_of(self._names.indices(vertices))
@@ -161,6 +198,8 @@ class Study:
         self, failures: Sequence[WeakPoint | DoubleFailure], most: int = MOST_NAMED
     ) -> list[CutOff]:
         """The start of `cut_off` for each of many failures, at far less than a search for each."""
+        if not failures:
+            return []
         things = list(map(Things.of, failures))
         numbers = iter(self._names.indices([x for own in things for x in own.vertices]).tolist())
         resolved = [
@@ -187,11 +226,9 @@ class Study:
         return self._names.at(vertices.tolist())
 
 
-def name_clashes(
-    graph: "StructureQuestions", vertices: Iterable[Hashable], edges: Sequence[int | str]
-) -> list[str]:
-    """A note on each of these that could also have meant another vertex or edge."""
-    return graph._names.clashes(vertices) + graph._backing.arrays.edge_names.clashes(edges)
+def unused_columns(import_notes: Iterable[str]) -> list[str]:
+    """The notes on columns of risk groups, circuits or status, which would change the failures."""
+    return [note for note in import_notes if note.startswith(UNUSED_COLUMN_NOTE)]
 
 
 def vertices_where(graph: "StructureQuestions", condition: str) -> list[Any]:

@@ -71,12 +71,14 @@ def print_json_list(items: Iterable[Any]) -> None:
     print("[]" if opening == "[" else "]")
 
 
-def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+def print_table(
+    header: Sequence[str], rows: Iterable[Sequence[Any]], widest: int = _WIDEST_COLUMN
+) -> None:
     """Columns take their widths from the first rows, so that a million can stream through."""
     remaining = iter(rows)
     first = list(islice(remaining, _ROWS_MEASURED))
     columns = list(zip(header, *first, strict=True))
-    widths = [min(max(_width(_cell(x)) for x in column), _WIDEST_COLUMN) for column in columns]
+    widths = [min(max(_width(_cell(x)) for x in column), widest) for column in columns]
     is_numeric = [any(type(x) in (int, float) for x in column) for column in columns]
     for number, row in enumerate(chain([header], first, remaining)):
         cells = []

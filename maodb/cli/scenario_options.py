@@ -64,7 +64,8 @@ class ScenarioOptions(NamedTuple):
 
     def keywords(self, graph: "StoredGraph") -> ScenarioKeywords:
         """Apply the filters, and print a note on each name that could mean two things."""
-        from maodb.api.study import name_clashes, vertices_where
+        from maodb.api.path_questions import name_clashes
+        from maodb.api.study import vertices_where
 
         supply, avoid = list(self.supply or ()), self.avoid or []
         for clash in name_clashes(graph, supply + avoid, self.avoid_edges or ()):

@@ -1,98 +1,207 @@
 """Weak points, double failures, cut trees, components and pieces in words."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from itertools import islice
+from operator import attrgetter
+from typing import TYPE_CHECKING
 
 from maodb.cli.output import print_table, say
-from maodb.cli.wording import AS_TWO_WAY, called, edge_in_words, listed, vertex_list
-from maodb.plurals import counted
+from maodb.cli.wording import AS_TWO_WAY, called, edge_in_words, vertex_list
+from maodb.plurals import counted, listed
 
 if TYPE_CHECKING:
-    from maodb import CutTree, DoubleFailures, StoredGraph, WeakPoint
+    from maodb import CutTree, DoubleFailure, DoubleFailures, StoredGraph, WeakPoint
+    from maodb.api.study import Chain, Study, Things
 
 _MOST_LINES = 20
 _MOST_NAMED = 8  # in a line that is one of many
+_NAMED_IN_A_ROW = 3
+_WIDEST_LOSS = 100
 _Levels = list[list[list[str]]]
 
 
 def caveats(graph: "StoredGraph", if_folded: str | None) -> list[str]:
-    """`if_folded` says how repeated edges would have changed the answer."""
+    """What the import did that bears on the answer.
+
+    `if_folded` says how repeated edges would have changed it, or is None if they would not.
+    """
+    from maodb.api.study import unused_columns
+
     found = [f"Direction is ignored: {AS_TWO_WAY}."] if graph.directed else []
-    if if_folded and any("--parallel keep" in line for line in graph.show()["notes"]):
+    notes = graph.show()["notes"]
+    if if_folded and any("--parallel keep" in line for line in notes):
         found.append(
             f"The import folded repeated edges, so {if_folded}; "
             "import with --parallel keep to keep them."
         )
-    return found
+    return found + [f"The import {line}." for line in unused_columns(notes)]
 
 
-def loss_in_words(
-    graph: "StoredGraph",
-    vertices: Sequence[str] = (),
-    edges: Sequence[int] = (),
-    risks: Sequence[str] = (),
-) -> str:
-    parts = [f"vertex {name}" if name.isdigit() else name for name in called(graph, vertices)]
-    parts += [f"edge {edge_in_words(graph, edge)}" for edge in edges]
-    return listed(parts + [f"risk group {risk}" for risk in risks])
+def loss_in_words(graph: "StoredGraph", lost: "Things") -> str:
+    parts = [f"vertex {name}" if name.isdigit() else name for name in called(graph, lost.vertices)]
+    parts += [f"edge {edge_in_words(graph, edge)}" for edge in lost.edges]
+    return listed(parts + [f"risk group {risk}" for risk in lost.risks])
+
+
+def _failure_in_words(graph: "StoredGraph", failure: "WeakPoint | DoubleFailure") -> str:
+    from maodb.api.study import Things
+
+    return loss_in_words(graph, Things.of(failure))
 
 
 def harm_in_words(graph: "StoredGraph", point: "WeakPoint") -> str:
     """What follows the word "losing"."""
-    return f"{_point_in_words(graph, point)} {_cuts_off(graph, point.cut_off)}"
+    parts = f"parts {counted(point.pairs or 0, 'pair')}"
+    return f"{_failure_in_words(graph, point)} cuts off {_of_all(graph, point.cut_off)} and {parts}"
 
 
-def _point_in_words(graph: "StoredGraph", point: "WeakPoint") -> str:
-    lost: list[list[Any]] = [[] if own is None else [own] for own in point[:3]]
-    return loss_in_words(graph, *lost)
+def _of_all(graph: "StoredGraph", count: int) -> str:
+    return f"{count:,} of {counted(graph.n_vertices, 'vertex')}"
 
 
-def _cuts_off(graph: "StoredGraph", cut_off: int) -> str:
-    return f"cuts off {cut_off:,} of {graph.n_vertices:,}"
+def _from_supplies(study: "Study") -> str:
+    if study.supplies is None:
+        return ""
+    return " from the supply" if len(study.supplies) == 1 else " from every supply"
+
+
+def _with_load(study: "Study", load: float | None) -> str:
+    return "" if load is None else f", with {study.load_name} {_rounded(load):,}"
+
+
+def _rounded(load: float) -> float:
+    """To six significant digits, but with every digit before the point."""
+    return round(load) if load >= 1e5 or isinstance(load, int) else float(f"{load:.6g}")
+
+
+def _print_headline(
+    graph: "StoredGraph",
+    study: "Study",
+    worst: "WeakPoint | DoubleFailure",
+    widest: "WeakPoint | DoubleFailure | None",
+) -> None:
+    """`widest` cuts off the most vertices. It is named too if the ranking is by pairs."""
+    count = worst.cut_off if worst.load is None else study.who([worst], 1)[0].n_vertices
+    harm = f"cuts off {_of_all(graph, count)}{_from_supplies(study)} in {graph.name}"
+    if worst.load is not None:
+        harm += f"{_with_load(study, worst.load)} of {_rounded(study.total_load):,}"
+    elif worst.pairs is not None:
+        harm += f" and parts {counted(worst.pairs, 'pair')}"
+    say(f"Losing {_failure_in_words(graph, worst)} {harm}.", bold=True)
+    if study.ranks_by_pairs and widest is not None and widest.cut_off > worst.cut_off:
+        most = f"{counted(widest.cut_off, 'vertex')}, though it parts no more pairs"
+        say(f"Losing {_failure_in_words(graph, widest)} cuts off the most: {most}.", bold=True)
+
+
+def _print_failures(
+    graph: "StoredGraph",
+    study: "Study",
+    failures: "Sequence[WeakPoint | DoubleFailure]",
+    losses: list[str],
+) -> None:
+    cut_off = study.who(failures, _NAMED_IN_A_ROW)
+    columns: list[tuple[str, Sequence[object]]] = [("loss", losses)]
+    if study.load_name is not None:
+        columns.append((study.load_name, [_rounded(own.load or 0) for own in failures]))
+    columns.append(("cut off", [own.n_vertices for own in cut_off]))
+    if study.supplies is None:
+        columns.append(("pairs parted", [own.pairs for own in failures]))
+    columns.append(("who", [listed(called(graph, first), count) for count, first in cut_off]))
+    header, cells = zip(*columns, strict=True)
+    print_table(header, zip(*cells, strict=True), _WIDEST_LOSS)
 
 
 def print_weak_points(
-    graph: "StoredGraph", points: list["WeakPoint"], top: int, supplies: list[str]
+    graph: "StoredGraph", study: "Study", points: list["WeakPoint"], top: int
 ) -> None:
-    source = f" from {'the supply' if len(supplies) == 1 else 'every supply'}" * bool(supplies)
     if not points:
-        harm = f"cuts anything off{source}" if supplies else "separates anything"
-        say(f"{graph.name} has no weak point: no single failure {harm}.", bold=True)
+        source = _from_supplies(study)
+        harm = f"cuts anything off{source}" if source else "separates anything"
+        further = "further " * bool(any(study.out) or study.unsupplied())
+        say(f"{graph.name} has no {further}weak point: no single failure {harm}.", bold=True)
     else:
-        say(f"Losing {harm_in_words(graph, points[0])}{source} in {graph.name}.", bold=True)
+        _print_headline(graph, study, points[0], max(points, key=attrgetter("cut_off")))
         counts = (sum(point[field] is not None for point in points) for field in range(3))
         nouns = zip(counts, ("vertex", "edge", "risk group"), strict=True)
         sorts = listed([counted(count, noun) for count, noun in nouns if count])
         say(f"It has {counted(len(points), 'weak point')}: {sorts}.")
-        columns = 2 if supplies else 3
-        rows = [(_point_in_words(graph, p), p.cut_off, p.pairs)[:columns] for p in points[:top]]
-        print_table(("loss", "cut off", "pairs parted")[:columns], rows)
-        _print_rest(len(points) - top, "--top N lists them")
-    _print_already_apart(graph, supplies)
+        rows = list(islice(_a_row_for_each_chain(points, study.chains(points)), top))
+        losses = [_failure_in_words(graph, p) + _in_chain(graph, chain) for p, chain in rows]
+        _print_failures(graph, study, [point for point, _ in rows], losses)
+        shown = sum(2 * len(chain.edges) - 1 if chain else 1 for _, chain in rows)
+        _print_rest(len(points) - shown, "--top N lists them")
+    print_scenario(graph, study)
 
 
-def _print_already_apart(graph: "StoredGraph", supplies: list[str]) -> None:
-    """What is apart before any failure counts as no harm, which must not pass for safety."""
-    whole = graph.pieces()
-    if supplies:
-        unfed = sum(len(piece) for piece in whole if set(supplies).isdisjoint(piece))
-        already = f"; even without a failure, that leaves {counted(unfed, 'vertex')} unsupplied"
-        say(f"Supplied from {vertex_list(graph, supplies)}{already * bool(unfed)}.")
-    elif len(whole) > 1:
-        say(f"Even without a failure it is in {len(whole):,} pieces; maodb pieces lists them.")
+def _a_row_for_each_chain(
+    points: list["WeakPoint"], chains: list["Chain"]
+) -> Iterator[tuple["WeakPoint", "Chain | None"]]:
+    """The worst of a chain's bridges and inner vertices stands for them all."""
+    by_edge = {edge: chain for chain in chains for edge in chain.edges}
+    by_vertex = {vertex: chain for chain in chains for vertex in chain.vertices[1:-1]}
+    seen = set()
+    for point in points:
+        chain = by_vertex.get(point.vertex) if point.edge is None else by_edge.get(point.edge)
+        if chain is None:
+            yield point, None
+        elif chain.edges[0] not in seen:
+            seen.add(chain.edges[0])
+            yield point, chain
 
 
-def print_double_failures(graph: "StoredGraph", worst: "DoubleFailures") -> None:
+def _in_chain(graph: "StoredGraph", chain: "Chain | None") -> str:
+    if chain is None:
+        return ""
+    first, last = called(graph, [chain.vertices[0], chain.vertices[-1]])
+    return f", worst in a chain of {len(chain.edges):,} edges from {first} to {last}"
+
+
+def print_double_failures(
+    graph: "StoredGraph", study: "Study", worst: "DoubleFailures", all_kinds: bool
+) -> None:
     if not worst:
-        harm = "no two vertices, and no two edges, separate anything that neither does alone"
-        say(f"{graph.name} has no double failure: {harm}.", bold=True)
-        return
-    rows = [(loss_in_words(graph, f.vertices, f.edges), f.cut_off, f.pairs) for f in worst]
-    say(f"Losing {rows[0][0]} {_cuts_off(graph, rows[0][1])} in {graph.name}.", bold=True)
-    say(f"It has {counted(worst.total, 'double failure')}.")
-    print_table(("loss", "cut off", "pairs parted"), rows)
-    _print_rest(worst.total - len(worst), "--top N lists them")
+        two = "no two things" if all_kinds else "no two vertices, and no two edges,"
+        source = _from_supplies(study)
+        harm = f"cut anything off{source}" if source else "separate anything"
+        say(f"{graph.name} has no double failure: {two} {harm} that neither does alone.", bold=True)
+    else:
+        widest = study.widest_double_failure(all_kinds) if study.ranks_by_pairs else None
+        _print_headline(graph, study, worst[0], widest)
+        say(f"It has {counted(worst.total, 'double failure')}.")
+        _print_failures(graph, study, worst, [_failure_in_words(graph, own) for own in worst])
+        _print_rest(worst.total - len(worst), "--top N lists them")
+    if not all_kinds:
+        say(f"Not examined: {', and '.join(not_examined(graph))}; --all-kinds pairs those too.")
+    print_scenario(graph, study)
+
+
+def not_examined(graph: "StoredGraph") -> list[str]:
+    """The pairs that `double-failures` leaves out unless it is asked for all kinds."""
+    return ["a vertex with an edge"] + ["a risk group with anything"] * bool(graph.risks)
+
+
+def print_scenario(graph: "StoredGraph", study: "Study", with_pieces: bool = True) -> None:
+    """What is apart before any failure counts as no harm, which must not pass for safety."""
+    already = study.already_cut_off()
+    if any(study.out):
+        alone = "nothing"
+        if already:
+            alone = f"{_set_in_words(graph, already)}{_with_load(study, study.load_of(already))}"
+            alone += ", which no other count includes"
+        say(f"Already out: {loss_in_words(graph, study.out)}. That alone cuts off {alone}.")
+    if study.supplies is not None:
+        named = listed(called(graph, study.supplies[:_MOST_NAMED]), len(study.supplies))
+        blamed = set(already)
+        if never := [vertex for vertex in study.unsupplied() if vertex not in blamed]:
+            unsupplied = f"{_set_in_words(graph, never)} unsupplied"
+            named += f"; even without a failure, that leaves {unsupplied}"
+            named += _with_load(study, study.load_of(never))
+        say(f"Supplied from {named}.")
+    elif with_pieces and study.n_pieces > 1:
+        before = "Before any further failure" if any(study.out) else "Even without a failure"
+        say(f"{before} it is in {study.n_pieces:,} pieces; maodb pieces lists them.")
 
 
 def print_cut_tree(graph: "StoredGraph", tree: "CutTree") -> None:
@@ -191,21 +300,40 @@ def _nest_lines(graph: "StoredGraph", nests: list[_Nest], depth: int) -> Iterato
         yield from _nest_lines(graph, nest.inner, depth + 1)
 
 
-def print_pieces(graph: "StoredGraph", pieces: list[list[str]], loss: str) -> None:
-    whole = f"Without {loss}, {graph.name}" if loss else graph.name
+def print_pieces(
+    graph: "StoredGraph", study: "Study", pieces: list[list[str]], failed: "Things"
+) -> None:
+    whole = f"Without {loss_in_words(graph, failed)}, {graph.name}" if any(failed) else graph.name
     if not pieces:
         say(f"{whole} has no vertices.", bold=True)
     elif len(pieces) == 1:
         say(f"{whole} is in one piece, of {counted(len(pieces[0]), 'vertex')}.", bold=True)
     else:
-        outside = f"{sum(map(len, pieces[1:])):,} of {graph.n_vertices:,} outside the largest"
+        outside = f"{_of_all(graph, sum(map(len, pieces[1:])))} outside the largest"
         say(f"{whole} is in {len(pieces):,} pieces, with {outside}.", bold=True)
-        _print_sets(graph, pieces, "--json has them")
+        _print_sets(graph, pieces, "--json has them", partial(_piece_in_words, study))
+    if any(failed) and not study.is_plain:
+        lost = study.cut_off(*failed)
+        who = _set_in_words(graph, lost) if lost else "nothing"
+        load = _with_load(study, study.load_of(lost) if lost else None)
+        say(f"The failure cuts off {who}{_from_supplies(study)}{load}.")
+    print_scenario(graph, study, with_pieces=False)
 
 
-def _print_sets(graph: "StoredGraph", sets: list[list[str]], where: str) -> None:
+def _piece_in_words(study: "Study", piece: list[str]) -> str:
+    supplied = {True: ", supplied", False: ", unsupplied", None: ""}[study.is_supplied(piece)]
+    return supplied + _with_load(study, study.load_of(piece))
+
+
+def _print_sets(
+    graph: "StoredGraph",
+    sets: list[list[str]],
+    where: str,
+    remark: Callable[[list[str]], str] = lambda members: "",
+) -> None:
     for number, members in enumerate(sets[:_MOST_LINES], 1):
-        say(f"  {number}. {counted(len(members), 'vertex')}: {vertex_list(graph, members)}")
+        size = counted(len(members), "vertex") + remark(members)
+        say(f"  {number}. {size}: {vertex_list(graph, members)}")
     _print_rest(len(sets) - _MOST_LINES, where)
 
 

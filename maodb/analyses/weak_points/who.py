@@ -84,7 +84,7 @@ def chains(scenario: Scenario, bridges: Sequence[int]) -> list[tuple[list[int], 
     u, v = network.u[edges], network.v[edges]
     is_inner = (degree == 2) & (np.bincount(np.append(u, v), minlength=network.n) == 2)
     onward: dict[int, list[tuple[int, int]]] = {}
-    for edge, x, y in zip(edges.tolist(), u.tolist(), v.tolist(), strict=True):
+    for edge, x, y in np.column_stack([edges, u, v])[is_inner[u] | is_inner[v]].tolist():
         onward.setdefault(x, []).append((edge, y))
         onward.setdefault(y, []).append((edge, x))
     found, walked = [], set()
