@@ -45,6 +45,8 @@ GROUPS: dict[str, Callable[[Settings], Iterator[Table]]] = {
     "tables": table_files.table_files,
     "weak-points": structure.weak_points,
     "double-failures": structure.double_failures,
+    "scenarios": structure.scenarios,
+    "all-kinds": structure.all_kinds,
     "cut-tree": structure.cut_tree,
     "components": structure.components,
     "huge": stored.huge,

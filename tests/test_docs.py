@@ -81,7 +81,7 @@ def test_each_public_function_explains_itself_with_an_example_that_runs(name, va
 def test_the_queries_suggested_for_the_examples():
     invoke("maodb run examples")
     lines = re.findall(r"`(maodb [^`]*)`", (EXAMPLES / "README.md").read_text("utf-8"))
-    assert [invoke(line).exit_code for line in lines] == [0] * 10
+    assert [invoke(line).exit_code for line in lines] == [0] * 11
 
 
 def test_the_sql_recipes_find_rows_on_both_databases(target, db, monkeypatch):

@@ -1,12 +1,13 @@
 """Weak points, double failures, cut trees and components."""
 
 import signal
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import count, takewhile
 
 import igraph
 import networkx as nx
+import numpy as np
 
 from benchmarks.inputs import generators
 from benchmarks.inputs.edges import Edges, vertex_count
@@ -43,10 +44,7 @@ def weak_points(settings: Settings) -> Iterator[Table]:
         "rank by it. Building the graph is not timed.",
         ["Graph", "Edges", "Weak points", *target.columns],
     )
-    graphs = {name: partial(_real, settings, name) for name in _FILES}
-    size = settings.scaled(_TORUS_VERTICES)
-    graphs["frayed torus"] = partial(generated, settings, generators.frayed_torus, size)
-    for name, load in graphs.items():
+    for name, load in _graphs_with_weak_points(settings).items():
         with attempting(f"weak points of {name}"):
             edges = load()
             peer = best(partial(failures.weak_points, igraph.Graph(edges.tolist())))
@@ -83,6 +81,54 @@ def double_failures(settings: Settings) -> Iterator[Table]:
     )
     require_equal("the double failures of a ring", found.total, n * (n - 2))
     table.add(f"ring of {n:,}", found.total, duration(seconds), "", "", "", "")
+    yield table
+
+
+def scenarios(settings: Settings) -> Iterator[Table]:
+    target = TimeShare(2)
+    table = Table(
+        "Weak points under a scenario",
+        "Against the same call without one. One vertex in a hundred is a supply, a dictionary "
+        "gives each vertex a load with two decimals, and a vertex and an edge are out.",
+        ["Graph", "Scenario", "Weak points", *target.columns],
+    )
+    for name, load in _graphs_with_weak_points(settings).items():
+        with attempting(f"weak points of {name} under a scenario"):
+            build = partial(Graph.from_edges, load())
+            vertices = build().vertices
+            loads = np.random.default_rng(1).integers(0, 10_000, len(vertices)) / 100
+            each = {
+                "supplies": {"supply": vertices[::100]},
+                "loads": {"load": dict(zip(vertices, loads.tolist(), strict=True))},
+                "outages": {"avoid": vertices[1:2], "avoid_edges": [1]},
+            }
+            each["all three"] = each["supplies"] | each["loads"] | each["outages"]
+            plain = best_on_fresh(build, Graph.weak_points)
+            for what, keywords in each.items():
+                seconds, found = best_on_fresh(build, partial(Graph.weak_points, **keywords))
+                table.add(name, what, len(found), *target.compare(seconds, plain.seconds))
+    yield table
+
+
+def all_kinds(settings: Settings) -> Iterator[Table]:
+    target = Speedup(1000)
+    table = Table(
+        "Double failures of all kinds",
+        "Against taking out each vertex and edge in igraph and searching again.",
+        ["Graph", "Listed", "Double failures", *target.columns],
+    )
+    with attempting("all kinds of double failure of power"):
+        edges = _real(settings, "power")
+        n, peer = (
+            vertex_count(edges),
+            best(partial(failures.all_kinds, igraph.Graph(edges.tolist()))),
+        )
+        for top in (1000, len(edges) ** 2):
+            find = partial(Graph.double_failures, top=top, all_kinds=True)
+            seconds, found = best_on_fresh(partial(Graph.from_edges, edges), find)
+            table.add("power", len(found), found.total, *target.compare(seconds, peer.seconds))
+        pairs = {tuple(sorted(own.vertices + [n + e - 1 for e in own.edges])) for own in found}
+        require_equal("all kinds of double failure of power", pairs, peer.result)
     yield table
 
 
@@ -160,6 +206,12 @@ def _of_large_graphs(settings: Settings) -> Table:
                 verdicts = (verdict(f"{s} s", seconds <= s) for s in (_FLOOR_SECONDS, _AIM_SECONDS))
                 table.add(name, len(edges), result, duration(seconds), *verdicts)
     return table
+
+
+def _graphs_with_weak_points(settings: Settings) -> dict[str, Callable[[], Edges]]:
+    size = settings.scaled(_TORUS_VERTICES)
+    torus = partial(generated, settings, generators.frayed_torus, size)
+    return {name: partial(_real, settings, name) for name in _FILES} | {"frayed torus": torus}
 
 
 def _real(settings: Settings, name: str) -> Edges:

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 _MOST_LINES = 20
 _MOST_NAMED = 8  # in a line that is one of many
-_NAMED_IN_A_ROW = 3
+_NAMED_IN_A_ROW = 4  # or one fewer, followed by "and N more"
 _WIDEST_LOSS = 100
 _Levels = list[list[list[str]]]
 
@@ -108,7 +108,8 @@ def _print_failures(
     columns.append(("cut off", [own.n_vertices for own in cut_off]))
     if study.supplies is None:
         columns.append(("pairs parted", [own.pairs for own in failures]))
-    columns.append(("who", [listed(called(graph, first), count) for count, first in cut_off]))
+    named = ((first if count == len(first) else first[:-1], count) for count, first in cut_off)
+    columns.append(("who", [listed(called(graph, first), count) for first, count in named]))
     header, cells = zip(*columns, strict=True)
     print_table(header, zip(*cells, strict=True), _WIDEST_LOSS)
 
@@ -155,7 +156,7 @@ def _in_chain(graph: "StoredGraph", chain: "Chain | None") -> str:
     if chain is None:
         return ""
     first, last = called(graph, [chain.vertices[0], chain.vertices[-1]])
-    return f", worst in a chain of {len(chain.edges):,} edges from {first} to {last}"
+    return f" (chain of {len(chain.edges):,} edges, {first} to {last})"
 
 
 def print_double_failures(
@@ -189,7 +190,7 @@ def print_scenario(graph: "StoredGraph", study: "Study", with_pieces: bool = Tru
         alone = "nothing"
         if already:
             alone = f"{_set_in_words(graph, already)}{_with_load(study, study.load_of(already))}"
-            alone += ", which no other count includes"
+            alone += ", for which no failure is blamed"
         say(f"Already out: {loss_in_words(graph, study.out)}. That alone cuts off {alone}.")
     if study.supplies is not None:
         named = listed(called(graph, study.supplies[:_MOST_NAMED]), len(study.supplies))

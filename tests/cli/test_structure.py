@@ -3,7 +3,7 @@
 import csv
 import pickle
 import re
-from itertools import combinations
+from itertools import combinations, pairwise
 from pathlib import Path
 
 import igraph
@@ -39,17 +39,19 @@ def add(name, edges, **options):
 
 def test_weak_points_lead_with_the_worst(ask):
     out = ask("weak-points", "feeder").out
-    assert out.startswith("Losing risk group east cuts off 2 of 7 in feeder.\n")
+    assert out.startswith(
+        "Losing risk group east cuts off 2 of 7 vertices in feeder and parts 10 pairs.\n"
+    )
     assert "3 weak points: 1 vertex, 1 edge and 1 risk group" in out and "edge #1 m - n" in out
     assert "and 2 more" in ask("weak-points", "feeder", "--top", 1).out
     found = ask("weak-points", "feeder", "--top", 1, "--json").json
     worst = {"vertex": None, "edge": None, "risk": "east", "cut_off": 2, "pairs": 10, "load": None}
-    assert (found["total"], found["weak_points"]) == (3, [worst])
+    assert (found["total"], found["weak_points"]) == (3, [worst | {"who": ["m", "n"]}])
 
 
 def test_harm_from_a_supply_is_not_recorded(ask):
     out = ask("weak-points", "feeder", "--supply", "m").out
-    assert out.startswith("Losing m cuts off 6 of 7 from the supply in feeder.\n")
+    assert out.startswith("Losing m cuts off 6 of 7 vertices from the supply in feeder.\n")
     found = ask("weak-points", "feeder", "--supply", "m", "--supply", "q", "--json").json
     assert (found["supply"], found["weak_points"]) == (["m", "q"], [])
     assert ask("sql", "SELECT * FROM weak_points", "--json").json == []
@@ -58,9 +60,8 @@ def test_harm_from_a_supply_is_not_recorded(ask):
 def test_the_other_commands_in_words_and_as_json(ask):
     assert "It has 24 double failures." in ask("double-failures", "feeder").out
     found = ask("double-failures", "feeder", "--top", 1, "--json").json
-    assert found["double_failures"] == [
-        {"vertices": [], "edges": [2, 5], "cut_off": 3, "pairs": 12, "risks": [], "load": None}
-    ]
+    worst = {"vertices": [], "edges": [2, 5], "risks": [], "cut_off": 3, "pairs": 12, "load": None}
+    assert found["double_failures"] == [worst | {"who": ["o", "p", "q"]}]
     assert "have 1 to 2 edge-disjoint paths" in ask("cut-tree", "feeder").out
     tree = ask("cut-tree", "feeder", "--json").json["edges"]
     assert tree[0] == {"vertex": "n", "parent": "m", "value": 1} and len(tree) == 6
@@ -70,11 +71,66 @@ def test_the_other_commands_in_words_and_as_json(ask):
     assert levels[1:] == [{"k": 2, "components": [list("nopqrs")]}]
     assert ask("components", "feeder", "-k", 9, "--json").json["components"] == []
     failures = ["--risk", "east", "--vertex", "p", "--edge", 1]
-    assert "is in 4 pieces, with 3 of 7 outside" in ask("pieces", "feeder", *failures).out
+    assert "is in 4 pieces, with 3 of 7 vertices outside" in ask("pieces", "feeder", *failures).out
     assert ask("pieces", "feeder", *failures, "--json").json["pieces"] == [
         list("qrs"),
         *map(list, "mno"),
     ]
+
+
+def test_a_scenario_as_json(ask):
+    ask("import", EXAMPLES / "grid.json", "--risk", "corridor")
+    scenario = ["--supply-where", "type=plant", "--load", "MW", "--avoid", "Moor", "--json"]
+    found = ask("double-failures", "grid", *scenario, "--avoid-edge", "L8a", "--top", 2).json
+    assert (found["supply"], found["avoid"], found["avoid_edges"]) == (
+        ["Dam", "Gasworks"],
+        ["Moor"],
+        [8],
+    )
+    assert found["already_cut_off"] == {"cut_off": 2, "load": 2, "who": ["Croft", "Beacon"]}
+    assert [own["load"] for own in found["double_failures"]] == [466, 400]
+    assert found["not_examined"] == ["a vertex with an edge", "a risk group with anything"]
+    found = ask("pieces", "grid", *scenario, "--edge", "L9").json
+    assert (found["who"], found["edge_names"]) == (["Hill"], {"10": "L9"})
+    assert (found["loads"], found["supplied"]) == ([460, 2, 6], [True, False, False])
+    assert ask("sql", "SELECT * FROM double_failures", "--json").json == []
+
+
+def test_the_headline_names_the_failure_that_cuts_off_the_most(ask):
+    """A hub with four leaves, and a vertex that hangs on a much larger ring."""
+    ring = [(f"r{x}", f"r{(x + 1) % 30}") for x in range(30)]
+    add("two", [*ring, ("r0", "tail"), *(("hub", leaf) for leaf in "abcd")])
+    first, second, *_ = ask("weak-points", "two").out.splitlines()
+    assert first.endswith("tail cuts off 1 of 36 vertices in two and parts 30 pairs.")
+    assert second.startswith("Losing hub cuts off the most: 3 vertices")
+    spokes = [(hub, f"s{x}") for hub in "pq" for x in range(18)]
+    add("pairs", ring + spokes)
+    assert "Losing p and q cuts off the most: 17 vertices" in ask("double-failures", "pairs").out
+
+
+def test_a_long_main_takes_one_row(ask):
+    add("main", [("a", "b"), ("b", 0), (0, "a"), ("b", "end"), *pairwise(range(40))])
+    out = ask("weak-points", "main", "--supply", "a").out
+    assert out.count("(chain of 39 edges, 0 to 39)") == 1 and "b - end" in out
+    assert "--top" not in out
+    assert ask("weak-points", "main", "--supply", "a", "--json").json["total"] == 81
+
+
+def test_an_unused_column_of_risk_groups_is_mentioned(ask):
+    Path("plain.csv").write_text(FEEDER.replace("duct", "srlg"))
+    ask("import", "plain.csv")
+    for command in ("weak-points", "double-failures"):
+        assert "did not use the column 'srlg'" in ask(command, "plain").out
+
+
+@needs_data
+def test_a_real_grid_by_its_loads_and_supplies(ask):
+    tables = [DATA / "field" / f"rts-gmlc-{name}.csv" for name in ("branch", "bus")]
+    ask("import", tables[0], "--vertices", tables[1], "--vertex-key", "Bus ID", "--name", "rts")
+    scenario = ["--load", "MW Load", "--supply-where", "Bus Type=PV,Ref", "--json"]
+    worst = ask("double-failures", "rts", *scenario).json["double_failures"]
+    assert [own["load"] for own in worst[:4]] == [309, 309, 309, 181]
+    assert (sorted(worst[0]["vertices"]), worst[0]["who"]) == (["116", "123"], ["119", "120"])
 
 
 def test_plain_words_when_there_is_nothing(ask):
@@ -87,7 +143,7 @@ def test_plain_words_when_there_is_nothing(ask):
             assert f"bare{size}" in ask(command, f"bare{size}").out
             assert ask(command, f"bare{size}", "--json").json["graph"] == f"bare{size}"
     assert "Even without a failure it is in 2 pieces" in ask("weak-points", "bare2").out
-    assert "leaves 1 vertex unsupplied" in ask("weak-points", "bare2", "--supply", 0).out
+    assert "leaves 1 vertex (1) unsupplied" in ask("weak-points", "bare2", "--supply", 0).out
 
 
 def test_folding_and_direction_are_mentioned(ask):
@@ -119,6 +175,10 @@ def test_output_stays_short_on_a_large_graph(ask):
         ("pieces --vertex x", "no vertex 'x'"),
         ("pieces --edge 8", "no edge 8"),
         ("pieces --risk eats", "did you mean 'east'"),
+        ("pieces --avoid-risk eats", "did you mean 'east'"),
+        ("double-failures --load MW", "no attribute 'MW'; they have none"),
+        ("weak-points --supply-where tank", "write ATTRIBUTE=VALUE"),
+        ("weak-points --avoid-edge L9", "no edge 'L9'"),
     ],
 )
 def test_bad_input_gets_one_line(ask, arguments, message):
