@@ -17,7 +17,7 @@ _FILES = ("vertices", "risks")
 
 def fingerprint(files: Iterable[File], settings: bytes = b"") -> str:
     digest = hashlib.sha256(settings)
-    for file in files:
+    for file in (part for own in files for part in (own, *own.companions.values())):
         if file.size is None:
             return unique_fingerprint()
         digest.update(b"%d\0" % file.size)

@@ -112,17 +112,6 @@ def checked_mode(disjoint: Any, modes: tuple[str, ...] = MODES) -> str:
     return modes[modes.index(disjoint)]
 
 
-def checked_edge(edge: Any, n_edges: int) -> int:
-    try:
-        number = 0 if isinstance(edge, bool) else operator.index(edge)
-    except TypeError:
-        number = 0
-    if not 1 <= number <= n_edges:
-        remedy = f"give a number from 1 to {n_edges}" if n_edges else "the graph has none"
-        raise InputError(f"there is no edge {edge!r}; {remedy}")
-    return number
-
-
 def several(given: Any) -> list[Any]:
     """One item stands for a list of one, and None for an empty list."""
     if given is None:
@@ -139,10 +128,6 @@ def vertex_list(given: Any, names: "VertexNames") -> list[Any]:
 
 def vertex_set(given: Any, names: "VertexNames") -> tuple[int, ...]:
     return tuple(sorted(set(map(names.index, vertex_list(given, names)))))
-
-
-def edge_set(given: Any, n_edges: int) -> tuple[int, ...]:
-    return tuple(sorted({checked_edge(edge, n_edges) for edge in several(given)}))
 
 
 def same_ends(vertex: Any) -> InputError:

@@ -80,8 +80,10 @@ class EdgeNames:
         name = self.name(edge)
         if name is None or name == str(edge):
             return f"#{edge}"
-        is_plain = _whole_number(name) is None and not name.startswith(_BY_NAME)
-        return name if is_plain and len(self._named(name)) == 1 else f"{name} [#{edge}]"
+        is_number, is_shared = _whole_number(name) is not None, len(self._named(name)) > 1
+        if is_number and is_shared and len(name) == 1:  # networkx writes its keys 0, 1, ... as ids
+            return f"#{edge}"
+        return f"{name} [#{edge}]" if is_number or is_shared or name.startswith(_BY_NAME) else name
 
     def number(self, given: object) -> int:
         """The number of the edge that a user gives.

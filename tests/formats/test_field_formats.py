@@ -1,6 +1,5 @@
-"""MATPOWER, EPANET, TNTP, SNDlib and GeoJSON."""
+"""MATPOWER, EPANET, TNTP and SNDlib."""
 
-import json
 import math
 
 import pytest
@@ -78,92 +77,42 @@ def test_tntp(load):
 @pytest.mark.parametrize("name", ["sndlib.txt", "sndlib.xml"])
 def test_sndlib(load, name):
     data = load(name, SAMPLES[name])
-    assert edges_of(data) == ["A-B", "B-A"] and data.names == ["A", "B", "C"]
+    assert edges_of(data) == ["A-B"] and data.names == ["A", "B", "C"]
     assert data.edges.attributes[0]["modules"] == [[40, 9]]
-    assert edges_of(load(name, SAMPLES[name], weight="routing_cost")) == ["A-B:3", "B-A:5"]
+    assert edges_of(load(name, SAMPLES[name], weight="routing_cost")) == ["A-B:3"]
     assert load(name, SAMPLES[name], weight="geo").edges.weight[0] == pytest.approx(KM_A_DEGREE)
 
 
-def collection(*lines, **more):
-    features = [
-        {
-            "type": "Feature",
-            "properties": said,
-            "geometry": {"type": "LineString", "coordinates": points},
-        }
-        for points, said in lines
-    ]
-    return json.dumps({"type": "FeatureCollection", "features": features, **more})
+def test_sndlib_links_that_are_rarely_opposed_stay_parallel(load):
+    def native(pairs):
+        links = "".join(f"L{i} ( {a} {b} )\n" for i, (a, b) in enumerate(pairs.split()))
+        return f"?SNDlib native format\nNODES (\na\nb\nc\nd\n)\nLINKS (\n{links})\n"
+
+    assert len(load("g.txt", native("ab ba bc cd da")).edges) == 5
+    assert arcs_of(load("g.txt", native("ab ba bc cb cd"), directed=True)) == ["a-b", "b-c", "c>d"]
 
 
-P, Q, R, S = [0, 0], [0, 1], [0, 3, 99], [0, 4]
+GRID = """mpc.bus = [1 3 0; 2 1 0; 3 1 0; 4 4 0; 5 1 0];
+mpc.gen = [1 0 0 0 0 1 100 1 0.1; 1 0 0 0 0 1 100 1 0.2; 1 0 0 0 0 1 100 0 50; 2 0 0 0 0 1 100 0 9];
+mpc.branch = [1 2; 2 3; 3 4];
+mpc.switch = [3 5 0 0 1 500 1; 1 5 0 0 0 500 1; 2 5 0 0 1 500 0];
+mpc.ne_branch = [1 3];
+mpc.storage = [1 0];
+"""
 
 
-def test_geojson_without_names_or_lengths(load):
-    data = load(
-        "g.json", collection(([P, Q], {}), ([Q, P], None), ([Q, S, R[:2]], {}), ([R, P], {}))
-    )
-    assert [edge.partition(":")[0] for edge in edges_of(data)] == ["1-2", "2-1", "2-3", "3-1"]
-    assert data.edges.weight / KM_A_DEGREE == pytest.approx([1, 1, 4, 3])
-    assert data.vertex_attributes[2] == {"longitude": 0, "latitude": 3}
+def test_matpower_switches_generators_and_isolated_buses(load):
+    data = load("g.m", GRID)
+    assert edges_of(data) == ["1-2", "2-3", "3-5"] and len(data.names) == 5
+    assert data.edges.name.tolist() == ["1", "2", "switch 1"]
+    assert [bus.get("pmax") for bus in data.vertex_attributes[:2]] == [0.3, None]
+    for words in ("isolated buses", "open switches (2)", "1 candidate line", "'storage'"):
+        assert has_note(data, words)
 
 
-def test_geojson_names_win_and_a_line_may_be_drawn_backwards(load):
-    lines = [
-        ([Q, P], {"from_node": 1.0, "to_node": 2, "length_km": 5}),
-        ([Q, R], {"from_node": 2, "to_node": 3, "length_km": 6}),
-        ([[0, 3.0001], S], {"from_node": 3, "to_node": 4, "length_km": 7}),
-    ]
-    data = load("g.geojson", collection(*lines))
-    assert edges_of(data) == ["1-2:5", "2-3:6", "3-4:7"]
-    assert [said["latitude"] for said in data.vertex_attributes[:2]] == [0, 1]
-
-
-@pytest.mark.parametrize(
-    "said",
-    [
-        lambda i: {"from_addr": 100 * i, "to_addr": 100 * i + 98},
-        lambda i: {"start": f"2020-01-0{i + 1}", "end": f"2021-01-0{i + 1}"},
-        lambda i: {"from_mile": 0, "to_mile": i + 1},
-        lambda i: {"source": "survey", "name": f"Lane {i}"},
-    ],
-)
-def test_geojson_properties_that_are_not_ends(load, said):
-    data = load("g.geojson", collection(*(([[0, i], [0, i + 1]], said(i)) for i in range(6))))
-    assert (data.edges.u.tolist(), data.edges.v.tolist()) == (
-        [0, 1, 2, 3, 4, 5],
-        [1, 2, 3, 4, 5, 6],
-    )
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        collection(([[500000, 10], [500100, 20]], {})),
-        collection(([P, Q], {}), crs={"properties": {"name": "EPSG:27700"}}),
-    ],
-)
-def test_projected_geojson_is_not_measured(load, content):
-    data = load("g.geojson", content)
-    assert data.edges.weight is None and has_note(data, "not degrees")
-    with pytest.raises(FormatError, match="needs degrees"):
-        load("g.geojson", content, weight="geo")
-
-
-def test_geojson_direction(load):
-    def street(points, oneway):
-        return points, {"oneway": oneway, "length": 1}
-
-    once = collection(street([P, Q], "yes"), street([Q, R], None), street([R, S], -1))
-    assert arcs_of(load("g.geojson", once, directed=True)) == ["1>2:1", "2-3:1", "4>3:1"]
-    twice = collection(street([P, Q], False), street([Q, P], False), street([Q, R], True))
-    assert arcs_of(load("g.geojson", twice, directed=True)) == ["1-2:1", "2>3:1"]
-    assert edges_of(load("g.geojson", twice)) == ["1-2:1", "2-3:1"]
-
-
-def test_geojson_parts_and_points(load):
-    data = load("g.geojson", SAMPLES["g.geojson"])
-    assert edges_of(data) == ["1-2:2", "2-3:4", "3-1:9"] and data.labels == ["Quay", None, None]
+def test_epanet_without_its_end_is_read_if_the_links_are_whole(load):
+    data = load("g.inp", "[JUNCTIONS]\na\nb\n[PIPES]\np a b 5\n[COORDINATES]\na 1 2\n")
+    assert edges_of(data) == ["a-b:5"] and has_note(data, "no [END]")
 
 
 @pytest.mark.parametrize(
@@ -181,8 +130,9 @@ def test_geojson_parts_and_points(load):
         ("g.tntp", "Node X Y ;\n1 5 6 ;\n2 7 8 ;\n", "not links"),
         ("g.txt", SAMPLES["sndlib.txt"].partition("L2")[0], "'LINKS' is never closed"),
         ("g.txt", "?SNDlib native format\nNODES (\nA\n)\nLINKS (\n)\n", "has no links"),
-        ("g.geojson", collection(([P, [1]], {})), "feature 1 has no sound coordinates"),
-        ("g.geojson", collection(), "without lines"),
+        ("g.m", "mpc.bus = [];\nmpc.branch = [];\n", "has no bus"),
+        ("g.m", GRID + "mpc.bus(2, BUS_TYPE) = NONE;", "may change the buses"),
+        ("g.inp", "[JUNCTIONS]\na\nb\n[PIPES]\np a b 5\n", "line 5: the file ends inside .PIPES"),
     ],
 )
 def test_a_broken_file_is_refused(load, name, content, message):

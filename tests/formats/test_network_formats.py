@@ -170,3 +170,32 @@ def test_a_format_without_direction_says_so(load):
 def test_a_broken_file_is_refused(load, name, content, message):
     with pytest.raises(FormatError, match=f"{name}.*{message}"):
         load(name, content)
+
+
+def test_dot_subgraphs_of_one_name_in_different_parents_are_different(load):
+    inner = "subgraph {0} {{ {0} -- subgraph racks {{ {0}1 }} }}"
+    data = load("g.dot", f"graph {{ {inner.format('n')} {inner.format('s')} }}")
+    assert edges_of(data) == ["n-n1", "s-s1"]
+
+
+def test_a_lone_name_in_sif_may_have_several_words(load):
+    assert load("g.sif", "a\tcr\tb\nacetyl coenzyme A\n").names == ["a", "b", "acetyl coenzyme A"]
+
+
+def gexf(edges, declared=""):
+    nodes = '<nodes><node id="a"/><node id="b"/></nodes>'
+    return f'<gexf><graph defaultedgetype="directed">{declared}{nodes}{edges}</graph></gexf>'
+
+
+def test_gexf_dynamic_weights(load):
+    declared = '<attributes class="edge"><attribute id="weight" title="Weight" type="float"/>'
+    edges = '<edge source="a" target="b"><attvalue for="weight" value="30"/></edge>'
+    edges += '<edge source="a" target="b" weight="2"/>'
+    assert edges_of(load("g.gexf", gexf(edges, declared + "</attributes>"))) == ["a-b:30", "a-b:2"]
+
+
+@pytest.mark.parametrize(("kind", "n_edges"), [('kind="road"', 1), ('kind="rail"', 2), ("", 2)])
+def test_gexf_arcs_pair_only_within_a_kind(load, kind, n_edges):
+    edges = f'<edge source="a" target="b" kind="road"/><edge source="b" target="a" {kind}/>'
+    data = load("g.gexf", gexf(edges))
+    assert len(data.edges) == n_edges and data.edges.attributes[0] == {"kind": "road"}

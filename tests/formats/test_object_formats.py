@@ -145,3 +145,18 @@ def test_json_dialects(load, graph, edge):
 def test_a_broken_file_is_refused(load, name, content, message):
     with pytest.raises(FormatError, match=f"{name}.*{message}"):
         load(name, content)
+
+
+@pytest.mark.parametrize("around", ['{"elements": %s}', "%s"])
+def test_cytoscape_js_lists_nodes_and_edges_together(load, around):
+    elements = """[{"data": {"id": "e", "source": "a", "target": "b"}}, {"data": {"id": "a"}},
+        {"group": "nodes", "data": {"id": "b", "source": "survey", "target": "2030"}}]"""
+    data = load("g.json", around % elements)
+    assert (data.names, edges_of(data), list(data.edges.name)) == (["a", "b"], ["a-b"], ["e"])
+
+
+def test_graphml_ids_that_are_marked_as_generated_are_no_names(load):
+    edges = "".join(f'<edge id="e{i}" source="a" target="b"/>\n' for i in range(600))
+    graph = f'<graph maodb:ids="generated"><node id="a"/><node id="b"/>{edges}</graph>'
+    data = load("g.graphml", f"<graphml>{graph}</graphml>")
+    assert (len(data.edges), data.edges.name, data.edges.attributes) == (600, None, None)

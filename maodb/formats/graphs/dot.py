@@ -31,6 +31,7 @@ class _Scope(NamedTuple):
     members: dict[str, None]
     defaults: dict[str, Attributes]
     depth: int
+    subgraphs: dict[str, "_Scope"]  # a name means the same subgraph only within one parent
 
 
 class _Budget:
@@ -77,21 +78,20 @@ class _Graph:
         self._document = Document((tokens.name() if tokens.kind == NAME else "") or None)
         self._nodes: dict[str, Element] = {}
         self._edges: dict[object, Element] = {}
-        self._subgraphs: dict[tuple[int, str], _Scope] = {}  # by depth and name
 
     def read(self) -> Document:
         document = self._document
-        top = _Scope({}, {"graph": {}, "node": {}, "edge": {}}, 0)
+        top = _Scope({}, {"graph": {}, "node": {}, "edge": {}}, 0, {})
         self._read_body(top)
         document.attributes = _typed(top.defaults["graph"])
         for element in (*self._nodes.values(), *self._edges.values()):
-            element.said = _typed(element.said)
+            element.attributes = _typed(element.attributes)
         for edge in self._edges.values():
-            heading = edge.said.get("dir", "forward" if self._is_directed else "none")
+            heading = edge.attributes.get("dir", "forward" if self._is_directed else "none")
             edge.is_arc = heading in ("forward", "back")
             if heading == "back":
                 edge.ids = edge.ids[::-1]
-            is_hidden = "invis" in str(edge.said.get("style"))
+            is_hidden = "invis" in str(edge.attributes.get("style"))
             document.notes.add("kept {n} edge(s) that Graphviz would not draw", is_hidden)
         document.nodes, document.edges = list(self._nodes.values()), list(self._edges.values())
         return document
@@ -126,7 +126,7 @@ class _Graph:
         if len(sides) == 1 and first is not None:
             self._budget.spend(len(sides[0]), said)
             for name, _ in sides[0]:
-                self._nodes[name].said.update(said)
+                self._nodes[name].attributes.update(said)
         for tails, heads in pairwise(sides):
             self._budget.spend(len(tails) * len(heads), scope.defaults["edge"] | said)
             for tail, head in product(tails, heads):
@@ -156,9 +156,9 @@ class _Graph:
         for said in outer.defaults.values():
             self._budget.spend(1, said)
         defaults = {kind: dict(said) for kind, said in outer.defaults.items()}
-        scope = _Scope({}, defaults, outer.depth + 1)
+        scope = _Scope({}, defaults, outer.depth + 1, {})
         if tokens.skip("subgraph") and tokens.kind == NAME:
-            scope = self._subgraphs.setdefault((scope.depth, tokens.name()), scope)
+            scope = outer.subgraphs.setdefault(tokens.name(), scope)
         if tokens.kind == "{":
             self._read_body(scope)
         self._budget.spend(len(scope.members))
@@ -184,7 +184,7 @@ class _Graph:
         else:
             self._edges[identity] = Element(ends, dict(scope.defaults["edge"]), line)
         ports = {key: port for key, port in (("tailport", tail[1]), ("headport", head[1])) if port}
-        self._edges[identity].said.update(ports | said)
+        self._edges[identity].attributes.update(ports | said)
 
     def _attributes(self) -> Attributes:
         tokens = self._tokens

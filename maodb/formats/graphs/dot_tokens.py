@@ -4,11 +4,12 @@ import re
 
 from maodb.formats.diagnostics import Problem, shown
 
-GAP = r"(?:\s++|//[^\n]*+|#[^\n]*+|/\*.*?\*/)*+"
-QUOTED = r'"(?:[^"\\]++|\\.)*+"'
+# `(?>(?:x)*)` never backtracks. Python 3.11.0 to 3.11.4 match its possessive form wrongly.
+GAP = r"(?>(?:\s++|//[^\n]*+|#[^\n]*+|/\*.*?\*/)*)"
+QUOTED = r'"(?>(?:[^"\\]++|\\.)*)"'
 _LETTERS = r"[^\s\x00-\x2d/:-@\[-^`{-\x7f]++"  # with digits, `_`, `.` and all beyond ASCII
 # Graphviz would cut `core-1` or `10.0.0.1` in two, with a warning. One name is what was meant.
-BARE = rf"-?{_LETTERS}(?:-{_LETTERS})*+"
+BARE = rf"-?{_LETTERS}(?>(?:-{_LETTERS})*)"
 NAME, END = "a name", "the end of the file"
 
 _TOKEN = re.compile(

@@ -55,7 +55,9 @@ def read_epanet(text: Text, options: ImportOptions) -> Iterator[Found]:
                 document.nodes.append(Element((name,), said, line))
             elif kind in _LINKS:
                 link = _link(kind, name, rest, line, states.get(name))
-                document.notes.add("kept {n} closed link(s)", link.said.get("status") == "closed")
+                document.notes.add(
+                    "kept {n} closed link(s)", link.attributes.get("status") == "closed"
+                )
                 document.edges.append(link)
     return build_documents([document], options, text)
 
@@ -68,11 +70,25 @@ def _sections(text: Text) -> defaultdict[str, list[_Row]]:
         if heading := _HEADING.match(line):
             section = heading[1].lower().removesuffix("s")
             if section == "end":
-                break
+                return sections
         elif line and section in _READ:
             words = [quoted or bare for quoted, bare in _WORD.findall(line)]
             sections[section].append(_Row(number, words))
+    if "conduit" not in sections and sections.keys() & _LINKS:
+        _check_ending(section, sections.get(section, []), text)
     return sections
+
+
+def _check_ending(section: str, rows: list[_Row], text: Text) -> None:
+    """EPANET always writes [END], but files written by hand may lack it."""
+    is_broken_off = section == "coordinate" and bool(rows) and len(rows[-1].words) < 3
+    if section in _NODES or section in _LINKS or is_broken_off:
+        raise Problem(
+            f"the file ends inside [{section.upper()}S] without [END], so it may be cut short; "
+            "download it again, or add a line [END] if it is whole",
+            rows[-1].line if rows else None,
+        )
+    text.notes.add("found no [END]; check that the file is not cut short")
 
 
 def _link(kind: str, name: str, words: list[str], line: int, state: str | None) -> Element:

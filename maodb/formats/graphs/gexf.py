@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from operator import attrgetter
 
 from maodb.formats.diagnostics import Problem
 from maodb.formats.graphs.graphml import GraphsReader, Key
@@ -9,6 +10,7 @@ from maodb.formats.graphs.objects import Document, Element
 from maodb.formats.graphs.xml_reader import required, root_tag
 from maodb.formats.input.text import Text
 from maodb.formats.registry import Format
+from maodb.graph.links import EDGE_NUMBER
 
 _KINDS = {"short": "int", "byte": "int", "biginteger": "int", "bigdecimal": "float"}
 _OWN_ATTRIBUTES = {
@@ -43,7 +45,10 @@ class _Reader(GraphsReader):
             self._domain = given.get("class", "node").lower()
         elif tag == "attribute":
             own, kind = required(given, "id", tag), given.get("type", "string").lower()
-            self._key = Key(given.get("title") or own, _KINDS.get(kind, kind))
+            title = given.get("title") or own
+            # Gephi declares a weight that changes over time as an attribute titled Weight.
+            is_weight = self._domain == "edge" and "weight" in (own, title.lower())
+            self._key = Key("weight" if is_weight else title, _KINDS.get(kind, kind))
             self._keys.setdefault(self._domain, {})[own] = self._key
         elif tag in ("node", "edge"):
             self._open_element(tag, given)
@@ -51,10 +56,10 @@ class _Reader(GraphsReader):
             domain, owner = self._owners[-1]
             own = given.get("for") or required(given, "id", tag)  # `id` up to version 1.0
             key = self._keys.get(domain, {}).get(own) or (_WEIGHT if own == "weight" else Key(own))
-            owner.said[key.name] = _value(key, given.get("value", ""))
-        elif tag == "position" and self._owners and "x" not in self._owners[-1][1].said:
+            owner.attributes[key.name] = _value(key, given.get("value", ""))
+        elif tag == "position" and self._owners and "x" not in self._owners[-1][1].attributes:
             with suppress(KeyError, ValueError):
-                self._owners[-1][1].said["pos"] = [float(given["x"]), float(given["y"])]
+                self._owners[-1][1].attributes["pos"] = [float(given["x"]), float(given["y"])]
 
     def _open_graph(self, given: dict[str, str]) -> None:
         if self._owners:
@@ -78,13 +83,13 @@ class _Reader(GraphsReader):
             is_arc = given.get("type", self._edge_type).lower() == "directed"  # not `mutual`
             element = Element(ends, said, self.line(), is_arc)
             if "weight" in given:
-                element.said["weight"] = _WEIGHT.value(given["weight"])
+                element.attributes["weight"] = _WEIGHT.value(given["weight"])
             self._edges.append(element)
         self._owners.append((tag, element))
 
     def end(self, tag: str) -> None:
         if tag in ("node", "edge"):
-            said = self._owners.pop()[1].said
+            said = self._owners.pop()[1].attributes
             for key in self._defaults.get(tag, ()):
                 said.setdefault(key.name, key.default)
         elif tag == "graph":
@@ -99,11 +104,15 @@ class _Reader(GraphsReader):
 
     def _close_graph(self, document: Document) -> None:
         """The weight is 1 unless it is given, and Gephi leaves that out."""
-        unweighted = [edge for edge in self._edges if "weight" not in edge.said]
+        unweighted = [edge for edge in self._edges if "weight" not in edge.attributes]
         if len(unweighted) < len(self._edges):
             document.notes.add("gave GEXF's default weight, 1, to {n} edge(s)", len(unweighted))
             for edge in unweighted:
-                edge.said["weight"] = 1.0
+                edge.attributes["weight"] = 1.0
+        kinds = {str(edge.attributes.get("kind")) for edge in self._edges}
+        if len(kinds) > 1:  # opposite arcs pair only if they are of one kind
+            for edge in filter(attrgetter("is_arc"), self._edges):
+                edge.attributes[EDGE_NUMBER] = "kind:" + str(edge.attributes.get("kind"))
         document.edges = list(self._edges)
 
 

@@ -16,7 +16,7 @@ from maodb.formats.registry import Format
 from maodb.formats.values import as_text
 from maodb.graph.data import MAX_NAME_BYTES, Attributes
 
-_GAP = r"\s*+(?:#[^\n]*+\s*+)*+"
+_GAP = r"\s*+(?>(?:#[^\n]*+\s*+)*)"
 _KEY = r'[^\W\d][^\s\[\]"]*+'
 _ENTRY = re.compile(
     rf"{_GAP}(?:(?P<key>{_KEY}){_GAP}"
@@ -24,7 +24,8 @@ _ENTRY = re.compile(
     r'|(?P<word>[^\s\[\]"]++))|(?P<close>\])|(?P<end>\Z)|(?P<junk>\S{1,40}))'
 )
 _START = re.compile(
-    rf'(?:{_GAP}(?!graph\b){_KEY}\s++(?:"[^"]*+"|[\d.]++))*+{_GAP}graph{_GAP}\[(?:\s|\]|{_KEY}\s)',
+    rf'(?>(?:{_GAP}(?!graph\b){_KEY}\s++(?:"[^"]*+"|[\d.]++))*)'
+    rf"{_GAP}graph{_GAP}\[(?:\s|\]|{_KEY}\s)",
     re.IGNORECASE,
 )
 _ENTITY = re.compile(r"&(?:#([0-9]{1,7})|#[xX]([0-9a-fA-F]{1,6})|(\w{1,32}));")

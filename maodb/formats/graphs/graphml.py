@@ -19,15 +19,17 @@ from maodb.graph.data import MAX_NAME_BYTES, Attributes
 
 # Marks a key whose values are JSON, and are attributes whatever the key is called.
 JSON_MARK = "maodb:json"
+# On a <graph>, with the value "generated": the ids of its edges are no names, and are ignored.
+IDS_MARK = "maodb:ids"
 
 _ROOT = re.compile(r"<([\w.-]+:)?graphml[\s>/]")
 _ATTRIBUTE = re.compile(rb'([\w:.-]++)="([^"<&\n]*+)"')
 _DATA = re.compile(rb'<data key="([^"<&]*+)">([^<&\n]*+)</data>')
 _PLAIN_ELEMENT = re.compile(
-    rb"<(?P<tag>node|edge)(?P<attributes>(?:\s++%b)++)\s*+(?:/>|>(?:\s*+%b)*+\s*+</(?P=tag)>)\s*+"
-    % (_ATTRIBUTE.pattern, _DATA.pattern)
+    rb"<(?P<tag>node|edge)(?P<attributes>(?>(?:\s++%b)+))\s*+"
+    rb"(?:/>|>(?>(?:\s*+%b)*)\s*+</(?P=tag)>)\s*+" % (_ATTRIBUTE.pattern, _DATA.pattern)
 )
-_FIELDS: dict[bytes, dict[bytes, str | int]] = {
+_FIELDS: dict[bytes, dict[bytes, str | int | None]] = {
     b"node": {b"id": 0},
     b"edge": {b"source": 0, b"target": 1, b"id": "id"},
 }
@@ -96,6 +98,7 @@ class _Reader(GraphsReader):
         self._text: list[str] = []
         self._drawn_label = ""
         self._is_drawing = False
+        self._has_own_ids = True
 
     def _expect_declarations(self, _name: str, _system: Any, _public: Any, is_inline: int) -> None:
         """They could change how expat reads an attribute."""
@@ -116,6 +119,8 @@ class _Reader(GraphsReader):
 
     def _read_run(self, runs: RunFinder, plain: re.Match[bytes], model: Element) -> int:
         block, fields, is_node = plain.string, _FIELDS[plain["tag"]], plain["tag"] == b"node"
+        if not is_node and not self._has_own_ids:
+            fields = fields | {b"id": None}
         holes = [
             Hole(*found.span(2), _PLAIN_ID, fields[found[1]])
             for found in _ATTRIBUTE.finditer(block, *plain.span("attributes"))
@@ -125,7 +130,9 @@ class _Reader(GraphsReader):
             key = self._keys.get(found[1].decode()) or Key(found[1].decode())
             convert = None if key.kind == "string" else key.value
             holes.append(Hole(*found.span(2), _PLAIN_TEXT, key.name, convert))
-        is_plain = not model.verbatim and all(hole.field in (0, 1, *model.said) for hole in holes)
+        is_plain = not model.verbatim and all(
+            hole.field in (0, 1, None, *model.attributes) for hole in holes
+        )
         run, end = runs.follow(block, *plain.span(), model, holes if is_plain else [])
         if run:
             (self.documents[-1].nodes if is_node else self.documents[-1].edges).append(run)
@@ -159,6 +166,7 @@ class _Reader(GraphsReader):
             self.documents[-1].notes.add("merged {n} nested graph(s) into the outer one")
         else:
             self.documents.append(Document(given.get("id")))
+            self._has_own_ids = given.get(IDS_MARK) != "generated"
         self._owners.append(graph)
 
     def _open_element(self, tag: str, given: dict[str, str]) -> None:
@@ -170,9 +178,8 @@ class _Reader(GraphsReader):
         else:
             ends = required(given, "source", tag), required(given, "target", tag)
             is_arc = BOOLEANS.get(given.get("directed", "").lower(), self._owners[-1].is_arc)
-            element = Element(
-                ends, {"id": given["id"]} if "id" in given else {}, self.line(), is_arc
-            )
+            own = {"id": given["id"]} if "id" in given and self._has_own_ids else {}
+            element = Element(ends, own, self.line(), is_arc)
             self.documents[-1].edges.append(element)
         self._owners.append(element)
         self._latest = self.parser.CurrentByteIndex, element
@@ -191,9 +198,9 @@ class _Reader(GraphsReader):
             owner = self._owners.pop()
             for key in self._keys.values():
                 if key.default is not None and key.domain in (tag, "all"):
-                    owner.said.setdefault(key.name, key.default)
+                    owner.attributes.setdefault(key.name, key.default)
             if not self._owners:
-                self.documents[-1].attributes = owner.said | (owner.verbatim or {})
+                self.documents[-1].attributes = owner.attributes | (owner.verbatim or {})
 
     def _close_value(self, tag: str) -> None:
         text = "".join(self._text)
@@ -203,12 +210,12 @@ class _Reader(GraphsReader):
             owner = self._owners[-1]
             if self._is_drawing:  # of yEd's shapes and colours, only the label says anything
                 if self._drawn_label:
-                    owner.said.setdefault("label", self._drawn_label)
+                    owner.attributes.setdefault("label", self._drawn_label)
             elif self._key.kind == "json":
                 verbatim: Attributes = {self._key.name: self._key.value(text)}
                 owner.verbatim = (owner.verbatim or {}) | verbatim
             else:
-                owner.said[self._key.name] = self._key.value(text)
+                owner.attributes[self._key.name] = self._key.value(text)
 
 
 FORMATS = [

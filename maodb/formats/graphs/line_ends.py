@@ -7,12 +7,19 @@ since lines that meet share a true end, and a true end is in one place.
 import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from maodb.formats.diagnostics import Notes, Problem, shown
-from maodb.formats.graphs.map_features import Line, Point
 from maodb.formats.infer.names import VERTICES, find_twins
 from maodb.formats.infer.rules import choose_ends
 from maodb.formats.options import ImportOptions
+from maodb.formats.values import as_text
+from maodb.graph.attributes import Attributes
+from maodb.graph.places import Point
+
+Part = list[Point]
+# The two properties that name a line's ends, or none where only the coordinates tell.
+EndKeys = tuple[str, ...]
 
 _SAMPLED = 5000
 _MOSTLY = 0.7
@@ -21,11 +28,26 @@ _SURE_NAMES = ({"source", "target"}, {"parent", "child"}, {"u", "v"}, {"from", "
 _SURE_WORDS = VERTICES - {"end", "side", "point", "pt", "n", "v"}
 
 
-def end_properties(
-    lines: list[Line], options: ImportOptions, notes: Notes
-) -> tuple[str, str] | None:
-    """None leaves it to the coordinates."""
-    names = list(dict.fromkeys(key for line in lines for key in line.said))
+class Line(NamedTuple):
+    """A feature of one or more parts, or of none if it has no geometry."""
+
+    parts: list[Part]
+    properties: Attributes
+
+    def ends(self) -> tuple[Point, Point]:
+        return self.parts[0][0], self.parts[-1][-1]
+
+    def text(self, key: str) -> str:
+        value = self.properties.get(key)
+        return "" if value is None else as_text(value).strip()
+
+    def names(self, keys: EndKeys) -> tuple[str, str]:
+        """The names of its two ends, each empty if it has none."""
+        return (self.text(keys[0]), self.text(keys[1])) if keys else ("", "")
+
+
+def end_properties(lines: list[Line], options: ImportOptions, notes: Notes) -> EndKeys:
+    names = list(dict.fromkeys(key for line in lines for key in line.properties))
     sample = lines[:_SAMPLED]
     if options.source or options.target:
         return _chosen(names, sample, options)
@@ -44,13 +66,13 @@ def end_properties(
         scores[pair] = _agreement(sample, given) + is_sure
     best = max(scores, key=scores.__getitem__, default=None)
     if best is None:
-        return None
+        return ()
     both = " and ".join(map(shown, best))
     if scores[best] < _MOSTLY:
         notes.add(
             f"did not take {both} as the ends, as the lines disagree; --source and --target do"
         )
-        return None
+        return ()
     if len(scores) > 1:
         notes.add(f"took {both} as the ends; --source and --target choose others")
     return best
@@ -58,7 +80,7 @@ def end_properties(
 
 def _chosen(names: Sequence[str], lines: list[Line], options: ImportOptions) -> tuple[str, str]:
     def cells(column: int) -> list[str]:
-        return [line.names((names[column], ""))[0] for line in lines]
+        return [line.text(names[column]) for line in lines]
 
     source, target = choose_ends(names, cells, options)
     return names[source], names[target]

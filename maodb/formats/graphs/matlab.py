@@ -8,7 +8,7 @@ from maodb.formats.diagnostics import Problem
 from maodb.formats.limits import check_nesting
 
 # A quote after a value transposes it, and starts no text.
-TEXT = r"""(?<![\w)\]}.'])'(?:[^'\n]|'')*+'|"[^"\n]*+\""""
+TEXT = r"""(?<![\w)\]}.'])'(?>(?:[^'\n]++|'')*)'|"[^"\n]*+\""""
 # Stands for the line break after `...`, so that lines can still be counted.
 _JOINED = "\r"
 _NOISE = re.compile(

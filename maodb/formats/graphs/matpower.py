@@ -59,7 +59,7 @@ def read_matpower(text: Text, options: ImportOptions) -> Iterator[Found]:
         raise NotAGraph("there is no mpc.bus and mpc.branch; check that this is a whole case file")
     buses = _buses(fields, document.notes)
     document.nodes += buses
-    isolated = {bus.ids[0] for bus in buses if bus.said.get("bus_type") == _ISOLATED}
+    isolated = {bus.ids[0] for bus in buses if bus.attributes.get("bus_type") == _ISOLATED}
     for field in filter(fields.__contains__, ("branch", "switch")):
         for number, (line, cells) in enumerate(_rows(fields[field], field), 1):
             ends = _bus(cells[0], line), _bus(cells[1], line)
@@ -85,7 +85,7 @@ def _buses(fields: dict[str, Statement], notes: Notes) -> list[Element]:
         raise Problem("the case has no bus; check that it is complete", fields["bus"].line)
     names = re.findall(TEXT, fields["bus_name"].value) if "bus_name" in fields else []
     for bus, name in zip(buses, names if len(names) == len(buses) else [], strict=False):
-        bus.said["label"] = name[1:-1].replace("''", "'").strip()
+        bus.attributes["label"] = name[1:-1].replace("''", "'").strip()
     try:
         generation = _generation(fields["gen"]) if "gen" in fields else {}
     except Problem:  # the graph itself does not depend on the generators
@@ -93,7 +93,7 @@ def _buses(fields: dict[str, Statement], notes: Notes) -> list[Element]:
         return buses
     for bus in buses:
         if bus.ids[0] in generation:
-            bus.said["pmax"] = _value(str(generation[bus.ids[0]]))
+            bus.attributes["pmax"] = _value(str(generation[bus.ids[0]]))
     return buses
 
 

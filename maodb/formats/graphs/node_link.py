@@ -13,9 +13,12 @@ from maodb.formats.registry import Format
 from maodb.formats.scan.json_text import json_values
 from maodb.formats.scan.json_text import parse_json as parse_json
 from maodb.formats.values import as_text, strict_json
+from maodb.graph.attributes import Attributes
 
-_START = re.compile(r'\s*(\[\s*)?\{\s*("(?:[^"\\\n]|\\.)*+"\s*:|\}\s*\Z)')
-_GRAPH_KEY = re.compile(r'"(nodes|links|edges)"\s*:\s*[\[{]')
+_START = re.compile(r'\s*(\[\s*)?\{\s*("(?>(?:[^"\\\n]++|\\.)*)"\s*:|\}\s*\Z)')
+_GRAPH_KEY = re.compile(
+    r'"(nodes|links|edges)"\s*:\s*[\[{]|"elements"\s*:\s*\[\s*\{\s*"(group|data)"'
+)
 _BY_PLACE = "nodelink1"
 _PLACES_NOTE = "read the ends of the edges as places in the list of nodes, from 0"
 FEATURE = re.compile(r'"type"\s*+:\s*+"Feature(?:Collection)?"')
@@ -41,12 +44,33 @@ def read_node_link(text: Text, options: ImportOptions) -> Iterator[Found]:
         if isinstance(value, dict) and isinstance(value.get("graphs"), list):
             value = value["graphs"]
         graphs += value if isinstance(value, list) else [value]
+    if graphs and all(_is_cytoscape_element(item) for item in graphs):
+        graphs = [{"elements": graphs}]
     if graphs and all(isinstance(g, dict) and _end_keys(g, options) for g in graphs):
         graphs = [{"edges": graphs}]  # bare records, as a data frame writes them
     return build_documents([_document(graph, options) for graph in graphs], options, text)
 
 
+def _is_cytoscape_element(item: object) -> bool:
+    if not isinstance(item, dict) or not isinstance(item.get("data"), dict):
+        return False
+    return item.keys().isdisjoint(["nodes", "edges", "links", "elements", "source", "from"])
+
+
+def _grouped(elements: list[Attributes]) -> Attributes:
+    """Cytoscape.js may list nodes and edges together. Without a `group`, the edges have ends."""
+    groups: Attributes = {}
+    for element in elements:
+        has_ends = "source" in element["data"] and "target" in element["data"]
+        is_edge = element.pop("group", "edges" if has_ends else "nodes") == "edges"
+        groups.setdefault("edges" if is_edge else "nodes", []).append(element)
+    return groups
+
+
 def _document(graph: Any, options: ImportOptions) -> Document:
+    elements = graph.get("elements") if isinstance(graph, dict) else None
+    if isinstance(elements, list) and all(map(_is_cytoscape_element, elements)):
+        graph["elements"] = _grouped(elements)
     for wrapper in ("graph", "elements"):
         if _has_lists(graph) or not isinstance(graph, dict):
             break

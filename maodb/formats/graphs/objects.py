@@ -1,7 +1,7 @@
 """Builds a graph from lists of node and edge objects, as most graph formats have them."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import count, groupby
 
@@ -12,6 +12,7 @@ from maodb.formats.diagnostics import Notes, Problem, shown
 from maodb.formats.graphs.runs import Element as Element
 from maodb.formats.graphs.runs import Run
 from maodb.formats.infer.rules import choose_weight
+from maodb.formats.input.binary import Binary
 from maodb.formats.input.text import Text
 from maodb.formats.limits import checked_name
 from maodb.formats.options import ImportOptions
@@ -20,6 +21,7 @@ from maodb.formats.scan.tokenise import NameTable
 from maodb.formats.values import strict_json, to_weight
 from maodb.graph.attributes import AttributeColumns
 from maodb.graph.data import Attributes, GraphData
+from maodb.graph.edge_names import ID
 
 _MOST_COLUMNS = 32
 
@@ -36,14 +38,15 @@ class Document:
     parallel: str = "keep"
     is_weighted: bool = True
     two_way_if_alone: list[bool] | None = None  # of each edge, as GraphBuilder takes it
+    edge_key: str = ID
 
 
 def build_documents(
-    documents: list[Document], options: ImportOptions, text: Text
+    documents: list[Document], options: ImportOptions, file: Text | Binary
 ) -> Iterator[Found]:
     names = member_names(document.name for document in documents)
     for name, document in zip(names, documents, strict=True):
-        yield Found(name, _Assembly(document, options, text).finish())
+        yield Found(name, _Assembly(document, options, file).finish())
 
 
 def member_names(given: Iterable[str | None]) -> list[str | None]:
@@ -53,16 +56,23 @@ def member_names(given: Iterable[str | None]) -> list[str | None]:
     return names if len(numbered) == len(names) > 1 else [None] * len(names)
 
 
+def are_mostly_opposed(edges: Sequence[Element], among: Iterable[Element]) -> bool:
+    """Whether most of these edges have one that leads the other way, and so are meant as arcs."""
+    listed = {edge.ids for edge in among}
+    n_opposed = sum(edge.ids[::-1] in listed and edge.ids[0] != edge.ids[1] for edge in edges)
+    return 2 * n_opposed > len(edges)
+
+
 def _said(item: Element | Run) -> Attributes:
-    return item.model.said if isinstance(item, Run) else item.said
+    return item.model.attributes if isinstance(item, Run) else item.attributes
 
 
 class _Assembly:
     """A run with anything amiss is taken element by element, which finds the line at fault."""
 
-    def __init__(self, document: Document, options: ImportOptions, text: Text) -> None:
+    def __init__(self, document: Document, options: ImportOptions, file: Text | Binary) -> None:
         self._document = document
-        self._file_notes = text.notes
+        self._file_notes = file.notes
         self._builder = builder = GraphBuilder(options, document.parallel)
         self._vertices: dict[str, int] = {}
         self._numbers: NameTable | None = None  # the same, for runs
@@ -76,11 +86,12 @@ class _Assembly:
         self._weight: str | None = None
         if document.edges and (document.is_weighted or options.weight):
             self._weight = choose_weight(samples, options, "edge attribute", builder.notes)
+        builder.edge_key = document.edge_key
         builder.weight_key = self._weight or builder.weight_key
         self._others = [key for key in keys if key != self._weight]
         self._by_column = _is_regular(document.edges, self._others)
         builder.attributes, builder.columns = document.attributes, keys
-        text.reading.weight, text.reading.other_columns = self._weight, self._others
+        file.reading.weight, file.reading.other_columns = self._weight, self._others
 
     def finish(self) -> GraphData:
         document, builder = self._document, self._builder
@@ -99,11 +110,11 @@ class _Assembly:
             raise Problem(f"two nodes have the id {shown(name)}; give each its own")
         vertex = self._vertices[name] = len(self._vertices)
         self._builder.names.append(checked_name(name))
-        if node.said or node.verbatim:
-            self._builder.describe(vertex, node.said, node.verbatim)
+        if node.attributes or node.verbatim:
+            self._builder.describe(vertex, node.attributes, node.verbatim)
 
     def _add_nodes(self, run: Run) -> bool:
-        keys = list(run.model.said)
+        keys = list(run.model.attributes)
         if keys not in self._bulk_node_keys or run.converters or keys != list(run.texts):
             return False
         first = len(self._vertices)
@@ -120,7 +131,7 @@ class _Assembly:
         for name in edge.ids:
             if name not in self._vertices:
                 raise Problem(f"an edge ends at {shown(name)}, but no node has that id; add it")
-        said = edge.said.copy()  # it may be the model of a run
+        said = edge.attributes.copy()  # it may be the model of a run
         weight = math.nan if self._weight is None else to_weight(said.pop(self._weight, None))
         attributes = strict_json(said | (edge.verbatim or {}))
         u, v = self._vertices[edge.ids[0]], self._vertices[edge.ids[1]]
@@ -140,8 +151,10 @@ class _Assembly:
                 return False
         if max(u.max(), v.max()) >= len(self._vertices):
             return False
-        if weights is None and self._weight in run.model.said:  # a default, as the model had it
-            weights = np.full(len(run), to_weight(run.model.said[self._weight]))
+        if (
+            weights is None and self._weight in run.model.attributes
+        ):  # a default, as the model had it
+            weights = np.full(len(run), to_weight(run.model.attributes[self._weight]))
         self._builder.edges(u, v, weights, np.full(len(run), run.model.is_arc))
         return True
 
@@ -173,6 +186,6 @@ def _json_lines(edges: list[Element | Run], key: str) -> bytes:
         items = list(alike)
         pieces += [run.cells(key) for run in items if isinstance(run, Run)]
         pieces.append(
-            Values.of([edge.said.get(key) for edge in items if isinstance(edge, Element)])
+            Values.of([edge.attributes.get(key) for edge in items if isinstance(edge, Element)])
         )
     return b"".join(cells.json_lines() for cells in pieces)

@@ -17,7 +17,7 @@ from maodb.formats.values import is_number, to_count, to_number, to_weight, type
 from maodb.graph.data import Attributes
 
 _COMMENT_STARTS = ("%", "#")
-_WORD = re.compile(r'"((?:[^"\\]|\\"(?!\s|$)|\\)*+)"|(\S+)')
+_WORD = re.compile(r'"((?>(?:[^"\\]++|\\"(?!\s|$)|\\)*))"|(\S+)')
 _EDGE_SECTIONS = ("edges", "arcs", "edgeslist", "arcslist", "matrix")
 # A project file holds these beside its networks, each with a `*Vertices` line of its own.
 _OTHER_OBJECTS = ("partition", "vector", "permutation", "cluster", "hierarchy")

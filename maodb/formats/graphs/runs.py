@@ -28,7 +28,7 @@ class Element:
     """A node, with one id, or an edge, with two."""
 
     ids: tuple[str, ...]
-    said: Attributes
+    attributes: Attributes
     line: int | None = None
     is_arc: bool = False
     verbatim: Attributes | None = None  # attributes that are never a label, weight or capacity
@@ -45,12 +45,15 @@ class Filling:
 
 
 class Hole(NamedTuple):
-    """Where a value stands in the model. `field` is an attribute, or the place among the ids."""
+    """Where a value stands in the model.
+
+    `field` is an attribute, the place among the ids, or None for a value that is not kept.
+    """
 
     start: int
     end: int
     filling: Filling
-    field: str | int
+    field: str | int | None
     convert: Callable[[str], Any] | None = None  # None for text
 
 
@@ -69,7 +72,7 @@ class Run:
 
     def values(self, key: str) -> list[Any]:
         if key not in self.texts:
-            return [self.model.said.get(key)] * len(self)
+            return [self.model.attributes.get(key)] * len(self)
         texts = self.texts[key].values()
         return list(map(self.converters[key], texts)) if key in self.converters else texts
 
@@ -79,9 +82,9 @@ class Run:
 
     def elements(self) -> Iterator[Element]:
         model, width = self.model, len(self.ids)
-        columns = [*(ids.values() for ids in self.ids), *map(self.values, model.said)]
+        columns = [*(ids.values() for ids in self.ids), *map(self.values, model.attributes)]
         for number, row in enumerate(zip(*columns, strict=True), 1):
-            said = dict(zip(model.said, row[width:], strict=True))
+            said = dict(zip(model.attributes, row[width:], strict=True))
             yield Element(row[:width], said, (model.line or 0) + number * self.height, model.is_arc)
 
 
@@ -113,6 +116,7 @@ class RunFinder:
             return None, end
         own = block[end : end + size]
         last = {hole.field: (hole, Texts(own, x)) for hole, x in zip(holes, spans, strict=True)}
+        last.pop(None, None)
         ids = [last.pop(place)[1] for place in range(len(model.ids))]
         texts = {str(key): column for key, (_, column) in last.items()}
         converters = {str(key): hole.convert for key, (hole, _) in last.items() if hole.convert}

@@ -63,8 +63,10 @@ def read_sif(text: Text, options: ImportOptions) -> Iterator[Found]:
         rows = without_title(rows, text.notes)
     names: dict[str, Element] = {}
     edges: dict[object, Element] = {}
+    kinds = {row[1] for _, row in rows if row[1:]}
     for number, (source, *rest) in rows:
-        if len(rest) == 1 or (not rest and delimiter and len(source.split()) > 2):
+        # A lone name may have several words, unless an inner one is a kind of interaction.
+        if len(rest) == 1 or (not rest and not kinds.isdisjoint(source.split()[1:-1])):
             raise Problem(
                 f"{shown(' '.join([source, *rest]))} is not `source interaction target`, parted "
                 f"by {'tabs' if delimiter else 'blanks'} like the other lines; correct it",

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from maodb.formats.builder import Found
 from maodb.formats.diagnostics import OtherData, Problem, shown
-from maodb.formats.graphs.objects import Document, Element, build_documents
+from maodb.formats.graphs.objects import Document, Element, are_mostly_opposed, build_documents
 from maodb.formats.graphs.xml_reader import XmlReader, required, root_tag
 from maodb.formats.input.text import Text, numbered_lines
 from maodb.formats.options import ImportOptions
@@ -42,6 +42,10 @@ def read_sndlib(text: Text, options: ImportOptions) -> Iterator[Found]:
         _read_native(text, document)
     if not document.edges:
         raise OtherData("this SNDlib file has no links; import the network that it belongs to")
+    links = [link for link in document.edges if isinstance(link, Element)]
+    if are_mostly_opposed(links, links):  # the file does not say whether its links are directed
+        for link in links:
+            link.is_arc = True
     document.notes.add(_NO_WEIGHT, options.weight is None)
     return build_documents([document], options, text)
 
@@ -117,10 +121,10 @@ class _XmlReader(XmlReader):
             self._element = Element((), {"id": given["id"]} if "id" in given else {}, self.line())
             self._ends = {}
         elif tag == "addModule":
-            self._element.said.setdefault("modules", []).append([])
+            self._element.attributes.setdefault("modules", []).append([])
 
     def end(self, tag: str) -> None:
-        parent, said = "".join(self.tags[-1:]), self._element.said
+        parent, said = "".join(self.tags[-1:]), self._element.attributes
         text = "".join(self.characters).strip()
         self.characters.clear()
         if parent == "coordinates" and tag in self._axes:

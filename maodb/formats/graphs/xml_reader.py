@@ -10,7 +10,7 @@ from maodb.formats.limits import check_nesting
 
 BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
 
-_PROLOGUE = re.compile(r"(?:\s++|<\?.*?\?>|<!--.*?-->|<![^<>]*+>?|\]>)*+", re.DOTALL)
+_PROLOGUE = re.compile(r"(?>\s++|<\?.*?\?>|<!--.*?-->|<![^<>]*+>?|\]>)*", re.DOTALL)
 _TAG = re.compile(r"<(?:[\w.-]+:)?([\w.-]+)[\s>/]")
 
 

@@ -2,7 +2,7 @@
 
 import io
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain
 
 from maodb.formats.diagnostics import Notes, Reading
@@ -14,6 +14,8 @@ class Binary:
     """A file without its compression. `start` is its first chunk, for choosing how to read it."""
 
     def __init__(self, chunks: Iterator[bytes], reading: Reading | None = None) -> None:
+        # Reads each of a Shapefile's other files, by its extension.
+        self.companions: dict[str, Callable[[], bytes]] = {}
         self.notes = Notes()
         self.reading = reading or Reading()
         self.start = next(chunks, b"")

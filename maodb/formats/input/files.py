@@ -7,7 +7,7 @@ import sys
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO
@@ -30,6 +30,9 @@ _DOCUMENT_PARTS = frozenset(["[Content_Types].xml", "mimetype"])
 # The program that calls us may have these open by itself.
 _DATABASE = re.compile(r".*\.(db|sqlite3?)(-wal|-shm|-journal)?")
 _REOPENED_UP_TO = 100
+# The other files of a Shapefile: those that hold part of the map, and the indexes and metadata.
+_SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
+_SHAPEFILE_EXTRAS = (".sbn", ".sbx", ".qix", ".qpj", ".qmd", ".shp.xml")
 
 
 @dataclass
@@ -41,6 +44,7 @@ class File:
     path: Path | None = None
     packed_size: int | None = None
     is_database: bool = False  # and so never to be opened
+    companions: dict[str, "File"] = field(default_factory=dict)  # of a Shapefile, by extension
     _meter: Meter | None = None
 
     def position(self) -> int:
@@ -50,7 +54,13 @@ class File:
     def binary(self, reading: Reading | None = None) -> Iterator[Binary]:
         with self.opener() as stream:
             self._meter = Meter(stream)
-            yield Binary(plain_chunks(self._meter, self.packed_size), reading)
+            binary = Binary(plain_chunks(self._meter, self.packed_size), reading)
+            binary.companions = {ending: file.read for ending, file in self.companions.items()}
+            yield binary
+
+    def read(self) -> bytes:
+        with self.binary() as binary:
+            return binary.whole()
 
     @contextmanager
     def text(self, encoding: str | None = None) -> Iterator[Text]:
@@ -81,8 +91,29 @@ def file_at(given: str | os.PathLike[str]) -> File:
     with located(printable(path)):
         size = path.stat().st_size
         if path.is_file() or path.is_dir():
-            return File(printable(path), printable(path.name), size, partial(_open, path), path)
+            file = File(printable(path), printable(path.name), size, partial(_open, path), path)
+            if path.suffix.lower() != ".shp":
+                return file
+            endings = (spelled for part in _SHAPEFILE_PARTS for spelled in (part.upper(), part))
+            beside = filter(Path.is_file, map(path.with_suffix, endings))
+            return _with_shapefiles_whole([file, *map(file_at, beside)])[0]
     return File(printable(path), printable(path.name), None, partial(_open, path))
+
+
+def _with_shapefiles_whole(files: list[File]) -> list[File]:
+    """Make the other files of each Shapefile its companions, and no files in their own right."""
+    shapes = {file.name[:-4]: file for file in files if file.name.lower().endswith(".shp")}
+    if not shapes:
+        return files
+    rest = []
+    for file in files:
+        endings = filter(file.name.lower().endswith, _SHAPEFILE_PARTS + _SHAPEFILE_EXTRAS)
+        ending = next(endings, None)
+        if ending is None or (owner := shapes.get(file.name[: -len(ending)])) is None:
+            rest.append(file)
+        elif ending in _SHAPEFILE_PARTS and not file.is_database:
+            owner.companions[ending] = file
+    return rest
 
 
 def single_file(given: str | os.PathLike[str]) -> File:
@@ -135,7 +166,8 @@ def folder_files(folder: Path) -> list[File]:
                 continue
             special = NotAGraph("not a regular file")  # reading a pipe could wait for ever
             add(path, partial(_open, path) if path.is_file() else partial(_fail, special), size)
-    return [member for file in sorted(files, key=lambda f: f.name) for member in _unzipped(file)]
+    files = _with_shapefiles_whole(sorted(files, key=lambda file: file.name))
+    return [member for file in files for member in _unzipped(file)]
 
 
 def _unzipped(file: File) -> list[File]:
@@ -181,7 +213,7 @@ def zip_members(file: File) -> list[File]:
     # A folder may hold more small archives than a process may have open files.
     source = archive if len(entries) > _REOPENED_UP_TO else file.path
     shared = _shared_folder_length(list(entries))
-    return [
+    members = [
         File(
             f"{file.location}/{printable(name)}",
             printable(name[shared:]),
@@ -191,6 +223,7 @@ def zip_members(file: File) -> list[File]:
         )
         for name, entry in sorted(entries.items())
     ]
+    return _with_shapefiles_whole(members)
 
 
 def _shared_folder_length(names: list[str]) -> int:

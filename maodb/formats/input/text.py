@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
 from maodb.formats.diagnostics import NotAGraph, Notes, Problem, Reading
+from maodb.formats.input.foreign import refuse_foreign
 from maodb.formats.limits import MAX_LINE_BYTES
 from maodb.formats.options import is_encoding
 from maodb.formats.scan.tokenise import count_lines
@@ -22,16 +23,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding\s*=\s*["']([\w-]{1,40})""")
-_BINARY = (
-    (
-        re.compile(rb"PK\x03\x04"),
-        "a document or a nested zip archive; unpack it, or save it as CSV",
-    ),
-    (re.compile(rb"(?s).{257}ustar[\0 ]"), "a tar archive; unpack it and import the folder"),
-    (re.compile(rb"\xd0\xcf\x11\xe0"), "an Office document; save the sheet as CSV"),
-    (re.compile(rb"SQLite format 3\0"), "a database; read a table of its own with --query"),
-    (re.compile(rb"%PDF-|\x89PNG|\xff\xd8\xff|GIF8[79]a"), "a picture or a PDF, not a graph"),
-)
 _STRAY = re.compile("[\udc80-\udcff]")
 _NON_ASCII_RUN = re.compile("[^\0-\x7f]{2,}")
 _WESTERN = {
@@ -88,9 +79,7 @@ class Text:
 
     def _decode(self, chunks: Iterator[bytes], encoding: str | None) -> Iterator[Block]:
         start = next(chunks, b"")
-        for signature, what in _BINARY:
-            if signature.match(start):
-                raise NotAGraph(f"this is {what}")
+        refuse_foreign(start)
         chunks = chain([start], chunks)
         encoding = _marked_encoding(start) or encoding or _apparent_encoding(start)
         self.reading.encoding = encoding or "utf-8"

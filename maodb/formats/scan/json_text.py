@@ -3,16 +3,18 @@
 import json
 import re
 from collections.abc import Iterator
-from typing import Any
+from typing import TypeAlias
 
 from maodb.formats.diagnostics import Problem
 from maodb.formats.limits import MAX_NESTING, check_nesting
+
+Json: TypeAlias = "dict[str, Json] | list[Json] | str | int | float | bool | None"
 
 _BLANK = re.compile(r"\s*")
 _DECODER = json.JSONDecoder(strict=False)
 
 
-def parse_json(content: str) -> Any:
+def parse_json(content: str) -> Json:
     """Parse one value that is part of a line."""
     try:
         value, end = _decode(content, 0)
@@ -23,7 +25,7 @@ def parse_json(content: str) -> Any:
     return value
 
 
-def _decode(content: str, start: int) -> tuple[Any, int]:
+def _decode(content: str, start: int) -> tuple[Json, int]:
     """Return the next value, and where the one after it starts."""
     try:
         value, end = _DECODER.raw_decode(content, _skip_blanks(content, start))
@@ -42,7 +44,7 @@ def _skip_blanks(content: str, start: int) -> int:
     return blanks.end() if blanks else start
 
 
-def json_values(content: str) -> Iterator[Any]:
+def json_values(content: str) -> Iterator[Json]:
     """One value, or several in a row."""
     position = 0
     while position < len(content):
