@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from maodb.arrays import Longs
+
 # Called with what is being done, how much of it is done, and how much there is if that is known.
 Progress = Callable[[str, int, int | None], None]
 
@@ -29,7 +31,10 @@ class _Report:
 
 @dataclass
 class ImportReport(_Report):
-    """`imported` graphs were stored, `replaced` of them over another. `failed` counts files."""
+    """`imported` graphs were stored, `replaced` of them over another. `failed` counts files.
+
+    `removed` counts the graphs that `sync` deleted.
+    """
 
     imported: int = 0
     replaced: int = 0
@@ -39,6 +44,10 @@ class ImportReport(_Report):
     notes: list[str] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     columns: dict[str, str | None] | None = None  # of a single table: source, target and weight
+    removed: int = 0
+
+    def __post_init__(self) -> None:
+        self._graph_ids: list[Longs] = []  # of every graph that was read, for a run's verdict
 
 
 @dataclass

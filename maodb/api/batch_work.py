@@ -2,10 +2,12 @@
 
 import os
 from collections.abc import Iterable
+from functools import partial
+from numbers import Integral
 from typing import Any
 
 from maodb.errors import InputError
-from maodb.graph.arguments import checked_flag
+from maodb.graph.arguments import checked_count, checked_flag
 from maodb.queries.kind import kind_of_pairs
 from maodb.queries.question import Question
 from maodb.reports import (
@@ -44,34 +46,67 @@ class BatchWork:
         """
         return self._store.write(queries.delete_failed, durable=True)
 
+    def delete_pending(self, graph: str | None = None, *, progress: Progress = no_progress) -> int:
+        """Withdraw the queries that wait for `run`, and return how many there were.
+
+        Args:
+            graph: Only this graph's. By default those of all graphs.
+            progress: As for `submit`.
+
+        Raises:
+            NotFoundError: The graph is unknown.
+
+        >>> _ = db.add("line", Graph.from_edges([("a", "b"), ("b", "c")]))
+        >>> db.submit_all_pairs().queued, db.delete_pending()
+        (3, 3)
+        """
+        from maodb.store.selections import delete_pending
+
+        graph_id = None if graph is None else self._find(graph).graph_id
+        work = partial(delete_pending, graph_id=graph_id, progress=checked_progress(progress))
+        return self._store.write(work, durable=True)
+
     def submit(
         self,
         queries: PathLike | Iterable[Any],
         *,
         graph: str | None = None,
+        kind: str | None = None,
+        source: str | None = None,
+        target: str | None = None,
         progress: Progress = no_progress,
+        **options: Any,
     ) -> SubmitReport:
         """Queue queries for `run`. A bad one is recorded as failed, and the rest go on.
 
         Args:
-            queries: A CSV or JSON Lines file, (source, target) pairs, or dictionaries with the
+            queries: A table or a JSON Lines file, (source, target) pairs, or dictionaries with the
                 keys graph, kind, source or sources, target or targets, and the options of `paths`
                 and `routes`.
             graph: The graph of the queries that name none.
+            kind: The kind of those that name none.
+            source: A table's column of sources. By default it is found as by `import_files`.
+            target: Its column of targets.
             progress: Called now and then with the activity, how much is done, and the total.
+            options: Such as `k`, `disjoint` or `shortest`, for the queries that do not say.
 
         Raises:
-            FormatError: The file cannot be read, or has a misspelt column.
+            FormatError: The file cannot be read, has a misspelt column, or is no list of queries.
+            InputError: An option is not one of its values.
             NotFoundError: `graph` is unknown.
 
         >>> _ = db.add("pair", Graph.from_edges([("a", "b")]))
         >>> db.submit([("a", "b"), {"source": "b", "target": "a", "k": 2}], graph="pair").queued
         2
         """
-        from maodb.jobs.submitting import submit_requests
+        from maodb.jobs.submitting import default_request, submit_requests
 
-        default = {} if graph is None else {"graph": self._find(graph).full_address}
-        return submit_requests(self._store, queries, default, checked_progress(progress))
+        address = None if graph is None else self._find(graph).full_address
+        default, ends = (
+            default_request(address, kind, options),
+            {"source": source, "target": target},
+        )
+        return submit_requests(self._store, queries, default, ends, checked_progress(progress))
 
     def submit_all_pairs(
         self,
@@ -84,6 +119,8 @@ class BatchWork:
         kind: str = "pair",
         risks: bool = True,
         effort: int | None = None,
+        sample: int | None = None,
+        seed: int = 0,
         progress: Progress = no_progress,
     ) -> SubmitReport:
         """Queue every pair of vertices for `run`: unordered, or ordered in a directed graph.
@@ -92,6 +129,8 @@ class BatchWork:
             graph: Only this graph's pairs. By default those of all graphs.
             collection: Only those of this collection's graphs.
             kind: "pair" for `paths`, or "routes". The other options are those of that method.
+            sample: Only so many different pairs of each graph, drawn at random.
+            seed: The same seed draws the same pairs from a graph of the same name and size.
             progress: As for `submit`.
 
         Raises:
@@ -101,18 +140,23 @@ class BatchWork:
         >>> _ = db.add("line", Graph.from_edges([("a", "b"), ("b", "c")]))
         >>> db.submit_all_pairs("line", kind="routes").queued
         3
+        >>> db.submit_all_pairs("line", sample=2).queued
+        2
         """
-        from maodb.jobs.submitting import submit_all_pairs
+        from maodb.jobs.submitting import Sample, submit_pairs
 
         if graph is not None and collection is not None:
             raise InputError("give a graph or a collection, not both")
         options = {"k": k, "disjoint": disjoint, "shortest": shortest}
         options |= {"risks": risks, "effort": effort}
         like = Question.of(kind, (), (), kind_of_pairs(kind).read_options(options))
-        with self._store.reading() as connection:
-            every = catalog.all_records(connection, collection)
-            graphs = list(every) if graph is None else [self._find(graph)]
-        return submit_all_pairs(self._store, graphs, like, checked_progress(progress))
+        if not isinstance(seed, Integral):
+            raise InputError(f"seed is {seed!r}; give a whole number")
+        drawn = (
+            None if sample is None else Sample(checked_count(sample, "sample", 2**62), int(seed))
+        )
+        only = None if graph is None else self._find(graph)
+        return submit_pairs(self._store, only, collection, like, drawn, checked_progress(progress))
 
     def run(
         self,

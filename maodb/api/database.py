@@ -1,13 +1,14 @@
 """The database as users see it. Each command of the program calls the method of its name."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
 from maodb.api.batch_work import BatchWork, PathLike, checked_progress
 from maodb.errors import InputError
-from maodb.graph.arguments import checked_flag
+from maodb.graph.arguments import checked_flag, checked_name, is_collection
 from maodb.graph.data import DEFAULT_COLLECTION
 from maodb.reports import (
     ImportReport,
@@ -20,7 +21,9 @@ from maodb.store.statements import read_only
 if TYPE_CHECKING:
     from maodb.api.graph import Graph
     from maodb.api.stored_graph import StoredGraph
+    from maodb.formats.naming import NamedGraph
     from maodb.formats.options import ImportOptions
+    from maodb.formats.output.graph_files import Written
 
 # Methods import their machinery when called, so that a short command starts quickly.
 
@@ -51,13 +54,21 @@ class Database(BatchWork):
         self._store.close()
 
     def add(
-        self, name: str, graph: "Graph", *, collection: str | None = None, replace: bool = False
+        self,
+        name: str,
+        graph: "Graph",
+        attributes: Mapping[str, Any] | None = None,
+        *,
+        collection: str | None = None,
+        replace: bool = False,
     ) -> "StoredGraph":
         """Store a graph, unless the same one is there already, and return it as stored.
 
         Args:
             name: Its name within the collection.
             graph: Its vertices are stored as text.
+            attributes: Such as an experiment's parameters. They join the graph's own, as JSON in
+                the column `graphs.attributes`.
             collection: By default "default".
             replace: Remove a different graph of that name, with its results.
 
@@ -65,31 +76,49 @@ class Database(BatchWork):
             ConflictError: A different graph has that name.
             InputError: A name cannot be stored, or two vertices would get the same one.
 
-        >>> db.add("pair", Graph.from_edges([(1, 2)])).vertices
+        >>> db.add("pair", Graph.from_edges([(1, 2)]), {"seed": 7}).vertices
         ['1', '2']
         """
-        from maodb.api.graph import Graph
-        from maodb.formats.naming import NamedGraph
-        from maodb.graph.arguments import checked_name
+        report = self.add_many([(name, graph, attributes)], collection, replace)
+        return self.graph(f"{report.collections[0]}/{name}")
+
+    def add_many(
+        self,
+        items: Iterable[tuple[Any, ...]],
+        collection: str | None = None,
+        replace: bool = False,
+        *,
+        progress: Progress = no_progress,
+    ) -> ImportReport:
+        """Store many graphs, all or none of them, far faster than with `add`.
+
+        Args:
+            items: Each is (name, graph) or (name, graph, attributes), as for `add`. A generator's
+                graphs are stored as they come, and are not all held at once.
+            collection: By default "default".
+            replace: As for `add`.
+            progress: As for `submit`.
+
+        Raises:
+            ConflictError: A different graph has one of the names.
+            InputError: An item cannot be stored.
+
+        >>> paths = ((f"P{n}", Graph.from_edges(zip(range(n), range(1, n)))) for n in (2, 3, 4))
+        >>> db.add_many(paths, collection="paths").imported
+        3
+        """
         from maodb.jobs.importing import Importer
 
-        if not isinstance(graph, Graph):
-            raise InputError(
-                f"a {type(graph).__name__} is not a maodb.Graph; "
-                "build one with Graph.from_edges or Graph.from_networkx"
-            )
-        named = NamedGraph(
-            checked_name(collection or DEFAULT_COLLECTION, "the name of a collection"),
-            checked_name("" if name is None else name, "the name of a graph"),
-            graph._to_data(),
-        )
-        Importer(self._store, replace, no_progress).import_graphs([named], None)
-        return self.graph(f"{named.collection}/{named.name}")
+        collection = checked_name(collection or DEFAULT_COLLECTION, "the name of a collection")
+        importer = Importer(self._store, replace, checked_progress(progress))
+        importer.import_graphs(_named_graphs(items, collection))
+        return importer.report
 
     def import_files(
         self,
         *paths: PathLike | Iterable[PathLike],
         replace: bool = False,
+        sync: bool = False,
         strict: bool = True,
         progress: Progress = no_progress,
         **options: Any,
@@ -99,6 +128,8 @@ class Database(BatchWork):
         Args:
             paths: Files, folders, or lists of them.
             replace: As for `add`.
+            sync: Make `collection` equal to what is read: add, replace and remove. Nothing is
+                removed if a file fails.
             strict: Raise a broken file's error once the others are stored. Otherwise it is only
                 reported.
             progress: As for `submit`.
@@ -107,6 +138,7 @@ class Database(BatchWork):
         Raises:
             FormatError: A file is missing, broken or ambiguous.
             ConflictError: A different graph has a name that a file gives.
+            InputError: `sync` has no collection, or no graph was read for it.
 
         >>> with open("links.csv", "w") as file:
         ...     print("from,to,km", "Oslo,Bergen,305", sep="\\n", file=file)
@@ -116,29 +148,33 @@ class Database(BatchWork):
         from maodb.jobs.importing import Importer
 
         listed = [path for given in paths for path in _as_paths(given)]
-        importer = Importer(self._store, replace, checked_progress(progress))
+        importer = Importer(self._store, replace, checked_progress(progress), sync)
         importer.import_paths(listed, _import_options(options))
         if checked_flag(strict, "strict") and importer.first_error:
             raise importer.first_error
         return importer.report
 
     def import_query(
-        self, statement: str, *, replace: bool = False, **options: Any
+        self,
+        statement: str,
+        *,
+        replace: bool = False,
+        sync: bool = False,
+        progress: Progress = no_progress,
+        **options: Any,
     ) -> ImportReport:
-        """Store the graph whose edges are the rows of a SELECT on this same database.
+        """Store the graphs whose edges are the rows of a SELECT on this same database.
 
-        The other arguments and the errors are those of `import_files`, and of `sql`.
+        A graph that is stored with the same vertices and edges in another order is unchanged. The
+        other arguments and the errors are those of `import_files`, and of `sql`.
 
         >>> db.import_query("SELECT 'a' AS source, 'b' AS target", name="pair").imported
         1
         """
-        from maodb.formats.tables.frames import graphs_from_rows
         from maodb.jobs.importing import Importer
 
-        with read_only(self._store, statement, own_tables_first=True) as (columns, rows):
-            graphs = list(graphs_from_rows(columns, rows, _import_options(options)))
-        importer = Importer(self._store, replace, no_progress)
-        importer.import_graphs(graphs, statement)
+        importer = Importer(self._store, replace, checked_progress(progress), sync)
+        importer.import_query(statement, _import_options(options))
         return importer.report
 
     def graph(self, name: str) -> "StoredGraph":
@@ -171,7 +207,7 @@ class Database(BatchWork):
         >>> [(graph["graph"], graph["n_edges"]) for graph in db.graphs()]
         [('pair', 1)]
         """
-        return list(self._graphs(collection))
+        return list(listed_graphs(self, collection))
 
     def delete(self, name: str) -> None:
         """Remove a graph with all its results.
@@ -188,6 +224,67 @@ class Database(BatchWork):
         """
         graph_ids = [self._find(name).graph_id]
         self._store.write(lambda connection: catalog.delete_graphs(connection, graph_ids), True)
+
+    def delete_many(
+        self,
+        collection: str | None = None,
+        select: str | None = None,
+        *,
+        progress: Progress = no_progress,
+    ) -> int:
+        """Remove many graphs with their results, all or none of them, and return how many.
+
+        Args:
+            collection: Its graphs.
+            select: Instead, a SELECT whose first column is `graph_id`.
+            progress: As for `submit`.
+
+        Raises:
+            InputError: Not exactly one of the two is given, or the statement is wrong.
+            NotFoundError: The collection is unknown, or the statement gives an id of no graph.
+
+        >>> _ = db.add("pair", Graph.from_edges([("a", "b")]))
+        >>> db.delete_many(select="SELECT graph_id FROM graphs WHERE n_edges < 2")
+        1
+        """
+        from maodb.store.selections import Selection
+
+        selection = Selection(self._store, collection, select)
+        return self._store.write(
+            partial(selection.delete, progress=checked_progress(progress)), True
+        )
+
+    def export(
+        self,
+        path: PathLike,
+        collection: str | None = None,
+        select: str | None = None,
+        format: str | None = None,
+        *,
+        progress: Progress = no_progress,
+    ) -> int:
+        """Write many graphs to one file, whole or not at all, and return how many.
+
+        The logger "maodb" notes what the format leaves out, and the import options that give the
+        same graphs back.
+
+        Args:
+            path: The file, or "-" for standard output.
+            collection: Its graphs, in the order in which they were stored.
+            select: Instead, a SELECT whose first column is `graph_id`. Its order is kept.
+            format: "graph6", "sparse6", "digraph6", "csv", "tsv", "parquet" or "graphml". By
+                default the extension says.
+            progress: As for `submit`.
+
+        Raises:
+            FormatError: The file cannot be written, or its format would change a graph.
+            InputError: As for `delete_many`, and so is NotFoundError.
+
+        >>> _ = db.add("triangle", Graph.from_edges([(0, 1), (1, 2), (2, 0)]))
+        >>> db.export("found.csv", select="SELECT graph_id FROM graphs WHERE min_degree = 2")
+        1
+        """
+        return export_graphs(self, path, collection, select, format, progress).n_graphs
 
     def sql(self, statement: str) -> list[dict[str, Any]]:
         """The rows of one statement, by column name. A repeated name x becomes x_2.
@@ -215,10 +312,6 @@ class Database(BatchWork):
         with read_only(self._store, statement) as result:
             yield result
 
-    def _graphs(self, collection: str | None) -> Iterator[dict[str, Any]]:
-        with self._store.reading() as connection:
-            yield from overview.list_graphs(connection, collection)
-
     def _count_by_connectivity(self, collection: str | None) -> list[dict[str, Any]]:
         with self._store.reading() as connection:
             return overview.count_by_connectivity(connection, collection)
@@ -227,6 +320,61 @@ class Database(BatchWork):
         with self._store.reading() as connection:
             address = overview.weakest_graph(connection, collection)
         return None if address is None else self.graph(address)
+
+
+def listed_graphs(database: Database, collection: str | None) -> Iterator[dict[str, Any]]:
+    """`Database.graphs`, without holding them all."""
+    with database._store.reading() as connection:
+        yield from overview.list_graphs(connection, collection)
+
+
+def export_graphs(
+    database: Database,
+    path: PathLike,
+    collection: str | None,
+    select: str | None,
+    format: str | None,
+    progress: Progress,
+) -> "Written":
+    """`Database.export`, with all that is known of the file."""
+    from maodb.formats.output.graph_files import GraphFile
+    from maodb.jobs.exporting import write_selection
+    from maodb.store.selections import Selection
+
+    file, selection = GraphFile(path, format), Selection(database._store, collection, select)
+    with database._store.reading() as connection:
+        return write_selection(connection, selection, file, checked_progress(progress))
+
+
+def _named_graphs(items: Any, collection: str) -> Iterator["NamedGraph"]:
+    from maodb.api.graph import Graph
+    from maodb.formats.naming import NamedGraph
+    from maodb.graph.memory import as_json
+
+    if isinstance(items, Mapping):
+        items = items.items()
+    if not is_collection(items):
+        raise InputError(f"the items are a {type(items).__name__}; give pairs (name, graph)")
+    for item in items:
+        if not isinstance(item, tuple | list) or len(item) not in (2, 3):
+            raise InputError(
+                f"{item!r:.60} is not an item; give (name, graph) or (name, graph, attributes)"
+            )
+        name, graph, attributes = (*item, None)[:3]
+        name = checked_name("" if name is None else name, "the name of a graph")
+        if not isinstance(graph, Graph):
+            raise InputError(
+                f"{name}: a {type(graph).__name__} is not a maodb.Graph; "
+                "build one with Graph.from_edges or Graph.from_networkx"
+            )
+        if attributes is not None and not isinstance(attributes, Mapping):
+            raise InputError(
+                f"{name}: the attributes are a {type(attributes).__name__}; give a dictionary"
+            )
+        data = graph._to_data()
+        if attributes:
+            data.attributes = as_json({**(data.attributes or {}), **attributes})
+        yield NamedGraph(collection, name, data)
 
 
 def _as_paths(given: Any) -> list[PathLike]:

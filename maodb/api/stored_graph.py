@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from maodb.analyses.connectivity.minimum_cuts import Cuts
     from maodb.analyses.scenario import Load
     from maodb.analyses.weak_points.single_failures import WeakPoint
+    from maodb.formats.output.graph_files import Written
 
 
 class StoredGraph(Graph):
@@ -97,13 +98,16 @@ class StoredGraph(Graph):
         if self._backing.has_result("weighted-cut"):
             self._backing.complete("weighted-certificate")
 
-    def export(self, path: str | os.PathLike[str], *, sparse: int | None = None) -> int:
+    def export(
+        self, path: str | os.PathLike[str], *, sparse: int | None = None, format: str | None = None
+    ) -> int:
         """Write the graph to a file, and return the number of edges written.
 
         Args:
-            path: Its extension chooses the format: GraphML, CSV, or else an edge list.
+            path: The file, or "-" for standard output.
             sparse: Write only this many forests. They keep all connectivity up to that number,
                 by vertices and by edges.
+            format: As for `Database.export`, or "edgelist". By default the extension says.
 
         Raises:
             InputError: The file cannot be written or is the database, or `sparse` is asked of a
@@ -112,21 +116,7 @@ class StoredGraph(Graph):
         >>> db.add("pair", Graph.from_edges([("a", "b")])).export("pair.csv")
         1
         """
-        from maodb.formats.output.graph_files import write_graph
-
-        _require_path(path)
-        k = checked_k(sparse)
-        if k is not None and self.directed:
-            raise InputError(
-                "the forests ignore direction, so they would not keep a directed graph's "
-                "connectivity; leave out --sparse"
-            )
-        data = self._to_data()
-        if k is not None:
-            orderings = map(self._backing.solver.ordering, ("vertex", "edge"))
-            data = data.with_edges(np.union1d(*(own.sparse_edges(k) for own in orderings)))
-        write_graph(data, path)
-        return len(data.edges)
+        return export_graph(self, path, sparse, format).n_edges
 
     def draw(
         self,
@@ -210,6 +200,25 @@ class StoredGraph(Graph):
             return connectivities(DisjointUnion.alone(arrays.topology), one_way)
 
         return self._backing.result("connectivity", find)
+
+
+def export_graph(
+    graph: StoredGraph, path: str | os.PathLike[str], sparse: int | None, format: str | None
+) -> "Written":
+    """`StoredGraph.export`, with all that is known of the file."""
+    from maodb.formats.output.graph_files import GraphFile
+
+    file, k = GraphFile(path, format), checked_k(sparse)
+    if k is not None and graph.directed:
+        raise InputError(
+            "the forests ignore direction, so they would not keep a directed graph's "
+            "connectivity; leave out --sparse"
+        )
+    data = graph._to_data()
+    if k is not None:
+        orderings = map(graph._backing.solver.ordering, ("vertex", "edge"))
+        data = data.with_edges(np.union1d(*(own.sparse_edges(k) for own in orderings)))
+    return file.write_one(graph.name, data)
 
 
 def _require_path(path: Any) -> None:

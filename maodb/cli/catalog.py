@@ -33,8 +33,10 @@ def list_(
     as_json: Json = False,
 ) -> None:
     """List the stored graphs with their sizes and connectivity."""
+    from maodb.api.database import listed_graphs
+
     with open_database(db) as database:
-        (print_json_list if as_json else print_graphs)(database._graphs(collection))
+        (print_json_list if as_json else print_graphs)(listed_graphs(database, collection))
 
 
 def _groups(risks: dict[str, list[int]]) -> str:

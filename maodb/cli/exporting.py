@@ -1,12 +1,16 @@
-"""The commands that write a graph to a file or a picture."""
+"""The commands that write graphs to a file or a picture."""
 
+import sys
+from contextlib import redirect_stdout
+from dataclasses import asdict
 from enum import StrEnum
 from typing import Annotated
 
 import typer
 
-from maodb.cli.options import Db, GraphName, Json, open_database, switch
-from maodb.cli.output import note, report_either
+from maodb.cli.options import Db, GraphName, Json, Select, open_database, switch
+from maodb.cli.output import print_json, report_either
+from maodb.cli.progress import showing_progress
 from maodb.cli.scenario_options import ScenarioOptions, with_scenario_options
 from maodb.errors import InputError
 from maodb.plurals import counted
@@ -62,11 +66,22 @@ def draw(
 
 
 def export(
-    graph: GraphName,
-    file: Annotated[
-        str,
-        typer.Argument(metavar="FILE", help="Ending in .edgelist, .txt, .csv, .tsv or .graphml."),
+    arguments: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="[GRAPH] FILE",
+            help="FILE ends in .g6, .s6, .d6, .csv, .tsv, .parquet, .graphml, or for one graph "
+            ".edgelist; - is standard output.",
+        ),
     ],
+    collection: Annotated[
+        str | None, typer.Option(metavar="C", help="The graphs of this collection.")
+    ] = None,
+    select: Select = None,
+    format: Annotated[
+        str | None,
+        typer.Option(metavar="F", help="Such as graph6 or csv. Default: by the extension."),
+    ] = None,
     sparse: Annotated[
         int | None,
         typer.Option(
@@ -76,14 +91,27 @@ def export(
     db: Db = None,
     as_json: Json = False,
 ) -> None:
-    """Write a graph to a file."""
-    from maodb.graph.risks import RISKS
+    """Write a graph, a collection, or the graphs that a SELECT finds to a file."""
+    from maodb.api.database import export_graphs
+    from maodb.api.stored_graph import export_graph
 
+    *named, file = arguments
+    if len(named) + (collection is not None) + (select is not None) != 1:
+        raise InputError("give one of GRAPH, --collection C and --select SQL, and then one FILE")
+    if sparse is not None and not named:
+        raise InputError("--sparse is for one graph; name it, or leave --sparse out")
     with open_database(db) as database:
-        stored = database.graph(graph)
-        edges = stored.export(file, sparse=sparse)
-        has_risks = bool(stored.risks)
-    if options := ["--directed"] * stored.directed + [f"--risk {RISKS}"] * has_risks:
-        note(f"to get the same graph from the file, import it with {' '.join(options)}")
-    facts = {"graph": stored.name, "file": file, "n_edges": edges}
-    report_either(as_json, facts, f"Wrote {counted(edges, 'edge')} of {stored.name} to {file}.")
+        if named:
+            stored = database.graph(named[0])
+            written = export_graph(stored, file, sparse, format)
+            what = f"{counted(written.n_edges, 'edge')} of {stored.name}"
+        else:
+            with showing_progress() as progress:
+                written = export_graphs(database, file, collection, select, format, progress)
+            what = f"{counted(written.n_graphs, 'graph')} with {counted(written.n_edges, 'edge')}"
+    facts = ({"graph": stored.name} if named else {}) | {"file": file, **asdict(written)}
+    if file != "-":
+        report_either(as_json, facts, f"Wrote {what} to {file}.")
+    elif as_json:  # standard output holds the graphs alone
+        with redirect_stdout(sys.stderr):
+            print_json(facts)

@@ -36,6 +36,9 @@ _IMPORT_OPTIONS = {
     "replace": _switch_option(
         "--replace", "Replace a different graph of that name, and its results."
     ),
+    "sync": _switch_option(
+        "--sync", "Make --collection equal to what is read: add, replace and remove."
+    ),
     "parallel": _text_option("--parallel", "keep|fold", "What to do with repeated edges."),
     "header": _switch_option("--header/--no-header", "Whether the first row names the columns."),
     "delimiter": _text_option("--delimiter", "D", "What separates columns, such as ';' or tab."),
@@ -119,7 +122,10 @@ def open_and_import(
     else:
         file = Location.of(db).file
         database = connect(db, create=file is None or file.exists(), adopt=True)
-        report = database.import_query(statement, collection=collection, **options)
+        with showing_progress() as progress:
+            report = database.import_query(
+                statement, collection=collection, progress=progress, **options
+            )
     for message in report.notes:
         note(message)
     if len(report.notes) == MESSAGES_KEPT:
@@ -133,6 +139,7 @@ def print_import(report: ImportReport) -> None:
     if len(report.collections) == 1:
         parts[0] += f" into the collection {report.collections[0]}"
     parts += [f"{report.replaced:,} replaced an older one"] * bool(report.replaced)
+    parts += [f"{report.removed:,} removed"] * bool(report.removed)
     parts += [f"{report.unchanged:,} already stored"] * bool(report.unchanged)
     parts += [f"{counted(report.failed, 'file')} failed"] * bool(report.failed)
     if report.imported or report.unchanged:
@@ -149,7 +156,7 @@ def _dry_run(db: str | None, paths: list[str], options: dict[str, Any], as_json:
     from maodb.formats.options import ImportOptions
     from maodb.formats.preview import preview_paths
 
-    options.pop("replace", None)
+    options = {name: x for name, x in options.items() if name not in ("replace", "sync")}
     if (statement := _take_statement(paths, options)) is None:
         report = preview_paths(paths, ImportOptions(**options))
     else:

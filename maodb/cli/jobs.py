@@ -48,11 +48,6 @@ class Also(StrEnum):
     certificates = "certificates"
 
 
-class PairKind(StrEnum):
-    pair = "pair"
-    routes = "routes"
-
-
 @with_import_options
 def run(
     paths: Paths = None,
@@ -155,28 +150,36 @@ def submit(
         str | None,
         typer.Argument(
             metavar="FILE",
-            help="CSV or JSON Lines, with graph, source, target, and any kind or option.",
+            help="A table or JSON Lines, with the two ends, and any graph, kind or option.",
         ),
     ] = None,
     all_pairs: Annotated[bool, switch("--all-pairs", help="Queue every pair.")] = False,
+    sample: Annotated[
+        int | None, typer.Option(metavar="N", help="Queue N random pairs of each graph.")
+    ] = None,
+    seed: Annotated[
+        int | None, typer.Option(metavar="S", help="For --sample: another draw. Default: 0.")
+    ] = None,
     graph: Annotated[
         str | None, typer.Option("--graph", metavar="GRAPH", help="The graph, where none is named.")
     ] = None,
     collection: Annotated[
-        str | None, typer.Option(metavar="C", help="With --all-pairs: this collection's graphs.")
+        str | None, typer.Option(metavar="C", help="Without FILE: this collection's graphs.")
+    ] = None,
+    source: Annotated[
+        str | None, typer.Option(metavar="COL", help="FILE's column of sources.")
+    ] = None,
+    target: Annotated[
+        str | None, typer.Option(metavar="COL", help="Its column of targets.")
+    ] = None,
+    kind: Annotated[
+        str | None, typer.Option("--kind", metavar="KIND", help="Such as routes. Default: pair.")
     ] = None,
     k: K = None,
     disjoint: Annotated[
-        Disjoint | None,
-        typer.Option(
-            metavar="|".join(Disjoint), help="With --all-pairs: what paths may not share."
-        ),
+        Disjoint | None, typer.Option(metavar="|".join(Disjoint), help="What paths may not share.")
     ] = None,
     shortest: Shortest = False,
-    kind: Annotated[
-        PairKind | None,
-        typer.Option(metavar="|".join(PairKind), help="With --all-pairs: paths, or routes."),
-    ] = None,
     no_risks: Annotated[bool, switch("--no-risks", help="For routes: ignore risk groups.")] = False,
     effort: Annotated[
         int | None, typer.Option(metavar="N", help="For routes: the search's most steps.")
@@ -184,27 +187,28 @@ def submit(
     db: Db = None,
     as_json: Json = False,
 ) -> None:
-    """Queue queries from a file, or all pairs, for `run` to answer."""
-    if all_pairs == (file is not None):
-        raise typer.BadParameter("give either FILE or --all-pairs")
-    has_options = any((collection, disjoint, shortest, kind, no_risks)) or {k, effort} != {None}
-    if file is not None and has_options:
-        raise typer.BadParameter("a FILE gives k, kind and the other options in its own columns")
+    """Queue queries from a file, all pairs, or a sample of them, for `run` to answer.
+
+    With FILE, the kind and the options hold for the rows that do not give their own.
+    """
+    if (all_pairs or sample is not None) == (file is not None):
+        raise typer.BadParameter("give either FILE, or --all-pairs or --sample")
+    if seed is not None and sample is None:
+        raise typer.BadParameter("--seed goes with --sample")
+    if file is None and (source or target):
+        raise typer.BadParameter("--source and --target name the columns of a FILE")
+    if file is not None and collection is not None:
+        raise typer.BadParameter("a FILE names its graphs in a column, or with --graph")
+    options: dict[str, Any] = {"kind": kind, "k": k, "disjoint": disjoint and disjoint.value}
+    options |= {"shortest": shortest, "risks": not no_risks, "effort": effort}
+    options = {name: value for name, value in options.items() if value is not None}
     with open_database(db) as database, showing_progress() as progress:
         if file is not None:
-            report = database.submit(file, graph=graph, progress=progress)
+            options |= {"source": source, "target": target}
+            report = database.submit(file, graph=graph, progress=progress, **options)
         else:
-            report = database.submit_all_pairs(
-                graph,
-                collection=collection,
-                k=k,
-                disjoint=(disjoint or Disjoint.vertex).value,
-                shortest=shortest,
-                kind=(kind or PairKind.pair).value,
-                risks=not no_risks,
-                effort=effort,
-                progress=progress,
-            )
+            options |= {"collection": collection, "sample": sample, "seed": seed or 0}
+            report = database.submit_all_pairs(graph, progress=progress, **options)
     for message in report.notes:
         note(message)
     complain_of(report.errors, _FAILURES_SHOWN)

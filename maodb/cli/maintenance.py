@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from maodb.cli.options import BAD_INPUT, Db, Json, Workers, open_database, switch
+from maodb.cli.options import BAD_INPUT, Db, Json, Select, Workers, open_database, switch
 from maodb.cli.output import report_either, say
 from maodb.cli.progress import showing_progress
 from maodb.plurals import counted
@@ -46,20 +46,41 @@ def delete(
     graph: Annotated[
         str | None, typer.Argument(metavar="GRAPH", help="NAME or COLLECTION/NAME.")
     ] = None,
-    failed: Annotated[bool, switch("--failed", help="Remove the failed queries instead.")] = False,
+    collection: Annotated[
+        str | None, typer.Option(metavar="C", help="The graphs of this collection.")
+    ] = None,
+    select: Select = None,
+    pending: Annotated[bool, switch("--pending", help="The queries that wait for run.")] = False,
+    of_graph: Annotated[
+        str | None, typer.Option("--graph", metavar="GRAPH", help="With --pending: only its own.")
+    ] = None,
+    failed: Annotated[bool, switch("--failed", help="The failed queries.")] = False,
     db: Db = None,
     as_json: Json = False,
 ) -> None:
-    """Remove a graph with all its results, or the failed queries."""
-    if failed == (graph is not None):
-        raise typer.BadParameter("give either GRAPH or --failed")
-    if graph is None:
-        with open_database(db) as database:
+    """Remove graphs with all their results, or the pending or the failed queries."""
+    if sum(given is not None for given in (graph, collection, select)) + pending + failed != 1:
+        raise typer.BadParameter(
+            "give one of GRAPH, --collection, --select, --pending and --failed"
+        )
+    if of_graph is not None and not pending:
+        raise typer.BadParameter("--graph goes with --pending; to delete a graph, give just GRAPH")
+    facts: dict[str, object] = {}
+    with open_database(db) as database, showing_progress() as progress:
+        if graph is not None:
+            stored = database.graph(graph)
+            database.delete(graph)
+            facts = {"collection": stored.collection, "graph": stored.name}
+            count, what = 1, f"{stored.collection}/{stored.name} with its results"
+        elif pending:
+            count = database.delete_pending(of_graph, progress=progress)
+            what = counted(count, "pending query")
+        elif failed:
             count = database.delete_failed()
-        report_either(as_json, {"deleted": count}, f"Deleted {counted(count, 'failed query')}.")
-        return
-    with open_database(db) as database:
-        stored = database.graph(graph)
-        database.delete(graph)
-    facts = {"collection": stored.collection, "graph": stored.name}
-    report_either(as_json, facts, f"Deleted {stored.collection}/{stored.name} with its results.")
+            what = counted(count, "failed query")
+        else:
+            count = database.delete_many(collection, select, progress=progress)
+            what = counted(count, "graph") + {0: "", 1: " with its results"}.get(
+                count, " with their results"
+            )
+    report_either(as_json, facts or {"deleted": count}, f"Deleted {what}.")

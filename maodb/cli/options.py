@@ -47,6 +47,10 @@ Workers = Annotated[
 ]
 Json = Annotated[bool, switch("--json", help="Print the result as JSON.")]
 GraphName = Annotated[str, typer.Argument(metavar="GRAPH", help="NAME or COLLECTION/NAME.")]
+Select = Annotated[
+    str | None,
+    typer.Option(metavar="SQL", help="The graphs of a SELECT whose first column is graph_id."),
+]
 K = Annotated[
     int | None,
     typer.Option("-k", metavar="K", help="How many paths. Default: as many as exist."),

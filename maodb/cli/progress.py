@@ -11,6 +11,12 @@ from maodb.reports import Progress
 _SECONDS_BETWEEN_LINES = 10
 _ACTIVITIES = {
     "import": ("Importing", "bytes"),
+    "select": ("Reading", "rows"),
+    "add": ("Storing", "graphs"),
+    "export": ("Exporting", "graphs"),
+    "write": ("Writing", "graphs"),
+    "delete": ("Deleting", "graphs"),
+    "withdraw": ("Deleting", "queries"),
     "submit": ("Queueing", "queries"),
     "decompose": ("Decomposing", "graphs"),
     "connectivity": ("Connectivity", "graphs"),
@@ -60,7 +66,11 @@ def showing_progress() -> Iterator[Progress]:
 
     columns = rich.SpinnerColumn(), "{task.description}", rich.BarColumn(20), "{task.fields[text]}"
     tasks: dict[str, rich.TaskID] = {}
-    with rich.Progress(*columns, console=Console(stderr=True), transient=True) as bars:
+    # Standard output may carry an export, so the bars must leave it alone.
+    bars = rich.Progress(
+        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
+    )
+    with bars:
 
         def show(activity: str, done: int, total: int | None) -> None:
             title, text = status(activity, done, total)

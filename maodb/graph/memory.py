@@ -80,7 +80,7 @@ class InMemory:
         data.vertex_attributes = _each_as_json(data.vertex_attributes or [])
         if isinstance(data.edges.attributes, list):  # a table's columns are JSON already
             data.edges.attributes = _each_as_json(data.edges.attributes)
-        data.attributes = _as_json(data.attributes)
+        data.attributes = as_json(data.attributes)
         return data
 
 
@@ -134,10 +134,10 @@ def _as_names(vertices: list[Any]) -> list[str]:
 
 
 def _each_as_json(described: Described) -> list[Attributes | None] | None:
-    return list(map(_as_json, described)) if any(described) else None
+    return list(map(as_json, described)) if any(described) else None
 
 
-def _as_json(attributes: Attributes | None) -> Attributes | None:
+def as_json(attributes: Attributes | None) -> Attributes | None:
     pairs = (attributes or {}).items()
     return {storable(str(key)): _json_value(value) for key, value in pairs} or None
 
@@ -146,7 +146,7 @@ def _json_value(value: Any) -> Any:
     if isinstance(value, np.generic | np.ndarray):
         value = value.tolist()
     if isinstance(value, Mapping):
-        return _as_json(dict(value)) or {}
+        return as_json(dict(value)) or {}
     if isinstance(value, list | tuple):
         return list(map(_json_value, value))
     if isinstance(value, float) and not math.isfinite(value):

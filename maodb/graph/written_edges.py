@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from maodb.arrays import Floats, Ints, Longs
+from maodb.arrays import Flags, Floats, Ints, Longs
 from maodb.graph.data import Attributes, GraphData
+from maodb.graph.edge_table import EdgeTable
 from maodb.graph.links import EDGE_NUMBER, ONE_WAY
 from maodb.graph.risks import RISKS, risks_by_edge
 
@@ -35,20 +36,28 @@ class WrittenEdges(NamedTuple):
             yield u, v, weight, said
 
 
+def as_arcs(edges: EdgeTable, is_directed: Flags) -> tuple[Longs, EdgeTable]:
+    """Follow each two-way edge that `is_directed` by its way back. Return each row's edge too."""
+    if not is_directed.any():
+        return np.arange(len(edges)), edges
+    is_doubled = is_directed if edges.one_way is None else is_directed & ~edges.one_way
+    edge = np.repeat(np.arange(len(edges)), 1 + is_doubled)
+    arcs, is_back = edges.take(edge), np.diff(edge, prepend=-1) == 0
+    arcs.u, arcs.v = np.where(is_back, arcs.v, arcs.u), np.where(is_back, arcs.u, arcs.v)
+    if arcs.weight is not None and arcs.reverse_weight is not None:
+        arcs.weight = np.where(is_back, arcs.reverse_weight, arcs.weight)
+    return edge, arcs
+
+
 def written_edges(data: GraphData) -> WrittenEdges:
-    edge, u, v, weights = np.arange(len(data.edges)), data.edges.u, data.edges.v, data.edges.weight
+    edge, rows = as_arcs(data.edges, np.full(len(data.edges), data.edges.one_way is not None))
+    u, v, weights = rows.u, rows.v, rows.weight
     columns: dict[str, list[Any]] = {}
-    if data.edges.direction is None:
+    if rows.one_way is None:
         tails, heads = np.minimum(u, v), np.maximum(u, v)
     else:
-        one_way, backwards = data.edges.direction
-        edge = np.repeat(edge, 2 - one_way)
-        is_back = np.diff(edge, prepend=-1) == 0
-        tails, heads = np.where(is_back, v[edge], u[edge]), np.where(is_back, u[edge], v[edge])
-        u, v = tails, heads
-        if weights is not None and backwards is not None:
-            weights = np.where(is_back, backwards[edge], weights[edge])
-        columns[ONE_WAY] = one_way[edge].tolist()
+        tails, heads = u, v
+        columns[ONE_WAY] = rows.one_way.tolist()
     pairs = np.sort(tails.astype(np.int64) * len(data.names) + heads)
     has_parallels = bool((pairs[1:] == pairs[:-1]).any())
     if has_parallels and (data.edges.direction or data.risks):

@@ -1,24 +1,25 @@
 """Turns requests, from a file or from Python, into pending queries."""
 
 import os
+import random
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import lru_cache, partial
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from sqlalchemy import Connection
 
-from maodb.errors import InputError, NotFoundError
-from maodb.graph.arguments import several
-from maodb.graph.validation import is_missing
+from maodb.arrays import Ints
+from maodb.errors import FormatError, InputError, NotFoundError
+from maodb.graph.arguments import is_missing, several
 from maodb.graph.vertex_names import SUGGESTIONS_MADE, VertexNames
-from maodb.queries.kind import every_option, implied_kind, kind_named
+from maodb.queries.kind import Kind, every_option, implied_kind, kind_named
 from maodb.queries.question import COMMON_OPTIONS, AskedGraph, Option, Question
 from maodb.reports import Progress, SubmitReport, keep
 from maodb.store.bulk import refresh_statistics
-from maodb.store.catalog import GraphRecord, find_graphs, only_graph
+from maodb.store.catalog import GraphRecord, all_records, find_graphs, only_graph
 from maodb.store.engine import Store
 from maodb.store.names import names_of, names_of_small
 from maodb.store.queries import QueryRow, enqueue, pair_rows, query_row
@@ -42,22 +43,36 @@ _LISTS = {name for name, option in every_option().items() if option.is_list}
 Request = dict[str, Any]
 
 
-def requests_of(queries: Any, notes: list[str]) -> Iterator[tuple[str, Request]]:
-    """The requests in a file or a Python collection, each with its place for messages."""
-    from maodb.formats.tables.queries import IgnoredFields, read_query_rows
+def _listed_requests(queries: Any, notes: list[str]) -> Iterator[tuple[str, Request]]:
+    """The requests in a Python collection, each with its place for messages."""
+    from maodb.formats.tables.queries import IgnoredFields
 
-    if isinstance(queries, str | os.PathLike):
-        for line, fields, problem in read_query_rows(queries, notes=notes):
-            place = f"{os.fspath(queries)}, line {line}"
-            yield place, fields if problem is None else fields | {"problem": problem}
-    elif hasattr(queries, "columns"):  # a loop over a data frame would not give its rows
+    if hasattr(queries, "columns"):  # a loop over a data frame would not give its rows
         raise InputError("the queries are a data frame; give its rows, as dictionaries or pairs")
-    elif isinstance(queries, Iterable) and not isinstance(queries, Mapping | bytes):
-        ignored = IgnoredFields(notes)
-        for number, given in enumerate(queries, 1):
-            yield f"item {number}", _request_of(given, ignored.field)
-    else:
+    if not isinstance(queries, Iterable) or isinstance(queries, Mapping | bytes):
         raise InputError(f"the queries are {queries!r}; give a file or a list of queries")
+    ignored = IgnoredFields(notes)
+    for number, given in enumerate(queries, 1):
+        yield f"item {number}", _request_of(given, ignored.field)
+
+
+def default_request(graph: str | None, kind: str | None, options: dict[str, Any]) -> Request:
+    """What holds for the rows that say nothing. A mistake in it is refused before any is read."""
+    known = every_option()
+    for name in options.keys() - known:
+        raise InputError(f"a query has no option {name!r}; choose from {', '.join(known)}")
+    request = _request_of({"graph": graph, "kind": kind} | options, str)
+    simple = {k: v for k, v in request.items() if k in known and known[k].cell in ("count", "word")}
+    if kind is not None:
+        _kind_in(kind).read_options(simple)
+    for name, value in simple.items():
+        if known[name].read(value, cast(AskedGraph, None)) == known[name].default:
+            del request[name]
+    return request
+
+
+def _kind_in(cell: Any) -> Kind:
+    return kind_named(_word(cell).replace("-", "_"))
 
 
 def _request_of(given: Any, field_named: Callable[[str], str | None]) -> Request:
@@ -136,7 +151,7 @@ def _interpret(request: Request, record: GraphRecord, graph: AskedGraph) -> Quer
     sources, targets = request.get("sources", []), request.get("targets", [])
     name = request.get("kind") or implied_kind(len(sources), len(targets))
     try:
-        kind = kind_named(_word(name).replace("-", "_"))
+        kind = _kind_in(name)
         # A file of several kinds has each kind's own columns in its other rows too.
         options = {
             key: _from_text(key, option, value, graph.names)
@@ -184,14 +199,29 @@ def _whole_number(value: Any) -> Any:
 
 
 def submit_requests(
-    store: Store, queries: Any, default: Request, progress: Progress
+    store: Store, queries: Any, default: Request, ends: dict[str, Any], progress: Progress
 ) -> SubmitReport:
-    report = SubmitReport()
-    remaining = ((place, default | own) for place, own in requests_of(queries, report.notes))
+    """`ends` may name a table's `source` and `target` columns."""
+    from maodb.formats.options import ImportOptions
+    from maodb.formats.tables.queries import QueryFile
+
+    report, file = SubmitReport(), None
+    given: Iterator[tuple[str, Request]]
+    if isinstance(queries, str | os.PathLike):
+        file = QueryFile(queries, ImportOptions(**ends))
+        report.notes, path = file.notes, os.fspath(queries)
+        given = (
+            (f"{path}, line {line}", fields if problem is None else fields | {"problem": problem})
+            for line, fields, problem in file
+        )
+    else:
+        given = _listed_requests(queries, report.notes)
+    remaining = ((place, default | own) for place, own in given)
     with store.writing(durable=True) as connection:
         interpreter = _Interpreter(store, connection)
         while batch := list(islice(remaining, _ROWS_A_BATCH)):
-            if not report.queued + report.known and not any("graph" in r for _, r in batch):
+            is_first = not report.queued + report.known + report.failed
+            if is_first and not any("graph" in request for _, request in batch):
                 place, request = batch[0]
                 raise InputError(f"{place}: {request.get('problem', _NO_GRAPH)}")
             rows, rejections = [], []
@@ -202,6 +232,8 @@ def submit_requests(
                     keep(report.errors, f"{place}: {row.error}")
                 else:
                     rows.append(row)
+            if file and is_first and not rows:
+                _require_queries(rejections, file.has_guessed_ends, report.errors[0])
             _queue(connection, rows, report)
             if rejections:
                 add_rejections(connection, rejections)
@@ -213,23 +245,41 @@ def submit_requests(
     return report
 
 
-def submit_all_pairs(
+def _require_queries(rejections: list[Rejection], has_guessed_ends: bool, first_error: str) -> None:
+    """A file whose every row fails is recorded only if its fields show that it means queries."""
+    requests = (rejection.request for rejection in rejections)
+    if has_guessed_ends or not any("sources" in request for request in requests):
+        raise FormatError(
+            f"{first_error}. No row is a query, so nothing was queued; "
+            "a list of queries has a header such as source,target"
+        )
+
+
+def submit_pairs(
     store: Store,
-    graphs: list[GraphRecord],
+    only: GraphRecord | None,
+    collection: str | None,
     like: Question,
+    sample: "Sample | None",
     progress: Progress,
 ) -> SubmitReport:
-    total = sum(g.n_vertices * (g.n_vertices - 1) // (1 if g.directed else 2) for g in graphs)
-    if total > MAX_ALL_PAIRS:
-        raise InputError(
-            f"that is {total:,} pairs, and the limit is {MAX_ALL_PAIRS:,}; "
-            "choose smaller graphs, or submit a file of the pairs that matter"
-        )
+    """Queue all pairs, or a sample, of `only` one graph, of a collection's graphs, or of all."""
     report = SubmitReport()
     rows: list[QueryRow] = []
     with store.writing(durable=True) as connection:
-        for graph in graphs:
-            for sources, targets in _all_pairs(graph.n_vertices, graph.directed):
+
+        def graphs() -> Iterable[GraphRecord]:
+            return all_records(connection, collection) if only is None else [only]
+
+        total = sum(min(sample.size, n) if sample else n for n in map(_n_pairs, graphs()))
+        if total > MAX_ALL_PAIRS:
+            raise InputError(
+                f"that is {total:,} pairs, and the limit is {MAX_ALL_PAIRS:,}; "
+                "take fewer with --sample, or submit a file of the pairs that matter"
+            )
+        for graph in graphs():
+            pairs = sample.of if sample and sample.size < _n_pairs(graph) else _all_pairs
+            for sources, targets in pairs(graph):
                 counts = np.full(len(sources), like.k or 0, np.int32)
                 rows += pair_rows(graph.graph_id, sources, targets, counts, like)
                 if len(rows) >= _ROWS_A_BATCH:
@@ -241,13 +291,41 @@ def submit_all_pairs(
     return report
 
 
-def _all_pairs(n: int, are_ordered: bool) -> Iterator[tuple[Any, Any]]:
+def _n_pairs(graph: GraphRecord) -> int:
+    return graph.n_vertices * (graph.n_vertices - 1) // (1 if graph.directed else 2)
+
+
+def _all_pairs(graph: GraphRecord) -> Iterator[tuple[Ints, Ints]]:
+    n = graph.n_vertices
     step = max(1, _ROWS_A_BATCH // max(n, 1))
-    are_paired = np.not_equal if are_ordered else np.less
+    are_paired = np.not_equal if graph.directed else np.less
     for first in range(0, n, step):
         some = np.arange(first, min(first + step, n))
         sources, targets = np.nonzero(are_paired(some[:, None], np.arange(n)))
-        yield sources + first, targets
+        yield (sources + first).astype(np.int32), targets.astype(np.int32)
+
+
+class Sample(NamedTuple):
+    size: int
+    seed: int
+
+    def of(self, graph: GraphRecord) -> Iterator[tuple[Ints, Ints]]:
+        """Distinct pairs, all equally likely, which depend on the graph's name and not on its id.
+
+        Pair i joins the vertex i mod n to the one i // n + 1 further round a circle. That lists
+        each ordered pair once, and in its first half each unordered pair once.
+        """
+        n = graph.n_vertices
+        chosen = random.Random(f"{self.seed}/{graph.name}").sample(
+            range(_n_pairs(graph)), self.size
+        )
+        steps, sources = np.divmod(np.array(chosen, np.int64), n)
+        ends = np.array([sources, (sources + steps + 1) % n], np.int32)
+        if not graph.directed:
+            ends.sort(axis=0)
+        ends = ends[:, np.lexsort(ends[::-1])]
+        for first in range(0, self.size, _ROWS_A_BATCH):
+            yield ends[0, first : first + _ROWS_A_BATCH], ends[1, first : first + _ROWS_A_BATCH]
 
 
 def _queue(connection: Connection, rows: list[QueryRow], report: SubmitReport) -> None:

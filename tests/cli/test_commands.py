@@ -33,7 +33,7 @@ def test_run_stores_everything_once(cli):
     assert "backbone" in first.out and "README.md: skipped" in first.err
     assert "Nothing to do." in cli("run").out
     again = cli("run", EXAMPLES, "--json").json
-    assert (again["import"]["imported"], again["import"]["unchanged"]) == (0, 7)
+    assert (again["import"]["imported"], again["import"]["unchanged"]) == (0, 8)
     assert again["decomposed"] == again["measured"] == again["answered"] == 0
     assert "all correct" in cli("verify").out
 
@@ -126,7 +126,7 @@ def test_bad_input_gets_one_line(cli, ring):
         "paths ring a",
         "import",
         "submit",
-        "submit q.csv -k 2",
+        "submit q.csv --sample 2",
         "paths g a b --disjoint x",
         "nonsense",
     ],

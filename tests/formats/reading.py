@@ -3,12 +3,17 @@
 import math
 
 from maodb.formats.options import ImportOptions
+from maodb.formats.output.graph_files import GraphFile
 from maodb.formats.sources import Source, find_sources
 
 
 def graphs_at(path, **options):
     sources = find_sources(path, ImportOptions(**options))
     return [graph for source in sources if isinstance(source, Source) for graph in source.graphs()]
+
+
+def write_graph(data, path):
+    return GraphFile(path).write_one("g", data)
 
 
 def edges_of(data):

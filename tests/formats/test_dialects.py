@@ -3,10 +3,10 @@
 import zipfile
 
 import pytest
+from maodb.formats.output.edge_list import edge_list_text, table_text
 
 from maodb.errors import FormatError
 from maodb.formats import limits
-from maodb.formats.output.edge_list import edge_list_text, table_text
 from tests.formats.reading import edges_of, graphs_at, has_note, unordered
 
 TNTP = "<NUMBER OF NODES> 3\n<NUMBER OF LINKS> 2\n<END OF METADATA>\n"

@@ -11,11 +11,10 @@ from hypothesis import strategies as st
 from pyarrow import parquet
 
 from maodb.errors import FormatError
-from maodb.formats.output.graph_files import write_graph
 from maodb.formats.output.rows import write_rows
 from maodb.graph.data import GraphData
 from maodb.graph.edge_table import EdgeTable
-from tests.formats.reading import graphs_at
+from tests.formats.reading import graphs_at, write_graph
 from tests.graph.any_graph import any_graphs, content
 
 NAMES = st.sampled_from(["a", "b", "1", "2", "-5", "=x", "'q'", "New York", "Łódź", "true"])

@@ -9,11 +9,10 @@ import numpy as np
 import pytest
 
 from maodb.errors import FormatError
-from maodb.formats.output.graph_files import write_graph
 from maodb.formats.spreadsheet import spreadsheet_text, unguarded_text
 from maodb.graph.data import GraphData
 from maodb.graph.edge_table import EdgeTable
-from tests.formats.reading import graphs_at, unordered
+from tests.formats.reading import graphs_at, unordered, write_graph
 
 ODD_NAMES = [
     *["'; DROP TABLE x; --", "[red]", "=1+1", "<b>", "'=1", "-5", "'-5", "@x", "+", "007", "7"],

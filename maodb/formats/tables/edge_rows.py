@@ -346,7 +346,9 @@ def _tidy_names(rows: EdgeRows, spelled: bytes, letters: bytes, table: Table, pl
 
 
 def may_be_tidied(names: list[str]) -> bool:
-    """Could reading take one of these for a whole number, an empty cell or a remark?"""
+    """Could reading take one of these for a whole number, an empty cell, a total or a remark?"""
+    if any(map(_SUMMARY.match, names)):
+        return True
     if _NULL in names or any(map(ERROR_CELL.fullmatch, names)) or _REMARK.search("\n".join(names)):
         return True
     dotted = [name for name in names if "." in name and _DOTTED.fullmatch(name)]

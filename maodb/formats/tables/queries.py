@@ -5,20 +5,23 @@ import difflib
 import json
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import takewhile
 from typing import Any, NamedTuple
 
 from maodb.formats.diagnostics import Problem, located, shown
-from maodb.formats.graphs.node_link import parse_json
+from maodb.formats.infer.header import recognised_header
 from maodb.formats.infer.names import GRAPH_NAMES, find_column, is_unnamed, words
+from maodb.formats.infer.rules import choose_ends
 from maodb.formats.input.files import single_file
 from maodb.formats.input.text import Text, numbered_lines
 from maodb.formats.limits import checked_text
 from maodb.formats.options import ImportOptions
+from maodb.formats.scan.json_text import parse_json
 from maodb.formats.spreadsheet import unguarded_text
+from maodb.formats.tables.reader import follow_plan
 from maodb.formats.tables.side_tables import binary_table
 from maodb.formats.tables.table import Table, header_with
 from maodb.formats.tables.text_table import COMMENT_STARTS, open_table
@@ -52,26 +55,83 @@ class QueryRow(NamedTuple):
     problem: str | None = None
 
 
-def read_query_rows(
-    path: str | os.PathLike[str], encoding: str | None = None, notes: list[str] | None = None
-) -> Iterator[QueryRow]:
-    """Raises FormatError only if the file as a whole cannot be read.
+class QueryFile:
+    """The rows of a file. Reading them raises FormatError only if it cannot be read as a whole.
 
-    `notes` gets one for each field that is passed over.
+    Attributes:
+        notes: One for each field that is passed over, and one if the ends are guessed.
+        has_guessed_ends: Whether no field is called source or target, or the like.
     """
-    file, find_header = single_file(path), header_with(_is_header)
-    ignored = IgnoredFields([] if notes is None else notes)
-    with located(file.location), file.binary() as binary:
-        if table := binary_table(binary, find_header):
-            yield from _table_rows(table, ignored)
-            return
-        text = Text(binary.chunks(), ImportOptions(encoding=encoding).encoding)
-        if _JSON_LIST.match(text.head):
-            yield from _listed_rows(text, ignored)
-        elif _JSON_LINE.search(text.head, 0, 1 << 16):
-            yield from _json_rows(text, ignored)
-        else:
-            yield from _table_rows(open_table(text, ImportOptions(), find_header, ","), ignored)
+
+    def __init__(self, path: str | os.PathLike[str], options: ImportOptions | None = None) -> None:
+        self._path, self._options = path, options or ImportOptions()
+        self.notes: list[str] = []
+        self.has_guessed_ends = False
+        self._ignored = IgnoredFields(self.notes)
+
+    def __iter__(self) -> Iterator[QueryRow]:
+        file = single_file(self._path)
+        with located(file.location), file.binary() as binary:
+            if table := binary_table(binary, self._find_header):
+                yield from self._table_rows(table)
+                return
+            text = Text(binary.chunks(), None)
+            if _JSON_LIST.match(text.head):  # a query's place in the list stands in for its line
+                for place, query in enumerate(parse_json(text.whole()), 1):
+                    yield _json_row(place, query, self._ignored)
+            elif _JSON_LINE.search(text.head, 0, 1 << 16):
+                yield from _json_rows(text, self._ignored)
+            else:
+                yield from self._table_rows(open_table(text, self._options, self._find_header, ","))
+
+    def _find_header(self, rows: Sequence[list[str]]) -> int | None:
+        place = header_with(_is_header)(rows)
+        return recognised_header(rows, self._options) if place is None else place
+
+    def _table_rows(self, table: Table) -> Iterator[QueryRow]:
+        return _table_rows(table, self._columns(table))
+
+    def _columns(self, table: Table) -> dict[str, int]:
+        """The column of each field that the table has."""
+        places = _fields_in(table.header or [])
+        is_declared = "sources" in places and not places.keys().isdisjoint(["targets", "kind"])
+        is_declared = is_declared and not (self._options.source or self._options.target)
+        if not is_declared:
+            if follow_plan(table, self._options, until="header").matrix:
+                raise Problem(
+                    "this is a matrix, not a list of queries; give one pair a row under a header "
+                    "such as source,target, or use --all-pairs"
+                )
+            places = _fields_in(table.header or [])
+        header = table.header or []
+        unknown = [column for column in range(len(header)) if column not in places.values()]
+        try:
+            for column in unknown:
+                field_named(header[column])
+            if not is_declared:
+                places |= zip(_VERTEX_FIELDS, self._guess_ends(table, places), strict=True)
+        except Problem as problem:
+            raise table.placed(problem, table.header_line) from None
+        for column in unknown:
+            if column not in places.values():
+                self._ignored.add(header[column])
+        return places
+
+    def _guess_ends(self, table: Table, places: dict[str, int]) -> tuple[int, int]:
+        self.has_guessed_ends = True
+        if table.header is None:
+            self.notes.append("found no header, so took the first two columns as the ends")
+            return 0, 1
+        taken = [column for key, column in places.items() if key not in _VERTEX_FIELDS]
+        names = ["" if column in taken else name for column, name in enumerate(table.header)]
+        cells = partial(table.first_cells, from_line=table.first_line)
+        source, target = choose_ends(names, cells, self._options)
+        if not (self._options.source and self._options.target):
+            self.notes.append(
+                f"took {shown(names[source])} and {shown(names[target])} as the ends; "
+                "--source and --target choose others"
+            )
+        return source, target
 
 
 @lru_cache(maxsize=1024)
@@ -122,29 +182,15 @@ def _is_header(row: list[str]) -> bool:
     return len(row) > 1 and any(_FIELDS.get(words(name)) in _VERTEX_FIELDS for name in row)
 
 
-def _columns(table: Table, ignored: IgnoredFields) -> dict[str, int]:
-    header = table.header
-    if header is None:
-        cause = "there is no header; start with one such as graph,source,target"
-        raise table.placed(Problem(cause), table.first_line)
-    places = {key: find_column(header, spellings) for key, spellings in _SPELLINGS.items()}
-    for column, name in enumerate(header):
-        if column not in places.values():
-            try:
-                field_named(name)
-            except Problem as problem:
-                raise table.placed(problem, table.header_line) from None
-            ignored.add(name)
-    if places["sources"] is None:
-        cause = "there is no column of sources; use a header such as graph,source,target"
-        raise table.placed(Problem(cause), table.header_line)
-    return {key: column for key, column in places.items() if column is not None}
+def _fields_in(header: list[str]) -> dict[str, int]:
+    found = {key: find_column(header, spellings) for key, spellings in _SPELLINGS.items()}
+    return {key: column for key, column in found.items() if column is not None}
 
 
-def _table_rows(table: Table, ignored: IgnoredFields) -> Iterator[QueryRow]:
-    columns = [(key, c, key in _VERTEX_FIELDS) for key, c in _columns(table, ignored).items()]
-    lists = [key for key, *_ in columns if key in _LIST_FIELDS]
-    n_columns = len(table.header or ())
+def _table_rows(table: Table, places: dict[str, int]) -> Iterator[QueryRow]:
+    columns = [(key, column, key in _VERTEX_FIELDS) for key, column in places.items()]
+    lists = [key for key in places if key in _LIST_FIELDS]
+    n_columns = len(table.header or ()) or max(map(len, table.sampled_rows()), default=0)
     for line, cells in table.rows():
         if isinstance(cells, Problem):
             yield QueryRow(line, {}, str(cells))
@@ -189,13 +235,6 @@ def _json_rows(text: Text, ignored: IgnoredFields) -> Iterator[QueryRow]:
                 yield _json_row(number, parse_json(line.removesuffix(",")), ignored)
             except Problem as problem:
                 yield QueryRow(number, {}, str(problem))
-
-
-def _listed_rows(text: Text, ignored: IgnoredFields) -> Iterator[QueryRow]:
-    """One JSON list of queries. Their places in it stand in for line numbers."""
-    return (
-        _json_row(place, query, ignored) for place, query in enumerate(parse_json(text.whole()), 1)
-    )
 
 
 def _json_row(line: int, query: Any, ignored: IgnoredFields) -> QueryRow:

@@ -7,7 +7,7 @@ import pytest
 from maodb.errors import FormatError
 from maodb.formats.options import ImportOptions
 from maodb.formats.tables.frames import graphs_from_rows
-from maodb.formats.tables.queries import read_query_rows
+from maodb.formats.tables.queries import QueryFile
 from tests.conftest import execute
 from tests.formats.reading import edges_of, graphs_at, has_note
 
@@ -56,7 +56,7 @@ def test_a_broken_vertices_file_is_refused(write, load, content, message):
 
 @pytest.mark.parametrize("save", [str, as_excel_saves])
 def test_a_table_of_queries(write, save):
-    rows = read_query_rows(write("q.csv", save("Graph,SOURCE,Target,K\ng,007,New York,2\n,a,b,\n")))
+    rows = QueryFile(write("q.csv", save("Graph,SOURCE,Target,K\ng,007,New York,2\n,a,b,\n")))
     assert [row[1:] for row in rows] == [
         ({"graph": "g", "sources": ["007"], "targets": ["New York"], "k": "2"}, None),
         ({"sources": ["a"], "targets": ["b"]}, None),
@@ -64,15 +64,13 @@ def test_a_table_of_queries(write, save):
 
 
 def test_a_bad_row_of_a_table_does_not_stop_the_rest(write):
-    rows = list(read_query_rows(write("q.csv", 'source,target\n"a,b\nc,d\ne,f,g\nh,i\n')))
+    rows = list(QueryFile(write("q.csv", 'source,target\n"a,b\nc,d\ne,f,g\nh,i\n')))
     assert [(row.line, bool(row.problem)) for row in rows] == [
         (2, True),
         (3, False),
         (4, True),
         (5, False),
     ]
-    with pytest.raises(FormatError, match="line 1: there is no header"):
-        list(read_query_rows(write("q.csv", "a,b\n")))
 
 
 def test_json_lines_of_queries(write):
@@ -84,7 +82,7 @@ def test_json_lines_of_queries(write):
         '{"sources": [null]}',
         '{"sources": "ab", "k": 2, "shortest": true}',
     ]
-    rows = list(read_query_rows(write("q.jsonl", "\n".join(lines))))
+    rows = list(QueryFile(write("q.jsonl", "\n".join(lines))))
     assert [row.line for row in rows if row.problem] == [1, 4, 5]
     assert [row.fields for row in rows if not row.problem] == [
         {"graph": "1", "kind": "fan", "sources": ["7"], "targets": ["a", "2"]},
@@ -170,8 +168,8 @@ def test_what_a_query_avoids(write):
         "source,target,kind,Avoid,Avoid edges,risks,effort,Ticket\n"
         'a,b,routes,x; y,"[1, 2]",no,5,T1\na,b,,"[""x;y""]",3,,,\na,b,,"[x, y",,,,\na,b,,"[x, y]"\n'
     )
-    notes = []
-    first, second, third, fourth = read_query_rows(write("q.csv", content), notes=notes)
+    first, second, third, fourth = file = QueryFile(write("q.csv", content))
+    notes = file.notes
     ends = {"sources": ["a"], "targets": ["b"]}
     options = {"kind": "routes", "risks": "no", "effort": "5"}
     assert first.fields == ends | options | {"avoid": ["x", "y"], "avoid_edges": ["1", "2"]}
@@ -183,15 +181,15 @@ def test_what_a_query_avoids(write):
 @pytest.mark.parametrize("slip", ["shortets", "disjiont", "avoid_egdes", "efort", "Targt", "grahp"])
 def test_a_misspelt_field_of_a_query_is_an_error(write, slip):
     with pytest.raises(FormatError, match=f"line 1: a query has no field '{slip}'; did you mean"):
-        list(read_query_rows(write("q.csv", f"source,target,{slip}\na,b,1\n")))
-    (row,) = read_query_rows(write("q.jsonl", f'{{"source": "a", "{slip}": 1}}'))
+        list(QueryFile(write("q.csv", f"source,target,{slip}\na,b,1\n")))
+    (row,) = QueryFile(write("q.jsonl", f'{{"source": "a", "{slip}": 1}}'))
     assert slip in row.problem
 
 
 @pytest.mark.parametrize("own", ["id", "n", "note", "source_name", "target2", "short", "expected"])
 def test_a_field_of_the_users_own_gets_one_note(write, own):
-    notes = []
-    rows = read_query_rows(write("q.jsonl", f'{{"source": "a", "{own}": 1}}\n' * 2), notes=notes)
+    rows = QueryFile(write("q.jsonl", f'{{"source": "a", "{own}": 1}}\n' * 2))
+    notes = rows.notes
     assert [row[1:] for row in rows] == [({"sources": ["a"]}, None)] * 2
     assert len(notes) == 1 and own in notes[0]
 
