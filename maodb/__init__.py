@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from maodb.analyses.cut_tree.tree import CutTree
     from maodb.analyses.decomposition.result import Decomposition, ForestEdge, Tree
     from maodb.analyses.double_failures.result import DoubleFailure, DoubleFailures
+    from maodb.analyses.reinforcement.result import Link, Reinforcement
     from maodb.analyses.weak_points.single_failures import WeakPoint
     from maodb.api.connecting import connect, upgrade
     from maodb.api.database import Database
@@ -44,9 +45,11 @@ __all__ = [
     "Graph",
     "ImportReport",
     "InputError",
+    "Link",
     "MissingExtraError",
     "NotFoundError",
     "Path",
+    "Reinforcement",
     "RunReport",
     "Shared",
     "Sharing",
@@ -76,6 +79,7 @@ _HOMES = {
     "maodb.analyses.decomposition.result": ("Decomposition", "ForestEdge", "Tree"),
     "maodb.analyses.cut_tree.tree": ("CutTree",),
     "maodb.analyses.double_failures.result": ("DoubleFailure", "DoubleFailures"),
+    "maodb.analyses.reinforcement.result": ("Link", "Reinforcement"),
     "maodb.analyses.weak_points.single_failures": ("WeakPoint",),
     "maodb.api.graph": ("Graph",),
     "maodb.reports": ("ImportReport", "RunReport", "SubmitReport", "VerifyReport"),

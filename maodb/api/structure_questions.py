@@ -16,6 +16,7 @@ from maodb.reports import Progress, no_progress
 if TYPE_CHECKING:
     from maodb.analyses.cut_tree.tree import CutTree
     from maodb.analyses.double_failures.result import DoubleFailures
+    from maodb.analyses.reinforcement.result import Reinforcement
     from maodb.analyses.scenario import Load
     from maodb.analyses.weak_points.single_failures import WeakPoint
     from maodb.api.study import Study
@@ -128,6 +129,62 @@ class StructureQuestions(GraphBase):
         """
         study = self._study(supply, load, avoid, avoid_edges, avoid_risks)
         return study.double_failures(top, all_kinds)
+
+    def reinforce(
+        self,
+        k: int = 2,
+        disjoint: str = "vertex",
+        candidates: object = None,
+        *,
+        cost: str | None = None,
+        links: int | None = None,
+        risks: bool = True,
+        effort: int | None = None,
+        supply: Iterable[Hashable] | None = None,
+        load: "Load | None" = None,
+        avoid: Iterable[Hashable] = (),
+        avoid_edges: Iterable[int | str] = (),
+        avoid_risks: Iterable[str] = (),
+        progress: Progress = no_progress,
+    ) -> "Reinforcement":
+        """The cheapest links after which no single failure separates survivors.
+
+        New links are two-way and in no risk group. Direction is ignored. The answer is not
+        recorded. The scenario's arguments are those of `weak_points`; with supplies, every
+        survivor must reach one.
+
+        Args:
+            k: 1 only connects the graph. In edge mode it may be above 2, for k edge-disjoint
+                paths between any two vertices.
+            disjoint: With "vertex", vertices fail as well as edges and risk groups.
+            candidates: A list of (u, v, cost), a data frame or a file. Each is used at most once.
+                By default, every pair that is not adjacent, at its great-circle kilometres. With
+                "any", or if a vertex cannot be placed, each of those costs 1.
+            cost: The column of the costs in a frame or a file.
+            links: Add at most so many: those that leave the least harm, and then cost least.
+            risks: Whether risk groups fail.
+            effort: The steps that the search may take. It then gives its best and a bound.
+            progress: Called now and then with the activity, the steps taken and their limit.
+
+        Raises:
+            InputError: A candidate cannot be used, or the candidates cannot mend some failure.
+            MissingExtraError: highspy is not installed.
+
+        >>> chain = Graph.from_edges([("a", "b"), ("b", "c"), ("c", "d")])
+        >>> plan = chain.reinforce(candidates=[("a", "d", 9), ("a", "c", 3), ("b", "d", 4)])
+        >>> plan.links, plan.is_optimal, plan.graph.weak_points()
+        ([Link(u='a', v='c', cost=3), Link(u='b', v='d', cost=4)], True, [])
+        """
+        from maodb.analyses.reinforcement.question import checked_question
+        from maodb.api.reinforcing import reinforcement
+        from maodb.api.study import Study
+
+        question = checked_question(k, disjoint, links, risks, effort)
+        study = Study(self, supply, load, avoid, avoid_edges, avoid_risks).logging_notes()
+        result, is_interrupted = reinforcement(self, study, question, candidates, cost, progress)
+        if is_interrupted:
+            raise KeyboardInterrupt
+        return result
 
     def cut_tree(self, *, progress: Progress = no_progress) -> "CutTree":
         """Gomory and Hu's tree, which holds the number of edge-disjoint paths of every pair.

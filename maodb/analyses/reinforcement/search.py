@@ -1,0 +1,445 @@
+"""The search for the cheapest cure, and for the best links within a budget.
+
+Both solve the linear program on a few candidates, and add rows that it breaks and candidates that
+its duals price below their cost, until there are none. That gives a bound. A solution is rounded
+from it, and if a gap remains, the integer program is solved on every candidate whose reduced cost
+is within the gap, since no other can be part of a better solution.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, TypeGuard
+
+import numpy as np
+
+from maodb.analyses.reinforcement import unit_cost
+from maodb.analyses.reinforcement.candidates import (
+    AllPairs,
+    Bargains,
+    Candidates,
+    Prices,
+    best_at_each,
+    best_between,
+)
+from maodb.analyses.reinforcement.program import Duals, Effort, Program
+from maodb.analyses.reinforcement.splits import NO_LINKS, Links, Network, Splits, rest_weights
+from maodb.arrays import Floats, Ints, Longs
+
+_TOLERANCE = 1e-6  # in the objective's units, in which a link costs some hundreds or at least 1
+_LINKS_PER_END = 3  # that a round of pricing adds
+_FIRST_WIDENING = 500  # links for the integer program; four times as many at each further try
+_MOST_CROSSINGS = 2_000_000  # that a round of rows may add
+_PRUNING_ROUNDS = 10
+_LARGEST_HARM = 1e9  # in the objective, or HiGHS loses accuracy
+
+
+class Scale(NamedTuple):
+    """A factor for the objective, and whether every value is a whole number after it."""
+
+    factor: float
+    is_whole: bool
+
+
+class Found(NamedTuple):
+    """`bound` is on the cost, or with a budget on the harm. `duals` may prove one on the cost."""
+
+    links: Links
+    bound: float
+    is_optimal: bool
+    duals: Duals | None = None
+    is_interrupted: bool = False
+
+
+@dataclass
+class IncurableError(Exception):
+    """No candidate crosses the first of the splits, beside the links that are given."""
+
+    splits: Splits
+    links: Links
+
+
+def cheapest_cure(network: Network, candidates: Candidates, scale: Scale, effort: Effort) -> Found:
+    """Raises IncurableError."""
+    if network.n < 2 or not len(splits := network.unmended(NO_LINKS)):
+        return Found(NO_LINKS, 0, True)
+    search = _Cure(network, candidates, scale, effort)
+    search.start(splits)
+    search.minimise()
+    links, bound = search.without_needless(search.best), search.bound / scale.factor
+    return Found(links, bound, search.is_proved, search.duals, search.is_interrupted)
+
+
+def least_harm(
+    network: Network, candidates: Candidates, budget: int, scale: Scale, effort: Effort
+) -> Found:
+    """The candidates must each lie within a component."""
+    if network.n < 2 or not network.harm_with(NO_LINKS):
+        return Found(NO_LINKS, 0, True)
+    search = _Budget(network, candidates, budget, effort)
+    search.start()
+    search.minimise()
+    is_least = search.is_proved
+    bound = search.bound / search.scale.factor
+    if search.is_interrupted:
+        return Found(search.best, bound, False, is_interrupted=True)
+    search.turn_to_cost(scale)
+    search.minimise()
+    links = search.without_needless(search.best)
+    return Found(links, bound, is_least and search.is_proved, None, search.is_interrupted)
+
+
+class _Search(ABC):
+    """Values and bounds are in the objective's units."""
+
+    def __init__(
+        self, network: Network, candidates: Candidates, scale: Scale, effort: Effort, most: int
+    ) -> None:
+        self.network, self.candidates, self.scale, self.effort = network, candidates, scale, effort
+        self.most_links = most
+        self.best, self.value, self.bound = NO_LINKS, math.inf, 0.0
+        self.duals: Duals | None = None
+        self.is_interrupted = False
+        self.classes: Ints | None = None  # of vertices that are equally good ends for any link
+
+    @cached_property
+    def program(self) -> Program:
+        return Program(self.network, self.effort, self.scale.factor)
+
+    @abstractmethod
+    def value_of(self, links: Links) -> float:
+        """The objective, which is infinite if the links are no solution."""
+
+    @abstractmethod
+    def rounded(self, amounts: Floats) -> Links:
+        """Links that follow a fractional solution."""
+
+    def add_rows(self, columns: Floats) -> bool:
+        """Add rows that a solution of the program breaks, and say if there are any."""
+        return self.program.add_short_sets(columns)
+
+    @property
+    def worth_finding(self) -> float:
+        """The greatest objective that would count as better than the best."""
+        slack = _TOLERANCE + 1e-10 * self.value
+        return self.value - (max(1 - slack, 0.5) if self.scale.is_whole else slack)
+
+    @property
+    def is_proved(self) -> bool:
+        return self.bound > self.worth_finding
+
+    def offer(self, links: Links) -> float:
+        """Keep the links if they are the best yet, and return their objective."""
+        value = self.value_of(links)
+        if value < self.value:
+            self.best, self.value = links, value
+        return value
+
+    def raise_bound(self, bound: float) -> None:
+        if self.scale.is_whole and math.isfinite(bound):
+            bound = math.ceil(bound - min(_TOLERANCE + 1e-10 * abs(bound), 0.5))
+        self.bound = min(max(self.bound, bound), self.value)
+
+    def without_needless(self, links: Links) -> Links:
+        """A link that costs nothing may be in a best solution and do no good."""
+        free = np.flatnonzero(links.cost == 0)
+        for key in links.key[free[: _MOST_CROSSINGS // self.network.n]]:
+            if self.value_of(fewer := links.take(links.key != key)) <= self.value * (1 + 1e-12):
+                links = fewer
+        return links
+
+    def minimise(self) -> None:
+        try:
+            if not self.is_proved and self.effort.left:
+                self._close_gap(*self._generate())
+        except KeyboardInterrupt:
+            self.is_interrupted = True  # the caller shows the best so far, or raises it again
+
+    def _generate(self) -> tuple[Duals, float]:
+        """Solve the linear program. Return its best duals, and the bound that they give."""
+        program, best_bound = self.program, -math.inf
+        while True:
+            solution, duals = program.relax()
+            assert solution.columns is not None
+            bargains = self._bargains(duals.prices, -_TOLERANCE / 100)
+            unseen = self.most_links * bargains.floor if bargains.floor < -_TOLERANCE else 0
+            overload = np.sort(bargains.reduced)[: self.most_links].sum()
+            if (bound := duals.value + overload + unseen) >= best_bound:
+                self.duals, best_bound = duals, bound
+            self.raise_bound(bound)
+            if not solution.is_final or not self.effort.left or self.is_proved:
+                break
+            has_new_rows = self.add_rows(solution.columns)
+            is_new = ~np.isin(bargains.links.key, program.links.key)
+            if is_new.any():
+                new, reduced = bargains.links.take(is_new), bargains.reduced[is_new]
+                program.add_links(self._best_of(new, reduced))
+            elif not has_new_rows:
+                break
+        self.offer(self.rounded(program.amounts(solution.columns)))
+        assert self.duals is not None
+        return self.duals, best_bound
+
+    def _close_gap(self, duals: Duals, base: float) -> None:
+        """A solution's objective is at least `base` plus the reduced cost of any of its links."""
+        program, count = self.program, _FIRST_WIDENING
+        while not self.is_proved and self.effort.left:
+            gap = (self.worth_finding + self.value) / 2 - base
+            links, reduced, floor = self._bargains(duals.prices, gap)
+            if self.classes is None:
+                order = np.lexsort((links.cost, reduced))
+            else:
+                order = best_between(links, reduced, self.classes)
+            count = max(count, 2 * self.best.size)
+            if len(order) > count:
+                floor = min(floor, reduced[order[count]])
+            allowed = links.take(order[:count])
+            known = links.take(np.isin(links.key, program.links.key))
+            program.add_links(allowed.without(known))
+            bound = self._solve_whole(allowed.joined(known))
+            self.raise_bound(min(bound, base + max(floor, 0)))
+            if len(order) <= count or bound <= self.worth_finding:
+                return
+            count *= 4
+
+    def _solve_whole(self, allowed: Links) -> float:
+        """Return a bound on the solutions that are made of the allowed links."""
+        program, bound = self.program, -math.inf
+        while self.effort.left and not self.is_proved and bound <= self.worth_finding:
+            is_allowed = np.isin(program.links.key, allowed.key)
+            solution = program.solve(is_allowed, self.worth_finding, self.bound)
+            bound = max(bound, solution.bound)
+            if solution.columns is None:
+                break
+            value = self.offer(self.rounded(program.amounts(solution.columns)))
+            if solution.is_final and value <= bound + 1e-6 * abs(bound):
+                bound = max(bound, value)  # they differ only by HiGHS's tolerances
+            if bound <= self.worth_finding and not self.add_rows(solution.columns):
+                break
+        return bound
+
+    def _bargains(self, prices: Prices, below: float) -> Bargains:
+        self.effort.spend(self.network.n // 20)
+        return self.candidates.bargains(prices, below)
+
+    def _best_of(self, links: Links, score: Floats) -> Links:
+        classes = self.program.tree.nodes if self.classes is None else self.classes
+        return best_at_each(links, score, classes, _LINKS_PER_END)
+
+    def _set_classes(self, splits: Splits) -> None:
+        """If the splits are all that can matter, two classes need only their cheapest link."""
+        self.classes = self.network.marked(splits).nodes
+        self.candidates = self.candidates.undominated(self.classes)
+
+
+class _Cure(_Search):
+    def __init__(
+        self, network: Network, candidates: Candidates, scale: Scale, effort: Effort
+    ) -> None:
+        super().__init__(network, candidates, scale, effort, network.k * network.n)
+
+    def start(self, splits: Splits) -> None:
+        """Find a first solution. With its links among the columns, every row can be met."""
+        network, candidates, links = self.network, self.candidates, NO_LINKS
+        if _is_at_unit_cost(candidates) and network.k > 1:
+            links = candidates.between(*unit_cost.paired_leaves(network).T)
+            links = links.take(np.sort(np.unique(links.key, return_index=True)[1]))
+            self.offer(links)
+            self.raise_bound(unit_cost.least_count(network))
+            if self.is_proved:
+                return
+        if network.k == 1 or not network.has_many_cuts:
+            self._set_classes(splits)
+        starters = self.candidates.starters().without(links)
+        classes = network.marked(splits).nodes if self.classes is None else self.classes
+        links = links.joined(best_at_each(starters, starters.cost, classes, _LINKS_PER_END))
+        while len(unmended := network.unmended(links)):
+            links = links.joined(self._menders(unmended, links))
+        if network.k == 1:
+            links = self._span(splits, links)
+            if self.is_proved:
+                return
+        self.program.add_links(links)
+        self._add_splits(splits)
+        self.offer(self.rounded(np.zeros(links.size)))
+
+    def value_of(self, links: Links) -> float:
+        return math.inf if len(self.network.unmended(links)) else _cost(links, self.scale)
+
+    def rounded(self, amounts: Floats) -> Links:
+        """Take the links by falling amount and rising cost, as far as they mend anything."""
+        program, network = self.program, self.network
+        links = program.links.take(np.lexsort((program.links.cost, -amounts.round(6))))
+        splits, chosen = program.splits, NO_LINKS
+        for _ in range(_PRUNING_ROUNDS):
+            links = chosen.joined(links.without(chosen))
+            chosen = links.take(network.marked(splits).cover(links.u, links.v)[0])
+            if not len(unmended := network.unmended(chosen)):
+                return chosen
+            splits = splits.joined(self._affordable(unmended))
+        while len(unmended):
+            links = links.without(chosen)
+            tree = network.marked(self._affordable(unmended))
+            chosen = chosen.joined(links.take(tree.cover(links.u, links.v)[0]))
+            unmended = network.unmended(chosen)
+        return chosen
+
+    def add_rows(self, columns: Floats) -> bool:
+        if super().add_rows(columns):
+            return True
+        program, network = self.program, self.network
+        amounts = program.amounts(columns)
+        is_used = amounts > _TOLERANCE
+        used = program.links.take(is_used)
+        if network.has_many_cuts and network.k > 1:
+            splits = network.thin_cuts(used, amounts[is_used])
+            if len(splits):
+                self._add_splits(splits)
+                return True
+        splits = network.unmended(used)
+        self._add_splits(splits)
+        return len(splits) > 0
+
+    def _span(self, islands: Splits, links: Links) -> Links:
+        """Join the islands by Kruskal's method, which is exact if it sees every cheap candidate."""
+        tree = self.network.marked(islands)
+
+        def spanning(links: Links) -> Links:
+            links = links.take(links.cost.argsort(kind="stable"))
+            return links.take(tree.cover(links.u, links.v)[0])
+
+        links = spanning(links)
+        dearest = links.cost.max()
+        cheaper = self.candidates.bargains(_flat_prices(self.network, islands, dearest), 0)
+        self.offer(spanning(links.joined(cheaper.links)))
+        if cheaper.floor >= 0 or _is_at_unit_cost(self.candidates):
+            self.raise_bound(self.value)
+        return self.best
+
+    def _add_splits(self, splits: Splits) -> None:
+        if len(splits):
+            self.program.add_splits(self._affordable(splits))
+
+    def _affordable(self, splits: Splits) -> Splits:
+        """In a deep tree a link crosses thousands of splits. Then keep those with small sides:
+        links that mend them mend most of the others, and the rest come up again later.
+        """
+        links = self.program.links
+        while len(splits) > 1:
+            tree = self.network.marked(splits)
+            marks = tree.distances(tree.depths(np.ones(len(splits.marks.split))), links.u, links.v)
+            if marks.sum() <= _MOST_CROSSINGS + 2 * links.size:
+                break
+            is_kept = np.zeros(len(splits), bool)
+            is_kept[splits.size.argsort(kind="stable")[: len(splits) * 3 // 4]] = True
+            splits = splits.only(is_kept)
+        return splits
+
+    def _menders(self, splits: Splits, links: Links) -> Links:
+        """Further candidates that cross the splits, cheap ones if there are any."""
+        self.effort.spend(0)
+        worth = max(float(links.cost.max(initial=0)), 1.0)
+        for _ in range(_PRUNING_ROUNDS * 10):
+            prices = _flat_prices(self.network, splits, worth)
+            bargains = self.candidates.bargains(prices, 0)
+            new = bargains.links.without(links)
+            if new.size:
+                return best_at_each(
+                    new, new.cost, self.network.marked(splits).nodes, _LINKS_PER_END
+                )
+            if math.isinf(worth):
+                break
+            worth = worth * 16 if worth < 1e6 else math.inf
+        raise IncurableError(splits, links)
+
+
+class _Budget(_Search):
+    """The objective is first the harm, and then the cost of doing no more harm."""
+
+    def __init__(
+        self, network: Network, candidates: Candidates, budget: int, effort: Effort
+    ) -> None:
+        factor = min(_LARGEST_HARM / network.harm_with(NO_LINKS), 1)
+        super().__init__(network, candidates, Scale(factor, factor == 1), effort, budget)
+        self._least_harm: int | None = None
+
+    def start(self) -> None:
+        """Take the links greedily, and bound the harm by the most that one link can gain."""
+        network, links = self.network, NO_LINKS
+        splits = network.single_failures
+        self._set_classes(splits)
+        self.offer(links)
+        seen = links
+        for _ in range(self.most_links):
+            prices = _gain_prices(network, splits)
+            harm = sum(network.harms(splits).tolist())
+            self.raise_bound(self.scale.factor * (harm - self.most_links * prices.diameter))
+            found, gains, _ = self._greatest_gains(prices)
+            if not found.size:
+                break
+            order = np.lexsort((found.cost, gains))
+            links = links.joined(found.take(order[:1]))
+            seen = seen.joined(found.take(order[:20]).without(seen))
+            splits = network.failures_with(links)
+        self.offer(links)
+        self.program.per_cost = 0
+        self.program.add_splits(network.single_failures)
+        self.program.allow_harm(self.most_links, self.scale.factor)
+        self.program.add_links(seen)
+
+    def turn_to_cost(self, scale: Scale) -> None:
+        self._least_harm, self.scale = self.network.harm_with(self.best), scale
+        self.program.keep_harm(self.value, scale.factor)
+        self.value, self.bound = _cost(self.best, scale), 0
+
+    def value_of(self, links: Links) -> float:
+        harm = self.network.harm_with(links)
+        if self._least_harm is None:
+            return harm * self.scale.factor
+        return _cost(links, self.scale) if harm <= self._least_harm else math.inf
+
+    def rounded(self, amounts: Floats) -> Links:
+        order = (-amounts).argsort(kind="stable")[: self.most_links]
+        return self.program.links.take(order[amounts[order] > _TOLERANCE])
+
+    def _greatest_gains(self, prices: Prices) -> Bargains:
+        """Try high limits first, which few links pass."""
+        limit = prices.diameter
+        while True:
+            limit = limit / 2 if limit > 2 else 0
+            bargains = self._bargains(prices, -limit)
+            if bargains.links.size or not limit:
+                return bargains
+
+
+def _is_at_unit_cost(candidates: Candidates) -> TypeGuard[AllPairs]:
+    return isinstance(candidates, AllPairs) and candidates.points is None
+
+
+def _cost(links: Links, scale: Scale) -> float:
+    costs = links.cost * scale.factor
+    return math.fsum(costs.round() if scale.is_whole else costs)
+
+
+def _flat_prices(network: Network, splits: Splits, worth: float) -> Prices:
+    """Each crossing is worth the same. If that is infinite, any link that crosses is a bargain."""
+    per_cost, worth = (0, 1) if math.isinf(worth) else (1, worth)
+    piece = worth * ~splits.is_root
+    return Prices(network, splits, 1.0 * piece, lambda a, _: np.full(len(a), worth), per_cost)
+
+
+def _gain_prices(network: Network, splits: Splits) -> Prices:
+    """A link is worth the harm that it alone would undo."""
+    weight = splits.weight.astype(np.float64)
+    root_weight = weight[splits.root][splits.owner]
+
+    def joining(a: Longs, b: Longs) -> Floats:
+        if network.counts_pairs:
+            return weight[a] * weight[b]
+        if network.is_supplied:
+            return weight[b] * splits.is_root[a]
+        return np.maximum(weight[a] + weight[b] - root_weight[a], 0)
+
+    piece = weight * rest_weights(splits) if network.counts_pairs else weight
+    return Prices(network, splits, piece * ~splits.is_root, joining, 0)

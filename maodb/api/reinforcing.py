@@ -1,0 +1,177 @@
+"""`Graph.reinforce`: from a user's candidates to the search, and from its plan to a new graph."""
+
+import math
+import os
+from collections.abc import Hashable, Sized
+from dataclasses import replace
+from decimal import Decimal
+from functools import partial
+from numbers import Real
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from maodb.analyses.reinforcement.question import Plan, Problem, Question, Words, places_for_costs
+from maodb.analyses.reinforcement.result import Cured, Link, Reinforcement
+from maodb.analyses.reinforcement.splits import CUT, Links
+from maodb.api.backing import Computing
+from maodb.api.study import Study
+from maodb.arrays import Floats
+from maodb.errors import Error, InputError
+from maodb.graph.arguments import as_python, is_collection
+from maodb.graph.data import DIRECTION_NOTE, GraphData
+from maodb.graph.edge_table import EdgeTable
+from maodb.graph.memory import InMemory
+from maodb.graph.vertex_names import VertexNames
+from maodb.packed_ids import EDGE, VERTEX
+from maodb.reports import Progress
+
+if TYPE_CHECKING:
+    from maodb.api.graph import Graph
+    from maodb.api.structure_questions import StructureQuestions
+
+ANY_PAIR = "any"
+# The attribute that tells the new edges of a reinforced graph from the old.
+COST_ATTRIBUTE = "new_link_cost"
+_DEAREST = 1e150
+
+
+class _Offer(NamedTuple):
+    candidates: Links | Floats | None
+    unit: str | None
+    notes: list[str]
+
+
+def reinforcement(
+    graph: "StructureQuestions",
+    study: Study,
+    question: Question,
+    candidates: object,
+    cost: str | None,
+    progress: Progress,
+) -> tuple[Reinforcement, bool]:
+    """The answer, and whether Ctrl-C stopped the search. It is then the best found until then."""
+    names, arrays = graph._names, graph._backing.arrays
+    problem, offer = Problem(study.scenario, question), _offer(graph, candidates, cost)
+
+    def vertex(number: int) -> str:
+        return repr(names.readable(names.at([number]))[0])
+
+    def edge(number: int) -> str:
+        u, v = names.readable(graph.edge_ends(number + 1))
+        return f"the edge {arrays.edge_names.called(number + 1)} {u} - {v}"
+
+    plan = problem.solve(offer.candidates, Words(vertex, edge), progress)
+    notes = list(offer.notes) if plan.links.size else []
+    if graph.directed:
+        notes.append(f"{DIRECTION_NOTE}, and a new link is two-way")
+    if problem.supplies is not None and len(problem.supplies) == 1:
+        notes.append(f"{vertex(int(problem.supplies[0]))} is the only supply, so it does not fail")
+    if question.budget is not None and not problem.network.is_connected:
+        notes.append("the graph is in separate pieces, and with a number of links none joins two")
+    if plan.links.size and arrays.weights is not None:
+        notes.append("in the new graph each new link weighs its cost")
+    ends = names.at(plan.links.u.tolist()), names.at(plan.links.v.tolist())
+    result = Reinforcement(
+        list(map(Link, *ends, map(_plain, plan.links.cost.tolist()))),
+        _plain(plan.cost),
+        offer.unit,
+        _plain(plan.lower_bound),
+        plan.found.is_optimal,
+        plan.harm_before,
+        plan.harm_after,
+        notes,
+        partial(_with_links, graph, plan.links),
+        partial(_named_cures, plan, names),
+    )
+    return result, plan.found.is_interrupted
+
+
+def _offer(graph: "StructureQuestions", given: object, cost: str | None) -> _Offer:
+    is_any = isinstance(given, str) and given == ANY_PAIR
+    is_path = isinstance(given, str | os.PathLike) and not is_any
+    is_table = is_path or any(hasattr(given, trait) for trait in ("columns", "keys"))
+    if cost is not None and not is_table:
+        raise InputError(f"the cost {cost!r} names a column; give a table of candidates with it")
+    if is_any:
+        return _Offer(None, "links", [])
+    if given is None:
+        places, notes = places_for_costs(_data_of(graph))
+        return _Offer(places, "links" if places is None else "km", notes)
+    resolve, notes = partial(_candidate, graph._names), []
+    if is_table:
+        from maodb.formats.candidates import read_candidates
+
+        rows, notes = read_candidates(given, cost, resolve)
+    elif is_collection(given):
+        rows = []
+        for number, row in enumerate(given, 1):  # type: ignore[arg-type,var-annotated]
+            try:
+                if not (is_collection(row) and isinstance(row, Sized) and len(row) == 3):
+                    raise InputError(f"{str(row)[:60]} is no candidate; give (u, v, cost)")
+                rows.append(resolve(*row))  # type: ignore[misc]
+            except Error as error:
+                raise InputError(f"in row {number} of the candidates, {error}") from None
+    else:
+        raise InputError(
+            f"the candidates are {str(given)[:60]}; give a list of (u, v, cost), a data frame, "
+            f"a file or {ANY_PAIR!r}"
+        )
+    u, v, costs = np.array(rows, np.float64).reshape(-1, 3).T
+    links = Links(u.astype(np.int32), v.astype(np.int32), costs + 0.0, np.arange(len(rows)))
+    return _Offer(links, None, notes)
+
+
+def _candidate(
+    names: VertexNames, u: Hashable, v: Hashable, cost: object
+) -> tuple[int, int, float]:
+    first, second = names.index(u), names.index(v)
+    if first == second:
+        raise InputError(f"both ends are {as_python(u)!r}; give two different vertices")
+    if cost is None or cost != cost:
+        raise InputError("the cost is missing; give a number of 0 or more")
+    is_number = isinstance(cost, Real | Decimal) and not isinstance(cost, bool)
+    if not (is_number and 0 <= cost < _DEAREST):  # type: ignore[operator]
+        shown = f"{cost:g}" if isinstance(cost, float) else repr(as_python(cost))[:40]
+        raise InputError(f"the cost is {shown}; give a finite number that is not negative")
+    return first, second, float(cost)  # type: ignore[arg-type]
+
+
+def _plain(number: float) -> float:
+    """An integer if it is whole."""
+    return int(number) if number == math.floor(number) and number < 2**53 else float(number)
+
+
+def _data_of(graph: "StructureQuestions") -> GraphData:
+    arrays = graph._backing.arrays
+    return arrays.as_given() if isinstance(arrays, InMemory) else graph._to_data()
+
+
+def _with_links(graph: "StructureQuestions", links: Links) -> "Graph":
+    from maodb.api.graph import Graph
+
+    data = _data_of(graph)
+    old, costs = data.edges, links.cost
+    new = EdgeTable(
+        links.u,
+        links.v,
+        weight=None if old.weight is None else costs,
+        reverse_weight=None if old.reverse_weight is None else costs,
+        attributes=[{COST_ATTRIBUTE: _plain(cost)} for cost in costs.tolist()],
+    )
+    edges = EdgeTable.concat([old, new] if links.size else [old])
+    return Graph(Computing(InMemory(replace(data, edges=edges))))
+
+
+def _named_cures(plan: Plan, names: VertexNames) -> list[Cured]:
+    rows, risks = plan.cures(), list(plan.problem.scenario.risks)
+    vertices = iter(names.at(rows[rows[:, 1] == VERTEX, 2].tolist()))
+    joining = set(rows[rows[:, 1] == CUT, 0].tolist())
+    cures = [Cured([], link in joining) for link in range(plan.links.size)]
+    for link, kind, number in rows[rows[:, 1] != CUT].tolist():
+        if kind == VERTEX:
+            cures[link].weak_points.append(("vertex", next(vertices)))
+        else:
+            point = ("edge", number + 1) if kind == EDGE else ("risk", risks[number])
+            cures[link].weak_points.append(point)
+    return cures
