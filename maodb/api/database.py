@@ -286,6 +286,28 @@ class Database(BatchWork):
         """
         return export_graphs(self, path, collection, select, format, progress).n_graphs
 
+    def report(self, path: PathLike, collection: str | None = None) -> list[str]:
+        """Write a report that compares graphs, computing the weak points that are missing.
+
+        The result has a sentence on any graphs that were left out.
+
+        Args:
+            path: Its extension chooses a web page (.html) or a workbook (.xlsx).
+            collection: Only its graphs.
+
+        Raises:
+            NotFoundError: There is no such collection.
+            InputError: The file cannot be written.
+            MissingExtraError: The extra `report` is not installed.
+
+        >>> _ = db.add("line", Graph.from_edges([("a", "b"), ("b", "c")]), collection="toys")
+        >>> db.report("toys.html", "toys")
+        []
+        """
+        from maodb.api.reporting import report_collection
+
+        return report_collection(self, collection, path)
+
     def sql(self, statement: str) -> list[dict[str, Any]]:
         """The rows of one statement, by column name. A repeated name x becomes x_2.
 

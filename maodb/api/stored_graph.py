@@ -178,6 +178,37 @@ class StoredGraph(Graph):
         else:
             pictures.draw_answer(data, None if query is None else self.answer(query), *where)
 
+    def report(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        supply: Iterable[Hashable] | None = None,
+        load: "Load | None" = None,
+        avoid: Iterable[Hashable] = (),
+        avoid_edges: Iterable[int | str] = (),
+        avoid_risks: Iterable[str] = (),
+    ) -> list[str]:
+        """Write a report to hand over, computing what it lacks. It appears whole or not at all.
+
+        The keywords are the scenario, as for `weak_points`. The result has a sentence for each
+        part that was left out, such as the links to add without their solver.
+
+        Args:
+            path: Its extension chooses a web page (.html), a workbook (.xlsx) or a map layer
+                (.geojson).
+
+        Raises:
+            InputError: The file cannot be written, or a layer is asked of a graph with no places.
+            MissingExtraError: The extra `report` is not installed.
+
+        >>> line = db.add("line", Graph.from_edges([("a", "b"), ("b", "c")]))
+        >>> line.report("line.html", supply=["a"])
+        []
+        """
+        from maodb.api.reporting import report_graph
+
+        return report_graph(self, self._study(supply, load, avoid, avoid_edges, avoid_risks), path)
+
     def __repr__(self) -> str:
         size = f"{self.n_vertices:,} vertices and {self.n_edges:,} edges"
         return f"<StoredGraph {self._record.address!r} of {size}>"

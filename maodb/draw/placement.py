@@ -33,7 +33,9 @@ _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 # In a component of up to this many vertices every one is a pivot, so the stress is exact.
 _MOST_FOR_FULL_STRESS = 400
 _PIVOTS = 80
-_STRESS_ROUNDS = 200
+_STRESS_ROUNDS = 150
+_NEAR_WEIGHT = 4
+_MOST_FANNED_OUT = 12
 _MOST_RELAXED_COMPONENTS = 40  # the smaller ones keep their first positions, which saves time
 
 
@@ -68,7 +70,7 @@ def place(data: GraphData, scene: Scene) -> Placement:
         points = _fitted(_facing_right(_computed(scene.n, scene.ends), scene))
         # Much pushing would make long paths zigzag.
         lengths = np.linalg.norm(points[scene.ends[:, 0]] - points[scene.ends[:, 1]], axis=1)
-        gap = 22 * scale ** (2 if scene.routes else 1)
+        gap = 22 * scale ** (2 if scene.routes or scene.n > _MOST_FOR_FULL_STRESS else 1)
         points = _uncrowded(points, scene, min(gap, 0.7 * lengths.mean()) if len(lengths) else gap)
     extent = np.ptp(points, axis=0)
     page = np.maximum(extent + 2 * _MARGIN, (_NARROWEST, 0))
@@ -253,10 +255,12 @@ def _with_less_stress(
     weights = np.zeros_like(hops)
     for pivot, column in enumerate(hops.T):
         stands_for = np.searchsorted(np.sort(column[nearest == pivot]), column / 2, "right")
-        np.divide(stands_for, column**2, out=weights[:, pivot], where=column > 1)
+        np.divide(stands_for, column**2, out=weights[:, pivot], where=column > 2)
     reach = weights * hops
-    u, v = adjacency.nonzero()
-    total = (weights.sum(axis=1) + np.bincount(u))[:, None]
+    u, v, length = _near_pairs(adjacency)
+    pull = _NEAR_WEIGHT / length**2 if len(pivots) < n else 1 / length**2
+    near = sparse.csr_array((pull, (u, v)), shape=(n, n))
+    total = (weights.sum(axis=1) + near.sum(axis=1))[:, None]
     # Twins start at the same spot, and would never part without a nudge.
     points = points + np.random.default_rng(0).normal(0, 0.1, points.shape)
     for _ in range(_STRESS_ROUNDS):
@@ -266,7 +270,19 @@ def _with_less_stress(
         np.divide(reach, push, out=push)
         wanted = weights @ anchors - push @ anchors + push.sum(axis=1, keepdims=True) * points
         apart = points[u] - points[v]
-        apart /= np.hypot(*apart.T)[:, None] + 1e-9
-        wanted += adjacency @ points + np.column_stack([np.bincount(u, x, n) for x in apart.T])
+        apart *= (pull * length / (np.hypot(*apart.T) + 1e-9))[:, None]
+        wanted += near @ points + np.column_stack([np.bincount(u, x, n) for x in apart.T])
         points += 0.9 * (wanted / total - points)  # a full step can swing back and forth
     return points
+
+
+def _near_pairs(adjacency: sparse.csr_array) -> tuple[Longs, Longs, Floats]:
+    """The ordered pairs that are one or two edges apart, and that distance.
+
+    In a large graph the pairs that meet in a hub are left out, since they would be too many.
+    """
+    n = adjacency.shape[0]
+    is_middle = (adjacency.sum(axis=1) <= _MOST_FANNED_OUT) | (n <= _MOST_FOR_FULL_STRESS)
+    two_steps = (adjacency[:, is_middle] @ adjacency[is_middle]).sign()
+    u, v, closeness = sparse.find(2 * adjacency + two_steps)
+    return u[u != v], v[u != v], np.where(closeness[u != v] > 1, 1.0, 2.0)

@@ -1,0 +1,177 @@
+"""Gathers what a report says, computing what is not stored yet, and has it written."""
+
+import os
+from collections.abc import Iterator, Sequence
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+from maodb.analyses.double_failures.result import DoubleFailure
+from maodb.analyses.scenario import Failure
+from maodb.analyses.weak_points.single_failures import WeakPoint
+from maodb.api.study import Study, Things
+from maodb.atomic_write import atomic_write
+from maodb.draw.captions import printable
+from maodb.errors import InputError, missing_extra
+from maodb.jobs.verifying import verify
+from maodb.report import wording
+from maodb.report.findings import (
+    CollectionFindings,
+    Findings,
+    GraphSummary,
+    Harm,
+    SharingRoutes,
+)
+from maodb.reports import no_progress
+from maodb.store.statements import read_only
+
+if TYPE_CHECKING:
+    from maodb.api.database import Database
+    from maodb.api.stored_graph import StoredGraph
+
+_Path = str | os.PathLike[str]
+
+# The module of maodb.report that writes each kind of file.
+_WRITERS = {".html": "page", ".xlsx": "workbook", ".geojson": "layer"}
+_MOST_DOUBLE_FAILURES = 1_000
+_MOST_ROUTES = 100
+# A graph's size is its vertices and edges together. The limits keep a report to seconds.
+_LARGEST_FOR_PAIRS = 3_000_000
+_MOST_WORK_ON_RISKS = 30_000_000
+_LARGEST_FOR_PROVING_PAIRS = 2_500
+
+
+def report_graph(graph: "StoredGraph", study: Study, path: _Path) -> list[str]:
+    kind, writer = _writer_for(path)
+    # The file is opened first, so that a wrong folder is refused before the work.
+    with atomic_write(path, printable(os.fspath(path))) as file:
+        findings = _Gatherer(graph, study).findings(kind)
+        writer.write_graph(findings, file)
+    return list(findings.left_out.values())
+
+
+def report_collection(db: "Database", collection: str | None, path: _Path) -> list[str]:
+    kind, writer = _writer_for(path)
+    if kind == "layer":
+        raise InputError("a map layer shows one graph; name one, or write an .html or .xlsx file")
+    with atomic_write(path, printable(os.fspath(path))) as file:
+        n_graphs = len(db.graphs(collection))
+        if not db._store.read_only:
+            db.run(collection=collection, only="weak-points")
+        graphs = sorted(_graph_summaries(db, collection), key=lambda graph: -graph.share)
+        title = "All networks" if collection is None else collection
+        findings = CollectionFindings(title, graphs, n_graphs - len(graphs))
+        writer.write_collection(findings, file)
+    return wording.unexamined(findings)
+
+
+def _writer_for(path: _Path) -> tuple[str, ModuleType]:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"{path!r} is not a path; name a file")
+    kind = _WRITERS.get(Path(path).suffix.lower())
+    if kind is None:
+        raise InputError(
+            f"{printable(os.fspath(path))}: the extension names no kind of report; "
+            "end the name with .html, .xlsx or .geojson"
+        )
+    try:
+        return kind, import_module(f"maodb.report.{kind}")
+    except ImportError as error:
+        raise missing_extra("a report", "report") from error
+
+
+def _graph_summaries(db: "Database", collection: str | None) -> Iterator[GraphSummary]:
+    for row in db.graphs(collection):
+        graph = db.graph(f"{row['collection']}/{row['graph']}")
+        found = _Gatherer(graph, Study(graph)).findings("layer")
+        worst = max(found.weak_points, key=lambda harm: harm.cut_off, default=None)
+        sizes = graph.n_vertices, graph.n_edges, len(graph.pieces()), len(found.weak_points)
+        harm = (worst.cut_off, wording.failed(found, worst.failure)) if worst else (0, "")
+        yield GraphSummary(graph.name, *sizes, *harm)
+
+
+class _Gatherer:
+    """Asks a graph its questions, and turns the names in the answers into indices."""
+
+    def __init__(self, graph: "StoredGraph", study: Study) -> None:
+        self._graph, self._study = graph, study
+        self._store = graph._backing.store
+        data, facts = graph._to_data(), graph.show()
+        self._size = graph.n_vertices + graph.n_edges
+        self._index = {name: vertex for vertex, name in enumerate(data.names)}
+        self._found = Findings(
+            graph.name,
+            facts["source"],
+            facts["notes"],
+            data,
+            study.scenario,
+            study.load_name,
+            self._harms(study.weak_points()),
+        )
+
+    def findings(self, kind: str) -> Findings:
+        """With the parts that this kind of file shows."""
+        if kind != "layer":
+            self._add_double_failures()
+            self._add_links()
+            self._add_verification()
+        if kind == "page":
+            self._add_routes()
+        return self._found
+
+    def _add_double_failures(self) -> None:
+        found = self._found
+        if self._size > _LARGEST_FOR_PAIRS:
+            found.left_out["double_failures"] = (
+                "Double failures are left out, since the network is too large; "
+                "maodb double-failures computes them."
+            )
+            return
+        # Each risk group takes a pass over the graph.
+        all_kinds = self._size * len(found.scenario.risks) <= _MOST_WORK_ON_RISKS
+        if not all_kinds:
+            found.left_out["mixed_pairs"] = (
+                "Pairs of a site with a link, or with a risk group in them, are left out, since "
+                "there are too many; maodb double-failures --all-kinds computes them."
+            )
+        worst = self._study.double_failures(_MOST_DOUBLE_FAILURES, all_kinds)
+        found.double_failures, found.n_double_failures = self._harms(worst), worst.total
+
+    def _add_links(self) -> None:
+        self._found.left_out["cure"] = "Links to add are left out."
+
+    def _add_verification(self) -> None:
+        if self._study.is_plain and self._size <= _LARGEST_FOR_PROVING_PAIRS:
+            self._study.double_failures()  # stores the plain kinds, so that they are proved
+        jobs = self._graph.show()["jobs"]
+        self._found.stored_results = [task for task, state in jobs.items() if state == "done"]
+        self._found.verified = verify(self._store, self._graph._record, 1, no_progress)
+
+    def _add_routes(self) -> None:
+        statement = (
+            "SELECT DISTINCT q.query_id FROM queries q JOIN shared s ON s.query_id = q.query_id "
+            f"WHERE q.graph_id = {self._graph.graph_id} ORDER BY 1"
+        )
+        with read_only(self._store, statement) as (_, rows):
+            query_ids = [query_id for (query_id,) in rows]
+        self._found.n_routes = len(query_ids)
+        for query_id in query_ids[:_MOST_ROUTES]:
+            answer = self._graph.answer(query_id)
+            assert answer.shared is not None and answer.sharing is not None
+            routes = [[self._index[name] for name in path.vertices] for path in answer.paths]
+            shared = Things(answer.shared.vertices, answer.shared.edges, answer.shared.risks)
+            is_unavoidable = all(thing.unavoidable for thing in answer.sharing)
+            self._found.routes.append(
+                SharingRoutes(query_id, routes, self._failure(shared), is_unavoidable)
+            )
+
+    def _harms(self, failures: Sequence[WeakPoint | DoubleFailure]) -> list[Harm]:
+        return [
+            Harm(self._failure(Things.of(own)), own.cut_off, own.pairs, own.load)
+            for own in failures
+        ]
+
+    def _failure(self, things: Things) -> Failure:
+        vertices = [self._index[name] for name in things.vertices]
+        return Failure(vertices, [edge - 1 for edge in things.edges], things.risks)
