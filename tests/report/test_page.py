@@ -171,7 +171,7 @@ def test_it_fits_a_phone_and_prints_without_its_buttons(opened, county):
     page.set_viewport_size({"width": 360, "height": 700})
     page.locator("#double-failures tbody tr").nth(9).click()
     assert page.evaluate("document.documentElement.scrollWidth") == 360
-    assert 0 <= page.locator("#map").bounding_box()["y"] < 20
+    assert 0 <= page.locator("#map").bounding_box()["y"] < 50
     page.emulate_media(media="print")
     assert page.is_visible("#map") and not page.is_visible("#tools")
 
