@@ -11,7 +11,7 @@ import numpy as np
 
 from maodb.arrays import Flags, Longs, Texts
 from maodb.formats.diagnostics import Notes
-from maodb.formats.infer.names import is_total
+from maodb.formats.infer.names import FROM, TO, is_total
 from maodb.formats.tables.edge_rows import may_be_tidied
 from maodb.formats.values import as_text
 from maodb.graph.attributes import Attributes, attribute_names, attribute_values, json_texts
@@ -27,6 +27,7 @@ from maodb.plurals import counted
 NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _TYPES = {bool: "boolean", int: "long", float: "double", str: "string"}
 _EXACT_IN_A_DOUBLE = 2**53
+_END_WORDS = {word for word in FROM | TO if len(word) > 1}
 
 
 class GraphPage(NamedTuple):
@@ -93,7 +94,7 @@ class Survey:
     """What all the graphs of a file hold, since a header must say that before the first of them.
 
     Attributes:
-        has_doubtful_names: Whether import could take a name for a number, a blank or a remark.
+        has_doubtful_names: Whether import could take a name for a number, a blank or a heading.
         is_ascii: Whether all the text that a table would hold is.
         holders: How many graphs have each of the parts that `parts_of` names.
         types: For "graph", "node" and "edge", the GraphML types of each attribute's values.
@@ -113,10 +114,10 @@ class Survey:
         self.n_graphs += len(page.names)
         self.has_parallels = self.has_parallels or not page.are_simple().all()
         self.first = self.first or page
-        self.has_doubtful_names |= any(map(is_total, page.names))
+        self.has_doubtful_names = self.has_doubtful_names or _look_like_headings(page.names)
         self.is_ascii &= "".join(page.names).isascii()
         for data in page.details.values():
-            self.has_doubtful_names = self.has_doubtful_names or may_be_tidied(data.names)
+            self.has_doubtful_names = self.has_doubtful_names or _are_doubtful(data.names)
             self.is_ascii = self.is_ascii and all(map(str.isascii, _texts_of(data)))
             self.holders.update(parts_of(data))
             self._add_types("graph", [data.attributes])
@@ -164,6 +165,19 @@ class Survey:
         """Those that every format needs to give the graphs back."""
         options = ["--directed"] if self.holders["direction"] else []
         return options + ["--risk", RISKS] * bool(self.holders["risk groups"])
+
+
+def _are_doubtful(names: list[str]) -> bool:
+    return may_be_tidied(names) or _look_like_headings(names)
+
+
+def _look_like_headings(names: list[str]) -> bool:
+    """Could a row with one of these pass for a second header, a total or a blank line?"""
+    return any(
+        name.lower() in _END_WORDS or is_total(name) or name.isspace()
+        for name in names
+        if not name.isdecimal()
+    )
 
 
 def _texts_of(data: GraphData) -> Iterator[str]:
