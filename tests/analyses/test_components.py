@@ -7,10 +7,10 @@ import pytest
 from maodb import InputError
 from maodb.analyses.components.check.levels import check_components
 from maodb.analyses.components.levels import (
+    Levels,
     checked_level,
     component_rows,
     named_components,
-    vertex_component_rows,
 )
 from maodb.analyses.cut_tree.tree import cut_tree_rows
 from maodb.packed_ids import EDGE, VERTEX
@@ -38,6 +38,7 @@ def test_components_meet_the_definition():
                 found = named_components(rows, kind, k, sample.names)
                 assert sorted(found) == sorted(sorted(c) for level, c in expected if level == k)
                 assert found == sorted(found, key=len, reverse=True)
+                assert found == Levels(sample.topology).one(kind, k).named(kind, k, sample.names)
         assert check(sample, rows) == 0
 
 
@@ -52,11 +53,13 @@ def test_the_check_agrees_on_larger_graphs():
         assert check(sample, component_rows(sample.topology)) == 0
 
 
-def test_the_search_can_stop_at_a_level():
-    rows = vertex_component_rows(CLIQUES.topology)
-    assert named_components(rows, VERTEX, 4, CLIQUES.names) == [[0, 1, 2, 3, 4], [3, 4, 5, 6, 7]]
-    for k in range(1, 7):
-        assert np.array_equal(vertex_component_rows(CLIQUES.topology, k), rows[rows[:, 1] <= k])
+def test_the_check_agrees_on_dense_parts_that_last_for_many_levels():
+    rng = random.Random(1)
+    for _ in range(12):
+        parts = [rng.sample(range(45), rng.randint(8, 24)) for _ in range(rng.randint(1, 3))]
+        edges = {pair for part in parts for pair in combinations(sorted(part), 2)}
+        sample = Sample(45, [pair for pair in sorted(edges) if rng.random() < 0.85])
+        assert check(sample, component_rows(sample.topology)) == 0
 
 
 def test_the_check_catches_each_damaged_row_and_a_missing_component():

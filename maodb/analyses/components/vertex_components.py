@@ -1,80 +1,111 @@
-"""The maximal k-vertex-connected subgraphs inside given parts of a graph. Vertices are ranks.
+"""The maximal k-vertex-connected subgraphs inside given parts of a graph.
 
-A part is peeled to its k-core and put to Even's test. Where fewer than k paths are found, what the
-last search reached becomes a part of its own, together with the cut. Its inside is taken away and
-the test goes on, since most failures are small and local. A part that passes whole is a component.
+A part is peeled to its k-core and put to Even's test (see `connectivity.even_connectivity`). Where
+fewer than k paths are found, what the last search reached becomes a part of its own, together with
+the cut. Its inside is taken away and the test goes on, since most failures are small and local. A
+part that passes whole is a component.
+
+A test of n vertices takes n fans and k * k / 2 pairs, each of k augmenting paths. That is
+O((n + k * k) k m) at worst, but most paths have one or two edges. A dense part stays the same for
+many levels, so the test asks for up to 2k paths at first, which proves those levels too.
+
+Vertices are ranks, as `native.ranking` gives them.
 """
 
-from typing import Any
+from collections.abc import Callable
+from typing import NamedTuple
 
 import cython
 import numpy as np
 
+from maodb.arrays import Longs
 from maodb.native.containers import Vector
 from maodb.native.memory import flags, ints, longs, view
+from maodb.native.ranking import Ranked
 
 NONE = cython.declare(cython.int, -1)
 SLOTS_PER_REPORT = cython.declare(cython.longlong, 1 << 20)
-# What a vertex is to the part under test. A path stops at the first end that it meets.
+# What a vertex is to the part under test. A path stops at the first END that it meets.
 OUTSIDE = cython.declare(cython.uchar, 0)
 INNER = cython.declare(cython.uchar, 1)
 END = cython.declare(cython.uchar, 2)
 
 
+class Parts(NamedTuple):
+    """Sets of vertices, one after another."""
+
+    members: Longs  # ascending within each part
+    sizes: Longs
+    connectivity: Longs  # each part's is known to be at least this
+
+
+def components_inside(ranked: Ranked, parts: Parts, k: int, report: Callable[[], None]) -> Parts:
+    """The components for k, from those for a lower k. `report` is called now and then."""
+    search: ComponentSearch = ComponentSearch(ranked, k, report)
+    return search.run(parts)
+
+
 @cython.final
 @cython.cclass
-class VertexComponents:
-    start: cython.const[cython.int][::1]
+class ComponentSearch:
+    start: cython.const[cython.int][::1]  # these three are the whole graph's adjacency
     whole_end: cython.const[cython.int][::1]
     whole_neighbour: cython.const[cython.int][::1]
-    report: Any
+    report: object
     slots_read: cython.longlong
     k: cython.int
-    waiting: Vector  # each part's vertices, ascending, and then their number
-    part: cython.int[::1]
+    wanted: cython.int  # the paths that the test still asks for: k or more
+    waiting: Vector  # a stack of parts: each one's vertices, ascending, and then their number
+    part: cython.int[::1]  # the vertices of the part under test
     size: cython.int
     role: cython.uchar[::1]
-    end: cython.int[::1]  # these two are the part's own adjacency
+    end: cython.int[::1]  # these two, with `start`, are the part's own adjacency
     neighbour: cython.int[::1]
-    degree: cython.int[::1]
-    earlier_end: cython.int[::1]  # where the neighbours before some earlier source end
-    seeds: cython.int[::1]  # the first k vertices
+    degree: cython.int[::1]  # within the k-core
+    earlier_end: cython.int[::1]  # the slot at which the neighbours before the source end
+    last_end: cython.int  # how far from the back of its vertex's slots the last free end was
+    seeds: cython.int[::1]  # the first vertices, which are tested in pairs
     is_fan: cython.bint
     source: cython.int
-    turn: cython.longlong
+    turn: cython.longlong  # counts the sources, so that the marks below need no clearing
     used_in: cython.longlong[::1]  # the turn in which a path last used the vertex
     before: cython.int[::1]  # the vertex before it on that path
-    queue: cython.int[::1]  # entered vertices: those with no way to an end, then the search's
-    stuck: cython.int
-    seen_in: cython.longlong[::1]
+    queue: cython.int[::1]  # the vertices that searches have entered
+    stuck: cython.int  # the queue begins with so many that have no way to a free end
+    seen_in: cython.longlong[::1]  # the turn in which a search entered the vertex
     came_from: cython.int[::1]
 
-    def __init__(self, ranked: Any, report: Any) -> None:
-        """`report` is called now and then, without arguments."""
+    def __init__(self, ranked: Ranked, k: int, report: Callable[[], None]) -> None:
         n = len(ranked.start)
         self.start, self.whole_end = view(ranked.start), view(ranked.end)
         self.whole_neighbour, self.neighbour = view(ranked.neighbour), ints(len(ranked.neighbour))
-        self.report, self.waiting = report, Vector()
-        self.slots_read = self.turn = 0
+        self.k, self.report, self.waiting = k, report, Vector()
+        self.slots_read = self.turn = self.last_end = 0
         self.part, self.role, self.end, self.degree = ints(n), flags(n), ints(n), ints(n)
         self.earlier_end, self.seeds, self.before = ints(n), ints(n), ints(n)
         self.used_in, self.seen_in = longs(n), longs(n)
         self.queue, self.came_from = ints(n + 1), ints(n)
 
-    def inside(self, members: Any, sizes: Any, k: cython.int) -> tuple[Any, Any]:
-        """From the parts' ascending vertices and their numbers, the same of the components."""
+    @cython.cfunc
+    def run(self, parts: object) -> object:
         found: Vector = Vector()
-        found_sizes: Vector = Vector()
-        member: cython.const[cython.longlong][::1] = view(members)
-        size: cython.const[cython.longlong][::1] = view(sizes)
+        sizes: Vector = Vector()
+        proved: Vector = Vector()
+        member: cython.const[cython.longlong][::1] = view(parts.members)
+        size: cython.const[cython.longlong][::1] = view(parts.sizes)
+        connectivity: cython.const[cython.longlong][::1] = view(parts.connectivity)
         first: cython.Py_ssize_t = 0
         part: cython.Py_ssize_t
         i: cython.Py_ssize_t
-        self.k = k
         for part in range(len(size)):
+            into: Vector = found if connectivity[part] >= self.k else self.waiting
             for i in range(first, first + size[part]):
-                self.waiting.push(member[i])
-            self.close_part(size[part])
+                into.push(member[i])
+            if into is found:
+                sizes.push(size[part])
+                proved.push(connectivity[part])
+            else:
+                self.close_part(size[part])
             first += size[part]
         while self.waiting.size:
             self.open_part()
@@ -84,11 +115,13 @@ class VertexComponents:
             if not passed:
                 self.close_part(left)
             elif left:
-                found_sizes.push(left)
-        return found.to_array(), found_sizes.to_array()
+                sizes.push(left)
+                proved.push(self.wanted)
+        return Parts(found.to_array(), sizes.to_array(), proved.to_array())
 
     @cython.cfunc
     def close_part(self, size: cython.Py_ssize_t) -> cython.void:
+        """Make a part of the vertices on top of the stack, or drop them if they are too few."""
         if size > self.k:
             self.waiting.push(size)
         else:
@@ -96,7 +129,10 @@ class VertexComponents:
 
     @cython.cfunc
     def open_part(self) -> cython.void:
-        """Read only each vertex's earlier neighbours, so that a hub in many parts costs little."""
+        """Take a part off the stack and build its adjacency.
+
+        Only each vertex's earlier neighbours are read, so that a hub in many parts costs little.
+        """
         i: cython.int
         slot: cython.int
         self.size = self.waiting.items[self.waiting.size - 1]
@@ -118,6 +154,7 @@ class VertexComponents:
 
     @cython.cfunc
     def leave_part(self, into: Vector) -> cython.int:
+        """Append the vertices that are left of the part, and return their number."""
         count: cython.int = 0
         i: cython.int
         for i in range(self.size):
@@ -130,6 +167,7 @@ class VertexComponents:
     @cython.cfunc
     @cython.exceptval(check=False)
     def peel(self) -> cython.void:
+        """Reduce the part to its k-core, and set `wanted` to no more than its least degree."""
         count: cython.int = 0
         i: cython.int
         slot: cython.int
@@ -146,10 +184,18 @@ class VertexComponents:
                 self.degree[self.neighbour[slot]] -= 1
                 self.queue[count] = self.neighbour[slot]
                 count += self.degree[self.neighbour[slot]] == self.k - 1
+        self.wanted = 2 * self.k
+        for i in range(self.size):
+            if self.role[self.part[i]]:
+                self.wanted = min(self.wanted, self.degree[self.part[i]])
 
     @cython.cfunc
     def test(self) -> cython.bint:
-        """The first k need k paths to each other, and every later one a fan to those before it."""
+        """Even's test. Return whether the part passed it whole.
+
+        The first `wanted` vertices need that many paths to each other, and every later vertex a
+        fan of as many to those before it. What has passed still stands when `wanted` falls.
+        """
         passed: cython.bint = True
         seeds: cython.int = 0
         i: cython.int
@@ -158,12 +204,12 @@ class VertexComponents:
             x: cython.int = self.part[i]
             if not self.role[x]:
                 continue
-            self.is_fan = seeds == self.k
+            self.is_fan = seeds >= self.wanted
             if not self.is_fan:
                 kept: cython.int = self.test_pairs(x, seeds)
                 passed &= kept == seeds
                 self.seeds[kept], seeds = x, kept + 1
-                for j in range(seeds if seeds == self.k else 0):
+                for j in range(seeds if seeds >= self.wanted else 0):
                     self.role[self.seeds[j]] = END
             elif self.has_paths(x):
                 self.role[x] = END
@@ -173,14 +219,14 @@ class VertexComponents:
 
     @cython.cfunc
     def test_pairs(self, target: cython.int, seeds: cython.int) -> cython.int:
-        """Paths to a vertex are a fan to its neighbours. Return how many seeds are left."""
+        """Paths to a vertex are a fan to its neighbours. Return how many seeds survive."""
         kept: cython.int = 0
         i: cython.int
-        self.cast_neighbours(target, END)
+        self.set_neighbours(target, END)
         for i in range(seeds):
             if self.role[self.seeds[i]] == INNER and self.has_paths(self.seeds[i]):
                 self.role[self.seeds[i]] = INNER
-        self.cast_neighbours(target, INNER)
+        self.set_neighbours(target, INNER)
         for i in range(seeds):
             self.seeds[kept] = self.seeds[i]
             kept += self.role[self.seeds[i]] != OUTSIDE
@@ -188,7 +234,7 @@ class VertexComponents:
 
     @cython.cfunc
     @cython.exceptval(check=False)
-    def cast_neighbours(self, x: cython.int, role: cython.uchar) -> cython.void:
+    def set_neighbours(self, x: cython.int, role: cython.uchar) -> cython.void:
         slot: cython.int
         for slot in range(self.start[x], self.end[x]):
             if self.role[self.neighbour[slot]]:
@@ -196,7 +242,10 @@ class VertexComponents:
 
     @cython.cfunc
     def has_paths(self, source: cython.int) -> cython.bint:
-        """Look for k paths to the ends, or else split the part. The source is left outside."""
+        """Look for `wanted` paths to the ends, and split the part if there are fewer than k.
+
+        The source is left OUTSIDE.
+        """
         slot: cython.int
         if self.slots_read > SLOTS_PER_REPORT:
             self.slots_read = 0
@@ -210,17 +259,19 @@ class VertexComponents:
             y: cython.int = self.neighbour[slot]
             while missing and self.role[y] and self.seen_in[y] != self.turn:
                 missing -= self.search(y)
-        if missing:
+        found: cython.int = self.wanted - missing
+        self.wanted = max(found, self.k)
+        if found < self.k:
             self.split()
-        return not missing
+        return found >= self.k
 
     @cython.cfunc
     @cython.exceptval(check=False)
     def take_short_paths(self) -> cython.int:
-        """Greedily, of one edge and then of two. Return how many are still missing."""
-        missing: cython.int = self.k
+        """Greedily take paths of one edge, and then of two. Return how many are still missing."""
+        missing: cython.int = self.wanted
         slot: cython.int
-        self.slots_read += self.k
+        self.slots_read += self.wanted
         for slot in range(self.start[self.source], self.end[self.source]):
             y: cython.int = self.neighbour[slot]
             if self.role[y] == END:
@@ -243,17 +294,31 @@ class VertexComponents:
     @cython.inline
     @cython.exceptval(check=False)
     def free_end_beside(self, x: cython.int) -> cython.int:
-        """From the back, since the ends of high degree are the first to be taken."""
-        slot: cython.int = self.end[x]
+        """A neighbour of x that is an end and on no path yet, or NONE.
+
+        It reads from the back, since the ends of high degree are the first to be taken. In a pair,
+        each call starts about where the last one stopped, or all would read the same taken ends.
+        """
+        back: cython.int = self.end[x]
         if self.is_fan:
-            slot = self.earlier_end[x]
-            while slot < self.end[x] and self.neighbour[slot] < self.source:
-                slot += 1
-            self.earlier_end[x] = slot
-        while slot > self.start[x]:
+            back = self.earlier_end[x]
+            while back < self.end[x] and self.neighbour[back] < self.source:
+                back += 1
+            self.earlier_end[x] = back
+            return self.free_end_among(self.start[x], back, back)
+        resume: cython.int = max(back - self.last_end, self.start[x])
+        end: cython.int = self.free_end_among(self.start[x], resume, back)
+        return self.free_end_among(resume, back, back) if end == NONE else end
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def free_end_among(self, first: cython.int, slot: cython.int, back: cython.int) -> cython.int:
+        while slot > first:
             slot -= 1
             y: cython.int = self.neighbour[slot]
             if (self.role[y] == END) & (self.used_in[y] != self.turn):
+                self.last_end = back - slot
                 return y
         return NONE
 
@@ -267,7 +332,10 @@ class VertexComponents:
     @cython.cfunc
     @cython.exceptval(check=False)
     def search(self, first: cython.int) -> cython.bint:
-        """Add a path through one neighbour of the source. A failed search stays marked."""
+        """Search breadth first for one more path, through one neighbour of the source.
+
+        The vertices of a failed search stay marked, since no later one could get through them.
+        """
         head: cython.int = self.stuck
         tail: cython.int = head
         slot: cython.int
@@ -308,6 +376,7 @@ class VertexComponents:
     @cython.cfunc
     @cython.exceptval(check=False)
     def augment(self, y: cython.int) -> cython.void:
+        """Reroute the paths along the search's way from the source to the end y."""
         while y != NONE:
             entered: cython.int = self.came_from[y]
             x: cython.int = self.source if entered == NONE else self.exit_after(entered)
@@ -316,7 +385,10 @@ class VertexComponents:
 
     @cython.cfunc
     def split(self) -> cython.void:
-        """What the searches entered is the new part. What they also left is its inside."""
+        """Make a new part of all that the failed searches entered.
+
+        What they could also leave is its inside, and goes out of this part. The rest is the cut.
+        """
         i: cython.int
         for i in range(self.stuck):
             self.role[self.exit_after(self.queue[i])] = OUTSIDE
