@@ -1,25 +1,34 @@
 """A Gomory-Hu tree by Gusfield's method, with flows that stay near their source.
 
-The vertices are settled by rank. A settled vertex's value is its number of edge-disjoint paths to
-its parent. The flow from s to its parent t may therefore end at any tree neighbour of t whose value
-is at least that of the flow: no smaller cut parts that neighbour from t.
+The vertices are settled by rank. A settled vertex's value is its maximum flow to its parent. The
+flow from s to its parent t may therefore end at any tree neighbour of t whose value is at least
+that of the flow: no smaller cut parts that neighbour from t. Each of the n - 1 flows is found by
+shortest augmenting paths, and most end within a few steps of s.
+
+See Gusfield, "Very simple methods for all pairs network flow analysis" (1990).
 """
 
-from typing import Any
+from collections.abc import Callable
 
 import cython
 import numpy as np
 
-from maodb.native.memory import flags, ints, view
+from maodb.arrays import Ints, Longs
+from maodb.native.memory import flags, ints, longs, view
+from maodb.native.ranking import Ranked
 
 NONE = cython.declare(cython.int, -1)
+INFINITY = cython.declare(cython.longlong, 2**63 - 1)
 SLOTS_PER_REPORT = cython.declare(cython.longlong, 1 << 20)
 
 
-def grow_cut_tree(ranked: Any, roots: Any, report: Any) -> tuple[Any, Any]:
+def grow_cut_tree(
+    ranked: Ranked, roots: Longs, report: Callable[[int], None]
+) -> tuple[Ints, Longs]:
     """Return each rank's parent, or -1, and value. `roots` has the first rank of its component.
 
-    `report` is called now and then with the number of vertices settled.
+    An edge without a capacity counts 1. `report` is called now and then with the number of
+    vertices settled.
     """
     tree: Gusfield = Gusfield(ranked, roots, report)
     s: cython.int
@@ -35,34 +44,35 @@ class Gusfield:
     start: cython.const[cython.int][::1]
     end: cython.const[cython.int][::1]
     neighbour: cython.const[cython.int][::1]
-    copies: cython.const[cython.int][::1]
+    capacity: cython.const[cython.longlong][::1]
     opposite: cython.int[::1]  # the same edges' slot at the other end
-    room: cython.int[::1]  # by slot, beside the present flow
+    residual: cython.longlong[::1]  # by slot, beside the present flow
     changed: cython.int[::1]  # the lesser slot of each pair that the flow has touched
     is_changed: cython.uchar[::1]
     changes: cython.int
     parent: cython.int[::1]
-    value: cython.int[::1]  # 0 until settled
+    value: cython.longlong[::1]  # 0 until settled
     source: cython.int
     target: cython.int
-    least: cython.int  # the value that makes a sink of a tree neighbour of the target
-    weakest: cython.int  # the least value of a sink that was used
+    least: cython.longlong  # the value that makes a sink of a tree neighbour of the target
+    weakest: cython.longlong  # the least value of a sink that was used
     side: cython.int[::1]  # the source, what has no way to a sink, and then the search's queue
     stuck: cython.int  # how many of those are known to be on the source's side
     is_seen: cython.uchar[::1]
     entry: cython.int[::1]  # the slot by which the search came
     slots_read: cython.longlong
-    report: Any
+    report: object
 
-    def __init__(self, ranked: Any, roots: Any, report: Any) -> None:
+    def __init__(self, ranked: Ranked, roots: Longs, report: Callable[[int], None]) -> None:
         self.report = report
         n, slots = len(roots), len(ranked.neighbour)
         self.start, self.end = view(ranked.start), view(ranked.end)
-        self.neighbour, self.copies = view(ranked.neighbour), view(ranked.copies)
-        self.room = view(ranked.copies.copy())
+        capacity = ranked.capacity if len(ranked.capacity) else ranked.copies.astype(np.int64)
+        self.neighbour, self.capacity = view(ranked.neighbour), view(capacity)
+        self.residual = view(capacity.copy())
         self.opposite, self.changed, self.is_changed = ints(slots), ints(slots), flags(slots)
         self.parent = view(np.where(roots == np.arange(n), NONE, roots).astype(np.int32))
-        self.value, self.side, self.entry, self.is_seen = ints(n), ints(n), ints(n), flags(n)
+        self.value, self.side, self.entry, self.is_seen = longs(n), ints(n), ints(n), flags(n)
         self.changes = self.stuck = self.slots_read = 0
         cursor: cython.int[::1] = view(ranked.start.copy())
         x: cython.int
@@ -74,13 +84,17 @@ class Gusfield:
 
     @cython.cfunc
     def settle(self, s: cython.int) -> cython.void:
-        """Weak sinks are near, and mostly do. Give up those that prove too weak."""
+        """Find the minimum cut between s and its parent, and move its side of the tree under s.
+
+        The first flow may end at any sink. While it exceeds the value of a sink that it used, it
+        is found again with stronger sinks only, by bisection on their least value.
+        """
         t: cython.int = self.parent[s]
         i: cython.int
         self.source, self.target = s, t
-        value: cython.int = self.flow(1)
+        value: cython.longlong = self.flow(1)
         while value > self.weakest:
-            value = self.flow(self.weakest + 1)
+            value = self.flow(value - (value - self.weakest) // 2)
         self.value[s] = value
         for i in range(1, self.stuck):
             if self.parent[self.side[i]] == t:
@@ -90,16 +104,16 @@ class Gusfield:
             self.value[s], self.value[t] = self.value[t], value
 
     @cython.cfunc
-    def flow(self, least: cython.int) -> cython.int:
+    def flow(self, least: cython.longlong) -> cython.longlong:
         """Fill each edge of the source in turn. Afterwards `side` starts with a minimum cut's."""
-        value: cython.int = 0
+        value: cython.longlong = 0
         slot: cython.int
         self.clear()
-        self.least, self.weakest = least, 2**31 - 1
+        self.least, self.weakest = least, INFINITY
         self.side[0], self.stuck = self.source, 1
         self.is_seen[self.source] = True
         for slot in range(self.start[self.source], self.end[self.source]):
-            while self.room[slot] and not self.is_seen[self.neighbour[slot]]:
+            while self.residual[slot] and not self.is_seen[self.neighbour[slot]]:
                 sink: cython.int = self.search(slot)
                 if sink != NONE:
                     value += self.augment(sink)
@@ -116,7 +130,7 @@ class Gusfield:
             self.is_seen[self.side[i]] = False
         for i in range(self.changes):
             slot: cython.int = self.changed[i]
-            self.room[slot] = self.room[self.opposite[slot]] = self.copies[slot]
+            self.residual[slot] = self.residual[self.opposite[slot]] = self.capacity[slot]
             self.is_changed[slot] = False
         self.slots_read += self.changes
         self.changes = 0
@@ -136,7 +150,7 @@ class Gusfield:
         while sink == NONE:
             if slot < end:
                 y: cython.int = self.neighbour[slot]
-                if not self.is_seen[y] and self.room[slot]:
+                if not self.is_seen[y] and self.residual[slot]:
                     self.is_seen[y], self.entry[y], self.side[tail] = True, slot, y
                     tail += 1
                     sink = self.sink_beside(y)
@@ -162,7 +176,7 @@ class Gusfield:
             y: cython.int = self.neighbour[slot]
             if y >= self.source:
                 break
-            if self.room[slot] and self.strength(y) >= self.least:
+            if self.residual[slot] and self.strength(y) >= self.least:
                 self.entry[y] = slot
                 return y
         return NONE
@@ -170,28 +184,28 @@ class Gusfield:
     @cython.cfunc
     @cython.inline
     @cython.exceptval(check=False)
-    def strength(self, x: cython.int) -> cython.int:
-        """The number of edge-disjoint paths to the target, if the tree has it at hand, or 0."""
+    def strength(self, x: cython.int) -> cython.longlong:
+        """The maximum flow to the target, if the tree has it at hand, or 0."""
         if self.parent[x] == self.target:
             return self.value[x]
         if x == self.target:
-            return 2**31 - 1
+            return INFINITY
         return self.value[self.target] if x == self.parent[self.target] else 0
 
     @cython.cfunc
     @cython.exceptval(check=False)
-    def augment(self, sink: cython.int) -> cython.int:
-        amount: cython.int = 2**31 - 1
+    def augment(self, sink: cython.int) -> cython.longlong:
+        amount: cython.longlong = INFINITY
         x: cython.int = sink
         while x != self.source:
-            amount = min(amount, self.room[self.entry[x]])
+            amount = min(amount, self.residual[self.entry[x]])
             x = self.neighbour[self.opposite[self.entry[x]]]
         x = sink
         while x != self.source:
             slot: cython.int = self.entry[x]
             back: cython.int = self.opposite[slot]
-            self.room[slot] -= amount
-            self.room[back] += amount
+            self.residual[slot] -= amount
+            self.residual[back] += amount
             slot = min(slot, back)
             if not self.is_changed[slot]:
                 self.is_changed[slot], self.changed[self.changes] = True, slot
@@ -201,7 +215,7 @@ class Gusfield:
         return amount
 
 
-def merge_tree(tails: Any, heads: Any, values: Any) -> tuple[Any, Any, Any]:
+def merge_tree(tails: Longs, heads: Longs, values: Longs) -> tuple[Longs, Longs, Longs]:
     """Join the ends of a tree's edges in turn, the smaller set under the larger.
 
     Return each vertex's leader, the value at which it gave way or -1, and how many pairs that

@@ -1,5 +1,6 @@
-"""The number of edge-disjoint paths of every pair, as a tree."""
+"""The number of edge-disjoint paths, or the maximum flow, of every pair, as a tree."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -7,9 +8,10 @@ import numpy as np
 
 from maodb.analyses.cut_tree.gusfield import grow_cut_tree, merge_tree
 from maodb.analyses.pieces import component_numbers
-from maodb.arrays import Ints, Longs
+from maodb.arrays import Floats, Ints, Longs
 from maodb.errors import InputError
 from maodb.graph.arguments import flat_pairs, same_ends
+from maodb.graph.decimals import figures
 from maodb.graph.topology import Topology
 from maodb.graph.vertex_names import ListedNames, VertexNames
 from maodb.native.adjacency import build_adjacency
@@ -19,11 +21,19 @@ from maodb.native.ranking import rank_graph
 from maodb.reports import Progress, no_progress
 
 
-def cut_tree_rows(topology: Topology, progress: Progress = no_progress) -> Longs:
-    """A row (vertex, parent, value) for each vertex in turn but 0, which is the root."""
+def cut_tree_rows(
+    topology: Topology, progress: Progress = no_progress, capacities: Longs | None = None
+) -> Longs:
+    """A row (vertex, parent, value) for each vertex in turn but 0, which is the root.
+
+    Without `capacities` each edge counts 1. Those at any one vertex must add up to less than 2⁶².
+    """
     n = topology.n
-    (u, v), small_cuts = _split_at_small_cuts(topology)
-    ranked = rank_graph(build_adjacency(n, u, v))
+    if capacities is not None and not (carries := capacities > 0).all():
+        topology = Topology.of(n, topology.u[carries], topology.v[carries])
+        capacities = capacities[carries]
+    (u, v), capacities, small_cuts = _split_at_small_cuts(topology, capacities)
+    ranked = rank_graph(build_adjacency(n, u, v), capacities)
     part = component_numbers(n, u, v)[ranked.vertex]
     first_rank = np.full(n, n)
     np.minimum.at(first_rank, part, np.arange(n))
@@ -33,62 +43,72 @@ def cut_tree_rows(topology: Topology, progress: Progress = no_progress) -> Longs
 
     inner = np.flatnonzero(parent >= 0)
     larger_cuts = [ranked.vertex[inner], ranked.vertex[parent[inner]], value[inner]]
-    tails, heads, values = np.concatenate([*small_cuts, larger_cuts], axis=1, dtype=np.int32)
-    tree = search_forest(build_adjacency(n, tails, heads))
+    tails, heads, values = np.concatenate([*small_cuts, larger_cuts], axis=1, dtype=np.int64)
+    tree = search_forest(build_adjacency(n, tails.astype(np.int32), heads.astype(np.int32)))
     at = tree.position[1:]
     columns = [np.arange(1, n), tree.vertex[tree.parent[at]], values[tree.edge[at]]]
     return np.stack(columns, axis=1, dtype=np.int64)
 
 
-def _split_at_small_cuts(topology: Topology) -> tuple[Ints, list[list[Any]]]:
-    """The edges that are left, and the tree's edges of value 0, 1 and 2, with those values.
+def _split_at_small_cuts(
+    topology: Topology, capacities: Longs | None
+) -> tuple[Ints, Longs | None, list[list[Ints | Longs]]]:
+    """The edges that are left, their capacities, and the tree's edges for cuts of up to two edges.
 
     A flow would have to cross the graph for each such cut. A class of cuts of two is a ring of
     parts. Each part gets an edge that stands for the way round, and the ring less one edge goes
-    into the tree.
+    into the tree. With capacities such a cut need not be minimum, so only bridges are split off.
     """
+    u, v = topology.u, topology.v
     forest = search_forest(topology.adjacency)
     apart = forest.vertex[forest.parent < 0][1:]
     bridges = forest.edge[(forest.low > forest.parent) & (forest.parent >= 0)]
-    classes = edge_classes(forest, back_edges(forest, topology.u, topology.v))
+    across = np.ones_like(bridges) if capacities is None else capacities[bridges]
+    cuts = [[apart, np.zeros_like(apart), np.zeros_like(apart)], [u[bridges], v[bridges], across]]
+    is_kept = np.ones(topology.m, bool)
+    is_kept[bridges] = False
+    if capacities is not None:
+        return np.array([u[is_kept], v[is_kept]]), capacities[is_kept], cuts
+
+    classes = edge_classes(forest, back_edges(forest, u, v))
     is_last = np.diff(classes.key, append=-1) != 0
     following = np.arange(1, len(is_last) + 1)
     following[is_last] = np.flatnonzero(np.roll(is_last, 1))
     ways_round = forest.vertex[np.array([classes.head, classes.tail[following]])]
-    is_kept = np.ones(topology.m, bool)
-    is_kept[bridges] = is_kept[classes.edge] = False
-    kept = [topology.u[is_kept], topology.v[is_kept]]
+    is_kept[classes.edge] = False
+    kept = [u[is_kept], v[is_kept]]
     left = np.concatenate([kept, ways_round[:, ways_round[0] != ways_round[1]]], axis=1)
-    return np.ascontiguousarray(left), [
-        [apart, np.zeros_like(apart), np.zeros_like(apart)],
-        *(
-            [topology.u[edges], topology.v[edges], np.full(len(edges), value)]
-            for value, edges in ((1, bridges), (2, classes.edge[~is_last]))
-        ),
-    ]
+    rings = classes.edge[~is_last]
+    cuts.append([u[rings], v[rings], np.full(len(rings), 2)])
+    return np.ascontiguousarray(left), None, cuts
 
 
 class CutTree:
-    """A Gomory-Hu tree of a graph in which every edge counts 1. `Graph.cut_tree` makes one.
+    """A Gomory-Hu tree of a graph. `Graph.cut_tree` makes one.
 
     The least value on the tree path between two vertices is their number of edge-disjoint paths,
-    and taking out that tree edge splits the vertices as a minimum cut does.
+    or with capacities their maximum flow. Taking out that tree edge splits the vertices as a
+    minimum cut does. `notes` says what qualifies the capacities.
     """
 
-    def __init__(self, rows: Longs, names: VertexNames) -> None:
+    def __init__(
+        self, rows: Longs, names: VertexNames, places: int = 0, notes: Sequence[str] = ()
+    ) -> None:
         self._rows, self._names = _checked_rows(rows), names
+        self._places, self.notes = places, list(notes)
         if not isinstance(names, VertexNames):
             raise InputError("a CutTree needs a graph's vertices; get one from graph.cut_tree()")
 
     @cached_property
-    def edges(self) -> list[tuple[Any, Any, int]]:
+    def edges(self) -> list[tuple[Any, Any, float]]:
         """(vertex, parent, value) for each vertex but the root. Value 0 joins two components."""
-        vertices, parents, values = self._rows.T.tolist()
+        vertices, parents = self._rows[:, :2].T.tolist()
+        values = figures(self._rows[:, 2], self._places)
         named = self._names.at(range(self._size))
         return [(named[x], named[y], v) for x, y, v in zip(vertices, parents, values, strict=True)]
 
-    def value(self, s: Any, t: Any) -> int:
-        """The number of edge-disjoint paths between the vertices `s` and `t`.
+    def value(self, s: Any, t: Any) -> float:
+        """The number of edge-disjoint paths, or the maximum flow, between `s` and `t`.
 
         Raises NotFoundError for an unknown vertex, and InputError if the two are the same.
 
@@ -96,9 +116,9 @@ class CutTree:
         >>> Graph.from_edges([("a", "b"), ("a", "b"), ("b", "c")]).cut_tree().value("a", "b")
         2
         """
-        return int(self.values([(s, t)])[0])
+        return figures(self._least_between([(s, t)]), self._places)[0]
 
-    def values(self, pairs: Any) -> Longs:
+    def values(self, pairs: Any) -> Longs | Floats:
         """An array with the `value` of each of `pairs`, a list of pairs or an (m, 2) array.
 
         >>> from maodb import Graph
@@ -106,11 +126,8 @@ class CutTree:
         >>> tree.values([("a", "b"), ("a", "c")]).tolist()
         [2, 1]
         """
-        ends = self._names.indices(flat_pairs(pairs, "pairs"))
-        x, y = ends[0::2], ends[1::2]
-        if (x == y).any():
-            raise same_ends(self._names.at([int(x[(x == y).argmax()])])[0])
-        return self._least_between(x, y)
+        least = self._least_between(pairs)
+        return np.array(figures(least, self._places), float) if self._places else least
 
     def __repr__(self) -> str:
         return f"<CutTree with {len(self._rows):,} edges>"
@@ -119,7 +136,7 @@ class CutTree:
         """A stored graph's names are in its database, which a copy must do without."""
         numbers = range(self._size)
         names = ListedNames(self._names.at(numbers), self._names.labels_at(numbers))
-        return CutTree, (self._rows, names)
+        return CutTree, (self._rows, names, self._places, self.notes)
 
     @property
     def _size(self) -> int:
@@ -130,15 +147,19 @@ class CutTree:
         falling = self._rows[(-self._rows[:, 2]).argsort()]
         return merge_tree(*falling.T.copy())
 
-    def _pairs_by_value(self) -> dict[int, int]:
-        """How many pairs have each number of paths, ascending."""
+    def _pairs_by_value(self) -> dict[float, int]:
+        """How many pairs have each value, ascending."""
         _, joined_at, joined = self._merges
         values, which = np.unique(joined_at, return_inverse=True)
         pairs = np.zeros(len(values), np.int64)
         np.add.at(pairs, which, joined)
-        return dict(zip(values[1:].tolist(), pairs[1:].tolist(), strict=True))
+        return dict(zip(figures(values[1:], self._places), pairs[1:].tolist(), strict=True))
 
-    def _least_between(self, x: Ints, y: Ints) -> Longs:
+    def _least_between(self, pairs: Any) -> Longs:
+        ends = self._names.indices(flat_pairs(pairs, "pairs"))
+        x, y = ends[0::2], ends[1::2]
+        if (x == y).any():
+            raise same_ends(self._names.at([int(x[(x == y).argmax()])])[0])
         leader, joined_at, _ = self._merges
         least = np.empty(len(x), np.int64)
         apart = np.arange(len(x))
