@@ -80,6 +80,18 @@ class AttributeColumns(Sequence[Attributes | None]):
         listed = wrapped[1:-2].replace(b"}\n{", b",")
         return list(json.loads(b"[" + listed + b"]"))
 
+    def updated(self, changes: Mapping[str, Mapping[int, object]]) -> "AttributeColumns":
+        columns = {}
+        for name in self._first_lines:
+            wrapped = self._objects([name], [b""], b"{}", b"\n")
+            columns[name] = bytes(wrapped[1:-2].replace(b"}\n{", b"\n") + b"\n")
+        for name, values in changes.items():
+            cells = columns.get(name, b"\n" * len(self)).split(b"\n")
+            for row, value in values.items():
+                cells[row] = _as_json(value).encode()
+            columns[name] = b"\n".join(cells)
+        return AttributeColumns(columns, len(self))
+
     def lines(self, names: Sequence[str]) -> bytes:
         """A line for each row. Two lines are equal if the values are, in this order of names."""
         keys = [b"%d:" % place for place in range(len(names))]
@@ -178,10 +190,40 @@ def attribute_names(described: Described) -> list[str]:
     return list(dict.fromkeys(name for said in described if said for name in said))
 
 
+def attribute_called(described: Described, given: str) -> str | None:
+    """The attribute of that name, or else the only one that differs in case or padding."""
+    if any(said and given in said for said in described[:1]):
+        return given
+    known, wanted = attribute_names(described), given.strip().casefold()
+    alike = [name for name in known if str(name).strip().casefold() == wanted]
+    return given if given in known else alike[0] if len(alike) == 1 else None
+
+
 def attribute_values(described: Described, name: str) -> list[Any]:
     if isinstance(described, AttributeColumns):
         return described.values(name)
     return [said.get(name) if said else None for said in described]
+
+
+def have_same_value(first: Described, second: Described, name: str) -> bool:
+    """Whether two sets of rows surely agree in one attribute, row by row."""
+    if isinstance(first, AttributeColumns) and isinstance(second, AttributeColumns):
+        return first.lines([name]) == second.lines([name])
+    try:
+        return attribute_values(first, name) == attribute_values(second, name)
+    except (TypeError, ValueError):  # arrays and pandas' NA are neither equal nor unequal
+        return False
+
+
+def updated(described: Described, changes: Mapping[str, Mapping[int, object]]) -> Described:
+    """A copy with new values, which are given by attribute and row."""
+    if isinstance(described, AttributeColumns):
+        return described.updated(changes)
+    rows = list(described)
+    for name, values in changes.items():
+        for row, value in values.items():
+            rows[row] = {**(rows[row] or {}), name: value}
+    return rows
 
 
 def without(described: Described, names: Sequence[str]) -> Described | None:

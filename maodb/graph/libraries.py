@@ -9,6 +9,7 @@ import numpy as np
 from maodb.arrays import Floats, Ints, Texts
 from maodb.errors import InputError, missing_extra
 from maodb.graph import validation
+from maodb.graph.arc_values import turned
 from maodb.graph.arguments import checked_flag, is_missing
 from maodb.graph.attributes import Attributes
 from maodb.graph.data import MAX_VERTICES, GraphData
@@ -100,7 +101,7 @@ def to_networkx(data: GraphData) -> Any:
     graph = kinds[edges.has_parallels]()
     graph.graph.update(data.attributes or {})
     graph.add_nodes_from((name, _said_of(data, x)) for x, name in enumerate(data.names))
-    for edge, (u, v, weight, said) in zip(edges.edge.tolist(), edges.rows(data), strict=True):
+    for edge, (u, v, weight, said) in zip(edges.edge.tolist(), edges.rows(), strict=True):
         if not math.isnan(weight):
             said["weight"] = weight
         key = [edge + 1] if edges.has_parallels else []
@@ -135,6 +136,7 @@ def _from_objects(objects: _Objects, wanted: Wanted, lower_end_first: bool = Fal
     merged = edges_of_rows(n, rows, directed)
     edges = merged.edges
     if lower_end_first:
+        edges.attributes = turned(edges.attributes, edges.u > edges.v)
         edges.u, edges.v = np.minimum(edges.u, edges.v), np.maximum(edges.u, edges.v)
     labels = [said.get("label") for said in of_vertices]
     names = ListedNames(vertices, [None if is_missing(x) else str(x) for x in labels])

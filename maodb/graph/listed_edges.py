@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from maodb.arrays import Flags, Floats, Ints, Longs
+from maodb.graph.arc_values import keep_both_values
 from maodb.graph.attributes import Described, attribute_names, without
 from maodb.graph.data import DIRECTION_NOTE
 from maodb.graph.edge_table import EdgeTable
@@ -46,6 +47,7 @@ class MergedRows:
         # Only the numeric columns are merged. The others are taken from `rows` at the end.
         self.edges = EdgeTable(rows.u, rows.v, weights, rows.one_way, backwards)
         self.notes: list[str] = []
+        self.n_paired = 0
         self._is_described = rows.attributes is not None
         self._n_rows = len(rows)
         extras = rows.attributes, rows.name, listed.identities, listed.two_way_if_alone
@@ -122,6 +124,8 @@ def merge_rows(
     edges.attributes, edges.name = rows.attributes, rows.name
     if edges.attributes is not None:
         edges.attributes = _unspent(edges.attributes, directed and edges.one_way is not None)
+    if merged.n_paired and (rows.attributes is not None or rows.weight is not None):
+        keep_both_values(edges, listed.rows, merged.edge_of_row, directed)
     if edges.one_way is not None and not directed:
         n_one_way = np.count_nonzero(edges.one_way)
         advice = f", {n_one_way:,} of them one-way; {option} keeps it" if n_one_way else ""
@@ -143,7 +147,7 @@ def _join_rows(n: int, merged: MergedRows, listed: ListedEdges, folding: Folding
         into, n_paired = pair, _count_opposite(edges, pair)
     else:
         into, n_paired = _partners(merged, pair, marks, listed, folding)
-    n_folded = merged.merge(into) - n_paired
+    merged.n_paired, n_folded = n_paired, merged.merge(into) - n_paired
     if n_paired:
         merged.notes.append(f"merged {counted(n_paired, 'pair')} of opposite arcs")
     if n_folded:
