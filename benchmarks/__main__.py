@@ -10,6 +10,7 @@ from time import perf_counter
 from benchmarks.inputs.graphs import SEVEN_GRAPHS
 from benchmarks.machine import describe_machine
 from benchmarks.rows import (
+    capacities,
     cuts,
     decomposing,
     graph_files,
@@ -33,6 +34,7 @@ GROUPS: dict[str, Callable[[Settings], Iterator[Table]]] = {
     "shortest": pairs.shortest,
     "routes": routes.plain_routes,
     "risks": routes.risk_routes,
+    "flow": capacities.flow,
     "directed": questions.directed,
     "avoiding": questions.avoiding,
     "one-call": questions.one_call,

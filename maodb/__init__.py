@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from maodb.api.graph import Graph
     from maodb.api.stored_graph import StoredGraph
     from maodb.queries.answer import Answer, Answers, Connectivity, Cut, Path, Shared, Sharing
+    from maodb.queries.flow.result import Flow, FlowFailure
     from maodb.reports import ImportReport, RunReport, SubmitReport, VerifyReport
 
 __all__ = [
@@ -40,6 +41,8 @@ __all__ = [
     "DoubleFailure",
     "DoubleFailures",
     "Error",
+    "Flow",
+    "FlowFailure",
     "ForestEdge",
     "FormatError",
     "Graph",
@@ -81,6 +84,7 @@ _HOMES = {
     "maodb.analyses.double_failures.result": ("DoubleFailure", "DoubleFailures"),
     "maodb.analyses.reinforcement.result": ("Link", "Reinforcement"),
     "maodb.analyses.weak_points.single_failures": ("WeakPoint",),
+    "maodb.queries.flow.result": ("Flow", "FlowFailure"),
     "maodb.api.graph": ("Graph",),
     "maodb.reports": ("ImportReport", "RunReport", "SubmitReport", "VerifyReport"),
     "maodb.api.stored_graph": ("StoredGraph",),

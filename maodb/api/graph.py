@@ -4,13 +4,14 @@ from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 from maodb.api.backing import Computing
+from maodb.api.flow_questions import FlowQuestions
 from maodb.api.path_questions import PathQuestions
 from maodb.api.structure_questions import StructureQuestions
 from maodb.graph import libraries, memory
 from maodb.graph.arguments import checked_flag
 
 
-class Graph(PathQuestions, StructureQuestions):
+class Graph(PathQuestions, FlowQuestions, StructureQuestions):
     """A graph that does not change. Build one with `from_edges` or another `from_` function.
 
     >>> ring = Graph.from_edges([("a", "b"), ("b", "c"), ("c", "d"), ("d", "a")])

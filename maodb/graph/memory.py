@@ -16,6 +16,7 @@ from maodb.graph.attributes import Attributes, Described
 from maodb.graph.data import MAX_EDGES, MAX_VERTICES, GraphData, Risks, storable
 from maodb.graph.edge_names import EdgeNames
 from maodb.graph.edge_table import Direction, EdgeTable
+from maodb.graph.graph_arrays import Origin
 from maodb.graph.listed_edges import Folding, ListedEdges, MergedRows, merge_rows
 from maodb.graph.topology import Topology
 from maodb.graph.vertex_names import IntegerNames, ListedNames
@@ -56,6 +57,18 @@ class InMemory:
     @property
     def risks(self) -> Risks | None:
         return self.data.risks
+
+    @property
+    def vertex_attributes(self) -> Described | None:
+        return self.data.vertex_attributes
+
+    @property
+    def edge_attributes(self) -> Described | None:
+        return self.data.edges.attributes
+
+    @property
+    def origin(self) -> Origin:
+        return Origin(self.data.notes)
 
     def ordering(self, mode: str, compute: Callable[[], "Ordering"]) -> "Ordering":
         return compute()

@@ -4,12 +4,12 @@ import difflib
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from itertools import islice
+from itertools import compress, islice
 from typing import Any
 
 import numpy as np
 
-from maodb.arrays import Ints, Longs
+from maodb.arrays import Flags, Ints, Longs
 from maodb.errors import NotFoundError
 from maodb.graph.arguments import as_python
 
@@ -52,6 +52,10 @@ class VertexNames(ABC):
     @abstractmethod
     def spellings(self) -> Iterable[str]:
         """Names and labels, to suggest from."""
+
+    def marked(self, is_marked: Flags) -> list[Any]:
+        """The vertices whose flag is set."""
+        return self.at(np.flatnonzero(is_marked).tolist())
 
     def index(self, vertex: Any) -> int:
         number = self.named(vertex)
@@ -133,6 +137,9 @@ class ListedNames(VertexNames):
     def at(self, numbers: Sequence[int]) -> list[Any]:
         return [self._vertices[number] for number in numbers]
 
+    def marked(self, is_marked: Flags) -> list[Any]:
+        return list(compress(self._vertices, is_marked.tobytes()))
+
     def labels_at(self, numbers: Sequence[int]) -> list[str | None]:
         return [self._labels[number] if self._labels else None for number in numbers]
 
@@ -161,6 +168,10 @@ class IntegerNames(VertexNames):
     def at(self, numbers: Sequence[int]) -> list[Any]:
         return list(self._vertices[np.asarray(numbers, np.intp)].tolist())
 
+    def marked(self, is_marked: Flags) -> list[Any]:
+        vertices: list[int] = self._vertices[is_marked].tolist()
+        return vertices
+
     def labels_at(self, numbers: Sequence[int]) -> list[str | None]:
         return [None] * len(numbers)
 
@@ -181,7 +192,7 @@ class IntegerNames(VertexNames):
         return map(str, self._vertices)
 
     def indices(self, vertices: Sequence[Any] | Longs) -> Ints:
-        if isinstance(vertices, list) and all(type(vertex) is int for vertex in vertices):
+        if isinstance(vertices, list) and {int}.issuperset(map(type, vertices)):
             vertices = np.array(vertices)
         is_array = isinstance(vertices, np.ndarray) and vertices.dtype.kind in "iu"
         if is_array and len(vertices) and np.min(vertices) >= 0:

@@ -18,6 +18,7 @@ _PACKAGES = {
     "link": "paths",
     "loose_ends": "paths",
     "routes": "routes",
+    "flow": "flow",
 }
 
 

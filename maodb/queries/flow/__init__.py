@@ -1,0 +1,1 @@
+"""Maximum flow with capacities: its value, its bottleneck, and what single failures lose."""
