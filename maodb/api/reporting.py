@@ -1,19 +1,22 @@
 """Gathers what a report says, computing what is not stored yet, and has it written."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING
 
 from maodb.analyses.double_failures.result import DoubleFailure
+from maodb.analyses.reinforcement.question import Question
 from maodb.analyses.scenario import Failure
 from maodb.analyses.weak_points.single_failures import WeakPoint
+from maodb.api.reinforcing import reinforcement
 from maodb.api.study import Study, Things
 from maodb.atomic_write import atomic_write
 from maodb.draw.captions import printable
-from maodb.errors import InputError, missing_extra
+from maodb.errors import InputError, MissingExtraError, missing_extra
+from maodb.graph.places import filled_places
 from maodb.jobs.verifying import verify
 from maodb.report import wording
 from maodb.report.findings import (
@@ -21,6 +24,8 @@ from maodb.report.findings import (
     Findings,
     GraphSummary,
     Harm,
+    NewLink,
+    Plan,
     SharingRoutes,
 )
 from maodb.reports import no_progress
@@ -40,6 +45,10 @@ _MOST_ROUTES = 100
 _LARGEST_FOR_PAIRS = 3_000_000
 _MOST_WORK_ON_RISKS = 30_000_000
 _LARGEST_FOR_PROVING_PAIRS = 2_500
+_LARGEST_FOR_LINKS = 300_000
+_EFFORT_ON_CURE = 40_000
+_EFFORT_ON_FIRST = 2_000
+_FIRST_LINKS = 3
 
 
 def report_graph(graph: "StoredGraph", study: Study, path: _Path) -> list[str]:
@@ -91,6 +100,12 @@ def _graph_summaries(db: "Database", collection: str | None) -> Iterator[GraphSu
         yield GraphSummary(graph.name, *sizes, *harm)
 
 
+def _key(point: WeakPoint) -> tuple[str, Hashable]:
+    """A weak point as a reinforcement names it."""
+    kinds = ("vertex", point.vertex), ("edge", point.edge), ("risk", point.risk)
+    return next(own for own in kinds if own[1] is not None)
+
+
 class _Gatherer:
     """Asks a graph its questions, and turns the names in the answers into indices."""
 
@@ -100,6 +115,7 @@ class _Gatherer:
         data, facts = graph._to_data(), graph.show()
         self._size = graph.n_vertices + graph.n_edges
         self._index = {name: vertex for vertex, name in enumerate(data.names)}
+        self._weak_points = study.weak_points()
         self._found = Findings(
             graph.name,
             facts["source"],
@@ -107,14 +123,14 @@ class _Gatherer:
             data,
             study.scenario,
             study.load_name,
-            self._harms(study.weak_points()),
+            self._harms(self._weak_points),
         )
 
     def findings(self, kind: str) -> Findings:
         """With the parts that this kind of file shows."""
         if kind != "layer":
             self._add_double_failures()
-            self._add_links()
+            self._add_links(with_first_step=kind == "page")
             self._add_verification()
         if kind == "page":
             self._add_routes()
@@ -138,8 +154,39 @@ class _Gatherer:
         worst = self._study.double_failures(_MOST_DOUBLE_FAILURES, all_kinds)
         found.double_failures, found.n_double_failures = self._harms(worst), worst.total
 
-    def _add_links(self) -> None:
-        self._found.left_out["cure"] = "Links to add are left out."
+    def _add_links(self, with_first_step: bool) -> None:
+        found = self._found
+        try:
+            if self._size > _LARGEST_FOR_LINKS:
+                raise InputError("the network is too large; maodb reinforce computes them")
+            found.cure = self._plan(Question(effort=_EFFORT_ON_CURE))
+            if with_first_step and len(found.cure.links) >= 2 * _FIRST_LINKS:
+                found.first_step = self._plan(
+                    Question(budget=_FIRST_LINKS, effort=_EFFORT_ON_FIRST)
+                )
+        except (InputError, MissingExtraError) as cause:
+            found.left_out["cure"] = f"Links to add are left out, since {cause}."
+
+    def _plan(self, question: Question) -> Plan:
+        plan, is_interrupted = reinforcement(
+            self._graph, self._study, question, None, None, no_progress
+        )
+        if is_interrupted:
+            raise KeyboardInterrupt
+        ranked = {_key(point): rank for rank, point in enumerate(self._weak_points)}
+        places = filled_places(self._found.data) if plan.unit == "km" else None
+        links = []
+        for link, cured in zip(plan.links, plan.cures, strict=True):
+            ranks = sorted(ranked[key] for key in cured.weak_points if key in ranked)
+            cures = [self._found.weak_points[rank].failure for rank in ranks]
+            ends = self._index[str(link.u)], self._index[str(link.v)]
+            first = -1 if cured.joins_islands else min(ranks, default=len(ranked))
+            is_estimated = places is not None and bool(places.is_filled[list(ends)].any())
+            new = NewLink(*ends, link.cost, cures, cured.joins_islands, is_estimated)
+            links.append((first, new))
+        links.sort(key=lambda ranked_link: ranked_link[0])
+        harm = plan.harm_before, plan.harm_after
+        return Plan([new for _, new in links], plan.cost, str(plan.unit), plan.is_optimal, *harm)
 
     def _add_verification(self) -> None:
         if self._study.is_plain and self._size <= _LARGEST_FOR_PROVING_PAIRS:

@@ -27,10 +27,21 @@ class Harm(NamedTuple):
     load: float | None
 
 
-class Plan(NamedTuple):
-    """Links to add, each with its two ends and its cost in `unit`: "km" or "links"."""
+class NewLink(NamedTuple):
+    """A link to add, and the weak points that it is the first to help with, worst first."""
 
-    links: list[tuple[int, int, float]]
+    u: int
+    v: int
+    cost: float
+    cures: list[Failure]
+    joins_pieces: bool
+    is_estimated: bool  # its length, since an end has no coordinates
+
+
+class Plan(NamedTuple):
+    """Links to add, those for the worst weak points first. `unit` is "km" or "links"."""
+
+    links: list[NewLink]
     cost: float
     unit: str
     is_optimal: bool
@@ -98,6 +109,12 @@ class Findings:
         """Whether each edge is out of service, by itself or with its vertex or risk group."""
         network = self.scenario.network
         return np.equal(network.u, network.v)[: network.n_edges]
+
+    @cached_property
+    def has_one_supply(self) -> bool:
+        """Its loss is a weak point that no new link can cure."""
+        supplies = self.scenario.supplies
+        return supplies is not None and int(self.scenario.survivors()[supplies].sum()) == 1
 
     def label(self, vertex: int) -> str:
         """The vertex's label alone, or its name if it has none."""

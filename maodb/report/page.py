@@ -241,14 +241,14 @@ class _Tables:
     def plans(self) -> list[_Table]:
         findings, heading = self._findings, ("links", "Links to add")
         cure, step = findings.cure, findings.first_step
-        if cure is None or not cure.links:
-            return [_Table(*heading, findings.left_out.get("cure", "None is needed."))]
+        if cure is None:
+            return [_Table(*heading, findings.left_out["cure"])]
         tables = [self._plan(*heading, wording.cure(findings, cure), cure)]
         if step is not None and step.links and step.harm_before:
             gain = wording.percent(1 - step.harm_after / step.harm_before)
             introduction = (
                 f"If only a few can be built, {wording.size_of_plan(step)} would remove {gain} "
-                "of the harm, added up over all weak points."
+                "of the harm that the weak points do, all added up."
             )
             tables.append(self._plan("first-links", "Where to start", introduction, step))
         return tables
@@ -256,13 +256,14 @@ class _Tables:
     def _plan(self, table_id: str, heading: str, introduction: str, plan: Plan) -> _Table:
         names, is_km, rows = self._findings.names, plan.unit == "km", []
         if len(plan.links) > 1:
-            lines = [[u, v] for u, v, _ in plan.links]
-            choice = self._add(f"{wording.size_of_plan(plan)}.", {"new-link": lines})
+            lines = [[new.u, new.v] for new in plan.links]
+            choice = self._add(f"Adding {wording.size_of_plan(plan)}.", {"new-link": lines})
             rows.append(_Row(f"All {len(lines):,} links", "", [plan.cost] * is_km, choice))
-        for u, v, cost in plan.links[:_MOST_ROWS]:
+        for new in plan.links[:_MOST_ROWS]:
+            u, v, purpose = new.u, new.v, wording.purpose(self._findings, new)
             caption = f"A new link from {wording.site(names[u])} to {wording.site(names[v])}."
             choice = self._add(caption, {"new-link": [[u, v]]}, [u, v])
-            rows.append(_Row(f"{names[u]} – {names[v]}", "", [cost] * is_km, choice))
+            rows.append(_Row(f"{names[u]} – {names[v]}", purpose, [new.cost] * is_km, choice))
         footnote = f"The .xlsx report lists all {len(plan.links):,}." * (
             len(plan.links) > _MOST_ROWS
         )

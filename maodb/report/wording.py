@@ -11,7 +11,7 @@ from maodb.analyses.scenario import Failure
 from maodb.arrays import Ints, Longs
 from maodb.graph.data import UNUSED_COLUMN_NOTE
 from maodb.plurals import counted, listed
-from maodb.report.findings import CollectionFindings, Findings, Harm, Plan
+from maodb.report.findings import CollectionFindings, Findings, Harm, NewLink, Plan
 
 _MOST_LISTED = 12
 _NOT_EXAMINED = [
@@ -95,20 +95,31 @@ def ranking(findings: Findings) -> str:
 
 
 def size_of_plan(plan: Plan) -> str:
-    length = f" of {number(plan.cost)} km{' in all' * (len(plan.links) > 1)}"
-    return counted(len(plan.links), "new link") + length * (plan.unit == "km")
+    length = f" ({number(plan.cost)} km{' in all' * (len(plan.links) > 1)})"
+    return counted(len(plan.links), "link") + length * (plan.unit == "km")
+
+
+def purpose(findings: Findings, new: NewLink) -> str:
+    """What a new link is good for."""
+    cured = listed([failed(findings, failure) for failure in new.cures[:2]], len(new.cures))
+    sentences = ["Joins separate pieces."] * new.joins_pieces
+    sentences += [f"Guards against losing {cured}."] * bool(cured)
+    sentences += ["Its length is a guess, since an end has no coordinates."] * new.is_estimated
+    return " ".join(sentences)
 
 
 def cure(findings: Findings, plan: Plan) -> str:
     """What the links achieve, and how good they are known to be."""
     safe = "no single failure cuts off any site"
-    if plan.harm_after:
-        safe = "only the loss of the one supply cuts off any site"
+    if findings.has_one_supply:
+        safe = "only the loss of the one supply cuts off any site, and no link can cure that"
+    if not plan.links:
+        return f"None is needed: {safe}."
     least, measure = "shortest", "Lengths are as the crow flies."
     if plan.unit != "km":
         least, measure = "smallest", "Distance is ignored, for want of longitudes and latitudes."
     proof = f"This is the {least} such set." if plan.is_optimal else "A better set may exist."
-    return f"With {size_of_plan(plan)}, {safe}. {proof} {measure}"
+    return f"With {size_of_plan(plan)} added, {safe}. {proof} {measure}"
 
 
 def graph_summary(findings: Findings) -> Summary:
@@ -135,20 +146,20 @@ def graph_summary(findings: Findings) -> Summary:
 def _verdict(findings: Findings) -> list[str]:
     points, pairs, cure = findings.weak_points, findings.double_failures, findings.cure
 
-    def losing(harm: Harm) -> str:
-        return f"osing {failed(findings, harm.failure)} {effect(findings, harm)}"
+    def harm_of(harm: Harm) -> str:
+        return f"{failed(findings, harm.failure)} {effect(findings, harm)}"
 
     if not points:
         # What is apart already counts as no harm, which must not pass for safety.
         further = " further" * bool(_apart_already(findings))
         verdict = [f"No single failure cuts off any{further} site."]
         if pairs:
-            verdict.append(f"Two at once can: l{losing(pairs[0])}.")
+            verdict.append(f"Two at once can: losing {harm_of(pairs[0])}.")
         elif not {"double_failures", "mixed_pairs"} & findings.left_out.keys():
             verdict.append("Nor do any two failures at once.")
         return verdict
     worst, widest = points[0], max(points, key=lambda harm: harm.cut_off)
-    verdict = [f"L{losing(worst)}.", "It is the only single point of failure."]
+    verdict = [f"Losing {harm_of(worst)}.", "It is the only single point of failure."]
     if len(points) > 1:
         counts = np.sum([list(map(len, harm.failure)) for harm in points], axis=0).tolist()
         kinds = zip(counts, ("site", "link", "risk group"), strict=True)
@@ -160,11 +171,10 @@ def _verdict(findings: Findings) -> list[str]:
             f"{failed(findings, widest.failure)} cuts off more sites: {widest.cut_off:,}."
         )
     if cure and cure.links:
-        removed = "it" if len(points) == 1 else "them"
-        if not cure.harm_after:
-            verdict.append(f"{size_of_plan(cure)} would remove {removed}.")
-        else:
-            verdict.append(f"{size_of_plan(cure)} would remove all that links can.")
+        removed = "it" if len(points) == 1 else "them all"
+        if findings.has_one_supply:
+            removed = "all but the loss of the only supply"
+        verdict.append(f"Adding {size_of_plan(cure)} would remove {removed}.")
     return verdict
 
 

@@ -25,8 +25,8 @@ _GLOSSARY = [
 
 def write_graph(findings: Findings, file: BinaryIO) -> None:
     tables = {
-        "Weak points": _weak_points(findings),
-        "Double failures": _double_failures(findings),
+        "Weak points": _failures(findings, findings.weak_points, [""]),
+        "Double failures": _failures(findings, findings.double_failures, ["_1", "_2"]),
         "Links to add": _links(findings),
         "Edges": edge_columns(findings),
         "Vertices": vertex_columns(findings),
@@ -35,7 +35,7 @@ def write_graph(findings: Findings, file: BinaryIO) -> None:
     remarks = summary.small_print["The sheets"] = list(_GLOSSARY)
     if (n_listed := len(findings.double_failures)) < findings.n_double_failures:
         remarks.append(f"Double failures lists the worst {n_listed:,}.")
-    if findings.cure is not None and findings.cure.links:
+    if findings.cure is not None:
         remarks.append(f"Links to add: {wording.cure(findings, findings.cure)}")
     _write(summary, tables, file)
 
@@ -83,18 +83,18 @@ def _fitted(row: Sequence[object]) -> list[object]:
     ]
 
 
-def _weak_points(findings: Findings) -> Columns:
-    harms = findings.weak_points
-    lost = [next(_elements(findings, harm)) for harm in harms]
-    names = ("kind", "name", "vertex", "edge")
-    return {name: [own[i] for own in lost] for i, name in enumerate(names)} | _harm(findings, harms)
-
-
-def _double_failures(findings: Findings) -> Columns:
-    harms = findings.double_failures
-    lost = [[cell for own in _elements(findings, harm) for cell in own] for harm in harms]
-    names = [f"{name}_{side}" for side in (1, 2) for name in ("kind", "name", "vertex", "edge")]
-    return {name: [own[i] for own in lost] for i, name in enumerate(names)} | _harm(findings, harms)
+def _failures(findings: Findings, harms: list[Harm], suffixes: Sequence[str]) -> Columns:
+    """There is a suffix for each of the things that fail together."""
+    fields = ("kind", "name", "vertex", "edge")
+    names = [field + suffix for suffix in suffixes for field in fields]
+    rows = [[cell for own in _elements(findings, harm) for cell in own] for harm in harms]
+    columns: Columns = {name: [row[i] for row in rows] for i, name in enumerate(names)}
+    columns["cut_off"] = [harm.cut_off for harm in harms]
+    if findings.load_name:
+        columns["load"] = [harm.load for harm in harms]
+    if findings.scenario.supplies is None:
+        columns["pairs"] = [harm.pairs for harm in harms]
+    return columns | {"who": list(findings.who(harms))}
 
 
 def _elements(findings: Findings, harm: Harm) -> Iterator[tuple[str, str, str | None, int | None]]:
@@ -108,23 +108,14 @@ def _elements(findings: Findings, harm: Harm) -> Iterator[tuple[str, str, str | 
         yield "risk group", name, None, None
 
 
-def _harm(findings: Findings, harms: list[Harm]) -> Columns:
-    columns: Columns = {"cut_off": [harm.cut_off for harm in harms]}
-    if findings.load_name:
-        columns["load"] = [harm.load for harm in harms]
-    if findings.scenario.supplies is None:
-        columns["pairs"] = [harm.pairs for harm in harms]
-    return columns | {"who": list(findings.who(harms))}
-
-
 def _links(findings: Findings) -> Columns:
     if findings.cure is None:
         return {findings.left_out["cure"]: []}
     links, unit = findings.cure.links, findings.cure.unit
     columns: Columns = {}
-    for side, name in enumerate("uv"):
-        ends = [int(link[side]) for link in links]
+    for name, ends in (("u", [new.u for new in links]), ("v", [new.v for new in links])):
         columns[name] = [findings.data.names[vertex] for vertex in ends]
         if findings.data.labels is not None:
             columns[f"{name}_name"] = list(map(findings.label, ends))
-    return columns | {"cost": [cost for _, _, cost in links], "unit": [unit] * len(links)}
+    columns["cost"], columns["unit"] = [new.cost for new in links], [unit] * len(links)
+    return columns | {"purpose": [wording.purpose(findings, new) for new in links]}

@@ -146,6 +146,26 @@ def test_the_verdict_does_not_mislead(memory, edges, scenario, sentences):
     assert [sentence for sentence in sentences if sentence not in text] == []
 
 
+def test_the_links_to_add_are_those_of_reinforce(county):
+    plan, rows = county.reinforce(), sheets(county)["Links to add"]
+    assert {(row["u"], row["v"]) for row in rows} == {(link.u, link.v) for link in plan.links}
+    assert rows[0]["purpose"] == "Guards against losing risk group Causeway."
+    assert f"Adding 2 links ({plan.cost:.3g} km in all) would remove them all." in prose(county)
+    assert "all but the loss of the only supply" in prose(county, supply=["Depot"])
+
+
+def test_many_links_come_with_where_to_start(memory):
+    star = memory.add("star", Graph.from_edges(("hub", f"leaf {x}") for x in range(9)))
+    step = star.reinforce(links=3)
+    assert f"3 links would remove {1 - step.harm_after / step.harm_before:.0%}" in prose(star)
+
+
+def test_without_the_solver_only_the_links_are_left_out(county, monkeypatch):
+    monkeypatch.setitem(sys.modules, "highspy", None)
+    (sentence,) = county.report("report.xlsx")
+    assert "'reinforce' extra" in sentence and sentence in prose(county)
+
+
 def test_it_says_what_verify_found(memory, county):
     assert "its weak points and its double failures" in prose(county)
     assert "not checked: every figure under these supplies" in prose(county, supply=["Depot"])
@@ -209,5 +229,6 @@ def test_the_files_say_dk_as_the_screen_does(memory):
     graph = memory.graph("Geant2012")
     worst = sheets(graph)["Weak points"][0]
     assert (worst["name"], worst["vertex"], worst["who"]) == ("DK", "2", "NO, SE, FI")
+    assert "Its length is a guess" in prose(graph)  # UA, MD and BY have no coordinates
     feature = layer(graph)["features"][2]["properties"]
     assert (feature["name"], feature["cut_off"]) == ("DK", 3)

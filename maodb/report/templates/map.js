@@ -16,10 +16,16 @@ const FEW_SITES = 60; // so few are best seen all at once, whichever row is chos
 
 // The map's point at the middle of the frame, and the map's units to a pixel.
 const view = {x: 0, y: 0, unit: 1};
-let frame = svg.getBoundingClientRect();
+let frame = measured();
 let chosen = {sites: [], crosses: [], cutOff: []};
 let pointedAt = null;
 let isDrawPending = false;
+
+// A hidden frame has no size, and must not be divided by.
+function measured() {
+  const {width, height} = svg.getBoundingClientRect();
+  return {width: Math.max(width, 1), height: Math.max(height, 1)};
+}
 
 function element(tag, attributes, text = "") {
   const made = document.createElementNS(svg.namespaceURI, tag);
@@ -263,7 +269,7 @@ for (const row of rows) {
 // The view keeps its share of the map when the window changes, and on paper.
 function resized() {
   const share = view.unit / unitForAll();
-  frame = svg.getBoundingClientRect();
+  frame = measured();
   view.unit = share * unitForAll();
   draw();
 }
