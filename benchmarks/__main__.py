@@ -24,6 +24,7 @@ from benchmarks.rows import (
     stored,
     structure,
     table_files,
+    whole_collections,
 )
 from benchmarks.settings import Disagreement, Settings, announce, attempting
 from benchmarks.tables import Table, duration
@@ -54,6 +55,8 @@ GROUPS: dict[str, Callable[[Settings], Iterator[Table]]] = {
     "huge": stored.huge,
     "startup": stored.startup,
     "tiny": stored.tiny,
+    "collections": whole_collections.on_sqlite,
+    "collections-postgresql": whole_collections.on_postgresql,
     "zoo": stored.zoo,
     "postgresql": stored.postgresql,
     "workers": scaling.workers,

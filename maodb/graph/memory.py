@@ -13,7 +13,7 @@ from maodb.errors import InputError
 from maodb.graph import validation
 from maodb.graph.arguments import checked_flag, checked_name
 from maodb.graph.attributes import Attributes, Described
-from maodb.graph.data import MAX_EDGES, MAX_VERTICES, GraphData, Risks, storable
+from maodb.graph.data import MAX_EDGES, MAX_NAME_BYTES, MAX_VERTICES, GraphData, Risks, storable
 from maodb.graph.edge_names import EdgeNames
 from maodb.graph.edge_table import Direction, EdgeTable
 from maodb.graph.graph_arrays import Origin
@@ -135,7 +135,10 @@ def edges_of_rows(n: int, rows: EdgeTable, directed: bool, folding: Folding = "n
 
 
 def _as_names(vertices: list[Any]) -> list[str]:
-    names = [checked_name(vertex, "the name of a vertex") for vertex in vertices]
+    names = list(map(str, vertices))
+    if {int}.issuperset(map(type, vertices)) and max(map(len, names), default=0) < MAX_NAME_BYTES:
+        return names  # distinct integers have distinct names, all of them valid
+    names = [checked_name(name, "the name of a vertex") for name in names]
     first: dict[str, int] = {}
     for number, name in enumerate(names):
         if first.setdefault(name, number) != number:

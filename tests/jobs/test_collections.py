@@ -1,14 +1,20 @@
 """Collections as a whole: synchronising, adding in bulk, deleting and withdrawing queries."""
 
+import gzip
 import json
 import random
+import re
+import shlex
+from pathlib import Path
 
+import networkx as nx
 import numpy as np
 import pytest
 
 import maodb
 from maodb import Graph
-from tests.conftest import plainly
+from tests.conftest import ROOT, plainly
+from tests.test_docs import blocks
 
 TRIANGLE, PATH, K4 = "Bw\n", "BW\n", "C~\n"
 NIGHTLY = "SELECT region AS graph, a AS source, b AS target, km FROM links ORDER BY shuffled"
@@ -266,3 +272,21 @@ def test_pending_queries_are_withdrawn_and_others_stay(cli):
     assert cli("submit", "--all-pairs", "--json").json["queued"] == 8
     cli("delete", "--graph", "1", status=2)
     cli("verify")
+
+
+def test_the_manuals_shell_commands(target, cli):
+    """The atlas of small graphs stands in for geng, and a table in `target` for the warehouse."""
+    atlas = filter(nx.is_connected, nx.graph_atlas_g()[1:200])
+    census = "GCdbNo\n" + b"".join(nx.to_graph6_bytes(g, header=False) for g in atlas).decode()
+    cli("import", "-", stdin=K4)
+    plainly(
+        target,
+        "CREATE TABLE links (region TEXT, a_end TEXT, z_end TEXT, km INTEGER)",
+        "INSERT INTO links VALUES ('north', 'a', 'b', 1), ('north', 'b', 'c', 2)",
+    )
+    text = "".join(blocks(ROOT / "docs" / "collections.md", "sh")).replace("\n  ", " ")
+    commands = re.findall(r"^(?:geng .*\| )?maodb (.*)", text, re.MULTILINE)
+    printed = [cli(*shlex.split(command), stdin=census).out for command in commands]
+    assert printed[1] == "GCdbNo\n"
+    assert gzip.decompress(Path("census.g6.gz").read_bytes()).decode() == census
+    assert Path("weak.csv").read_text().count("north") == 3
