@@ -15,6 +15,7 @@ from maodb.draw.captions import printable
 from maodb.errors import InputError, missing_extra
 from maodb.graph.data import GraphData
 from maodb.queries.answer import Answer
+from maodb.queries.flow.result import Flow
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,15 +28,19 @@ _Path = str | os.PathLike[str]
 _IMPORTING = threading.Lock()
 
 
-def draw_answer(data: GraphData, answer: Answer | None, path: _Path, title: str) -> None:
-    """Draw the graph as SVG or PNG, with the paths and the cut of the answer if there is one.
+def draw_answer(data: GraphData, answer: Answer | Flow | None, path: _Path, title: str) -> None:
+    """Draw the graph as SVG or PNG, with the answer if there is one.
 
     Of a large graph only a part is drawn, and the picture says which.
     """
     with _drawing(path) as draw:
         from maodb.draw.answers import answer_figure
+        from maodb.draw.flow import flow_figure
         from maodb.draw.network import network_figure
-    draw(lambda: answer_figure(data, answer, title) if answer else network_figure(data, title))
+    if isinstance(answer, Flow):
+        draw(lambda: flow_figure(data, answer, title))
+    else:
+        draw(lambda: answer_figure(data, answer, title) if answer else network_figure(data, title))
 
 
 def draw_forests(data: GraphData, ordering: Ordering, path: _Path, title: str) -> None:

@@ -139,3 +139,9 @@ def figure(units: int, places: int) -> float:
 def figures(units: Longs, places: int) -> list[float]:
     listed: list[float] = units.tolist()
     return [figure(int(each), places) for each in listed] if places else listed
+
+
+def in_words(number: float | Decimal) -> str:
+    """Such as 1,250.5, with every digit of its shortest decimal."""
+    text = f"{as_decimal(number):,f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
-from maodb.graph.decimals import as_decimal
+from maodb.graph.decimals import as_decimal, in_words
 from maodb.plurals import counted
 from maodb.queries.flow.question import OPTIONS, UNLIMITED, Amount, FlowOptions, flow_question
 from maodb.queries.flow.result import (
@@ -92,7 +92,7 @@ class FlowKind(Kind):
             for ends, side in ((answer.sources, "source"), (answer.targets, "target"))
         )
         title = (
-            f"{figure_in_words(answer.value)} can flow from {sources} to {targets} "
+            f"{in_words(answer.value)} can flow from {sources} to {targets} "
             f"in {words.name}, by {answer.edge_capacity}"
         )
         lines = words.avoided(answer.avoid, answer.avoid_edges)
@@ -100,12 +100,6 @@ class FlowKind(Kind):
         if FlowOptions.of(question).failures and answer.value:
             lines += _failures_in_words(answer, words)
         return Description(title, [*lines, *answer.notes, words.closing(answer.query_id)])
-
-
-def figure_in_words(number: float | Decimal) -> str:
-    """With every digit, since the arithmetic is exact."""
-    text = f"{as_decimal(number):,f}"
-    return text.rstrip("0").rstrip(".") if "." in text else text
 
 
 def _with_amounts(
@@ -123,17 +117,15 @@ def _limits_in_words(answer: Flow, words: Words) -> list[str]:
     if float(demand) == float(value):
         return ["That is all that the targets take, so the network does not limit it."]
     if demand != math.inf:
-        short = figure_in_words(demand - value)
-        lines.append(
-            f"That is {short} short of the {figure_in_words(demand)} that the targets take."
-        )
+        short = in_words(demand - value)
+        lines.append(f"That is {short} short of the {in_words(demand)} that the targets take.")
     if float(supply) == float(value):
         return [*lines, "It is all that the sources give, so the network does not limit it."]
     if cut := answer.cut.edges:
         lines.append(f"The bottleneck is {counted(len(cut), 'full edge')}:")
         fullest = sorted(cut, key=lambda edge: -abs(answer.flows.get(edge, 0)))[:LONGEST_LIST]
         for edge in fullest:
-            lines.append(f"  {words.edge(edge)}: {figure_in_words(abs(answer.flows.get(edge, 0)))}")
+            lines.append(f"  {words.edge(edge)}: {in_words(abs(answer.flows.get(edge, 0)))}")
         if len(cut) > len(fullest):
             lines.append(f"  ... {len(cut) - len(fullest):,} more; --json has all.")
     else:
@@ -145,7 +137,7 @@ def _limits_in_words(answer: Flow, words: Words) -> list[str]:
         ([a for x, a in demands if x in side], "target", "before it, served in full"),
     ):
         if own:
-            total = figure_in_words(sum(map(as_decimal, own), Decimal(0)))
+            total = in_words(sum(map(as_decimal, own), Decimal(0)))
             lines.append(f"Another {total} is the amount of {counted(len(own), what)} {how}.")
     return lines
 
@@ -155,7 +147,7 @@ def _failures_in_words(answer: Flow, words: Words) -> list[str]:
         return ["No single failure loses any of it."]
 
     def left(failure: FlowFailure) -> str:
-        return figure_in_words(as_decimal(answer.value) - as_decimal(failure.loss))
+        return in_words(as_decimal(answer.value) - as_decimal(failure.loss))
 
     def lost(failure: FlowFailure) -> str:
         if failure.edge is not None:
@@ -167,7 +159,7 @@ def _failures_in_words(answer: Flow, words: Words) -> list[str]:
     return [
         f"After the worst single failure, {left(answer.failures[0])} can flow:",
         *(
-            f"  {lost(failure)}: loses {figure_in_words(failure.loss)}, leaves {left(failure)}"
+            f"  {lost(failure)}: loses {in_words(failure.loss)}, leaves {left(failure)}"
             for failure in answer.failures
         ),
     ]
