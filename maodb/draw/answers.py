@@ -81,7 +81,9 @@ class _AnswerPicture(NetworkPicture):
             look = {**style.line(index), "linewidth": self._width}
             self.canvas.stroke(self.curves.joined(route, shifts), f"path-{index + 1}", look)
             if index < style.DISTINCT_LINES:
-                entry = path_entry(noun, index + 1, paths[index], self.data.weights is not None)
+                entry = path_entry(
+                    noun, index + 1, paths[index], self.data.edges.weight is not None
+                )
                 self.canvas.explain(entry, look)
         for index, route in enumerate(routes):
             own = route.edges[self._load[route.edges] == 1]

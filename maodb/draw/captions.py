@@ -57,8 +57,10 @@ def edge_called(data: GraphData, edge: int) -> str:
 
 
 def size_of(data: GraphData) -> str:
-    size = f"{counted(len(data.names), 'vertex')}, {counted(len(data.u), 'edge')}"
-    return f"{size}, {data.direction.one_way.sum():,} one-way" if data.direction else size
+    size = f"{counted(len(data.names), 'vertex')}, {counted(len(data.edges), 'edge')}"
+    return (
+        f"{size}, {data.edges.direction.one_way.sum():,} one-way" if data.edges.direction else size
+    )
 
 
 def summary(data: GraphData, answer: Answer, index: Mapping[str, int]) -> list[str]:
@@ -82,7 +84,7 @@ def summary(data: GraphData, answer: Answer, index: Mapping[str, int]) -> list[s
         few = listed(each) if n_avoided <= 3 else sizes(answer.avoid, answer.avoid_edges)
         lines.append(f"Avoiding {few}")
     if not answer.paths:
-        is_plain = data.direction is None and not n_avoided
+        is_plain = data.edges.direction is None and not n_avoided
         lines.append("They lie in different components" if is_plain else "No way is open")
     elif answer.cut is not None:
         cut = sizes(answer.cut.vertices, answer.cut.edges)

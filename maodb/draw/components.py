@@ -94,4 +94,4 @@ def _findings(data: GraphData, levels: list[_Level], n_shown: int, disjoint: str
     ]
     if n_shown < len(levels):
         findings.append(f"{n_shown} of the {len(levels)} different levels are shown")
-    return findings + ["Every edge counts as two-way"] * bool(data.direction)
+    return findings + ["Every edge counts as two-way"] * bool(data.edges.direction)

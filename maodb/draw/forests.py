@@ -55,7 +55,7 @@ def forests_figure(data: GraphData, ordering: Ordering, title: str) -> Figure:
 
     forests = counted(int(degrees.max(initial=0)), "forest")
     caption = [f"{size_of(data)}, {forests}; vertices in maximal adjacency order"]
-    if data.direction:
+    if data.edges.direction:
         caption.append("Every edge counts as two-way")
     if shown < len(ordering.order):
         caption.append(f"Excerpt: the first {shown} vertices")

@@ -170,7 +170,7 @@ class NetworkPicture:
         return list(np.argsort(-degree, kind="stable")[:most].tolist())
 
     def _one_way(self, edges: Longs) -> Longs:
-        direction = self.data.direction
+        direction = self.data.edges.direction
         return _NONE if direction is None else edges[direction.one_way[self.scene.edges[edges]]]
 
 

@@ -88,7 +88,7 @@ class Scene:
 
 
 def whole_scene(data: GraphData) -> Scene:
-    vertices, edges = np.arange(len(data.names)), np.arange(len(data.u))
+    vertices, edges = np.arange(len(data.names)), np.arange(len(data.edges))
     return Scene(vertices, edges, _ends(data, vertices, edges), True, [])
 
 
@@ -98,12 +98,14 @@ def plain_scene(data: GraphData, focus: Sequence[int] = (), focus_is: str = "") 
     `focus_is` describes them for the caption. The default is the vertex of highest degree.
     """
     most_vertices, most_edges = _WHOLE_WITH_COORDINATES if has_coordinates(data) else _WHOLE_ALONE
-    is_whole = len(data.names) <= most_vertices and len(data.u) <= most_edges
-    vertices, edges = np.arange(len(data.names)), np.arange(len(data.u))
+    is_whole = len(data.names) <= most_vertices and len(data.edges) <= most_edges
+    vertices, edges = np.arange(len(data.names)), np.arange(len(data.edges))
     caption = [] if focus_is and is_whole else [size_of(data)]
     if not is_whole:
         if not focus:
-            focus = [int(np.bincount(np.concatenate((data.u, data.v)), minlength=1).argmax())]
+            focus = [
+                int(np.bincount(np.concatenate((data.edges.u, data.edges.v)), minlength=1).argmax())
+            ]
             focus_is = f"{label_of(data, focus[0])}, which has the most edges"
         core = np.array(focus[:_EXCERPT_ALONE])
         vertices = _surround(data, core, max(_EXCERPT_ALONE - len(core), len(core) // 2))
@@ -119,7 +121,7 @@ def answer_scene(data: GraphData, answer: Answer) -> Scene:
     """The whole graph with an answer, or if it is too large, the paths and what is near them."""
     is_mapped = has_coordinates(data)
     most_vertices, most_edges = _WHOLE_WITH_COORDINATES if is_mapped else _WHOLE_WITH_ANSWER
-    is_whole = len(data.names) <= most_vertices and len(data.u) <= most_edges
+    is_whole = len(data.names) <= most_vertices and len(data.edges) <= most_edges
     avoided = Cut(answer.avoid, answer.avoid_edges)
     marks = [answer.cut or Cut([], []), avoided, answer.shared or Cut([], [])]
     index = _index_of_answer(data, answer, marks)
@@ -135,7 +137,7 @@ def answer_scene(data: GraphData, answer: Answer) -> Scene:
     caption = summary(data, answer, index)
     in_lanes = not is_whole and not is_mapped and _would_tangle(data, routes)
 
-    vertices, edges = np.arange(len(data.names)), np.arange(len(data.u))
+    vertices, edges = np.arange(len(data.names)), np.arange(len(data.edges))
     if not is_whole:
         ends = [sources[:_MOST_IDLE_TERMINALS], targets[:_MOST_IDLE_TERMINALS]]
         vertices, edges, shown = _excerpt(data, answer, routes, ends, in_lanes)
@@ -163,7 +165,7 @@ def index_of(data: GraphData, names: Iterable[str]) -> dict[str, int]:
 
 def _index_of_answer(data: GraphData, answer: Answer, marks: list[Cut | Shared]) -> dict[str, int]:
     parts = [*marks, *answer.paths]
-    if max(chain.from_iterable(part.edges for part in parts), default=0) > len(data.u):
+    if max(chain.from_iterable(part.edges for part in parts), default=0) > len(data.edges):
         raise InputError(_FOREIGN)
     return index_of(data, chain(answer.sources, answer.targets, *(x.vertices for x in parts)))
 
@@ -203,8 +205,8 @@ def _surround(data: GraphData, core: Longs, room: int, most_rings: int = 30) -> 
     """The core and up to `room` more vertices, breadth first, by most edges to those chosen."""
     is_chosen = _flags(len(data.names), core)
     for _ in range(most_rings if room else 0):
-        has_u, has_v = is_chosen[data.u], is_chosen[data.v]
-        outside = np.concatenate((data.v[has_u & ~has_v], data.u[has_v & ~has_u]))
+        has_u, has_v = is_chosen[data.edges.u], is_chosen[data.edges.v]
+        outside = np.concatenate((data.edges.v[has_u & ~has_v], data.edges.u[has_v & ~has_u]))
         ring, ties = np.unique(outside, return_counts=True)
         taken = ring[np.argsort(-ties, kind="stable")[:room]]
         is_chosen[taken] = True
@@ -217,20 +219,20 @@ def _surround(data: GraphData, core: Longs, room: int, most_rings: int = 30) -> 
 def _edges_among(data: GraphData, vertices: Longs, needed: Longs, spare: int) -> Longs:
     """The `needed` edges and a sample of about `spare` others, which leaves no vertex isolated."""
     is_chosen = _flags(len(data.names), vertices)
-    edges = np.flatnonzero(is_chosen[data.u] & is_chosen[data.v])
+    edges = np.flatnonzero(is_chosen[data.edges.u] & is_chosen[data.edges.v])
     if len(edges) > spare:
-        u, v = data.u[edges], data.v[edges]
+        u, v = data.edges.u[edges], data.edges.v[edges]
         degree = np.bincount(np.concatenate((u, v)))
         draws = np.random.default_rng(0).random(len(edges))
         edges = edges[np.argsort(draws * np.minimum(degree[u], degree[v]), kind="stable")]
-        ends = np.column_stack((data.u[edges], data.v[edges]))
+        ends = np.column_stack((data.edges.u[edges], data.edges.v[edges]))
         firsts = np.unique(ends, return_index=True)[1] // 2
         edges = np.concatenate((edges[:spare], edges[firsts]))
     return np.union1d(edges, needed)
 
 
 def _ends(data: GraphData, vertices: Longs, edges: Longs) -> Longs:
-    return np.searchsorted(vertices, np.column_stack((data.u[edges], data.v[edges])))
+    return np.searchsorted(vertices, np.column_stack((data.edges.u[edges], data.edges.v[edges])))
 
 
 def _within(ascending: Longs, wanted: Ints | Longs) -> Longs:

@@ -4,16 +4,15 @@ import math
 from array import array
 from collections.abc import Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from maodb.arrays import Flags, Floats, Ints
+from maodb.arrays import Flags, Floats, Ints, Longs
 from maodb.errors import InputError
 from maodb.formats.diagnostics import Notes, Problem, shown
-from maodb.formats.geo import GEO, geo_weights
 from maodb.formats.limits import check_declared, check_size, checked_name
-from maodb.formats.options import NOTHING, ImportOptions
+from maodb.formats.options import GEO, NOTHING, ImportOptions
 from maodb.formats.selection import (
     circuit_counts,
     column_called,
@@ -28,7 +27,12 @@ from maodb.graph.data import Attributes, GraphData
 from maodb.graph.edge_names import ID, names_from
 from maodb.graph.edge_table import EdgeTable
 from maodb.graph.listed_edges import Folding, ListedEdges, MergedRows, merge_rows
+from maodb.graph.places import filled_places, great_circle_km
 from maodb.graph.risks import RISKS, listed_risks
+
+_NO_LENGTH_KM = 0.001
+
+_Number = TypeVar("_Number", int, float)
 
 _ALL_TWO_WAY = "found no direction in the file, so every edge is two-way"
 
@@ -41,8 +45,9 @@ class Found(NamedTuple):
 
 
 class GraphBuilder:
-    """`parallel` is the format's default for repeated edges: keep or fold.
+    """Collects the vertices and the rows of edges of one graph, until `finish` makes the graph.
 
+    `parallel` is the format's default for repeated edges: keep or fold.
     With `directed`, the file lists arcs. Whether the graph is directed is up to the options.
     """
 
@@ -83,12 +88,18 @@ class GraphBuilder:
         return vertex
 
     def number_vertices(self, n: int, first: int = 1, described: int = 0) -> None:
-        """Name the vertices by number. Call it last: what the file holds must justify `n`."""
+        """Name the vertices by number. Call this after adding the edges.
+
+        `described` counts the vertices that have a line of their own. An `n` far above what the
+        file mentions is refused, since a short file could otherwise claim any amount of memory.
+        """
         check_declared(n, 2 * len(self.u) + described)
         self.names = list(map(str, range(first, first + n)))
 
-    def describe(self, vertex: int, said: Attributes, verbatim: Attributes | None = None) -> None:
-        self._details.describe(vertex, said, self._options, verbatim)
+    def describe(
+        self, vertex: int, attributes: Attributes, verbatim: Attributes | None = None
+    ) -> None:
+        self._details.describe(vertex, attributes, self._options, verbatim)
 
     def label(self, first: int, labels: list[str]) -> None:
         """Label the vertices from `first` on, with text that is known to be storable."""
@@ -112,8 +123,14 @@ class GraphBuilder:
         if attributes:
             self.edge_attributes[edge] = attributes
 
-    def edges(self, u: Any, v: Any, weights: Any = None, is_arc: Any = None) -> None:
-        """Add arrays of edges."""
+    def edges(
+        self,
+        u: Ints | Longs,
+        v: Ints | Longs,
+        weights: Floats | None = None,
+        is_arc: Flags | None = None,
+    ) -> None:
+        """Add many edges at once."""
         check_size(0, len(self.u) + len(u))
         if weights is not None:
             _extend(_padded(self._weights, len(self.u), math.nan), weights)
@@ -165,8 +182,11 @@ class GraphBuilder:
         kept = kept_rows(self._options, names, values_of, notes)
         if kept is None:
             return listed
-        identities, two_way = (None if column is None else column[kept] for column in listed[1:3])
-        return ListedEdges(rows.take(kept), identities, two_way)
+        return ListedEdges(
+            rows.take(kept),
+            None if listed.identities is None else listed.identities[kept],
+            None if listed.two_way_if_alone is None else listed.two_way_if_alone[kept],
+        )
 
     def _apply_columns(
         self, data: GraphData, columns: list[str], rows: EdgeTable, merged: MergedRows, notes: Notes
@@ -228,13 +248,43 @@ def complete(data: GraphData, options: ImportOptions) -> None:
     edges, notes = data.edges, Notes()
     is_measured = options.weight == GEO and edges.weight is None and len(edges) > 0
     if is_measured:
-        edges.weight = geo_weights(data, notes)
+        edges.weight = _geo_weights(data, notes)
     if options.directed and edges.one_way is None:
         notes.add(_ALL_TWO_WAY)
         edges.one_way = np.zeros(len(edges), np.bool_)
     if edges.one_way is not None and edges.weight is not None and edges.reverse_weight is None:
         edges.reverse_weight = np.where(edges.one_way, np.nan, edges.weight)
     data.notes = data.notes + notes.sentences()
+
+
+def _geo_weights(data: GraphData, notes: Notes) -> Floats | None:
+    """Great-circle kilometres, and NaN in a component in which no vertex has coordinates."""
+    try:
+        places = filled_places(data)
+    except InputError as error:
+        raise Problem(
+            f"--weight geo needs degrees, but {error}; "
+            "give longitude and latitude with --vertices, or use --weight NAME"
+        ) from None
+    if places is None:
+        notes.add("found no coordinates for --weight geo, so the graph has no weights")
+        return None
+    for note in places.notes:
+        notes.add(note)
+    u, v = data.edges.u, data.edges.v
+    weights = great_circle_km(places.points[u], places.points[v])
+    # A dead end without coordinates lands on its only neighbour.
+    is_collapsed = (places.is_filled[u] | places.is_filled[v]) & (weights < _NO_LENGTH_KM)
+    if is_collapsed.any():
+        ends = " to ".join(shown(data.names[end[is_collapsed.argmax()]]) for end in (u, v))
+        notes.add(
+            f"gave the length 0 to {{n}} edge(s) at those vertices, such as {ends}; "
+            "--vertices can supply their coordinates",
+            int(is_collapsed.sum()),
+        )
+    n_missing = int(np.isnan(weights).sum())
+    notes.add("found no weight for {n} edge(s) with no coordinates anywhere near", n_missing)
+    return weights if n_missing < len(weights) else None
 
 
 def _note_missing_weights(data: GraphData, notes: Notes) -> None:
@@ -254,11 +304,11 @@ def _note_missing_weights(data: GraphData, notes: Notes) -> None:
         notes.add(f"found no weight for {{n}} edge(s), {example}", int(is_missing.sum()))
 
 
-def _extend(values: "array[Any]", more: Any) -> None:
+def _extend(values: "array[int] | array[float]", more: Ints | Longs | Floats | Flags) -> None:
     values.frombytes(np.ascontiguousarray(more, values.typecode).view(np.uint8).data)
 
 
-def _padded(values: "array[Any]", size: int, filler: float) -> "array[Any]":
+def _padded(values: "array[_Number]", size: int, filler: _Number) -> "array[_Number]":
     if len(values) < size:
         values.extend(array(values.typecode, [filler]) * (size - len(values)))
     return values

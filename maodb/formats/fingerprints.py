@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 
 from maodb.errors import FormatError
+from maodb.formats.input.binary import CHUNK_BYTES, DAMAGE
 from maodb.formats.input.files import File, file_at
-from maodb.formats.input.unpacking import CHUNK_BYTES, DAMAGE
 from maodb.formats.options import ImportOptions
 
 _DIGITS = 32

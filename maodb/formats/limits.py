@@ -9,7 +9,7 @@ from maodb.graph.data import MAX_EDGES, MAX_NAME_BYTES, MAX_VERTICES
 MAX_LINE_BYTES = 256 << 20
 MAX_ROW_CHARACTERS = 1 << 20
 MAX_NESTING = 100
-# A header can declare vertices for free, while each costs us a name.
+# A few bytes of header can declare any number of vertices, and each takes memory for its name.
 MAX_UNMENTIONED_VERTICES = 5_000_000
 MAX_INFLATION = 200
 FREE_INFLATION_BYTES = 64 << 20

@@ -11,6 +11,8 @@ from maodb.formats.registry import format_called
 
 # As `weight` or `capacity`: the file has none, whatever its columns are called.
 NOTHING = "none"
+# As `weight`: measure each edge on the globe.
+GEO = "geo"
 
 _FILES = ("vertices", "risks")
 _SWITCHES = ("header", "directed", "merge")

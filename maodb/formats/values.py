@@ -28,7 +28,7 @@ def is_missing(text: str) -> bool:
 
 
 def decimal_mark(cells: Iterable[str], delimiter: str | None) -> str | None:
-    """Tell from a column's values whether 1,234 is more than a thousand."""
+    """A column's decimal mark, which tells 1,234 from 1.234, or None if no cell shows it."""
     doubtful = []
     has_bare = False
     for cell in cells:
@@ -39,7 +39,7 @@ def decimal_mark(cells: Iterable[str], delimiter: str | None) -> str | None:
             doubtful.append(cell)
         elif is_number(cell):
             return marks[-1] if marks.count(marks[-1]) == 1 else ".,".replace(marks[-1], "")
-    # Whoever writes 950 does not write 1.2 as 1.200.
+    # A column that has 950 without decimals would not pad 1.2 to 1.200, so that is 1200.
     is_grouped = has_bare and any(cell.endswith("0") for cell in doubtful)
     return "," if delimiter == ";" and (is_grouped or "," in "".join(doubtful)) else None
 
@@ -108,13 +108,13 @@ def to_count(text: str, what: str) -> int:
     return int(text)
 
 
-def typed_cell(text: str, delimiter: str | None) -> Any:
+def typed_cell(text: str, delimiter: str | None) -> str | int | float:
     """A table's cell as an attribute: a number where nothing is lost by it, so not 007."""
     spelled = text.replace(",", ".") if delimiter == ";" else text
     match = _PLAIN_NUMBER.fullmatch(spelled)
     if not match:
         return text
-    return strict_json(float(spelled)) if match[1] else int(spelled)
+    return float(spelled) if match[1] else int(spelled)
 
 
 def as_text(value: object) -> str:
@@ -128,7 +128,7 @@ def as_text(value: object) -> str:
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 
-def strict_json(value: Any, depth: int = 0) -> Any:
+def strict_json(value: object, depth: int = 0) -> Any:
     """Return `value` as both databases take it: NaN becomes null, and infinity text."""
     if isinstance(value, str):
         return checked_text(value)

@@ -2,8 +2,9 @@
 
 import math
 import unicodedata
+from collections.abc import Sequence
 from itertools import filterfalse
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
@@ -14,9 +15,11 @@ from maodb.formats.values import as_text, strict_json, to_number
 from maodb.graph.attributes import attribute_names, attribute_values
 from maodb.graph.data import MAX_CAPACITY, Attributes, GraphData
 
+_Value = TypeVar("_Value")
+
 
 class VertexDetails:
-    """Sorts what is said of each vertex into its label, its capacity and the rest."""
+    """Sorts the attributes of each vertex into its label, its capacity and the rest."""
 
     def __init__(self) -> None:
         self.labels: dict[int, str] = {}
@@ -26,12 +29,12 @@ class VertexDetails:
     def describe(
         self,
         vertex: int,
-        said: Attributes,
+        attributes: Attributes,
         options: ImportOptions,
         verbatim: Attributes | None = None,
     ) -> None:
         """`verbatim` holds attributes that stay attributes, whatever they are called."""
-        rest = strict_json(said)
+        rest = strict_json(attributes)
         keys = {key.lower(): key for key in rest}
         capacity_key = keys.get((options.capacity or "capacity").lower())
         if capacity_key is not None and options.capacity != NOTHING:
@@ -58,8 +61,8 @@ class VertexDetails:
             data.labels = [self.labels.get(x, labels[x]) for x in range(n)]
         if self._attributes or data.vertex_attributes:
             attributes = data.vertex_attributes = _extended(data.vertex_attributes, n)
-            for vertex, said in self._attributes.items():
-                attributes[vertex] = (attributes[vertex] or {}) | said
+            for vertex, own in self._attributes.items():
+                attributes[vertex] = (attributes[vertex] or {}) | own
         if self._capacities or data.capacities is not None:
             capacities = np.ones(n, np.int32)
             if data.capacities is not None:
@@ -83,9 +86,9 @@ def _to_capacity(value: object) -> int | None:
     return int(number)
 
 
-def _extended(values: list[Any] | None, size: int) -> list[Any]:
-    values = values or []
-    return values + [None] * (size - len(values))
+def _extended(values: list[_Value | None] | None, size: int) -> list[_Value | None]:
+    known = values or []
+    return [*known, *[None] * (size - len(known))]
 
 
 def rename_vertices(data: GraphData, key: str) -> None:
@@ -109,7 +112,7 @@ def rename_vertices(data: GraphData, key: str) -> None:
         data.labels = None
 
 
-def _values_of(data: GraphData, key: str) -> list[Any]:
+def _values_of(data: GraphData, key: str) -> Sequence[object]:
     described = data.vertex_attributes or []
     known = attribute_names(described)
     for name in sorted(known, key=key.__ne__):

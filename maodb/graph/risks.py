@@ -27,7 +27,7 @@ RISKS = "risks"
 Member = tuple[str, int]
 
 _NO_GROUP = frozenset(["", "-", "na", "n/a", "#n/a", "nan", "<na>", "null", "none", "\\n"])
-_COLLECTION = list | tuple | set | frozenset | np.ndarray
+_COLLECTION = (list, tuple, set, frozenset, np.ndarray)
 _SEPARATOR = re.compile("[;|\n；]")
 _COMMA = re.compile("[,，、](?![^()]{0,200}\\))")  # but not inside parentheses
 _DOUBTFUL_SEPARATOR = re.compile(r"[,/+&]| and ")

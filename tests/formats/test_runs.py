@@ -43,7 +43,7 @@ def outcome(path):
 @pytest.fixture
 def both_ways(write, monkeypatch):
     """Compares the two ways of reading a file, and returns how many elements came in bulk."""
-    monkeypatch.setattr(runs, "_FIRST_REST", 0)
+    monkeypatch.setattr(runs, "_FIRST_BACK_OFF", 0)
     monkeypatch.setattr(runs, "_WORTHWHILE", 0)
     match, counts = runs.match_repeats, []
 

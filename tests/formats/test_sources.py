@@ -10,7 +10,7 @@ import zipfile
 import pytest
 
 from maodb.errors import FormatError, InputError
-from maodb.formats.input import unpacking
+from maodb.formats.input import binary
 from maodb.formats.options import ImportOptions
 from maodb.formats.sources import Skipped, find_sources
 from tests.formats.reading import edges_of, graphs_at, unordered
@@ -69,7 +69,7 @@ def test_a_named_pipe_is_read_once(tmp_path):
 
 
 def test_a_collection_streams(write, monkeypatch):
-    monkeypatch.setattr(unpacking, "CHUNK_BYTES", 1000)
+    monkeypatch.setattr(binary, "CHUNK_BYTES", 1000)
     (source,) = find_sources(write("many.g6", "DQc\n" * 10_000))
     graphs = source.graphs()
     next(graphs)

@@ -6,8 +6,7 @@ from itertools import pairwise, product
 from typing import NamedTuple
 
 from maodb.formats.builder import Found
-from maodb.formats.diagnostics import Problem
-from maodb.formats.graphs.dot_tokens import BARE, END, GAP, NAME, QUOTED, Tokens
+from maodb.formats.diagnostics import Problem, shown
 from maodb.formats.graphs.objects import Document, Element, build_documents
 from maodb.formats.input.text import Text
 from maodb.formats.limits import FREE_INFLATION_BYTES, MAX_INFLATION, check_nesting
@@ -16,8 +15,26 @@ from maodb.formats.registry import Format
 from maodb.formats.values import typed_cell
 from maodb.graph.data import Attributes
 
+# `(?>(?:x)*)` never backtracks. Python 3.11.0 to 3.11.4 match its possessive form wrongly.
+_GAP = r"(?>(?:\s++|//[^\n]*+|#[^\n]*+|/\*.*?\*/)*)"
+_QUOTED = r'"(?>(?:[^"\\]++|\\.)*)"'
+_LETTERS = r"[^\s\x00-\x2d/:-@\[-^`{-\x7f]++"  # with digits, `_`, `.` and all beyond ASCII
+# Graphviz would cut `core-1` or `10.0.0.1` in two, with a warning. One name is what was meant.
+_BARE = rf"-?{_LETTERS}(?>(?:-{_LETTERS})*)"
+_NAME, _END = "a name", "the end of the file"
+
+_TOKEN = re.compile(
+    rf"{_GAP}(?:(?P<mark>--|->|[{{}}\[\]=;,:+])|(?P<bare>{_BARE})|(?P<quoted>{_QUOTED})"
+    r"|(?P<html><)|(?P<end>\Z)|(?P<junk>\S{1,40}))",
+    re.DOTALL,
+)
+_ESCAPE = re.compile(r"\\(.)", re.DOTALL)
+_ANGLE = re.compile("[<>]")
+_KEYWORDS = frozenset(["strict", "graph", "digraph", "subgraph", "node", "edge"])
+
 _START = re.compile(
-    rf"{GAP}(?:strict\b{GAP})?(?:di)?graph\b{GAP}(?:{QUOTED}|{BARE})?{GAP}\{{", re.I | re.DOTALL
+    rf"{_GAP}(?:strict\b{_GAP})?(?:di)?graph\b{_GAP}(?:{_QUOTED}|{_BARE})?{_GAP}\{{",
+    re.I | re.DOTALL,
 )
 _BYTES_AN_ELEMENT = 64
 
@@ -35,13 +52,15 @@ class _Scope(NamedTuple):
 
 
 class _Budget:
-    """`{a b} -- {c d}` and defaults multiply what is written, so they count as compression."""
+    """Limits how far `{a b} -- {c d}` and defaults may multiply a file, as for a compressed one."""
 
     def __init__(self, size: int) -> None:
         self._left = max(FREE_INFLATION_BYTES, MAX_INFLATION * size)
 
-    def spend(self, count: int, said: Attributes | None = None) -> None:
-        size = sum(len(key) + len(value) + 8 for key, value in said.items()) if said else 0
+    def spend(self, count: int, attributes: Attributes | None = None) -> None:
+        size = (
+            sum(len(key) + len(value) + 8 for key, value in attributes.items()) if attributes else 0
+        )
         self._left -= count * (_BYTES_AN_ELEMENT + size)
         if self._left < 0:
             raise Problem(
@@ -56,26 +75,97 @@ def looks_like_dot(text: Text) -> bool:
 
 def read_dot(text: Text, options: ImportOptions) -> Iterator[Found]:
     source = text.whole()
-    tokens, budget = Tokens(source), _Budget(len(source))
+    tokens, budget = _Tokens(source), _Budget(len(source))
     documents = []
     try:
-        while tokens.kind != END:
-            documents.append(_Graph(tokens, budget).read())
+        while tokens.kind != _END:
+            documents.append(_GraphParser(tokens, budget).read())
             tokens.skip(";")
     except Problem as problem:
         raise problem.at(tokens.line) from None
     return build_documents(documents, options, text)
 
 
-class _Graph:
-    def __init__(self, tokens: Tokens, budget: _Budget) -> None:
+class _Tokens:
+    """The lexer. `kind` is that of the next token: _NAME, _END, or the keyword or mark itself."""
+
+    def __init__(self, source: str) -> None:
+        self.kind = self._text = ""
+        self.line = 1
+        self._source = source
+        self._start = self._end = 0
+        self._advance()
+
+    def skip(self, kind: str) -> bool:
+        """Take the next token if it is of this kind."""
+        is_there = self.kind == kind
+        if is_there:
+            self._advance()
+        return is_there
+
+    def take(self, kind: str) -> str:
+        text = self._text
+        if not self.skip(kind):
+            raise self.unexpected(kind if kind == _NAME else f"`{kind}`")
+        return text
+
+    def name(self) -> str:
+        pieces = [self.take(_NAME)]
+        while self.skip("+"):
+            pieces.append(self.take(_NAME))
+        return "".join(pieces)
+
+    def unexpected(self, wanted: str) -> Problem:
+        if self.kind == _END:
+            return Problem(f"expected {wanted}, but the file ends; it is cut short", self.line)
+        return Problem(
+            f"expected {wanted} at {shown(self._text)}; correct it, or put the name in quotes",
+            self.line,
+        )
+
+    def _advance(self) -> None:
+        token = _TOKEN.match(self._source, self._end)
+        assert token and token.lastgroup  # its last two branches match anything
+        group, text = token.lastgroup, token[token.lastgroup]
+        self.line += self._source.count("\n", self._start, token.start(group))
+        self._start, self._end = token.span(group)
+        self.kind = _NAME
+        if group == "bare":
+            self.kind = text.lower() if text.lower() in _KEYWORDS else _NAME
+        elif group == "quoted":
+            text = _ESCAPE.sub(_unescaped, text[1:-1])
+        elif group == "html":
+            text = self._html()
+        else:
+            self.kind = text if group == "mark" else _END if group == "end" else group
+        self._text = text
+
+    def _html(self) -> str:
+        depth = 0
+        for angle in _ANGLE.finditer(self._source, self._start):
+            depth += 1 if angle[0] == "<" else -1
+            if not depth:
+                self._end = angle.end()
+                return self._source[self._start + 1 : angle.start()]
+        raise Problem("this < is never closed; the file is cut short or lacks a >", self.line)
+
+
+def _unescaped(escape: re.Match[str]) -> str:
+    """DOT has two escapes. `\\n` and the like are for the program that draws the text."""
+    return {'"': '"', "\n": ""}.get(escape[1], escape[0])
+
+
+class _GraphParser:
+    """Reads one graph by recursive descent over the grammar of the DOT language."""
+
+    def __init__(self, tokens: _Tokens, budget: _Budget) -> None:
         self._tokens = tokens
         self._budget = budget
         self._is_strict = tokens.skip("strict")
         self._is_directed = tokens.skip("digraph")
         if not self._is_directed:
             tokens.take("graph")
-        self._document = Document((tokens.name() if tokens.kind == NAME else "") or None)
+        self._document = Document((tokens.name() if tokens.kind == _NAME else "") or None)
         self._nodes: dict[str, Element] = {}
         self._edges: dict[object, Element] = {}
 
@@ -110,7 +200,7 @@ class _Graph:
     def _read_statement(self, scope: _Scope) -> None:
         tokens = self._tokens
         line, first = tokens.line, None
-        if tokens.kind == NAME:
+        if tokens.kind == _NAME:
             first = tokens.name()
             if tokens.skip("="):
                 scope.defaults["graph"][first] = tokens.name()
@@ -122,19 +212,19 @@ class _Graph:
         if tokens.kind == other:
             kind = "digraph" if self._is_directed else "graph"
             raise Problem(f"a {kind} joins its nodes with {own}, not {other}; correct one of them")
-        said = self._attributes()
+        attributes = self._attributes()
         if len(sides) == 1 and first is not None:
-            self._budget.spend(len(sides[0]), said)
+            self._budget.spend(len(sides[0]), attributes)
             for name, _ in sides[0]:
-                self._nodes[name].attributes.update(said)
+                self._nodes[name].attributes.update(attributes)
         for tails, heads in pairwise(sides):
-            self._budget.spend(len(tails) * len(heads), scope.defaults["edge"] | said)
+            self._budget.spend(len(tails) * len(heads), scope.defaults["edge"] | attributes)
             for tail, head in product(tails, heads):
-                self._add_edge(tail, head, scope, said, line)
+                self._add_edge(tail, head, scope, attributes, line)
 
     def _side(self, scope: _Scope, name: str | None) -> _Side:
         tokens = self._tokens
-        if name is None and tokens.kind != NAME:
+        if name is None and tokens.kind != _NAME:
             return self._subgraph(scope)
         side: _Side = []
         while not side or tokens.skip(","):
@@ -153,11 +243,11 @@ class _Graph:
         tokens = self._tokens
         if tokens.kind not in ("subgraph", "{"):
             raise tokens.unexpected("a name or a subgraph")
-        for said in outer.defaults.values():
-            self._budget.spend(1, said)
-        defaults = {kind: dict(said) for kind, said in outer.defaults.items()}
+        for attributes in outer.defaults.values():
+            self._budget.spend(1, attributes)
+        defaults = {kind: dict(attributes) for kind, attributes in outer.defaults.items()}
         scope = _Scope({}, defaults, outer.depth + 1, {})
-        if tokens.skip("subgraph") and tokens.kind == NAME:
+        if tokens.skip("subgraph") and tokens.kind == _NAME:
             scope = outer.subgraphs.setdefault(tokens.name(), scope)
         if tokens.kind == "{":
             self._read_body(scope)
@@ -170,38 +260,38 @@ class _Graph:
         tail: tuple[str, str],
         head: tuple[str, str],
         scope: _Scope,
-        said: Attributes,
+        attributes: Attributes,
         line: int,
     ) -> None:
-        """An edge is mentioned again, not repeated, in a strict graph or under the same `key`."""
+        """In a strict graph, or under the same `key`, a second mention updates the first edge."""
         ends = tail[0], head[0]
         identity: object = len(self._edges)
-        if self._is_strict or "key" in said:
+        if self._is_strict or "key" in attributes:
             pair = ends if self._is_directed else frozenset(ends)
-            identity = pair if self._is_strict else (pair, said["key"])
+            identity = pair if self._is_strict else (pair, attributes["key"])
         if identity in self._edges:
             self._document.notes.add("read {n} repeated edge(s) once, as Graphviz does")
         else:
             self._edges[identity] = Element(ends, dict(scope.defaults["edge"]), line)
         ports = {key: port for key, port in (("tailport", tail[1]), ("headport", head[1])) if port}
-        self._edges[identity].attributes.update(ports | said)
+        self._edges[identity].attributes.update(ports | attributes)
 
     def _attributes(self) -> Attributes:
         tokens = self._tokens
-        said: Attributes = {}
+        attributes: Attributes = {}
         while tokens.skip("["):
             while not tokens.skip("]"):
                 if not (tokens.skip(",") or tokens.skip(";")):
                     key = tokens.name()
-                    said[key] = tokens.name() if tokens.skip("=") else "true"
-        return said
+                    attributes[key] = tokens.name() if tokens.skip("=") else "true"
+        return attributes
 
 
-def _typed(said: Attributes) -> Attributes:
+def _typed(attributes: Attributes) -> Attributes:
     """An empty value is none, and the label `\\N` is the node's name."""
     return {
         key: typed_cell(text, " ") if key != "label" else text
-        for key, text in said.items()
+        for key, text in attributes.items()
         if text not in ("", "\\N")
     }
 

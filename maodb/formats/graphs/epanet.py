@@ -17,7 +17,8 @@ from maodb.graph.data import Attributes
 _SIGNATURE = re.compile(r"\[(?i:JUNCTIONS|RESERVOIRS|PIPES)\]")
 _HEADING = re.compile(r"\[\s*([A-Za-z_]+)\s*\]")
 _WORD = re.compile(r'"([^"]*+)"|(\S+)')
-# Each section, without its plural s, and the columns after a node's id or a link's two ends.
+# Sections go by their names without a final s, so STATUS is "statu". Here is each with
+# the columns after a node's id or a link's two ends.
 _NODES = {"junction": ("elevation", "demand"), "reservoir": ("head",), "tank": ("elevation",)}
 _LINKS = {
     "pipe": ("length", "diameter", "roughness"),
@@ -51,8 +52,8 @@ def read_epanet(text: Text, options: ImportOptions) -> Iterator[Found]:
     for kind, rows in sections.items():
         for line, (name, *rest) in rows:
             if kind in _NODES:
-                said = {"type": kind} | _fields(_NODES[kind], rest) | places.get(name, {})
-                document.nodes.append(Element((name,), said, line))
+                attributes = {"type": kind} | _fields(_NODES[kind], rest) | places.get(name, {})
+                document.nodes.append(Element((name,), attributes, line))
             elif kind in _LINKS:
                 link = _link(kind, name, rest, line, states.get(name))
                 document.notes.add(
@@ -94,12 +95,12 @@ def _check_ending(section: str, rows: list[_Row], text: Text) -> None:
 def _link(kind: str, name: str, words: list[str], line: int, state: str | None) -> Element:
     if len(words) < 2:
         raise Problem(f"the {kind} {shown(name)} needs two nodes; complete the line", line)
-    said = {"id": name, "type": kind, "length": 0} | _fields(_LINKS[kind], words[2:])
+    attributes = {"id": name, "type": kind, "length": 0} | _fields(_LINKS[kind], words[2:])
     if state not in _STATES and kind == "pipe":
         state = next((word.lower() for word in words[5:] if word.lower() in _STATES), None)
     if state in _STATES:
-        said["status"] = state
-    return Element((words[0], words[1]), said, line)
+        attributes["status"] = state
+    return Element((words[0], words[1]), attributes, line)
 
 
 def _fields(names: str | tuple[str, ...], words: list[str]) -> Attributes:

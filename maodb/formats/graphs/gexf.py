@@ -5,9 +5,8 @@ from contextlib import suppress
 from operator import attrgetter
 
 from maodb.formats.diagnostics import Problem
-from maodb.formats.graphs.graphml import GraphsReader, Key
 from maodb.formats.graphs.objects import Document, Element
-from maodb.formats.graphs.xml_reader import required, root_tag
+from maodb.formats.graphs.xml_reader import GraphsReader, Key, required, root_tag
 from maodb.formats.input.text import Text
 from maodb.formats.registry import Format
 from maodb.graph.links import EDGE_NUMBER
@@ -74,14 +73,14 @@ class _Reader(GraphsReader):
     def _open_element(self, tag: str, given: dict[str, str]) -> None:
         if "graph" not in self.tags:
             raise Problem(f"a <{tag}> lies outside any <graph>; move it inside")
-        said = {name: given[name] for name in _OWN_ATTRIBUTES[tag] if name in given}
+        attributes = {name: given[name] for name in _OWN_ATTRIBUTES[tag] if name in given}
         if tag == "node":
-            element = Element((required(given, "id", tag),), said, self.line())
+            element = Element((required(given, "id", tag),), attributes, self.line())
             self.documents[-1].nodes.append(element)
         else:
             ends = required(given, "source", tag), required(given, "target", tag)
             is_arc = given.get("type", self._edge_type).lower() == "directed"  # not `mutual`
-            element = Element(ends, said, self.line(), is_arc)
+            element = Element(ends, attributes, self.line(), is_arc)
             if "weight" in given:
                 element.attributes["weight"] = _WEIGHT.value(given["weight"])
             self._edges.append(element)
@@ -89,9 +88,9 @@ class _Reader(GraphsReader):
 
     def end(self, tag: str) -> None:
         if tag in ("node", "edge"):
-            said = self._owners.pop()[1].attributes
+            attributes = self._owners.pop()[1].attributes
             for key in self._defaults.get(tag, ()):
-                said.setdefault(key.name, key.default)
+                attributes.setdefault(key.name, key.default)
         elif tag == "graph":
             self._close_graph(self.documents[-1])
         elif text := "".join(self.characters).strip():

@@ -31,19 +31,19 @@ _START = re.compile(
 _ENTITY = re.compile(r"&(?:#([0-9]{1,7})|#[xX]([0-9a-fA-F]{1,6})|(\w{1,32}));")
 _STRUCTURE = frozenset(["graph", "node", "edge", "id", "source", "target", "directed"])
 _IDS = {"node": ("id",), "edge": ("source", "target")}
-# For a run: what needs no decoding, and an id that is its own name.
+# The holes of a run take only text that needs no decoding, and ids without leading zeros.
 _PLAIN_TEXT = Filling(rb'[^"&\n]', MAX_NAME_BYTES)
 _PLAIN_NUMBER = Filling(rb"[-+0-9.eE]", 30)
 _PLAIN_IDS = {"text": _PLAIN_TEXT, "whole": Filling(rb"[0-9]", 18, alone=b"0")}
 
 
 class _List(dict[str, Any]):
-    """The values of a key that is repeated are gathered in a Python list."""
+    """A list in [ ], by key. The values of a key that is repeated are gathered in a Python list."""
 
     __slots__ = ("line",)
     line: int
 
-    def add(self, key: str, value: Any) -> None:
+    def add(self, key: str, value: object) -> None:
         if key not in self:
             self[key] = value
         elif isinstance(self[key], list):
@@ -59,15 +59,15 @@ class _List(dict[str, Any]):
         return list(values)
 
     def element(self, kind: str) -> Element:
-        said: Attributes = dict(self)
+        attributes: Attributes = dict(self)
         ids = []
         for key in _IDS[kind]:
-            value = said.pop(key, None)
+            value = attributes.pop(key, None)
             if value is None or isinstance(value, dict | list):
                 owner = "a node" if kind == "node" else "an edge"
                 raise Problem(f"{owner} needs exactly one `{key}`; correct it", self.line)
             ids.append(as_text(value))
-        return Element(tuple(ids), said, self.line)
+        return Element(tuple(ids), attributes, self.line)
 
 
 def looks_like_gml(text: Text) -> bool:
@@ -100,9 +100,9 @@ class _Parser:
     def __init__(self, block: bytes) -> None:
         self._block, self._content = block, block.decode()
         self._line, self._counted_to = 1, 0
-        self._in_step = 0, 0  # a place in the text, and the same place in its bytes
+        self._cursor = 0, 0  # the last position converted: in characters, and in bytes
         self._runs = RunFinder()
-        self._next_try = self._runs.rest
+        self._next_try = self._runs.back_off
 
     def parse(self) -> _List:
         top = _List()
@@ -112,7 +112,7 @@ class _Parser:
 
     def _fill(self, current: _List, position: int, depth: int) -> int:
         """Read the entries of a list, and return where it ends."""
-        value: Any
+        value: object
         while entry := _ENTRY.match(self._content, position):
             start, position, kind = position, entry.end(), entry.lastgroup
             if kind == "whole":
@@ -133,7 +133,12 @@ class _Parser:
             if depth < 3 and key.lower() in _STRUCTURE:
                 key = _structural(key, depth, kind == "list", current)
             current.add(key, value)
-            if depth == 1 and position >= self._next_try and kind == "list" and key in _IDS:
+            if (
+                depth == 1
+                and position >= self._next_try
+                and isinstance(value, _List)
+                and key in _IDS
+            ):
                 position = self._read_run(current, key, value, start, position)
         return position
 
@@ -164,10 +169,10 @@ class _Parser:
             )
 
     def _byte_at(self, position: int) -> int:
-        """Positions must be asked for in order."""
-        earlier, byte = self._in_step
-        self._in_step = position, byte + len(self._content[earlier:position].encode())
-        return self._in_step[1]
+        """The offset in bytes of a position in characters. Positions must come in order."""
+        earlier, byte = self._cursor
+        self._cursor = position, byte + len(self._content[earlier:position].encode())
+        return self._cursor[1]
 
     def _read_run(self, graph: _List, kind: str, model: _List, start: int, end: int) -> int:
         _, *entries, _, _ = _ENTRY.finditer(self._content, start, end)  # between its brackets
@@ -180,10 +185,10 @@ class _Parser:
         if run:
             graph.add(kind, run)
             end += len(self._block[after:last].decode())
-            self._line = self._line_at(self._in_step[0]) + run.height * len(run)
+            self._line = self._line_at(self._cursor[0]) + run.height * len(run)
             self._counted_to = end
-            self._in_step = end, last
-        self._next_try = end + self._runs.rest
+            self._cursor = end, last
+        self._next_try = end + self._runs.back_off
         return end
 
 

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Iterator
 from itertools import groupby
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from maodb.arrays import Ints, Longs
 from maodb.formats.builder import Found, GraphBuilder
 from maodb.formats.diagnostics import Problem, shown
 from maodb.formats.input.text import Text
@@ -15,6 +16,8 @@ from maodb.formats.options import ImportOptions
 from maodb.formats.registry import Format
 from maodb.graph.data import GraphData
 from maodb.graph.numbered_graphs import NumberedGraphs
+
+_Bytes = NDArray[np.uint8]
 
 _HEADER = re.compile(rb">>(?:graph|sparse|digraph)6<<")
 _LINE = re.compile(rb"[:&]?[?-~]+")
@@ -44,7 +47,7 @@ def read_graph6(text: Text, options: ImportOptions) -> Iterator[Found | Numbered
         raise Problem("its edges have no attributes for --risk to name; use --risks FILE")
     n_claimed = n_characters = 0
     for line, block in text.blocks():
-        # Only sparse6 has vertices for free. A block's claims are checked before any is met.
+        # A short sparse6 line can declare millions of vertices, so the counts are checked first.
         n_claimed += sum(_read_order(order[1:])[0] for order in _SPARSE_ORDER.findall(block))
         n_characters += len(block)
         check_declared(n_claimed, _MENTIONS_A_CHARACTER * n_characters)
@@ -114,11 +117,12 @@ def _check_length(n: int, body: bytes, n_bits: int) -> None:
         )
 
 
-def _bits(characters: Any) -> Any:
+def _bits(characters: _Bytes) -> _Bytes:
     return np.unpackbits((characters - np.uint8(_BIAS)).reshape(-1, 1), axis=1)[:, 2:].ravel()
 
 
-def _set_bits(characters: Any) -> Any:
+def _set_bits(characters: _Bytes) -> Longs:
+    """The positions of the bits that are 1."""
     starts = range(0, max(len(characters), 1), _SLICE)
     return np.concatenate(
         [np.flatnonzero(_bits(characters[i : i + _SLICE])) + 6 * i for i in starts]
@@ -133,7 +137,7 @@ def _dense_graphs(n: int, codes: list[bytes], skip: int) -> NumberedGraphs:
     graphs, places = graphs[is_edge], places[is_edge]
     check_size(n, len(places))
     column_starts = np.arange(n) * (np.arange(n) - 1) // 2
-    v: Any = (np.searchsorted(column_starts, places, "right") - 1).astype(np.int32)
+    v: Ints = (np.searchsorted(column_starts, places, "right") - 1).astype(np.int32)
     u = (places - column_starts[v]).astype(np.int32)
     bounds = np.searchsorted(graphs, np.arange(len(codes) + 1))
     return NumberedGraphs(np.full(len(codes), n, np.int32), bounds, u, v)

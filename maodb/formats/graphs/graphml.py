@@ -1,20 +1,13 @@
 """GraphML: typed keys, and nodes and edges with values for them."""
 
 import re
-from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import dataclass
-from typing import Any
 
-from maodb.formats.builder import Found
 from maodb.formats.diagnostics import Problem
-from maodb.formats.graphs.objects import Document, Element, build_documents
+from maodb.formats.graphs.objects import Document, Element
 from maodb.formats.graphs.runs import Filling, Hole, RunFinder
-from maodb.formats.graphs.xml_reader import BOOLEANS, XmlReader, required
+from maodb.formats.graphs.xml_reader import BOOLEANS, GraphsReader, Key, required
 from maodb.formats.input.text import Text
-from maodb.formats.options import ImportOptions
 from maodb.formats.registry import Format
-from maodb.formats.scan.json_text import parse_json
 from maodb.graph.data import MAX_NAME_BYTES, Attributes
 
 # Marks a key whose values are JSON, and are attributes whatever the key is called.
@@ -33,55 +26,14 @@ _FIELDS: dict[bytes, dict[bytes, str | int | None]] = {
     b"node": {b"id": 0},
     b"edge": {b"source": 0, b"target": 1, b"id": "id"},
 }
-# What XML gives back as it stands.
+# The holes of a run take only text that XML would not decode or normalise.
 _PLAIN_ID = Filling(rb'[^"<&\x00-\x1f]', MAX_NAME_BYTES)
 _PLAIN_TEXT = Filling(rb"[^<>&\x00-\x1f]", 10_000)
-
-
-@dataclass(slots=True)
-class Key:
-    name: str
-    kind: str = "string"
-    domain: str = "all"
-    default: Any = None
-
-    def value(self, text: str) -> Any:
-        """A value that is not of its declared type stays text."""
-        if self.kind == "json":
-            return parse_json(text)
-        if self.kind == "string":
-            return text
-        with suppress(ValueError, KeyError):
-            if self.kind == "boolean":
-                return BOOLEANS[text.strip().lower()]
-            if self.kind in ("int", "integer", "long"):
-                return int(text)
-            if self.kind in ("float", "double"):
-                return float(text)
-        return text
 
 
 def looks_like_graphml(text: Text) -> bool:
     start = text.head.lstrip()
     return bool(_ROOT.search(start) if start.startswith(("<?", "<!")) else _ROOT.match(start))
-
-
-class GraphsReader(XmlReader):
-    """For a format in which each <graph> element gives a document."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.documents: list[Document] = []
-
-    @classmethod
-    def read_graphs(cls, text: Text, options: ImportOptions) -> Iterator[Found]:
-        reader = cls()
-        reader.read(text)
-        if not reader.documents:
-            raise Problem(
-                "there is no <graph> element; check the file, or name another --format", 1
-            )
-        return build_documents(reader.documents, options, text)
 
 
 class _Reader(GraphsReader):
@@ -90,24 +42,28 @@ class _Reader(GraphsReader):
         self.parser.CharacterDataHandler = self._characters
         self.parser.StartDoctypeDeclHandler = self._expect_declarations
         self._runs: RunFinder | None = RunFinder()
-        self._latest = -1, Element((), {})  # and the byte at which it starts
+        self._latest = -1, Element((), {})  # where the last element started, and itself
         self._keys: dict[str, Key] = {}
         self._key = Key("")
         self._owners: list[Element] = []  # the graphs, nodes and edges that are open
-        self._value_depth = 0  # of the open <data> or <default>, whose content is not GraphML
+        self._value_depth = 0  # the depth of an open <data> or <default>, which may hold any XML
         self._text: list[str] = []
         self._drawn_label = ""
         self._is_drawing = False
         self._has_own_ids = True
 
-    def _expect_declarations(self, _name: str, _system: Any, _public: Any, is_inline: int) -> None:
-        """They could change how expat reads an attribute."""
+    def _expect_declarations(
+        self, _name: str, _system: object, _public: object, is_inline: int
+    ) -> None:
+        """Inline declarations could change how expat reads an attribute, so no run is taken."""
         if is_inline:
             self._runs = None
 
     def read_block(self, block: bytes) -> None:
         position = 0
-        while self._runs and (plain := _PLAIN_ELEMENT.search(block, position + self._runs.rest)):
+        while self._runs and (
+            plain := _PLAIN_ELEMENT.search(block, position + self._runs.back_off)
+        ):
             self.feed(block[position : plain.start()])
             expected = self.bytes_fed
             self.feed(plain[0])

@@ -246,7 +246,7 @@ def _geometry(shape: bytes, start: int) -> tuple[Attributes, int]:
         return {"type": "LineString", "coordinates": points}, end + 16 * count
     if kind not in (_MULTI_LINE, _COLLECTION):
         return {"type": "other", "coordinates": True}, len(shape)
-    members = []
+    members: list[Attributes] = []
     while len(members) < count and end < len(shape):
         member, end = _geometry(shape, end)
         members.append(member)

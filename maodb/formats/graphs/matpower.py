@@ -1,4 +1,7 @@
-"""MATPOWER cases, versions 1 and 2: every bus, the branches in service and the closed switches."""
+"""MATPOWER cases, versions 1 and 2: every bus, the branches in service and the closed switches.
+
+A case is MATLAB code. Its assignments and the matrices written in them are parsed; nothing is run.
+"""
 
 import math
 import re
@@ -7,15 +10,31 @@ from collections.abc import Iterator
 from contextlib import suppress
 from decimal import Decimal
 from functools import lru_cache
+from typing import NamedTuple
 
 from maodb.formats.builder import Found
 from maodb.formats.diagnostics import NotAGraph, Notes, Problem, shown
-from maodb.formats.graphs.matlab import TEXT, Statement, matrix_rows, statements
 from maodb.formats.graphs.objects import Document, Element, build_documents
 from maodb.formats.input.text import Text
+from maodb.formats.limits import check_nesting
 from maodb.formats.options import ImportOptions
 from maodb.formats.registry import Format
 from maodb.graph.data import Attributes
+
+# A quote after a value transposes it, and starts no text.
+_TEXT = r"""(?<![\w)\]}.'])'(?>(?:[^'\n]++|'')*)'|"[^"\n]*+\""""
+# Stands for the line break after `...`, so that lines can still be counted.
+_JOINED = "\r"
+_COMMENT_OR_TEXT = re.compile(
+    rf"(?P<text>{_TEXT})|(?P<block>^[ \t]*+[%#]\{{[ \t]*+$.*?(?:^[ \t]*+[%#]\}}[ \t]*+$|\Z))"
+    r"|[%#][^\n]*+|(?P<joint>\.\.\.[^\n]*+\n)",
+    re.MULTILINE | re.DOTALL,
+)
+_MARK = re.compile(rf"{_TEXT}|[\[\]{{}}();,\n]|(?<![=<>~!])=(?!=)")
+_BRACKET = re.compile(rf"(?=['\"\[\]{{}}()])(?:{_TEXT}|.)")
+_SPACED_OPERATOR = re.compile(r"(?<!\s)\s*+(\.?[*/^])\s*+|(?<!\s)\s*+([-+])\s++")
+_EXPRESSION = re.compile(r"[-+*/^(](?<![-+](?=\S))")
+_PARENTHESIS = re.compile(r"([()])")
 
 _SIGNATURE = re.compile(r"mpc\.(bus|branch)\s*+=")
 _TARGET = re.compile(r"(?:(\w++)\.)?(\w++)\s*+(?:\((.*)\))?", re.DOTALL)
@@ -48,6 +67,14 @@ _HARMLESS_CALL = re.compile(r"(scale_load|toggle_\w+)\s*\(")
 _BY_MATPOWER = "write the values out, or load the case in MATPOWER and save it with savecase"
 
 
+class _Statement(NamedTuple):
+    """`target = value`. Without an equals sign, `target` is all there is."""
+
+    line: int
+    target: str
+    value: str
+
+
 def looks_like_matpower(text: Text) -> bool:
     return text.starts_a_line(_SIGNATURE)
 
@@ -76,14 +103,14 @@ def read_matpower(text: Text, options: ImportOptions) -> Iterator[Found]:
     return build_documents([document], options, text)
 
 
-def _buses(fields: dict[str, Statement], notes: Notes) -> list[Element]:
+def _buses(fields: dict[str, _Statement], notes: Notes) -> list[Element]:
     buses = [
         Element((_bus(cells[0], line),), _attributes("bus", cells), line)
         for line, cells in _rows(fields["bus"], "bus")
     ]
     if not buses:
         raise Problem("the case has no bus; check that it is complete", fields["bus"].line)
-    names = re.findall(TEXT, fields["bus_name"].value) if "bus_name" in fields else []
+    names = re.findall(_TEXT, fields["bus_name"].value) if "bus_name" in fields else []
     for bus, name in zip(buses, names if len(names) == len(buses) else [], strict=False):
         bus.attributes["label"] = name[1:-1].replace("''", "'").strip()
     try:
@@ -97,7 +124,7 @@ def _buses(fields: dict[str, Statement], notes: Notes) -> list[Element]:
     return buses
 
 
-def _generation(table: Statement) -> dict[str, Decimal]:
+def _generation(table: _Statement) -> dict[str, Decimal]:
     """Each bus's total PMAX in service. Decimals keep 0.1 + 0.2 at 0.3, which flows rely on."""
     totals: dict[str, Decimal] = defaultdict(Decimal)
     for line, cells in _rows(table, "gen"):
@@ -111,11 +138,11 @@ def _is_in_service(field: str, cells: list[str], line: int) -> bool:
     return all(_literal(cells[c], "status", line) > 0 for c in _STATUS[field] if c < len(cells))
 
 
-def _note_other_tables(fields: dict[str, Statement], notes: Notes) -> None:
+def _note_other_tables(fields: dict[str, _Statement], notes: Notes) -> None:
     others = []
     for field, statement in fields.items():
         if statement.value.startswith("[") and field not in _USUAL_TABLES:
-            n_rows = sum(1 for _ in matrix_rows(statement))
+            n_rows = sum(1 for _ in _matrix_rows(statement))
             if field in _OTHER_LINKS:
                 notes.add(f"left out {{n}} {_OTHER_LINKS[field]}", n_rows)
             elif n_rows:
@@ -123,11 +150,11 @@ def _note_other_tables(fields: dict[str, Statement], notes: Notes) -> None:
     notes.add(f"left out {{n}} other table(s): {', '.join(others[:12])}", len(others))
 
 
-def _fields(source: str, notes: Notes) -> dict[str, Statement]:
+def _fields(source: str, notes: Notes) -> dict[str, _Statement]:
     """The statement that sets each field of the case. Later changes must leave the graph alone."""
-    fields: dict[str, Statement] = {}
+    fields: dict[str, _Statement] = {}
     case: str | None = None  # the name of the structure; version 1 has none
-    for statement in statements(source):
+    for statement in _statements(source):
         target = _TARGET.fullmatch(statement.target)
         if not target or not statement.value:
             continue
@@ -135,12 +162,12 @@ def _fields(source: str, notes: Notes) -> dict[str, Statement]:
         if not fields.keys() & _COLUMNS and field in _COLUMNS:
             case = owner
         if owner is None and field == case and not _HARMLESS_CALL.match(statement.value):
-            raise _unfollowed(statement)
+            raise _not_evaluated(statement)
         if owner != case:
             continue
         if field in _COLUMNS and (index is not None or field in fields):
             if index is None or not _is_harmless(field, index, statement.value):
-                raise _unfollowed(statement)
+                raise _not_evaluated(statement)
             notes.add(f"kept the {field} attributes as written, before any later statement")
         elif index is None:
             fields[field] = statement
@@ -149,7 +176,7 @@ def _fields(source: str, notes: Notes) -> dict[str, Statement]:
     return fields
 
 
-def _unfollowed(statement: Statement) -> Problem:
+def _not_evaluated(statement: _Statement) -> Problem:
     return Problem(
         f"the statement that sets {shown(statement.target)} may change the buses or the branches "
         f"in service, and is not run; {_BY_MATPOWER}",
@@ -186,12 +213,12 @@ def _column(field: str, name: str) -> int:
     return _COLUMNS[field].index(name.lower()) if name.lower() in _COLUMNS[field] else -1
 
 
-def _rows(statement: Statement, field: str) -> Iterator[tuple[int, list[str]]]:
+def _rows(statement: _Statement, field: str) -> Iterator[tuple[int, list[str]]]:
     value = statement.value
     if not (value.startswith("[") and value.endswith("]")) or "[" in value[1:]:
-        raise _unfollowed(statement)
+        raise _not_evaluated(statement)
     width = 0
-    for line, cells in matrix_rows(statement):
+    for line, cells in _matrix_rows(statement):
         width = width or max(len(cells), 2)
         if len(cells) != width:
             raise Problem(
@@ -230,6 +257,68 @@ def _attributes(field: str, cells: list[str]) -> Attributes:
     return {
         name: _value(cell) for column, (name, cell) in named if column not in _STRUCTURAL[field]
     }
+
+
+def _statements(source: str) -> Iterator[_Statement]:
+    """Split MATLAB code at the semicolons, commas and line ends that lie outside brackets."""
+    code = _COMMENT_OR_TEXT.sub(_without_comments, source) + "\n"
+    line, start, position, equals = 1, 0, 0, None
+    while mark := _MARK.search(code, position):
+        position = mark.end()
+        if mark[0] in "[{(":
+            position = _after_closing(code, position, line)
+        elif mark[0] == "=":
+            equals = equals or position
+        elif mark[0] in ";,\n":
+            target = code[start : equals - 1 if equals else mark.start()].strip()
+            if target:
+                yield _Statement(
+                    line, target, code[equals : mark.start()].strip() if equals else ""
+                )
+            line += _count_lines(code[start:position])
+            start, equals = position, None
+
+
+def _matrix_rows(statement: _Statement) -> Iterator[tuple[int, list[str]]]:
+    """The line and the cells of each row of a value in brackets. A cell may be an expression."""
+    line = statement.line
+    for written in statement.value[1:-1].split("\n"):
+        for row in written.split(";"):
+            if cells := _without_inner_blanks(row).replace(",", " ").split():
+                yield line, cells
+        line += 1 + written.count(_JOINED)
+
+
+def _without_inner_blanks(row: str) -> str:
+    """Take the blanks out of `1 / 3`, `2 - 1` and `max(1, 2)`; `2 -1` is two cells."""
+    if not _EXPRESSION.search(row):
+        return row
+    row = _SPACED_OPERATOR.sub(r"\1\2", row)
+    depth, pieces = 0, []
+    for piece in _PARENTHESIS.split(row):
+        depth += (piece == "(") - (piece == ")")
+        pieces.append("".join(piece.replace(",", ";").split()) if depth else piece)
+    return "".join(pieces)
+
+
+def _without_comments(found: re.Match[str]) -> str:
+    if found["block"]:
+        return "\n" * found[0].count("\n")
+    return found["text"] or (_JOINED if found["joint"] else "")
+
+
+def _after_closing(code: str, position: int, line: int) -> int:
+    depth = 1
+    for bracket in _BRACKET.finditer(code, position):
+        depth += (bracket[0] in "[{(") - (bracket[0] in "]})")
+        check_nesting(depth)
+        if not depth:
+            return bracket.end()
+    raise Problem("a bracket is never closed; the file is cut short or lacks one", line)
+
+
+def _count_lines(code: str) -> int:
+    return code.count("\n") + code.count(_JOINED)
 
 
 FORMATS = [Format("matpower", ".m", read_matpower, looks_like_matpower)]

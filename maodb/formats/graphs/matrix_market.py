@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
+from maodb.arrays import Longs
 from maodb.formats.builder import Found, GraphBuilder
 from maodb.formats.diagnostics import Problem, shown
 from maodb.formats.graphs.number_lines import NumberLines, first_statement, number_lines
@@ -79,7 +79,7 @@ def _add_sparse(builder: GraphBuilder, lines: NumberLines, n: int, kinds: set[st
 
 
 def _add_dense(
-    builder: GraphBuilder, lines: NumberLines, n: int, places: Any, kinds: set[str]
+    builder: GraphBuilder, lines: NumberLines, n: int, places: Longs, kinds: set[str]
 ) -> None:
     """Values come column by column; a mirrored matrix gives only its lower triangle."""
     values = lines.column(0)

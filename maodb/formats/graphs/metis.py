@@ -3,10 +3,12 @@
 import re
 from collections.abc import Iterator
 from itertools import zip_longest
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from maodb.arrays import Floats, Ints, Longs
 from maodb.formats.builder import Found, GraphBuilder
 from maodb.formats.diagnostics import Problem, counted, shown
 from maodb.formats.graphs.number_lines import NumberLines, first_statement, number_lines
@@ -18,6 +20,8 @@ from maodb.formats.values import as_text, to_count
 
 _OR_EDGE_LIST = "or use --format edgelist if this is not METIS"
 _ODD_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
+
+_Words = NDArray[np.uint64]
 
 
 class _Header(NamedTuple):
@@ -74,7 +78,8 @@ def _read_header(text: Text) -> _Header:
     return _Header(line, n, m, sizes, max(ncon, 1) * vertex_weights, edge_weights)
 
 
-def _hashed(words: Any) -> Any:
+def _hashed(words: _Words) -> _Words:
+    """A xorshift-multiply mixer, so that sums of hashes rarely agree by chance."""
     for _ in range(3):
         words = (words ^ words >> 31) * _ODD_MULTIPLIER
     return words
@@ -86,10 +91,10 @@ class _Reader:
         self._builder = builder
         self._n_read = 0
         self._n_loops = 0
-        self._line_numbers: list[Any] = []
+        self._line_numbers: list[Longs] = []
         # Each edge is listed at both its ends: from the lower one, and from the higher one.
-        self._keys: tuple[list[Any], list[Any]] = [], []
-        self._weights: tuple[list[Any], list[Any]] = [], []
+        self._keys: tuple[list[Longs], list[Longs]] = [], []
+        self._weights: tuple[list[Floats], list[Floats]] = [], []
 
     def read(self, lines: NumberLines) -> None:
         header = self._header
@@ -119,7 +124,7 @@ class _Reader:
         self._line_numbers.append(lines.lines)
         self._n_read += len(lines)
 
-    def _add(self, tails: Any, heads: Any, weights: Any) -> None:
+    def _add(self, tails: Ints, heads: Ints, weights: Floats | None) -> None:
         upward = np.flatnonzero(tails <= heads)
         self._builder.edges(
             tails[upward], heads[upward], None if weights is None else weights[upward]
@@ -138,17 +143,17 @@ class _Reader:
         if (np.abs(leading) < 2**53).all() and (leading == np.floor(leading)).all():
             leading = leading.astype(np.int64)
         for vertex, numbers in enumerate(leading.tolist(), self._n_read):
-            said = {"size": numbers.pop(0)} if self._header.has_sizes else {}
+            attributes = {"size": numbers.pop(0)} if self._header.has_sizes else {}
             if numbers:
-                said["weight"] = numbers[0] if len(numbers) == 1 else numbers
-            self._builder.describe(vertex, said)
+                attributes["weight"] = numbers[0] if len(numbers) == 1 else numbers
+            self._builder.describe(vertex, attributes)
 
     def checked_builder(self) -> GraphBuilder:
         header = self._header
         n_edges = sum(map(len, self._keys[0]))
         if self._fingerprint(0) != self._fingerprint(1):
             self._refuse_asymmetry()
-        self._keys = self._weights = [], []
+        self._keys, self._weights = ([], []), ([], [])
         # Writers disagree on whether a loop counts as an edge, half of one, or none.
         if not n_edges <= header.m <= n_edges + self._n_loops:
             raise Problem(
@@ -169,7 +174,10 @@ class _Reader:
         return self._builder
 
     def _fingerprint(self, side: int) -> tuple[int, int]:
-        """A sum of hashes ignores order, so the sides are sorted only to find where they differ."""
+        """The number of edges listed from one side, and the sum of their hashes.
+
+        A sum ignores order, so checking that the two sides agree needs no sorting.
+        """
         total = 0
         for keys, weights in zip_longest(self._keys[side], self._weights[side]):
             hashes = _hashed(keys.view(np.uint64))
@@ -192,7 +200,11 @@ class _Reader:
                 f"vertex {tail + 1} lists {head + 1}, {lack}; complete the file, {_OR_EDGE_LIST}",
                 self._line_of(tail),
             )
-        if up_weights is not None and (differs := up_weights != down_weights).any():
+        if (
+            up_weights is not None
+            and down_weights is not None
+            and (differs := up_weights != down_weights).any()
+        ):
             place = int(differs.argmax())
             low, high = divmod(int(up[place]), 1 << 32)
             raise Problem(
@@ -201,7 +213,7 @@ class _Reader:
                 self._line_of(low),
             )
 
-    def _sorted_side(self, side: int) -> tuple[Any, Any]:
+    def _sorted_side(self, side: int) -> tuple[Longs, Floats | None]:
         keys = np.concatenate(self._keys[side])
         if not self._weights[side]:
             return np.sort(keys), None

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from typing import Any
+from typing import TypeGuard
 
 from maodb.formats.builder import Found
 from maodb.formats.diagnostics import Notes, Problem, shown
@@ -10,8 +10,7 @@ from maodb.formats.graphs.objects import Document, Element, build_documents
 from maodb.formats.input.text import Text
 from maodb.formats.options import ImportOptions
 from maodb.formats.registry import Format
-from maodb.formats.scan.json_text import json_values
-from maodb.formats.scan.json_text import parse_json as parse_json
+from maodb.formats.scan.json_text import Json, json_values
 from maodb.formats.values import as_text, strict_json
 from maodb.graph.attributes import Attributes
 
@@ -39,10 +38,10 @@ def holds_graph(text: Text) -> bool:
 
 
 def read_node_link(text: Text, options: ImportOptions) -> Iterator[Found]:
-    graphs: list[Any] = []
+    graphs: list[Json] = []
     for value in json_values(text.whole()):
-        if isinstance(value, dict) and isinstance(value.get("graphs"), list):
-            value = value["graphs"]
+        if isinstance(value, dict) and isinstance(several := value.get("graphs"), list):
+            value = several
         graphs += value if isinstance(value, list) else [value]
     if graphs and all(_is_cytoscape_element(item) for item in graphs):
         graphs = [{"elements": graphs}]
@@ -51,7 +50,7 @@ def read_node_link(text: Text, options: ImportOptions) -> Iterator[Found]:
     return build_documents([_document(graph, options) for graph in graphs], options, text)
 
 
-def _is_cytoscape_element(item: object) -> bool:
+def _is_cytoscape_element(item: Json) -> TypeGuard[Attributes]:
     if not isinstance(item, dict) or not isinstance(item.get("data"), dict):
         return False
     return item.keys().isdisjoint(["nodes", "edges", "links", "elements", "source", "from"])
@@ -67,15 +66,16 @@ def _grouped(elements: list[Attributes]) -> Attributes:
     return groups
 
 
-def _document(graph: Any, options: ImportOptions) -> Document:
-    elements = graph.get("elements") if isinstance(graph, dict) else None
-    if isinstance(elements, list) and all(map(_is_cytoscape_element, elements)):
-        graph["elements"] = _grouped(elements)
+def _document(graph: Json, options: ImportOptions) -> Document:
+    if isinstance(graph, dict) and isinstance(elements := graph.get("elements"), list):
+        wrapped = list(filter(_is_cytoscape_element, elements))
+        graph["elements"] = _grouped(wrapped) if len(wrapped) == len(elements) else elements
     for wrapper in ("graph", "elements"):
         if _has_lists(graph) or not isinstance(graph, dict):
             break
-        if _has_lists(graph.get(wrapper)):
-            graph = graph.pop(wrapper) | graph
+        if _has_lists(inner := graph.get(wrapper)):
+            del graph[wrapper]
+            graph = inner | graph
     if not _has_lists(graph):
         raise Problem('expected an object with "nodes" and "edges" or "links"; check the file')
     if "adjacency" in graph:
@@ -100,8 +100,11 @@ def _document(graph: Any, options: ImportOptions) -> Document:
     return document
 
 
-def _means_places(graph: dict[str, Any], links: list[Any], options: ImportOptions) -> bool | None:
-    """Whether the ends count places among the nodes, as networkx 1 wrote. None: they cannot."""
+def _means_places(graph: Attributes, links: list[Json], options: ImportOptions) -> bool | None:
+    """Whether the ends are places in the list of nodes, as networkx 1 wrote them.
+
+    False means that they could be but probably are not, and None that they cannot be.
+    """
     if options.format == _BY_PLACE:
         return True
     if not (links and isinstance(links[0], dict) and type(links[0].get("source")) is int):
@@ -109,11 +112,11 @@ def _means_places(graph: dict[str, Any], links: list[Any], options: ImportOption
     return isinstance(graph.get("graph"), list) and options.format is None  # only in networkx 1
 
 
-def _has_lists(graph: Any) -> bool:
+def _has_lists(graph: Json) -> TypeGuard[Attributes]:
     return isinstance(graph, dict) and any(key in graph for key in ("nodes", "edges", "links"))
 
 
-def _listed(graph: dict[str, Any], key: str) -> list[Any]:
+def _listed(graph: Attributes, key: str) -> list[Json]:
     items = graph.pop(key, None) or []
     if isinstance(items, dict) and all(isinstance(item, dict) for item in items.values()):
         items = [{"id": name} | item for name, item in items.items()]
@@ -122,14 +125,15 @@ def _listed(graph: dict[str, Any], key: str) -> list[Any]:
     return [_unwrapped(item) for item in items]
 
 
-def _unwrapped(item: Any) -> Any:
+def _unwrapped(item: Json) -> Json:
     """Cytoscape keeps the id or the ends of an element inside its `data`."""
-    if isinstance(item, dict) and isinstance(item.get("data"), dict):
-        return item.pop("data") | item
+    if isinstance(item, dict) and isinstance(data := item.get("data"), dict):
+        del item["data"]
+        return data | item
     return item
 
 
-def _end_keys(edge: dict[str, Any], options: ImportOptions) -> tuple[str, str] | None:
+def _end_keys(edge: Attributes, options: ImportOptions) -> tuple[str, str] | None:
     for usual in (("source", "target"), ("from", "to")):
         source, target = options.source or usual[0], options.target or usual[1]
         if source != target and edge.get(source) is not None and edge.get(target) is not None:
@@ -137,16 +141,16 @@ def _end_keys(edge: dict[str, Any], options: ImportOptions) -> tuple[str, str] |
     return None
 
 
-def _edge(edge: Any, number: int, directed: bool, options: ImportOptions) -> Element:
+def _edge(edge: Json, number: int, directed: bool, options: ImportOptions) -> Element:
     if isinstance(edge, list) and len(edge) in (2, 3):
-        said = (
+        attributes = (
             edge[2]
             if edge[2:] and isinstance(edge[2], dict)
             else dict(zip(["weight"], edge[2:], strict=False))
         )
-        return Element((_id(edge[0]), _id(edge[1])), said, None, directed)
+        return Element((_id(edge[0]), _id(edge[1])), attributes, None, directed)
     keys = _end_keys(edge, options) if isinstance(edge, dict) else None
-    if keys is None:
+    if keys is None or not isinstance(edge, dict):
         raise Problem(
             f'edge {number} of the list lacks a "source" or a "target"; '
             "add it, or name the keys with --source and --target"
@@ -154,16 +158,17 @@ def _edge(edge: Any, number: int, directed: bool, options: ImportOptions) -> Ele
     return Element((_id(edge.pop(keys[0])), _id(edge.pop(keys[1]))), edge, None, directed)
 
 
-def _id(value: Any) -> str:
+def _id(value: Json) -> str:
     if isinstance(value, dict) and "id" in value:  # D3 replaces an end with its node
         value = value["id"]
     return as_text(strict_json(value))
 
 
 def _nodes(
-    nodes: list[Any], edges: list[Element], by_place: bool | None, notes: Notes
+    listed: list[Json], edges: list[Element], by_place: bool | None, notes: Notes
 ) -> list[Element]:
-    nodes = [node if isinstance(node, dict) else {"id": node} for node in nodes]
+    """The nodes with their ids. Edges whose ends are places in this list get the ids instead."""
+    nodes = [node if isinstance(node, dict) else {"id": node} for node in listed]
     ends = {name for edge in edges for name in edge.ids}
     places = [str(place) for place in range(len(nodes))]
     lacking = [place for place, node in enumerate(nodes, 1) if node.get("id") is None]

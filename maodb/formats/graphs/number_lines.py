@@ -1,7 +1,6 @@
 """Lines of numbers, a block at a time: the body of METIS, DIMACS and Matrix Market files."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 import numpy as np
 
@@ -44,7 +43,7 @@ class NumberLines:
         result[present] = self.values[self.starts[present] + column]
         return result
 
-    def refuse(self, wrong: Flags, message: str, rows: Any = None) -> None:
+    def refuse(self, wrong: Flags, message: str, rows: Ints | None = None) -> None:
         """Stop at the first wrong line. `rows` maps each flag to its line, if they differ."""
         if wrong.any():
             first = int(wrong.argmax())
@@ -52,7 +51,7 @@ class NumberLines:
             text = self._block.split(b"\n")[line - self._first_line][:200].decode(errors="ignore")
             raise Problem(f"{shown(text.strip())} {message}", line)
 
-    def vertices(self, numbers: Floats, n: int, rows: Any = None) -> Ints:
+    def vertices(self, numbers: Floats, n: int, rows: Ints | None = None) -> Ints:
         """Turn vertex numbers that count from 1 into indices."""
         is_vertex = (numbers >= 1) & (numbers <= n) & (numbers == np.floor(numbers))
         message = f"names a vertex that is not a number from 1 to {n:,}; correct it or the count"

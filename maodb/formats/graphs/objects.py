@@ -46,11 +46,11 @@ def build_documents(
 ) -> Iterator[Found]:
     names = member_names(document.name for document in documents)
     for name, document in zip(names, documents, strict=True):
-        yield Found(name, _Assembly(document, options, file).finish())
+        yield Found(name, _DocumentReader(document, options, file).finish())
 
 
 def member_names(given: Iterable[str | None]) -> list[str | None]:
-    """The graphs of one file go by their own names only if these tell them apart."""
+    """The names of a file's graphs, or None for each unless the names tell them all apart."""
     names = list(given)
     numbered = {name or str(number) for number, name in enumerate(names, 1)}
     return names if len(numbered) == len(names) > 1 else [None] * len(names)
@@ -63,29 +63,33 @@ def are_mostly_opposed(edges: Sequence[Element], among: Iterable[Element]) -> bo
     return 2 * n_opposed > len(edges)
 
 
-def _said(item: Element | Run) -> Attributes:
+def _attributes_of(item: Element | Run) -> Attributes:
     return item.model.attributes if isinstance(item, Run) else item.attributes
 
 
-class _Assembly:
-    """A run with anything amiss is taken element by element, which finds the line at fault."""
+class _DocumentReader:
+    """Feeds a document to a GraphBuilder.
+
+    A run goes in as whole columns. If anything in it is amiss, it goes in element by element
+    instead, which finds the line at fault.
+    """
 
     def __init__(self, document: Document, options: ImportOptions, file: Text | Binary) -> None:
         self._document = document
         self._file_notes = file.notes
         self._builder = builder = GraphBuilder(options, document.parallel)
         self._vertices: dict[str, int] = {}
-        self._numbers: NameTable | None = None  # the same, for runs
+        self._numbers: NameTable | None = None  # the same mapping, to look up whole runs
         self._bulk_node_keys = [[]] if options.label else [[], ["label"], ["name"]]
-        samples: Attributes = {}
+        examples: Attributes = {}
         for edge in document.edges:
-            for key, value in _said(edge).items():
-                if samples.get(key) in (None, ""):
-                    samples[key] = value
-        keys = list(samples)
+            for key, value in _attributes_of(edge).items():
+                if examples.get(key) in (None, ""):
+                    examples[key] = value
+        keys = list(examples)
         self._weight: str | None = None
         if document.edges and (document.is_weighted or options.weight):
-            self._weight = choose_weight(samples, options, "edge attribute", builder.notes)
+            self._weight = choose_weight(examples, options, "edge attribute", builder.notes)
         builder.edge_key = document.edge_key
         builder.weight_key = self._weight or builder.weight_key
         self._others = [key for key in keys if key != self._weight]
@@ -124,16 +128,16 @@ class _Assembly:
         self._vertices |= added
         self._builder.names += added
         for key in keys:
-            self._builder.label(first, run.values(key))
+            self._builder.label(first, run.texts[key].values())
         return True
 
     def _add_edge(self, edge: Element) -> None:
         for name in edge.ids:
             if name not in self._vertices:
                 raise Problem(f"an edge ends at {shown(name)}, but no node has that id; add it")
-        said = edge.attributes.copy()  # it may be the model of a run
-        weight = math.nan if self._weight is None else to_weight(said.pop(self._weight, None))
-        attributes = strict_json(said | (edge.verbatim or {}))
+        rest = edge.attributes.copy()  # it may be the model of a run
+        weight = math.nan if self._weight is None else to_weight(rest.pop(self._weight, None))
+        attributes = strict_json(rest | (edge.verbatim or {}))
         u, v = self._vertices[edge.ids[0]], self._vertices[edge.ids[1]]
         self._builder.edge(u, v, weight, None if self._by_column else attributes, edge.is_arc)
 

@@ -59,7 +59,9 @@ def read_pajek(text: Text, options: ImportOptions) -> Iterator[Found]:
     if not networks:
         raise Problem("there is no `*Vertices n` line; add it, or name another --format", 1)
     if len(networks) > 1:
-        check_declared(*map(sum, zip(*(network.claims() for network in networks), strict=True)))
+        check_declared(
+            *map(sum, zip(*(network.vertex_counts() for network in networks), strict=True))
+        )
     for name in member_names(network.title for network in networks):
         yield Found(name or None, networks.popleft().complete().finish(text.notes))
 
@@ -114,14 +116,14 @@ class _Network:
         if vertex in self._described:
             raise Problem(f"vertex {vertex + 1} has two lines; is an `*Edges` line missing?")
         self._described.add(vertex)
-        said: Attributes = {"label": words[1].replace('\\"', '"')} if words[1:] else {}
+        attributes: Attributes = {"label": words[1].replace('\\"', '"')} if words[1:] else {}
         rest = words[2:]
         for axis in "xyz":
             if rest and is_number(rest[0]):
-                said[axis] = to_number(rest.pop(0), ".")
+                attributes[axis] = to_number(rest.pop(0), ".")
         if rest and (rest[0].lower() in _SHAPES or len(rest) % 2):
-            said["shape"] = rest.pop(0)
-        self._builder.describe(vertex, _parameters(rest) | said)
+            attributes["shape"] = rest.pop(0)
+        self._builder.describe(vertex, _parameters(rest) | attributes)
 
     def _read_edge(self, words: list[str], is_arc: bool) -> None:
         if words[0].endswith(":"):  # the number of its relation
@@ -153,7 +155,7 @@ class _Network:
             raise Problem(f"the matrix has fewer than {height:,} by {width:,} values; complete it")
         self._n_cells = 0
 
-    def claims(self) -> tuple[int, int]:
+    def vertex_counts(self) -> tuple[int, int]:
         """How many vertices it declares, and how often it mentions one."""
         return self._n, 2 * len(self._builder.u) + len(self._described)
 

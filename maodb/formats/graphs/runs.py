@@ -6,9 +6,9 @@ parser goes on by itself.
 """
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,9 +18,9 @@ from maodb.graph.data import Attributes
 
 _LONGEST_MODEL = 1 << 12
 _LONGEST_RUN = 1 << 15
-_WORTHWHILE = 50  # elements, to pay for making the pattern
-_FIRST_REST = 1 << 12
-_LONGEST_REST = 1 << 18
+_WORTHWHILE = 50  # a run of this many elements repays the making of its pattern
+_FIRST_BACK_OFF = 1 << 12
+_LONGEST_BACK_OFF = 1 << 18
 
 
 @dataclass(slots=True)
@@ -35,7 +35,10 @@ class Element:
 
 
 class Filling:
-    """What a hole takes: up to `longest` bytes of a class such as `[0-9]`."""
+    """What may fill a hole: up to `longest` bytes of a character class such as `[0-9]`.
+
+    A byte of `alone` is allowed first only if it is the whole value, as 0 is in a number.
+    """
 
     def __init__(self, allowed: bytes, longest: int, alone: bytes = b"") -> None:
         self.longest = longest
@@ -54,7 +57,7 @@ class Hole(NamedTuple):
     end: int
     filling: Filling
     field: str | int | None
-    convert: Callable[[str], Any] | None = None  # None for text
+    convert: Callable[[str], object] | None = None  # None for text
 
 
 @dataclass(slots=True)
@@ -64,13 +67,13 @@ class Run:
     model: Element
     ids: list[Texts]
     texts: dict[str, Texts]
-    converters: dict[str, Callable[[str], Any]]
-    height: int  # of each, in lines
+    converters: dict[str, Callable[[str], object]]
+    height: int  # the number of lines that each element takes
 
     def __len__(self) -> int:
         return len(self.ids[0])
 
-    def values(self, key: str) -> list[Any]:
+    def values(self, key: str) -> Sequence[object]:
         if key not in self.texts:
             return [self.model.attributes.get(key)] * len(self)
         texts = self.texts[key].values()
@@ -84,21 +87,23 @@ class Run:
         model, width = self.model, len(self.ids)
         columns = [*(ids.values() for ids in self.ids), *map(self.values, model.attributes)]
         for number, row in enumerate(zip(*columns, strict=True), 1):
-            said = dict(zip(model.attributes, row[width:], strict=True))
-            yield Element(row[:width], said, (model.line or 0) + number * self.height, model.is_arc)
+            attributes = dict(zip(model.attributes, row[width:], strict=True))
+            yield Element(
+                row[:width], attributes, (model.line or 0) + number * self.height, model.is_arc
+            )
 
 
 class RunFinder:
-    """Tries less often the less it finds, so that an irregular file loses next to nothing."""
+    """Looks for runs, and backs off exponentially where there are none, as in an irregular file."""
 
     def __init__(self) -> None:
-        self.rest = _FIRST_REST  # how much to leave to the parser before the next try
+        self.back_off = _FIRST_BACK_OFF  # how many bytes to leave to the parser before the next try
 
     def follow(
         self, block: bytes, start: int, end: int, model: Element, holes: list[Hole]
     ) -> tuple[Run | None, int]:
         """Return the elements after the model `block[start:end]`, and where they end."""
-        self.rest = min(2 * self.rest + 500, _LONGEST_REST)
+        self.back_off = min(2 * self.back_off + 500, _LONGEST_BACK_OFF)
         if not holes or end - start > _LONGEST_MODEL:
             return None, end
         cuts = [start, *(place for hole in holes for place in hole[:2]), end]
@@ -111,7 +116,7 @@ class RunFinder:
             _LONGEST_RUN // max(1, len(holes) // 8),
         )
         if spans.shape[1] >= _WORTHWHILE:
-            self.rest = 0
+            self.back_off = 0
         if not size:
             return None, end
         own = block[end : end + size]

@@ -80,8 +80,10 @@ def read_sif(text: Text, options: ImportOptions) -> Iterator[Found]:
             key = (ends if options.directed else frozenset(ends)), rest[0]
             text.notes.add("read {n} repeated interaction(s) once", key in edges)
             # Opposite arcs pair only if they are of one kind.
-            said = {"interaction": rest[0]} | ({EDGE_NUMBER: rest[0]} if options.directed else {})
-            edges.setdefault(key, Element(ends, said, number, options.directed))
+            attributes = {"interaction": rest[0]} | (
+                {EDGE_NUMBER: rest[0]} if options.directed else {}
+            )
+            edges.setdefault(key, Element(ends, attributes, number, options.directed))
     document = Document(None, list(names.values()), list(edges.values()), is_weighted=False)
     return build_documents([document], options, text)
 

@@ -81,19 +81,19 @@ def _node(line: str, number: int) -> Element:
     if not node:
         raise Problem(f"{shown(line)} is not a node `name ( x y )`; correct it", number)
     # They are longitude and latitude, except in the networks where they are pixels.
-    said = {"x": _number(node[2]), "y": _number(node[3])} if node[2] else {}
-    return Element((node[1],), said, number)
+    attributes = {"x": _number(node[2]), "y": _number(node[3])} if node[2] else {}
+    return Element((node[1],), attributes, number)
 
 
 def _link(line: str, number: int) -> Element:
     link = _LINK.fullmatch(line)
     if not link:
         raise Problem(f"{shown(line)} is not a link `name ( from to ) ...`; correct it", number)
-    said: Attributes = {"id": link[1]}
-    said.update(zip(_LINK_FIELDS, map(_number, link[4].split()), strict=False))
+    attributes: Attributes = {"id": link[1]}
+    attributes.update(zip(_LINK_FIELDS, map(_number, link[4].split()), strict=False))
     if offers := list(map(_number, (link[5] or "").split())):
-        said["modules"] = [offers[i : i + 2] for i in range(0, len(offers), 2)]
-    return Element((link[2], link[3]), said, number)
+        attributes["modules"] = [offers[i : i + 2] for i in range(0, len(offers), 2)]
+    return Element((link[2], link[3]), attributes, number)
 
 
 def _number(text: str) -> object:
@@ -124,17 +124,17 @@ class _XmlReader(XmlReader):
             self._element.attributes.setdefault("modules", []).append([])
 
     def end(self, tag: str) -> None:
-        parent, said = "".join(self.tags[-1:]), self._element.attributes
+        parent, attributes = "".join(self.tags[-1:]), self._element.attributes
         text = "".join(self.characters).strip()
         self.characters.clear()
         if parent == "coordinates" and tag in self._axes:
-            said[self._axes[tag]] = _number(text)
+            attributes[self._axes[tag]] = _number(text)
         elif parent == "link" and tag in ("source", "target"):
             self._ends[tag] = text
         elif (parent, tag) in _XML_FIELDS:
-            said[_XML_FIELDS[parent, tag]] = _number(text)
-        elif parent == "addModule" and "modules" in said:
-            said["modules"][-1].append(_number(text))
+            attributes[_XML_FIELDS[parent, tag]] = _number(text)
+        elif parent == "addModule" and "modules" in attributes:
+            attributes["modules"][-1].append(_number(text))
         elif tag == "link":
             self._element.ids = tuple(
                 required(self._ends, end, tag) for end in ("source", "target")

@@ -82,15 +82,15 @@ def _column_names(heading: str, width: int) -> list[str]:
 
 
 def _link(cells: list[str], columns: list[str], line: int) -> Element:
-    said = dict(zip(columns, cells, strict=False))
-    ends = [said.pop(end, "") for end in _ENDS]
+    by_column = dict(zip(columns, cells, strict=False))
+    ends = [by_column.pop(end, "") for end in _ENDS]
     if len(cells) < len(columns[:4]) or not all(map(str.isdecimal, ends)):
         raise Problem(
             f"{shown(' '.join(cells))} is not a link `from to capacity length ...`; "
             "correct it, or start it with ~",
             line,
         )
-    typed = {name: typed_cell(cell, " ") for name, cell in said.items()}
+    typed = {name: typed_cell(cell, " ") for name, cell in by_column.items()}
     return Element(tuple(end.lstrip("0") or "0" for end in ends), typed, line, is_arc=True)
 
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager
-from typing import Any
 
 import numpy as np
 
+from maodb.arrays import Floats, Ints, Longs
 from maodb.formats.builder import Found, GraphBuilder
 from maodb.formats.diagnostics import Problem
 from maodb.formats.graphs.number_lines import NumberLines, number_lines
@@ -50,11 +50,11 @@ def read_tudataset(parts: Parts, options: ImportOptions) -> Iterator[Found]:
         builder.names = list(map(str, (vertices + 1).tolist()))
         local[vertices] = np.arange(len(vertices))
         builder.attributes = next(_attributes(of_graphs, np.array([graph - 1])), None)
-        for vertex, said in enumerate(_attributes(of_vertices, vertices)):
-            builder.describe(vertex, said)
+        for vertex, own in enumerate(_attributes(of_vertices, vertices)):
+            builder.describe(vertex, own)
         builder.edges(local[u[edges]], local[v[edges]])
-        for edge, said in enumerate(_attributes(of_edges, edges)):
-            builder.edge_attributes[edge] = strict_json(said)
+        for edge, own in enumerate(_attributes(of_edges, edges)):
+            builder.edge_attributes[edge] = strict_json(own)
         yield Found(str(graph), builder.finish())
 
 
@@ -65,7 +65,8 @@ def _rows(text: Text) -> Iterator[NumberLines]:
         yield lines
 
 
-def _read_indicator(parts: Parts) -> Any:
+def _read_indicator(parts: Parts) -> Longs:
+    """The number of each vertex's graph."""
     pieces = [np.empty(0, np.int64)]
     with parts[INDICATOR]() as text:
         for lines in _rows(text):
@@ -76,7 +77,8 @@ def _read_indicator(parts: Parts) -> Any:
     return np.concatenate(pieces)
 
 
-def _read_edges(parts: Parts, graph_of: Any) -> Any:
+def _read_edges(parts: Parts, graph_of: Longs) -> Ints:
+    """Two rows, with a column for each edge."""
     pieces = [np.empty((2, 0), np.int32)]
     with parts[EDGES]() as text:
         for lines in _rows(text):
@@ -87,9 +89,9 @@ def _read_edges(parts: Parts, graph_of: Any) -> Any:
     return np.concatenate(pieces, axis=1)
 
 
-def _read_values(parts: Parts, suffix: str, count: int) -> Any:
+def _read_values(parts: Parts, suffix: str, count: int) -> Floats | Longs:
     """Return one number, or one row of numbers, for each of `count` things."""
-    pieces: list[Any] = []
+    pieces: list[Floats] = []
     with parts[suffix]() as text:
         for lines in filter(len, _rows(text)):
             width = pieces[0].shape[1] if pieces else lines.counts[0]
@@ -98,17 +100,19 @@ def _read_values(parts: Parts, suffix: str, count: int) -> Any:
         values = np.concatenate(pieces) if pieces else np.empty((0, 1))
         if len(values) < count:
             raise Problem(f"it has {len(values):,} rows where {count:,} are needed; complete it")
+    values = values[:, 0] if values.shape[1] == 1 else values
     if (np.abs(values) < 2**53).all() and (values == np.floor(values)).all():
-        values = values.astype(np.int64)
-    return values[:, 0] if values.shape[1] == 1 else values
+        return values.astype(np.int64)
+    return values
 
 
-def _grouped(owners: Any, ids: Any) -> list[Any]:
+def _grouped(owners: Longs, ids: Longs) -> list[Longs]:
+    """For each of the ascending `ids`, the places in `owners` that hold it."""
     order = np.argsort(owners, kind="stable")
     return np.split(order, np.searchsorted(owners[order], ids, "right"))[:-1]
 
 
-def _attributes(columns: dict[str, Any], rows: Any) -> Iterator[Attributes]:
+def _attributes(columns: dict[str, Floats | Longs], rows: Longs) -> Iterator[Attributes]:
     for values in zip(*(column[rows].tolist() for column in columns.values()), strict=True):
         yield dict(zip(columns, values, strict=True))
 

@@ -2,11 +2,18 @@
 
 import re
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
 from xml.parsers import expat
 
+from maodb.formats.builder import Found
 from maodb.formats.diagnostics import Problem, shown
+from maodb.formats.graphs.objects import Document, build_documents
 from maodb.formats.input.text import Text
 from maodb.formats.limits import check_nesting
+from maodb.formats.options import ImportOptions
+from maodb.formats.scan.json_text import parse_json
 
 BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
 
@@ -30,7 +37,7 @@ class XmlReader(ABC):
     """Tags come to `start` and `end` without their prefixes."""
 
     def __init__(self) -> None:
-        self.tags: list[str] = []  # those that are open
+        self.tags: list[str] = []  # the open tags, outermost first
         self.characters: list[str] = []  # since the format last cleared them
         self.lines_skipped = 0
         self.bytes_fed = 0
@@ -80,6 +87,49 @@ class XmlReader(ABC):
 
     def _end(self, _qualified: str) -> None:
         self.end(self.tags.pop())
+
+
+@dataclass(slots=True)
+class Key:
+    """The declaration of an attribute, in GraphML or GEXF."""
+
+    name: str
+    kind: str = "string"
+    domain: str = "all"
+    default: object = None
+
+    def value(self, text: str) -> object:
+        """A value that is not of its declared type stays text."""
+        if self.kind == "json":
+            return parse_json(text)
+        if self.kind == "string":
+            return text
+        with suppress(ValueError, KeyError):
+            if self.kind == "boolean":
+                return BOOLEANS[text.strip().lower()]
+            if self.kind in ("int", "integer", "long"):
+                return int(text)
+            if self.kind in ("float", "double"):
+                return float(text)
+        return text
+
+
+class GraphsReader(XmlReader):
+    """For a format in which each <graph> element gives a document."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.documents: list[Document] = []
+
+    @classmethod
+    def read_graphs(cls, text: Text, options: ImportOptions) -> Iterator[Found]:
+        reader = cls()
+        reader.read(text)
+        if not reader.documents:
+            raise Problem(
+                "there is no <graph> element; check the file, or name another --format", 1
+            )
+        return build_documents(reader.documents, options, text)
 
 
 def _refuse_entity(name: str, *_details: object) -> None:

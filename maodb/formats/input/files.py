@@ -15,19 +15,19 @@ from typing import IO
 from maodb.database_files import is_database_file, refuse_database
 from maodb.errors import FormatError
 from maodb.formats.diagnostics import NotAGraph, Problem, Reading, located
-from maodb.formats.input.binary import Binary
-from maodb.formats.input.text import Text
-from maodb.formats.input.unpacking import (
+from maodb.formats.input.binary import (
     ZIP_ERRORS,
     ZIP_STARTS,
+    Binary,
     Meter,
     damage_problem,
     plain_chunks,
 )
+from maodb.formats.input.text import Text
 from maodb.formats.limits import check_inflation
 
 _DOCUMENT_PARTS = frozenset(["[Content_Types].xml", "mimetype"])
-# The program that calls us may have these open by itself.
+# The calling program may have these open, and closing a handle of ours would drop its locks.
 _DATABASE = re.compile(r".*\.(db|sqlite3?)(-wal|-shm|-journal)?")
 _REOPENED_UP_TO = 100
 # The other files of a Shapefile: those that hold part of the map, and the indexes and metadata.

@@ -16,8 +16,8 @@ from maodb.atomic_write import atomic_write
 from maodb.errors import FormatError, InputError
 from maodb.formats.diagnostics import Notes, Problem
 from maodb.formats.infer.sample import BLANKS
+from maodb.formats.input.binary import COMPRESSIONS
 from maodb.formats.input.files import printable
-from maodb.formats.input.unpacking import COMPRESSIONS
 from maodb.formats.output.edge_tables import TableWriter
 from maodb.formats.output.graph6 import graph6_lines
 from maodb.formats.output.graphml import GraphmlWriter

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache, partial
 from itertools import takewhile
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from maodb.formats.diagnostics import Problem, located, shown
 from maodb.formats.infer.header import recognised_header
@@ -77,7 +77,7 @@ class QueryFile:
                 return
             text = Text(binary.chunks(), None)
             if _JSON_LIST.match(text.head):  # a query's place in the list stands in for its line
-                for place, query in enumerate(parse_json(text.whole()), 1):
+                for place, query in enumerate(cast(list[object], parse_json(text.whole())), 1):
                     yield _json_row(place, query, self._ignored)
             elif _JSON_LINE.search(text.head, 0, 1 << 16):
                 yield from _json_rows(text, self._ignored)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from maodb.errors import FormatError
-from maodb.formats.input import unpacking
+from maodb.formats.input import binary
 from maodb.formats.scan import tokenise
 from maodb.formats.tables import text_table
 
@@ -68,7 +68,7 @@ def test_plain_rows_never_reach_the_general_reader(load, monkeypatch):
 
 
 def test_many_names_over_many_blocks(load, monkeypatch):
-    monkeypatch.setattr(unpacking, "CHUNK_BYTES", 997)
+    monkeypatch.setattr(binary, "CHUNK_BYTES", 997)
     rng = random.Random(1)
     pool = [f"{'station-' * (i % 3)}{i}é" for i in range(3000)]
     pairs = [rng.sample(pool, 2) for _ in range(6000)]
