@@ -3,10 +3,10 @@
 import zipfile
 
 import pytest
-from maodb.formats.output.edge_list import edge_list_text, table_text
 
 from maodb.errors import FormatError
 from maodb.formats import limits
+from maodb.formats.output.graph_files import GraphFile
 from tests.formats.reading import edges_of, graphs_at, has_note, unordered
 
 TNTP = "<NUMBER OF NODES> 3\n<NUMBER OF LINKS> 2\n<END OF METADATA>\n"
@@ -89,18 +89,19 @@ def test_whole_coordinates_and_seconds_are_no_ends(read, content):
 
 @pytest.mark.parametrize("names", ["1.0 2.0 1", "NA 1 2", "#N/A a b", "1.0 1.5 2"])
 @pytest.mark.parametrize("extension", ["csv", "txt"])
-def test_names_that_look_like_a_spreadsheets_work_survive_export(read, names, extension):
+def test_names_that_look_like_a_spreadsheets_work_survive_export(read, names, extension, tmp_path):
     data = read("plain.txt", "a b\nb c\n")
     data.names = names.split()
-    text = table_text(data, ",") if extension == "csv" else edge_list_text(data)
-    assert unordered(read(f"out.{extension}", "".join(text))) == unordered(data)
+    GraphFile(path := tmp_path / f"out.{extension}").write_one("g", data)
+    assert unordered(read(path.name, path.read_text())) == unordered(data)
 
 
 @pytest.mark.parametrize("name", ["Source: a spring", "(5 rows)"])
-def test_a_vertex_that_looks_like_a_remark_survives_export(read, name):
+def test_a_vertex_that_looks_like_a_remark_survives_export(read, name, tmp_path):
     data = read("plain.txt", "a b\nc\n")
     data.names[2] = name
-    assert read("out.csv", "".join(table_text(data, ","))).names == ["a", "b", name]
+    GraphFile(path := tmp_path / "out.csv").write_one("g", data)
+    assert read(path.name, path.read_text()).names == ["a", "b", name]
 
 
 def test_the_members_of_an_archive_share_the_limit_on_declared_vertices(tmp_path, monkeypatch):
