@@ -77,11 +77,10 @@ def _tests(
         yield _meets(condition, values, notes), f"that fail --where {shown(text)}", holds
     for name in names:
         if _SWITCH.fullmatch(_bare(name)) and name not in asked:
-            words = [_word(value) for value in values_of(name)]
-            off = _NO.intersection(words)
-            if off and all(word in _YES | _NO or is_missing(word) for word in set(words)):
-                remedy = f"--where {shown(name + '=' + ','.join(sorted(set(words))))} keeps them"
-                is_on = np.array([word not in off for word in words], np.bool_)
+            words = _words(values := values_of(name))
+            if words & _NO and all(map(is_missing, words - _YES - _NO)):
+                remedy = f"--where {shown(name + '=' + ','.join(sorted(words)))} keeps them"
+                is_on = np.array([_word(value) not in _NO for value in values], np.bool_)
                 yield is_on, f"that {shown(name)} switches off", remedy
     if options.circuits is not None:
         name = required_column(options.circuits, names, "circuits")
@@ -151,11 +150,11 @@ def note_unused_columns(
             is_filled = not all(is_missing(_text(value)) for value in values_of(name))
             notes.add(f"{start}; if it lists risk groups, give --risk {shown(name)}", is_filled)
         elif _COUNT.fullmatch(bare) and options.circuits is None:
-            words = set(map(_word, values_of(name))) - {"", "1"}
+            words = _words(values_of(name)) - {"", "1"}
             advice = f"if it counts parallel edges, give --circuits {shown(name)}"
             notes.add(f"{start}; {advice}", any(map(is_number, words)))
         elif _STATUS.fullmatch(bare) and name not in _asked_columns(options, names):
-            words = set(map(_word, values_of(name)))
+            words = _words(values_of(name))
             is_switched = bool(_SWITCH.fullmatch(bare)) and words <= _YES | {""}
             if 1 < len(words) <= _LISTED and not is_switched:
                 holds = _listed(sorted(words - {""}))
@@ -175,6 +174,13 @@ def _text(value: object) -> str:
 
 def _word(value: object) -> str:
     return _plain(_text(value))
+
+
+def _words(values: Sequence[object]) -> set[str]:
+    try:
+        return set(map(_word, set(values)))
+    except TypeError:  # some cells are lists
+        return set(map(_word, values))
 
 
 @lru_cache(maxsize=4096)

@@ -35,12 +35,14 @@ def as_names(values: Sequence[object]) -> Texts | None:
     kinds = set(map(type, values))
     if kinds == {type(None)}:
         return None
+    if kinds == {str} and all(values) and "".join(map(str, values)).isprintable():
+        return np.array(values, object)
     names = list(map(str if kinds == {int} else _as_name, values))
     return np.array(names, object) if any(names) else None
 
 
 def _as_name(value: object) -> str | None:
-    if type(value) is str and value.isprintable():
+    if value is None or (type(value) is str and value.isprintable()):
         return value or None
     value = as_python(value)
     if is_missing(value):
