@@ -134,10 +134,10 @@ def strict_json(value: object, depth: int = 0) -> Any:
         return checked_text(value)
     if isinstance(value, int) or value is None:
         return value
-    if isinstance(value, float | Decimal):
+    if isinstance(value, (float, Decimal)):  # a union would be built anew in each of many calls
         number = float(value)
         return number if math.isfinite(number) else None if math.isnan(number) else str(number)
-    if isinstance(value, np.generic | np.ndarray) and value.dtype.kind not in "mM":
+    if isinstance(value, (np.generic, np.ndarray)) and value.dtype.kind not in "mM":
         return strict_json(value.tolist(), depth)
     check_nesting(depth)
     if isinstance(value, dict):

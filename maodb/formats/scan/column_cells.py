@@ -70,7 +70,7 @@ class Texts:
 
     def places_of(self, text: str) -> Longs:
         wanted = text.encode()
-        # A long block is searched sooner for single bytes than for the whole.
+        # In a long block, a search for single bytes is quicker than one for the whole text.
         if not all(map(self.block.__contains__, wanted if len(self) > 1000 else [wanted])):
             return np.empty(0, np.int64)
         places = np.flatnonzero(self.lengths() == len(wanted))
@@ -81,7 +81,7 @@ class Texts:
         return places
 
     def plain_numbers(self, mark: str) -> tuple[Floats, Longs]:
-        """The numbers that need no second look, and the places of the cells that do."""
+        """The cells as numbers, and the rows of those that are neither plain numbers nor empty."""
         if len(self) and self.spans[0, 0] == self.spans[0, 1] and not self.lengths().any():
             return np.full(len(self), np.nan), np.empty(0, np.int64)
         numbers: Floats = parse_numbers(self.block, self.spans, ord(mark))
@@ -96,7 +96,7 @@ class Texts:
 class Values:
     """An array of 64-bit integers, of floats or of Python's objects. None and NaN are empty."""
 
-    cells: np.ndarray[Any, Any]
+    cells: np.ndarray
 
     @staticmethod
     def of(cells: Sequence[Any]) -> "Values":
@@ -106,7 +106,7 @@ class Values:
         return Values(np.fromiter(cells, object, len(cells)))
 
     @staticmethod
-    def of_array(cells: np.ndarray[Any, Any], is_null: Flags | None = None) -> "Values":
+    def of_array(cells: np.ndarray, is_null: Flags | None = None) -> "Values":
         kind = cells.dtype.kind
         if kind == "f":
             if cells.dtype != np.float64:  # 0.1 in fewer bits is still 0.1
@@ -142,7 +142,7 @@ class Values:
             raise Problem("a name is binary data; cast the column to text")
         return Texts.of(listed if kinds == {str} else list(map(cell_text, listed)))
 
-    def values(self) -> list[Any]:
+    def values(self) -> list[object]:
         return list(self.cells.tolist())
 
     def strings(self) -> list[str]:

@@ -2,11 +2,11 @@
 
 # mypy: disable-error-code="untyped-decorator, valid-type, no-any-return, misc"
 
-from typing import Any
-
 import cython
 import numpy as np
+from numpy.typing import NDArray
 
+from maodb.arrays import Ints
 from maodb.native.memory import view
 
 # What a byte may be in a hole. An ALONE byte starts nothing longer, as 0 starts no number.
@@ -17,14 +17,15 @@ def match_repeats(
     block: bytes,
     start: cython.Py_ssize_t,
     pieces: list[bytes],
-    alphabets: Any,
-    longest: Any,
+    alphabets: NDArray[np.uint8],
+    longest: Ints,
     most: cython.int,
-) -> tuple[Any, int]:
+) -> tuple[Ints, int]:
     """Return the start and the end of each hole's values, and the length of all the repeats.
 
     There is a hole between each two pieces. It holds from 1 to `longest[hole]` bytes, for which
-    `alphabets[hole]` is not 0. Places count from `start`.
+    `alphabets[hole]` is not 0. Offsets count from `start`. It stops after `most` repeats or at the
+    first mismatch, and reads each byte once.
     """
     text: cython.p_const_uchar = block
     size: cython.Py_ssize_t = len(block)
@@ -42,22 +43,22 @@ def match_repeats(
     last: cython.Py_ssize_t
     count: cython.int = 0
     hole: cython.int = 0
-    known: cython.int = 0
+    matched: cython.int = 0
     end: cython.int
 
     while count < most:
         end = piece_ends[hole]
-        if i + end - known > size:
+        if i + end - matched > size:
             break
-        while known < end and text[i] == fixed[known]:
+        while matched < end and text[i] == fixed[matched]:
             i += 1
-            known += 1
-        if known < end:
+            matched += 1
+        if matched < end:
             break
         if hole == n_holes:
             done = i
             count += 1
-            hole = known = 0
+            hole = matched = 0
             continue
         first, last = i, min(size, i + limits[hole])
         while i < last and alphabet[256 * hole + text[i]]:

@@ -3,11 +3,11 @@
 # mypy: disable-error-code="untyped-decorator, valid-type, no-any-return, misc"
 
 import json
-from typing import Any
 
 import cython
 import numpy as np
 
+from maodb.arrays import Ints, Longs
 from maodb.native.memory import view
 
 NEWLINE = cython.declare(cython.int, 10)
@@ -18,7 +18,7 @@ MINUS = cython.declare(cython.int, 45)
 POINT = cython.declare(cython.int, 46)
 ZERO = cython.declare(cython.int, 48)
 BACKSLASH = cython.declare(cython.int, 92)
-# What `number_length` returns for text, and for a number that only Python spells right.
+# What `number_length` returns for text, and for a number that Python must respell.
 TEXT = cython.declare(cython.int, 0)
 LONG = cython.declare(cython.int, -1)
 
@@ -36,7 +36,10 @@ def after_digits(text: cython.p_const_uchar, i: cython.int, end: cython.int) -> 
 def number_length(
     text: cython.p_const_uchar, start: cython.int, end: cython.int, point: cython.int
 ) -> cython.int:
-    """How many of the cell's bytes spell it as a number, where nothing is lost by that."""
+    """The length of the cell as a JSON number, without trailing zeros; or TEXT or LONG.
+
+    A cell such as 007 is TEXT, since a number would lose part of it.
+    """
     first: cython.int = start + (text[start] == MINUS)
     mark: cython.int = after_digits(text, first, end)
     last: cython.int
@@ -59,7 +62,7 @@ def number_length(
     return LONG if last - first > 16 else last - start
 
 
-def json_lines(block: bytes, spans: Any, point: cython.int) -> bytes:
+def json_lines(block: bytes, spans: Ints, point: cython.int) -> bytes:
     """Return a line of JSON for each cell, and an empty line for an empty one.
 
     `spans` holds the start and the end of each. With a decimal `point`, numbers become numbers.
@@ -112,7 +115,7 @@ def json_lines(block: bytes, spans: Any, point: cython.int) -> bytes:
 ESCAPES = [json.dumps(chr(c)).encode().removeprefix(b'"').removesuffix(b'"') for c in range(128)]
 
 
-def decimal_texts(integers: Any) -> tuple[bytes, Any]:
+def decimal_texts(integers: Longs) -> tuple[bytes, Ints]:
     """Return the digits of these 64-bit integers, and the start and the end of each."""
     integer: cython.const[cython.longlong][::1] = view(integers)
     widest = max(len(str(integers.min(initial=0))), len(str(integers.max(initial=0))))

@@ -1,14 +1,19 @@
-"""From blocks of text to arrays. A block is whole UTF-8 lines, each ended by a newline, no NUL."""
+"""From blocks of text to arrays of numbers, cells and vertices, in one pass over the bytes.
+
+A block is whole UTF-8 lines, each ended by a newline, without NUL. An array of spans has a row for
+each cell, with the offsets in the block at which the cell starts and ends.
+"""
 
 # mypy: disable-error-code="untyped-decorator, valid-type, no-any-return, misc"
 
 import math
 import os
-from typing import Any
 
 import cython
 import numpy as np
+from numpy.typing import NDArray
 
+from maodb.arrays import Floats, Ints
 from maodb.native.memory import longs, view
 
 TAB = cython.declare(cython.int, 9)
@@ -19,7 +24,9 @@ PERCENT = cython.declare(cython.int, 37)
 MINUS = cython.declare(cython.int, 45)
 POINT = cython.declare(cython.int, 46)
 ZERO = cython.declare(cython.int, 48)
+CAPITAL_A = cython.declare(cython.int, 65)
 BACKTICK = cython.declare(cython.int, 96)
+SMALL_I = cython.declare(cython.int, 105)
 NAN = cython.declare(cython.double, math.nan)
 WORD = cython.declare(cython.ulonglong, 0xFFFFFFFFFFFFFFFF)
 OFFSET_BITS = cython.declare(cython.int, 35)
@@ -28,7 +35,7 @@ BATCH = cython.declare(cython.int, 256)
 
 
 def count_lines(block: bytes) -> int:
-    """Many times quicker than `block.count`."""
+    """NumPy counts the newlines many times as fast as `block.count` does."""
     return int(np.count_nonzero(np.frombuffer(block, np.uint8) == NEWLINE))
 
 
@@ -53,6 +60,8 @@ def parse_number(
             scale *= 10.0
         elif byte == point and scale == 0.0:
             scale = 1.0
+        elif byte >= CAPITAL_A and n_digits == 0 and byte | 32 != SMALL_I:
+            return NAN  # a word other than "inf" is no number, and float() is slow to say so
         else:
             return parse_long_number(block[start:end], point)
     if n_digits == 0:
@@ -71,7 +80,7 @@ def parse_long_number(token: bytes, point: cython.int) -> cython.double:
         return NAN
 
 
-def parse_numbers(block: bytes, spans: Any, point: cython.int) -> Any:
+def parse_numbers(block: bytes, spans: Ints, point: cython.int) -> Floats:
     """Return the number in each cell, given its start and its end, or NaN."""
     span: cython.const[cython.int][:, :] = view(spans)
     result = np.full(len(spans), NAN)
@@ -84,7 +93,7 @@ def parse_numbers(block: bytes, spans: Any, point: cython.int) -> Any:
     return result
 
 
-def scan_numbers(block: bytes) -> tuple[Any, Any, Any]:
+def scan_numbers(block: bytes) -> tuple[Floats, Ints, NDArray[np.uint8]]:
     """Return (values, counts, tags): all numbers in order, and for each line how many it has.
 
     A line's tag is the letter or comment sign that it starts with, or 0. A line tagged `#`, `%`
@@ -105,7 +114,7 @@ def scan_numbers(block: bytes) -> tuple[Any, Any, Any]:
     for line in range(n_lines):
         while text[i] <= SPACE and text[i] != NEWLINE:
             i += 1
-        first = text[i]
+        first = text[i]  # `| 32` makes a letter small; 97, 99 and 122 are a, c and z
         if first in (HASH, PERCENT) or first | 32 == 99:
             tags[line] = HASH
             while text[i] != NEWLINE:
@@ -177,6 +186,7 @@ class NameTable:
     @cython.cfunc
     @cython.exceptval(-2)
     def home(self, key: cython.ulonglong) -> cython.longlong:
+        """The slot at which probing starts, by multiplicative hashing."""
         key = (key * self.multiplier) & WORD
         key = ((key ^ (key >> 32)) * self.multiplier) & WORD
         return 2 * (key >> (64 - self.bits))
@@ -242,7 +252,7 @@ class NameTable:
         """The names in the order of their numbers, each ended by a NUL."""
         return np.asarray(self.spellings)[: self.n_bytes].tobytes()
 
-    def number_all(self, block: bytes, places: Any) -> Any:
+    def number_all(self, block: bytes, places: Ints) -> Ints:
         """Number the names in `block`, given the start and the end of each. An empty one is -1."""
         text: cython.p_const_uchar = block
         span: cython.int[::1] = view(places.ravel())
@@ -264,7 +274,7 @@ class NameTable:
             self.reserve(size, 0)
             for i in range(size):
                 keys[i] = self.key_of(text, span[2 * (first + i)], span[2 * (first + i) + 1])
-            # Loops without branches let the cache misses of a whole batch overlap.
+            # Prefetch. Loops without branches let the cache misses of a whole batch overlap.
             for i in range(size):
                 touched ^= self.slots[self.home(keys[i])]
             n_long = 0
@@ -278,7 +288,7 @@ class NameTable:
             for i in range(first, first + size):
                 numbers[i] = self.number(keys[i - first], text, span[2 * i], span[2 * i + 1])
             first += size
-        self.touched = touched  # or the compiler would drop those loops
+        self.touched = touched  # the compiler would drop those loops if their result were unused
         return result
 
 
@@ -337,15 +347,15 @@ class RowScanner:
             return end
         return self.skip_padding(text, end + 1) if text[end] == delimiter else -1
 
-    def scan(self, block: bytes, longest: cython.int) -> tuple[int, Any, Any]:
+    def scan(self, block: bytes, longest: cython.int) -> tuple[int, Ints, Ints]:
         """Return the number of bytes read, each cell's start and end, and each row's line from 0.
 
         Rows without a value are left out, and a row of more than `longest` bytes is not plain.
         """
         text: cython.p_const_uchar = block
-        # A block of short rows under a wide header must not take room for cells that it lacks.
-        room: cython.int = min(count_lines(block), 4 * len(block) // self.width + 1)
-        arrays = np.zeros((room, self.width, 2), np.int32), np.empty(room, np.int32)
+        # A block of short rows under a wide header must not take memory for cells that it lacks.
+        capacity: cython.int = min(count_lines(block), 4 * len(block) // self.width + 1)
+        arrays = np.zeros((capacity, self.width, 2), np.int32), np.empty(capacity, np.int32)
         span: cython.int[::1] = view(arrays[0].ravel())
         lines: cython.int[::1] = view(arrays[1])
         size: cython.int = len(block)
@@ -357,7 +367,7 @@ class RowScanner:
         column: cython.int
         i: cython.int
 
-        while used < size and n_rows < room:
+        while used < size and n_rows < capacity:
             i = self.skip_padding(text, used)
             if text[i] in (HASH, PERCENT):
                 i = block.index(b"\n", i)
