@@ -37,8 +37,9 @@ def usable_weights(arrays: GraphArrays, purpose: str) -> Floats | None:
         edge, is_back = divmod(int(unusable[0]), 1 if direction is None else 2)
         weight = weights[unusable[0]]
         has = "no weight" if np.isnan(weight) else f"the weight {weight:g}"
+        called = arrays.edge_names.called(edge + 1).removeprefix("#")
         raise InputError(
-            f"edge {edge + 1} has {has}{' on its way back' * is_back}, and {purpose} needs a "
+            f"edge {called} has {has}{' on its way back' * is_back}, and {purpose} needs a "
             "finite weight of 0 or more on every edge; correct the weights and load the graph again"
         )
     if travelled.max() > np.finfo(float).max / (4 * len(weights)):

@@ -123,11 +123,11 @@ def _is_from_osm(layer: Map) -> bool:
 
 
 def _id_property(lines: list[Line]) -> str:
-    """The features' own `id`, or else a property like it that tells all the lines apart."""
-    known = {key.lower(): key for line in lines[:1] for key in line.properties}
+    """The features' own `id`, or else a property like it that most lines have and none share."""
+    known = {key.lower(): key for line in lines[:100] for key in line.properties}
     for key in filter(None, map(known.get, _ID_PROPERTIES)):
-        ids = {str(value) for line in lines if (value := line.properties.get(key)) is not None}
-        if key == "id" or len(ids) == len(lines):
+        ids = [text for line in lines if (text := line.text(key))]
+        if key == "id" or (len(set(ids)) == len(ids) and 2 * len(ids) > len(lines)):
             return key
     return "id"
 
