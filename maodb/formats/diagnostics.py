@@ -64,7 +64,7 @@ def shown(value: object) -> str:
 
 
 def counted(message: str, count: int) -> str:
-    """Put the count in place of `{n}`, and make each `(s)` singular or plural to match."""
+    """Fill in `{n}`, and settle each `(s)`."""
     return message.replace("{n}", f"{count:,}").replace("(s)", "" if count == 1 else "s")
 
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import zip_longest
 
 from maodb.formats.diagnostics import NotAGraph, Problem, shown
+from maodb.formats.geo import GEO
 from maodb.formats.infer import names as known
 from maodb.formats.infer.names import (
     find_column,
@@ -19,7 +20,7 @@ from maodb.formats.infer.names import (
 from maodb.formats.infer.plan import Plan
 from maodb.formats.infer.sample import BLANKS, MAX_TITLE_ROWS, has_values, is_time
 from maodb.formats.infer.weights import USUAL_NAMES, is_unit, is_weight_name
-from maodb.formats.options import GEO, NOTHING, ImportOptions
+from maodb.formats.options import NOTHING, ImportOptions
 from maodb.formats.values import is_missing, is_number
 
 _MAX_WIDE_TITLES = 2

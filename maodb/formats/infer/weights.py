@@ -7,11 +7,12 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from maodb.formats.diagnostics import shown
+from maodb.formats.geo import GEO
 from maodb.formats.infer import names as known
 from maodb.formats.infer.names import chosen_column, find_column, listed, vocabulary, words
 from maodb.formats.infer.plan import Plan
 from maodb.formats.infer.sample import Column
-from maodb.formats.options import GEO, NOTHING
+from maodb.formats.options import NOTHING
 from maodb.formats.values import is_number
 
 USUAL_NAMES = ("weight", "cost", "length", "distance", "weights", "dist")

@@ -1,0 +1,3 @@
+"""The compressions that are read and written."""
+
+from maodb.formats.input.binary import COMPRESSIONS as COMPRESSIONS
