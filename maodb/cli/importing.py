@@ -152,13 +152,12 @@ def _print_columns(source: str | None, target: str | None, weight: str | None) -
 
 
 def _dry_run(db: str | None, paths: list[str], options: dict[str, Any], as_json: bool) -> None:
-    from maodb.cli.previewing import preview_query, print_preview
-    from maodb.formats.options import ImportOptions
-    from maodb.formats.preview import preview_paths
+    from maodb.api.previewing import preview_paths, preview_query
+    from maodb.cli.previewing import print_preview
 
     options = {name: x for name, x in options.items() if name not in ("replace", "sync")}
     if (statement := _take_statement(paths, options)) is None:
-        report = preview_paths(paths, ImportOptions(**options))
+        report = preview_paths(paths, options)
     else:
         report = preview_query(db, statement, options)
     (print_json if as_json else print_preview)(report)

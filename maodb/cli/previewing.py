@@ -3,24 +3,9 @@
 from typing import Any
 
 from maodb.cli.output import complain_of, note, say
-from maodb.formats.diagnostics import shown
 from maodb.plurals import counted
 
 _SEPARATORS = {"\t": "tab", " ": "blanks"}
-
-
-def preview_query(db: str | None, statement: str, given: dict[str, Any]) -> dict[str, Any]:
-    from maodb.api.connecting import connect
-    from maodb.formats.diagnostics import Reading
-    from maodb.formats.options import ImportOptions
-    from maodb.formats.preview import preview
-    from maodb.formats.tables.frames import graphs_from_rows
-
-    reading = Reading(format="query")
-    with connect(db, create=False) as database, database.sql_stream(statement) as (columns, rows):
-        graphs = graphs_from_rows(columns, rows, ImportOptions(**given), reading)
-        described = preview("the query", graphs, reading)
-    return {"files": [described], "failed": 0, "notes": [], "errors": []}
 
 
 def print_preview(report: dict[str, Any]) -> None:
@@ -45,10 +30,11 @@ def _facts(file: dict[str, Any]) -> list[tuple[str, str | None]]:
         ("Format", file["format"]),
         ("Encoding", file["encoding"]),
         ("Sheet", file["sheet"]),
-        ("Separator", separator and _SEPARATORS.get(separator, shown(separator))),
+        ("Separator", separator and _SEPARATORS.get(separator, repr(separator))),
         ("Ends", f"{file['source']}, {file['target']}" if is_table else None),
         ("Weight", file["weight"] or ("none" if is_table else None)),
         ("Other columns" if is_table else "Attributes", ", ".join(file["other_columns"])),
+        ("Decided by", "; ".join(f"{what}: {rule}" for what, rule in file["rules"].items())),
         ("Graphs", f"{file['n_graphs']:,}, with {_size(file)}" if file["n_graphs"] > 1 else None),
     ]
 
@@ -62,8 +48,13 @@ def _print_graph(graph: dict[str, Any]) -> None:
     say(f"  {'Graph':<15}{graph['collection']}/{graph['name']}: {_size(graph)}{kind}")
     for edge in graph["first_edges"]:
         weight = "" if edge["weight"] is None else f"  ({float(edge['weight']):.10g})"
-        say(f"{'':<17}{edge['u']} {'->' if edge['one_way'] else '--'} {edge['v']}{weight}")
+        name = f"{edge['name']}: " if edge.get("name") else ""
+        say(f"{'':<17}{name}{edge['u']} {'->' if edge['one_way'] else '--'} {edge['v']}{weight}")
     if graph["n_edges"] > len(graph["first_edges"]):
         say(f"{'':<17}...")
+    if groups := graph["first_risks"]:
+        sizes = ", ".join(f"{name!r} ({counted(n, 'edge')})" for name, n in groups.items())
+        more = f", and {graph['n_risks'] - len(groups):,} more" * (graph["n_risks"] > len(groups))
+        say(f"  {'Risk groups':<15}{sizes}{more}")
     for message in graph["notes"]:
         say(f"  {'Note':<15}{message}")

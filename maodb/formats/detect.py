@@ -6,6 +6,7 @@ from itertools import islice
 from maodb.formats.diagnostics import NotAGraph, OtherData
 from maodb.formats.graphs import node_link
 from maodb.formats.infer.names import named_ends
+from maodb.formats.infer.plan import KONECT_LINE
 from maodb.formats.input.binary import Binary
 from maodb.formats.input.text import Text
 from maodb.formats.input.unpacking import COMPRESSIONS
@@ -19,6 +20,7 @@ _LOOSELY_NAMED = ("metis", "pajek", "dimacs")
 _WRAPPERS = (*COMPRESSIONS, ".zip")
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|gexf|svg)\b", re.IGNORECASE)
 _EXTENSION = re.compile(r"\.[a-z][a-z0-9]*")
+_PLAIN_HEADER = re.compile(r"[^<{\[*][^{}<>]*")
 _POINTER = "version https://git-lfs"
 _GENERAL_EXTENSIONS = (".txt", ".xml", ".dat")
 
@@ -88,6 +90,7 @@ def _text_format(text: Text, extension: str, options: ImportOptions) -> str:
     among = [entry for entry in formats().values() if not entry.is_binary]
     named = next((entry for entry in among if entry is by_extension().get(extension)), None)
     is_table = options.delimiter or options.header is not None or options.source or options.target
+    is_table = is_table or KONECT_LINE.match(text.head)
     for entry in among:
         if entry.is_guess and entry is not named and (named or is_table):
             continue
@@ -122,7 +125,7 @@ def check_is_graph(text: Text, own: Format, extension: str, options: ImportOptio
     if {"disjoint", "shortest"} & set(header):
         raise OtherData("a table of queries")
     is_keyed = header[0] in ("vertex", "node", "id") and not named_ends(header)
-    if is_keyed and {"label", "capacity", "name"} & set(header):
+    if is_keyed and {"label", "capacity", "name"} & set(header) and not options.merge:
         raise OtherData("a table of vertices, which --vertices reads")
     if options.format or established_format(extension) or named_ends(header):
         return
@@ -150,10 +153,16 @@ def _is_edge_like(row: str) -> bool:
 
 def _is_edge_list(text: Text, named: Format) -> bool:
     """Only where the named format is ruled out: a broken file must not pass as an edge list."""
+    lines = _first_rows(text)
+    if not named.is_table and _is_headed_table(lines):
+        return True
     if named.is_established and named.name not in _LOOSELY_NAMED:
         return False
-    rows = [row.replace(",", " ").split() for row in _first_rows(text)]
-    if not rows or {len(row) for row in rows} not in ({2}, {3}):
+    rows = [row.replace(",", " ").split() for row in lines]
+    if KONECT_LINE.match(text.head):
+        return True
+    widths = ({2}, {3}, {4}) if named.name == "pajek" else ({2}, {3})
+    if {len(row) for row in rows} not in widths:
         return False
     if not named.is_established:
         if len(rows[0]) == 2:
@@ -164,3 +173,13 @@ def _is_edge_list(text: Text, named: Format) -> bool:
         return not any(row[0].lower() in ("p", "e", "a") or row[0][0] == "*" for row in rows)
     has_zero = len(rows) > 1 and rows[0][0] == "0"
     return has_zero or not any(word.isdigit() for word in rows[0][:2])
+
+
+def _is_headed_table(lines: list[str]) -> bool:
+    """Does the first line name the ends, above lines of as many cells?"""
+    if len(lines) < 2 or not _PLAIN_HEADER.fullmatch(lines[0]):
+        return False
+    mark = next((mark for mark in "\t;,|" if mark in lines[0]), None)
+    header, *rows = (line.split(mark) for line in lines)
+    n_even = sum(len(row) == len(header) for row in rows)
+    return 2 * n_even > len(rows) and named_ends([x.strip(' "') for x in header]) is not None

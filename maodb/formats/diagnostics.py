@@ -18,6 +18,11 @@ class Problem(FormatError):
         self.line = self.line or line
         return self
 
+    def within(self, place: str) -> "Problem":
+        """Name the sheet or the row, where there are no lines."""
+        self.args, self.line = (f"in {place}, {self}",), None
+        return self
+
     def in_file(self, location: str) -> str:
         return f"{location}, line {self.line}: {self}" if self.line else f"{location}: {self}"
 

@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
 
 from maodb.errors import FormatError
@@ -30,6 +31,9 @@ _OTHER_EXTENSIONS = re.compile(
     r"\.(md|rst|tex|bib|html?|pdf|svg|png|jpe?g|gif|docx?|py|pyc|ipynb|sh|bat|r|m|c|h|cpp|js|css"
     r"|sql|log|ya?ml|toml|ini|cfg|lock|md5|sha\d+|bak|tmp)"
 )
+_PART_PATH = re.compile(r"(?P<folder>(.*?/)??)(?P<part>([^/=]+=[^/]*/)*[^/]+\.(parquet|parq|pq))")
+_PART_NAME = re.compile(r"(.*/)?(part[-._]?\d|data_\d+\.|0{4}\d+[._]|[0-9a-f-]{32,36}-\d).*")
+_MARKER = re.compile(r"(.*/)?_(SUCCESS|metadata|common_metadata|(started|committed)_\d+)")
 _NO_GRAPH = "not a graph file"
 
 
@@ -46,7 +50,7 @@ class Skipped:
 
 @dataclass
 class Member:
-    """A file to be read, or with `parts` the files of one TUDataset.
+    """A file to be read, or with `parts` the files of one TUDataset or one Parquet data set.
 
     An extra is one that the established formats pass over. It takes a name after the others have
     theirs, so that adding a format renames no graph.
@@ -56,25 +60,55 @@ class Member:
     parts: dict[str, File] = field(default_factory=dict)
     is_extra: bool = False
 
+    @property
+    def is_parquet_parts(self) -> bool:
+        return bool(self.parts) and tudataset.EDGES not in self.parts
+
+    def files(self) -> list[File]:
+        return list(self.parts.values()) or [self.file]
+
 
 def split_file_name(file: File) -> tuple[str, str]:
     return split_name(file.name.rpartition("/")[2])
 
 
-def classify(files: list[File], options: ImportOptions) -> list[Member | Skipped]:
+def classify(top: File, files: list[File], options: ImportOptions) -> list[Member | Skipped]:
+    """`top` is the folder or the archive that holds the files."""
+    groups = {member.files()[0].name: member for member in _parquet_data_sets(top, files)}
     by_name = {file.name: file for file in files}
-    datasets: dict[str, dict[str, File]] = {}
-    for name in by_name:
+    for name, file in by_name.items():
         prefix = name.removesuffix(tudataset.EDGES)
         if prefix != name and prefix + tudataset.INDICATOR in by_name:
             present = (suffix for suffix in tudataset.SUFFIXES if prefix + suffix in by_name)
-            datasets[name] = {suffix: by_name[prefix + suffix] for suffix in present}
-    parts = {part.name for dataset in datasets.values() for part in dataset.values()}
+            groups[name] = Member(file, {suffix: by_name[prefix + suffix] for suffix in present})
+    parts = {part.name for member in groups.values() for part in member.files()}
     return [
-        Member(file, datasets[file.name]) if file.name in datasets else _classified(file, options)
+        groups.get(file.name) or _classified(file, options)
         for file in files
-        if file.name in datasets or file.name not in parts
+        if file.name in groups or not (file.name in parts or _MARKER.fullmatch(file.name))
     ]
+
+
+def _parquet_data_sets(top: File, files: list[File]) -> Iterator[Member]:
+    """Spark, Dask, Arrow and DuckDB write one table as a folder of parts, maybe by `key=value`."""
+    folders: dict[str, dict[str, File]] = {}
+    for file in files:
+        if (path := _PART_PATH.fullmatch(file.name)) and not file.is_database:
+            folders.setdefault(path["folder"], {})[path["part"]] = file
+    marked = {
+        file.name.rpartition("_SUCCESS")[0] for file in files if file.name.endswith("_SUCCESS")
+    }
+    for folder, parts in folders.items():
+        location = f"{top.location.rstrip('/')}/{folder}".rstrip("/")
+        is_declared = folder in marked or location.endswith(".parquet")
+        if not is_declared:
+            parts = {path: file for path, file in parts.items() if _PART_NAME.fullmatch(path)}
+        if parts:
+            in_order = sorted(parts, key=lambda path: re.sub(r"\d+", lambda n: n[0].zfill(9), path))
+            name = folder.rstrip("/") or top.name
+            size = sum(file.size or 0 for file in parts.values())
+            whole = replace(top, location=location, name=name, size=size, path=None)
+            yield Member(whole, {path: parts[path] for path in in_order}, is_extra=True)
 
 
 def _classified(file: File, options: ImportOptions) -> Member | Skipped:
@@ -141,8 +175,9 @@ def _stems(members: list[Member]) -> list[str]:
     stems = []
     for member, name in zip(members, names, strict=True):
         folder, slash, base = name.rpartition("/")
-        stem = base.removesuffix(tudataset.EDGES) if member.parts else split_name(base)[0]
-        is_own_folder = member.parts and PurePosixPath(folder).name == stem
+        is_tudataset = member.parts and not member.is_parquet_parts
+        stem = base.removesuffix(tudataset.EDGES) if is_tudataset else split_name(base)[0]
+        is_own_folder = is_tudataset and PurePosixPath(folder).name == stem
         stems.append(folder if is_own_folder else folder + slash + stem)
     claims: Counter[str] = Counter()
     for name, stem in zip(names, stems, strict=True):

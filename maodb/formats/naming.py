@@ -100,7 +100,7 @@ def _check_found(data: GraphData, options: ImportOptions, is_single: bool) -> No
                 "correct it, or supply the capacities with --vertices"
             )
         data.notes = [*data.notes, f"found no capacities for --capacity {shown(options.capacity)}"]
-    if options.label is not None and data.names and not data.labels and not options.merge:
+    if options.label is not None and data.names and not data.labels:
         known = attribute_names(data.vertex_attributes or [])
         required_column(options.label, known, "label", "vertex attribute or --vertices column")
     if options.weight not in (None, NOTHING, GEO) and data.edges.weight is None and len(data.edges):

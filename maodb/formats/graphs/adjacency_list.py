@@ -36,17 +36,18 @@ def looks_like_adjacency_list(text: Text) -> bool:
     is_even = len({len(line.split()) for line in start}) == 1
     if not (is_marked or is_signed) and (is_even or _PUNCTUATION.search("".join(start))):
         return False
-    rows = [_names(line, None) for line in first_lines(text)]
+    rows = [_names(line, None) for line in first_lines(text) if not line.startswith("%")]
     heads, widths = {row[0] for row in rows if row}, {len(row) for row in rows}
     if not rows or len(heads) < len(rows):
         return False
     if is_signed:
         return widths not in ({2}, {3}) and "{" not in "".join(start)  # or it lists edges
     neighbours = [name for row in rows for name in row[1:]]
-    is_ragged = len(widths - {1}) > 1 and max(widths) > 3
-    return (is_marked or is_ragged) and 2 * sum(map(heads.__contains__, neighbours)) > len(
-        neighbours
-    )
+    n_known = sum(map(heads.__contains__, neighbours))
+    # Above a list of edges may stand a title, or the two counts.
+    is_heading = heads.isdisjoint(rows[0][1:]) or (len(rows[0]) == 2 and n_known < len(neighbours))
+    is_ragged = len({len(row) for row in rows[is_heading:]} - {1}) > 1 and max(widths) > 3
+    return (is_marked or is_ragged) and 2 * n_known > len(neighbours)
 
 
 def _is_multiline(lines: list[str]) -> bool:

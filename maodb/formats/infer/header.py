@@ -1,10 +1,10 @@
 """The rules that tell a table's header from its titles and from its first edge."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import zip_longest
+from itertools import groupby, zip_longest
+from statistics import mode
 
 from maodb.formats.diagnostics import NotAGraph, Problem, shown
 from maodb.formats.geo import GEO
@@ -19,26 +19,29 @@ from maodb.formats.infer.names import (
 )
 from maodb.formats.infer.plan import Plan
 from maodb.formats.infer.sample import BLANKS, MAX_TITLE_ROWS, has_values, is_time
-from maodb.formats.infer.weights import USUAL_NAMES, is_unit, is_weight_name
+from maodb.formats.infer.weights import is_unit, is_weight_name
 from maodb.formats.options import NOTHING, ImportOptions
 from maodb.formats.values import is_missing, is_number
+
+STACKED = "a second table starts here; save each table as a file of its own"
 
 _MAX_WIDE_TITLES = 2
 _CELLS_CHECKED = 50
 _FEW_NAMES = 8
 _YEAR = re.compile(r"(19|20)\d\d")
+_SERIAL = re.compile(r"\d+|(?<![^\W_])[^\W_](?![^\W_])|[A-Z]$")  # as in node1 and site_a
 _COMMENT_START = re.compile(r"^[#%\s]*((columns|fields|format):\s*)?", re.IGNORECASE)
 _PROSE, _TYPES = vocabulary("text", "prose"), vocabulary("text", "types")
 _ROW_WORDS = known.KEYS | known.LABELS | known.TRAITS | known.COORDINATES | known.MEASURES
 _COLUMN_WORDS = _ROW_WORDS | known.THINGS | known.FROM | known.TO | known.PORTS | {"z"}
 _SECTION = re.compile(
-    r"\[[^\[\]]+\]|\*[a-z]+( .*)?|</?[a-z][^<>]*>.*|[{}()\]];?|.* [{(\[]|\w+_section|leda\.graph"
-    r"|(node|edge)def>.*|dl n ?=.*",
+    r"\[[^\[\]]+\]|\*[a-z]+( .*)?|</?[a-z][^<>]*>.*|[{}()\]];?|.* [{(\[]|\w+_section"
+    r"|(node|edge)def>.*",
     re.IGNORECASE,
 )
 # One of these may be a title, or in small letters a vertex. Two are the marks of sections.
 _KEYWORD = re.compile(
-    r"end|eof|begin|dl|@[a-z]+|[a-z]+:|[-=]{3,} .* [-=]{3,}"
+    r"end|eof|begin|@[a-z]+|[a-z]+:|[-=]{3,} .* [-=]{3,}"
     r"|(nodes|vertices|edges|links|arcs)(:? \d+)?",
     re.IGNORECASE,
 )
@@ -75,7 +78,8 @@ def comment_names_the_ends(plan: Plan) -> Iterator[Plan]:
         text = _COMMENT_START.sub("", comment[:10_000]).rstrip()
         for delimiter in dict.fromkeys([own, "\t", ",", BLANKS]):
             names = [name.strip(' "') for name in text.split(delimiter.strip(BLANKS) or None)]
-            if named_ends(names) is None or (delimiter == BLANKS and _is_prose(names)):
+            ends = named_ends(names)
+            if ends is None or (delimiter == BLANKS and _is_prose(names, ends)):
                 continue
             # No sampled row need fill the last columns, such as those that `export` writes.
             is_exported = has_plain_ends(names[:2]) and {"weight", "oneway"}.issuperset(names[2:])
@@ -95,7 +99,7 @@ def row_unlike_the_rest(plan: Plan) -> Iterator[Plan]:
         is_wide = len(row) >= max(map(len, below)) or _has_row_names(row, below)
         is_words = _heads_values(row, below) or _is_column_words(row, below)
         if is_wide and (is_words or (not place and _is_in_another_style(plan))):
-            _check_is_no_other_format(plan, rows[: place + 1])
+            _check_is_no_other_format(plan)
             yield _with_header(plan, place)
             return
         n_wide = sum(len(title) > 1 for title in rows[: place + 1])
@@ -105,14 +109,12 @@ def row_unlike_the_rest(plan: Plan) -> Iterator[Plan]:
 
 def no_header(plan: Plan) -> Iterator[Plan]:
     rows = plan.sample.rows
-    if len(rows) > 1 and not plan.konect:
-        if _is_title(plan):
-            plan = plan.without_titles(1)
-        elif len(rows[0]) > 1 and not has_values(rows[0]) and _stands_alone(rows):
-            names = [name for row in rows[1:] for name in row[:2]]
-            if plan.sample.delimiter != BLANKS or len(set(names)) < len(names):
-                line = plan.sample.lines[0]
-                plan = plan.noting(f"read line {line} as an edge; --header makes it the header")
+    if len(rows) > 1 and _is_title(plan):
+        plan = plan.without_titles(1)
+    elif len(rows) > 1 and len(rows[0]) > 1 and not has_values(rows[0]) and _stands_alone(rows):
+        plan = plan.noting(
+            f"read line {plan.sample.lines[0]} as an edge; --header makes it the header"
+        )
     yield _as_list(plan)
 
 
@@ -135,7 +137,8 @@ def recognised_header(rows: _Rows, options: ImportOptions) -> int | None:
         n_wide = sum(len(title) == len(row) and all(title) for title in above)
         is_first = not n_wide and not has_values(row) and (len(row) > 2 or place + 1 < len(rows))
         is_placed = n_wide <= _MAX_WIDE_TITLES if is_plain else is_first
-        if is_placed and _is_unlike(row, ends, [other for other in rows if other != row]):
+        is_weighted = any(is_weight_name(x) for c, x in enumerate(row) if c not in ends)
+        if is_placed and (is_weighted or _is_unlike(row, ends, [x for x in rows if x != row])):
             return place
     return None
 
@@ -155,7 +158,7 @@ def _is_unlike(row: list[str], ends: tuple[int, int], data: _Rows) -> bool:
     """`node1` is like `node27`, and so is a vertex as well. `u` is like `u` alone."""
 
     def pattern(name: str) -> str:
-        return name if len(name) == 1 else re.sub(r"\b\w\b|\d+", "#", words(name))
+        return name if len(name) == 1 else _SERIAL.sub("#", name)
 
     seen = {pattern(other[end]) for other in data for end in ends if end < len(other)}
     return seen.isdisjoint(pattern(row[end]) for end in ends if end < len(row))
@@ -164,6 +167,8 @@ def _is_unlike(row: list[str], ends: tuple[int, int], data: _Rows) -> bool:
 def _with_header(plan: Plan, place: int) -> Plan:
     """Below the header may come its second part, and a row of units."""
     header, line = plan.sample.rows[place], plan.sample.lines[place]
+    if _hold_a_table(plan.sample.rows[:place]):
+        raise Problem(STACKED, line)
     plan = replace(plan.without_titles(place), first_row=place + 1, header_line=line)
     unit = "line" if plan.sample.delimiter else "row"
     plan = plan.noting(f"read {unit} {line} as the header; --no-header makes it an edge")
@@ -178,6 +183,14 @@ def _with_header(plan: Plan, place: int) -> Plan:
     return _with_columns(plan, header)
 
 
+def _hold_a_table(titles: _Rows) -> bool:
+    """A title block may have lines such as `Author,Us`, but no header above rows of its width."""
+    runs = (list(run) for width, run in groupby(titles, len) if width > 1)
+    return any(
+        rest[1:] and (_heads_values(x, rest) or _is_column_words(x, rest)) for x, *rest in runs
+    )
+
+
 def _with_columns(plan: Plan, header: list[str]) -> Plan:
     header = ["", *header] if _has_row_names(header, plan.rows) else header
     return replace(plan, header=header, columns=[plan.deep(*named) for named in enumerate(header)])
@@ -186,7 +199,7 @@ def _with_columns(plan: Plan, header: list[str]) -> Plan:
 def _as_list(plan: Plan) -> Plan:
     """The columns are called by their numbers. There are three, since any row may have a weight."""
     if not (plan.konect or (plan.options.source and plan.options.target)):
-        _check_is_no_other_format(plan, plan.rows)
+        _check_is_no_other_format(plan)
     widths = [len(row) for row in plan.rows if len(row) > 1] or [2]
     if plan.konect:
         width = max(widths)
@@ -202,35 +215,29 @@ def _as_list(plan: Plan) -> Plan:
     return replace(plan, columns=[column(c, f"column {c + 1}") for c in range(max(width, 3))])
 
 
-def _check_is_no_other_format(plan: Plan, rows: _Rows) -> None:
+def _check_is_no_other_format(plan: Plan) -> None:
     """Raise NotAGraph for text that only splits like a list. Lines of two names are a list."""
-    if rows and all(_CUT_BRACKET.fullmatch(row[0]) for row in plan.rows):
+    rows, lines = plan.sample.rows, plan.sample.lines
+    if rows and all(_CUT_BRACKET.fullmatch(row[0]) for row in rows):
         raise NotAGraph(
             f"{shown(rows[0][0])} is part of something in brackets; quote each name that has "
             "brackets, or remove the brackets around each edge"
         )
-    if all(len(row) == 2 and not row[0].startswith("nodedef>") for row in plan.rows):
-        return
-    names = {name for row in plan.rows if len(row) > 1 for name in row[:2]}
-    widths = Counter(len(row) for row in plan.rows if len(row) > 1)
-    usual_width = max(reversed(widths), key=widths.__getitem__, default=2)
+    names = {name for row in rows if len(row) > 1 for name in row[:2]}
+    usual_width = mode([len(row) for row in reversed(rows) if len(row) > 1] or [2])
     odd = [
         (line, " ".join(row)[:300])
-        for line, row in zip(plan.sample.lines, plan.sample.rows, strict=True)
-        if (row[0] not in names if len(row) == 1 else len(row) != usual_width)
-        or any(mark in cell for cell in row[:2] for mark in ("def>", "n="))
+        for line, row in zip(lines, rows, strict=True)
+        if (row[0] not in names if len(row) == 1 else len(row) != usual_width) or "def>" in row[0]
     ]
     marks = [mark for mark in odd if _SECTION.fullmatch(mark[1]) or _KEYWORD.fullmatch(mark[1])]
     for line, text in marks[:1]:
-        is_name = _KEYWORD.fullmatch(text) and (line == plan.sample.lines[0] or not text.isupper())
-        if len(marks) > 1 or not is_name:
+        if len(marks) > 1 or _SECTION.fullmatch(text) or (line != lines[0] and text.isupper()):
             cause = f"{shown(text)} belongs to another format, so this is not a list of edges"
             raise NotAGraph(f"{cause}; name the --format, or list one edge a row", line)
-    if 2 * sum(row[0].endswith(":") for row in plan.rows) > len(plan.rows):
-        raise NotAGraph(
-            "this is not a list of edges; if each line has a vertex and its neighbours, use "
-            "--format adjlist"
-        )
+    if {*map(len, rows)} != {2} and 2 * sum(row[0].endswith(":") for row in rows) > len(rows):
+        remedy = "if each line has a vertex and its neighbours, use --format adjlist"
+        raise NotAGraph(f"this is not a list of edges; {remedy}")
 
 
 def _is_subheader(header: list[str], rows: _Rows) -> bool:
@@ -285,15 +292,11 @@ def _has_row_names(header: list[str], rows: _Rows) -> bool:
     return is_wider and all(row[0] == str(number) for number, row in enumerate(rows, 1))
 
 
-def _is_prose(names: list[str]) -> bool:
+def _is_prose(names: list[str], ends: tuple[int, int]) -> bool:
     """`# from north to south` and `# source to target` have the words of a header."""
     lowered = {name.lower() for name in names}
-    if lowered & _PROSE or ("to" in lowered and "from" not in lowered):
-        return True
-    if find_column(names, USUAL_NAMES) is not None and named_ends(names[:2]):
-        return False
-    ends = named_ends(names)
-    return ends is None or abs(ends[0] - ends[1]) > 1 or any(n.endswith(":") for n in names)
+    is_sentence = bool(lowered & _PROSE) or lowered & {"from", "to"} == {"to"}
+    return is_sentence or abs(ends[0] - ends[1]) > 1 or any(name.endswith(":") for name in names)
 
 
 def _holds_values(rows: _Rows, column: int) -> bool:

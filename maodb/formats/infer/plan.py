@@ -48,7 +48,6 @@ class Plan:
     direction: int | None = None  # says which rows are one-way
     graph: int | None = None
     edge_key: int | None = None
-    labels: tuple[int, int] | None = None  # of the source and of the target
 
     @property
     def rows(self) -> list[list[str]]:

@@ -1,19 +1,10 @@
-"""What the other columns mean: direction, the way back, the edges' names and the ends' labels."""
+"""What the other columns mean: direction, the way back and the edges' names."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
-from maodb.formats.diagnostics import UnknownColumn, shown
-from maodb.formats.infer.names import (
-    EDGES,
-    KEYS,
-    LABELS,
-    chosen_column,
-    find_column,
-    find_twins,
-    vocabulary,
-    words,
-)
+from maodb.formats.infer import names
+from maodb.formats.infer.names import find_column, find_twins, vocabulary, words
 from maodb.formats.infer.plan import Plan
 from maodb.formats.values import as_text, is_missing
 
@@ -33,22 +24,21 @@ _DIRECTION_NAMES = _ONE_WAY_NAMES | _TWO_WAY_NAMES | vocabulary("direction", "di
 
 def with_roles(plan: Plan) -> Plan:
     """These follow from the names alone, once the ends and the weight are known."""
-    names = plan.names
-    if plan.header is None:
-        return replace(plan, labels=_labels(plan))
-    back = _reverse_column(names, plan.weight)
-    is_cost = back is not None and "cost" in names[back].lower()
-    cost = plan.weight if is_cost else find_column(names, ["cost"])
-    reverse_cost = _reverse_column(names, cost)
+    header = plan.header
+    if header is None:
+        return plan
+    back = _reverse_column(header, plan.weight)
+    is_cost = back is not None and "cost" in header[back].lower()
+    cost = plan.weight if is_cost else find_column(header, ["cost"])
+    reverse_cost = _reverse_column(header, cost)
     taken = plan.source, plan.target, plan.weight, plan.graph, back
-    others = [c for c in range(len(names)) if c not in taken]
+    others = [c for c in range(len(header)) if c not in taken]
     return replace(
         plan,
         reverse_weight=back,
         costs=None if cost is None or reverse_cost is None else (cost, reverse_cost),
         direction=next((c for c in others if _is_direction(plan, c)), None),
         edge_key=_edge_key(plan, others),
-        labels=_labels(plan),
     )
 
 
@@ -56,48 +46,27 @@ def _glued(name: str) -> str:
     return words(name).replace(" ", "")
 
 
-def _reverse_column(names: Sequence[str], column: int | None) -> int | None:
+def _reverse_column(header: Sequence[str], column: int | None) -> int | None:
     """The column that holds for the way back what this one holds, such as `reverse_cost`."""
     if column is None:
         return None
-    name = _glued(names[column])
+    name = _glued(header[column])
     wanted = (f"reverse{name}", f"{name}reverse", f"rev{name}", f"{name}rev", f"r{name}")
-    return next((c for c, other in enumerate(names) if _glued(other) in wanted), None)
+    return next((c for c, other in enumerate(header) if _glued(other) in wanted), None)
 
 
 def _edge_key(plan: Plan, others: list[int]) -> int | None:
     """A column of distinct values with a name such as `id`, `Line No`, `name` or `Circuit`."""
-    ranks = {}
-    for column in (plan.columns[c] for c in others):
-        *first, last = words(column.name).split() or [""]
-        if all(word in EDGES or len(word) == 1 for word in first):
-            is_id = last in KEYS - {"key", "index", "idx"} or column.name.endswith("ID")
-            rank = 0 if is_id else 1 if last in LABELS else 2 if last in EDGES else None
-            cells = plan.shallow(column.place, column.name)
-            if rank is not None and cells.kind in ("whole", "text") and cells.is_unique:
-                ranks[column.place] = (column.name != "id", rank)
-    for twins in find_twins(plan.names) if ranks else ():  # `a_id` beside `z_id` is an end's
-        ranks.pop(twins.first, None), ranks.pop(twins.second, None)
-    return min(ranks, key=ranks.__getitem__, default=None)
-
-
-def _labels(plan: Plan) -> tuple[int, int] | None:
-    """Without a table of vertices, --label names one of two twins, such as `from_name`."""
-    wanted = plan.options.label
-    if wanted is None or plan.options.vertices is not None:
-        return None
-    column = chosen_column(plan.names, wanted, "label")
-    twins = find_twins(plan.names)
-    is_turned = (plan.target, plan.source) in (pair[:2] for pair in twins)
-    for first, second, *_ in twins:
-        if column in (first, second):
-            return (second, first) if is_turned else (first, second)
-    raise UnknownColumn(
-        f"--label {shown(wanted)} does not describe an end, as from_name does beside to_name; "
-        "name such a column, or one of the --vertices file",
-        "label",
-        wanted,
-    )
+    of_ends = {column for twins in find_twins(plan.names) for column in twins[:2]}
+    for last_words in {"id"}, names.KEYS - {"key", "index", "idx"}, names.LABELS, names.EDGES:
+        for place in others:
+            *first, last = words(plan.columns[place].name).split() or [""]
+            is_own = place not in of_ends and all(x in names.EDGES or len(x) == 1 for x in first)
+            if is_own and last in last_words:
+                column = plan.shallow(place, "")
+                if column.kind in ("whole", "text") and column.is_unique:
+                    return place
+    return None
 
 
 def tells_direction(name: str) -> bool:

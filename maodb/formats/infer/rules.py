@@ -9,6 +9,7 @@ or several plans that it cannot choose between. It raises Problem for what no pl
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from enum import IntEnum
+from functools import lru_cache
 from typing import NamedTuple
 
 from maodb.formats.diagnostics import Notes, OtherData, Problem, shown
@@ -17,7 +18,7 @@ from maodb.formats.infer.plan import Plan
 from maodb.formats.infer.roles import with_roles
 from maodb.formats.infer.sample import Sample
 from maodb.formats.options import ImportOptions
-from maodb.formats.values import as_text
+from maodb.formats.values import as_text, is_number
 
 
 class Basis(IntEnum):
@@ -131,10 +132,19 @@ def choose_weight(
     examples: Mapping[str, object], options: ImportOptions, noun: str, notes: Notes
 ) -> str | None:
     """The weight among the attributes of a format that is no table, given a value of each."""
-    rows = [list(examples), list(map(as_text, examples.values()))]
-    sample = Sample(rows, [0, 0], lambda _: (), has_header=True)
-    plan = next(header.format_has_names(Plan(sample, options, noun, source=-1, target=-1)))
-    plan = only_plan(_answers(plan, "weight"))
+    are_numbers = tuple(is_number(as_text(value)) for value in examples.values())
+    plan = _weight_plan(tuple(examples), are_numbers, options, noun)
     for note in plan.notes:
         notes.add(note)
     return None if plan.weight is None else plan.columns[plan.weight].name
+
+
+@lru_cache(maxsize=64)  # the graphs of a collection mostly have the same attributes
+def _weight_plan(
+    names: tuple[str, ...], are_numbers: tuple[bool, ...], options: ImportOptions, noun: str
+) -> Plan:
+    rows = [list(names), ["0" if is_numeric else "" for is_numeric in are_numbers]]
+    plan = Plan(
+        Sample(rows, [0, 0], lambda _: (), has_header=True), options, noun, source=-1, target=-1
+    )
+    return only_plan(_answers(next(header.format_has_names(plan)), "weight"))

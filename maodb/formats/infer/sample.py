@@ -6,21 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from maodb.formats.infer.names import (
-    COORDINATES,
-    FROM,
-    KEYS,
-    LABELS,
-    MEASURES,
-    PORTS,
-    THINGS,
-    TO,
-    VERTICES,
-    has_word,
-    is_unnamed,
-    vocabulary,
-    words,
-)
+from maodb.formats.infer import names
+from maodb.formats.infer.names import KEYS, THINGS, VERTICES, has_word, vocabulary, words
 from maodb.formats.values import is_missing, is_number
 
 Kind = Literal["empty", "whole", "fraction", "time", "shape", "flag", "text"]
@@ -152,7 +139,7 @@ class Column:
     @property
     def is_key(self) -> bool:
         """Is it the row's own id?"""
-        is_named_so = has_word(self.name, KEYS | VERTICES | LABELS)
+        is_named_so = has_word(self.name, KEYS | VERTICES | names.LABELS)
         return (is_named_so or self.name.endswith(("ID", "NO"))) and self.is_unique
 
     @property
@@ -160,7 +147,7 @@ class Column:
         """Is it a date or a time, which says when a row holds and not what it is?"""
         if has_word(self.name, _TIMES) and not has_word(self.name, _DURATIONS):
             return True
-        if has_word(self.name, PORTS | KEYS):
+        if has_word(self.name, names.PORTS | KEYS):
             return False  # 1/1/12 is a port as well as a day
         return words(self.name) in ("t", "when") or self.kind == "time" or self._is_epoch()
 
@@ -174,19 +161,22 @@ class Column:
     def may_hold_names(self) -> bool:
         """Coordinates, measures, dates, times, port numbers and a frame's index are no names."""
         name = self.name
-        if is_unnamed(name) or self.kind in ("time", "shape", "flag") or self._is_epoch():
+        if names.is_unnamed(name) or self.kind in ("time", "shape", "flag") or self._is_epoch():
             return False
         if has_word(name, _TIMES) and not (self.kind == "text" and has_word(name, THINGS)):
             return False
         if not self.is_numeric:  # a harbour has a name, and the port of a machine one like Gi0/1
-            is_end = has_word(name, VERTICES - {"side", "end"}) or words(name) in FROM | TO
+            is_end = (
+                has_word(name, VERTICES - {"side", "end"}) or words(name) in names.FROM | names.TO
+            )
             return is_end or self.part(_INTERFACE.fullmatch) <= 0.5
         # In `node_z` and `id_x` the letter tells which end it is, but `end_x` is a coordinate.
-        sides = (THINGS | KEYS) - ({"end", "point", "pt"} if has_word(name, COORDINATES) else set())
-        axes = {"x", "y", "z"}
-        others = MEASURES | PORTS | COORDINATES | axes
+        sides = THINGS | KEYS
+        if has_word(name, names.COORDINATES):
+            sides -= {"end", "point", "pt"}
+        axes, others = {"x", "y", "z"}, names.MEASURES | names.PORTS | names.COORDINATES
         is_side = self.kind == "whole" and has_word(name, sides)
-        return not has_word(name, others - axes if is_side else others)
+        return not has_word(name, others - axes if is_side else others | axes)
 
 
 def _plain(cell: str) -> str:

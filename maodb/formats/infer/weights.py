@@ -15,7 +15,7 @@ from maodb.formats.infer.sample import Column
 from maodb.formats.options import NOTHING
 from maodb.formats.values import is_number
 
-USUAL_NAMES = ("weight", "cost", "length", "distance", "weights", "dist")
+_USUAL_NAMES = ("weight", "cost", "length", "distance", "weights", "dist")
 
 _MEANINGS = {
     word: meaning
@@ -80,7 +80,7 @@ def usual_name(plan: Plan) -> Iterator[Plan]:
     """The first of weight, cost, length and distance that holds numbers, or else any of them."""
     columns = _others(plan)
     names = [column.name for column in columns]
-    usual = [columns[c] for name in USUAL_NAMES if (c := find_column(names, [name])) is not None]
+    usual = [columns[c] for name in _USUAL_NAMES if (c := find_column(names, [name])) is not None]
     if usual:
         yield _weighted(plan, next(filter(has_amounts, usual if usual[1:] else ()), usual[0]))
 

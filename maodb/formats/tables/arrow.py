@@ -1,25 +1,29 @@
 """Parquet and Arrow files, read by pyarrow, and Arrow's columns as cells."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from itertools import chain, islice
 from typing import Any
+from urllib.parse import unquote
 
 import numpy as np
 
 from maodb.formats.builder import Found
-from maodb.formats.diagnostics import Notes, Problem
-from maodb.formats.infer.sample import EXACT_NAMES
+from maodb.formats.diagnostics import Notes, Problem, located
+from maodb.formats.infer.sample import EXACT_NAMES, PROFILED_ROWS
 from maodb.formats.input.binary import Binary
+from maodb.formats.input.files import File
 from maodb.formats.limits import FREE_INFLATION_BYTES, check_size, checked_text
 from maodb.formats.options import ImportOptions
 from maodb.formats.registry import Format
 from maodb.formats.scan.column_cells import Cells, Texts, Values
 from maodb.formats.tables.reader import read_table
 from maodb.formats.tables.table import CHUNK_ROWS, ColumnTable, tables_extra
+from maodb.formats.values import typed_cell
 
 # Columns that count up or repeat pack far better than text does.
 MAX_COLUMN_INFLATION = 2000
+_NULL_PARTITION = "__HIVE_DEFAULT_PARTITION__"
 
 
 def is_parquet(binary: Binary) -> bool:
@@ -190,6 +194,53 @@ def _texts(column: Any, dtype: Any) -> Texts:
 
 def read_parquet(binary: Binary, options: ImportOptions) -> Iterator[Found]:
     return read_table(parquet_table(binary), options, binary.reading)
+
+
+def parts_table(parts: Mapping[str, File]) -> ColumnTable:
+    """The parts of a Parquet data set, by their paths in it. A folder `key=value` is a column."""
+
+    def tables() -> Iterator[tuple[list[str], ColumnTable, dict[str, str | None]]]:
+        for path, file in parts.items():
+            folders = (unquote(folder).partition("=") for folder in path.split("/")[:-1])
+            keys = {key: None if text == _NULL_PARTITION else text for key, _, text in folders}
+            with located(file.location), file.binary() as binary:
+                table = parquet_table(binary)
+                keys = {key: text for key, text in keys.items() if key not in (table.header or ())}
+                yield [*(table.header or ()), *keys], table, keys
+
+    each = tables()
+    header, *_ = first = next(each)
+
+    def batches() -> Iterator[list[Cells]]:
+        for names, table, keys in chain([first], each):
+            if sorted(names) != sorted(header):
+                raise Problem(
+                    "its parts have different columns; to join them, use --merge on the files"
+                )
+            for columns, lines in table.chunks(len(names) - len(keys)):
+                constant = (text and typed_cell(text, None) for text in keys.values())
+                columns += [Values.of([value] * len(lines)) for value in constant]
+                yield columns if names == header else [columns[names.index(x)] for x in header]
+
+    whole = ColumnTable(header, _joined_start(batches()), Notes())
+    whole.comments = first[1].comments
+    whole.notes.add("read {n} Parquet part(s) as one table", len(parts))
+    return whole
+
+
+def _joined_start(batches: Iterator[list[Cells]]) -> Iterator[list[Cells]]:
+    """The first chunk must be large enough to judge the columns by, however small the parts."""
+    start: list[list[Cells]] = []
+    while sum(len(x[0]) for x in start) < PROFILED_ROWS and (batch := next(batches, None)):
+        start.append(batch)
+    if len(start) > 1:
+        pieces = zip(*start, strict=True)
+        start = [[Values.of([x for cells in column for x in _or_none(cells)]) for column in pieces]]
+    return chain(start, batches)
+
+
+def _or_none(cells: Cells) -> list[object]:
+    return [None if value == "" else value for value in cells.values()]
 
 
 def read_arrow(binary: Binary, options: ImportOptions) -> Iterator[Found]:

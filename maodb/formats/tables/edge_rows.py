@@ -10,7 +10,7 @@ import numpy as np
 
 from maodb.arrays import Flags, Floats, Ints, Longs
 from maodb.formats.diagnostics import Notes, Problem, shown
-from maodb.formats.infer.header import is_another_header
+from maodb.formats.infer.header import STACKED, is_another_header
 from maodb.formats.infer.names import is_total
 from maodb.formats.infer.plan import Plan
 from maodb.formats.infer.sample import BLANKS, EXACT_NAMES, SAMPLE_ROWS
@@ -37,7 +37,7 @@ _WHOLE = re.compile(r"-?(0|[1-9]\d*)(\.0+)?")
 _DOTTED = re.compile(r"-?\d+\.\d+")
 _TOTALS = "skipped {n} row(s) of totals"
 # Wider than `is_total`, since it judges only rows that lack an end and so cannot lose an edge.
-_SUMMARY = re.compile(r"(?i)((sub|sub-|grand )?totals?|sum|summe|gesamt|average|mean)\b")
+TOTAL_LABEL = re.compile(r"(?i)((sub|sub-|grand )?totals?|sum|summe|gesamt|average|mean)\b")
 # What a report or a database's shell puts below its rows.
 _REMARK = re.compile(
     r"(?im)^((sources?|notes?|remarks?|quelle|fuente):( |$)|\*+ |page \d+ of \d+$"
@@ -45,7 +45,6 @@ _REMARK = re.compile(
 )
 _NULL = "\\N"
 _ANY_ERROR = re.compile(ERROR_CELL.pattern.encode())
-_STACKED = "a second table starts here; save each table as a file of its own"
 _MOST_SUSPECTS = 100  # rows that are examined for being a header; more are ordinary rows
 
 
@@ -278,7 +277,7 @@ def _check_is_one_table(
             above = [row for number, row in table.first_rows if number < line]
             is_second = is_another_header(chunk.row(place), (plan.source, plan.target), above)
         if is_second:
-            raise table.placed(Problem(_STACKED), line)
+            raise table.placed(Problem(STACKED), line)
 
 
 def _check_isolated_edges(rows: EdgeRows, plan: Plan, attributes: dict[int, str]) -> None:
@@ -296,7 +295,7 @@ def _check_isolated_edges(rows: EdgeRows, plan: Plan, attributes: dict[int, str]
         if not is_weighted and is_another_header(
             row, (plan.source, plan.target), plan.rows[:place]
         ):
-            raise Problem(f"at the row {shown(', '.join(filter(None, row)))}, {_STACKED}")
+            raise Problem(f"at the row {shown(', '.join(filter(None, row)))}, {STACKED}")
 
 
 def _totals_and_remarks(
@@ -308,7 +307,7 @@ def _totals_and_remarks(
         lone = np.flatnonzero(is_empty[0::2] != is_empty[1::2])
         written = names.only(2 * lone + is_empty[2 * lone]).values()
         for place, name in zip(lone.tolist(), written, strict=True):
-            if _SUMMARY.match(name) and any(chunk.row(place)[column] for column in amounts):
+            if TOTAL_LABEL.match(name) and any(chunk.row(place)[column] for column in amounts):
                 table.notes.add(_TOTALS)
                 yield place
             elif _REMARK.match(name):
@@ -347,7 +346,7 @@ def _tidy_names(rows: EdgeRows, spelled: bytes, letters: bytes, table: Table, pl
 
 def may_be_tidied(names: list[str]) -> bool:
     """Could reading take one of these for a whole number, an empty cell, a total or a remark?"""
-    if any(map(_SUMMARY.match, names)):
+    if any(map(TOTAL_LABEL.match, names)):
         return True
     if _NULL in names or any(map(ERROR_CELL.fullmatch, names)) or _REMARK.search("\n".join(names)):
         return True

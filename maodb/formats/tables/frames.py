@@ -35,6 +35,8 @@ def graphs_from_rows(
     reading: Reading | None = None,
 ) -> Iterator[NamedGraph]:
     """Columns are found as in a CSV file with a header. NULL is an empty cell."""
+    if options.merge:
+        raise InputError("--merge is for files; join the tables in the query, with UNION ALL")
     beside = SideTables(options)
     with located("the query"):
         table = ColumnTable(list(columns), _chunks(iter(rows)), Notes())

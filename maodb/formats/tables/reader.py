@@ -12,8 +12,8 @@ import numpy as np
 
 from maodb.arrays import Ints
 from maodb.formats.builder import Found, GraphBuilder
-from maodb.formats.diagnostics import Notes, Problem, Reading, shown
-from maodb.formats.infer.names import named_ends
+from maodb.formats.diagnostics import Notes, Problem, Reading, UnknownColumn, shown
+from maodb.formats.infer.names import chosen_column, find_twins, named_ends
 from maodb.formats.infer.plan import Plan
 from maodb.formats.infer.roles import BACKWARDS, CLOSED, TWO_WAY, ways_of
 from maodb.formats.infer.rules import infer, only_plan
@@ -46,6 +46,16 @@ def follow_plan(table: Table, options: ImportOptions, until: str = "weight") -> 
     return plan
 
 
+def merge_note(other: str, its_vertices: set[str], vertices: set[str]) -> str | None:
+    """For a table that shares most of its vertices with another, or most of the other's."""
+    if 2 * len(vertices & its_vertices) <= min(len(vertices), len(its_vertices)):
+        return None
+    return (
+        f"this table and {shown(other)} share most of their vertices; if they are one network, "
+        "--merge reads them as one graph"
+    )
+
+
 class TableReader:
     """Making one settles how the table is read, or raises Problem. `graphs` then reads it.
 
@@ -67,7 +77,7 @@ class TableReader:
         if plan.header is None and not table.first_rows:
             next(table.full_rows(), None)  # this reports a first row that is broken
             raise Problem("it holds no edges, only comments or blank lines; check the file")
-        self._attributes = _attribute_names(plan)
+        self._attributes, self._labels = _attribute_names(plan), _label_columns(plan)
         # The builder knows columns only by their exact names.
         exact = {x: self._attributes.get(c, getattr(options, x)) for c, x in plan.claimed.items()}
         self._options = replace(options, **exact) if exact else options  # type: ignore[arg-type]
@@ -86,6 +96,15 @@ class TableReader:
         a, b = plan.columns[plan.source], plan.columns[plan.target]
         is_named = plan.header and (plan.options.source or named_ends([a.name, b.name]))
         return bool(plan.rows and is_named) or not a.distinct.isdisjoint(b.distinct)
+
+    def first_vertices(self) -> set[str]:
+        """Those in the first rows of a table that is no matrix."""
+        columns = self.plan.columns
+        return (
+            columns[self.plan.source].distinct | columns[self.plan.target].distinct
+            if columns
+            else set()
+        )
 
     def graphs(self) -> Iterator[Found]:
         table, plan = self._table, self.plan
@@ -169,7 +188,7 @@ class TableReader:
         builder.is_selected = True
         if self.plan.edge_key is not None:
             builder.edge_key = self._attributes[self.plan.edge_key]
-        for side, column in enumerate(self.plan.labels or ()):
+        for side, column in enumerate(self._labels or ()):
             labels = map(cell_text, self._values(rows, column))
             for vertex, label in dict(
                 zip(rows.ends[:, side].tolist(), labels, strict=True)
@@ -192,6 +211,25 @@ def _attribute_names(plan: Plan) -> dict[int, str]:
         if name and column not in taken:
             columns[f"{name} {column + 1}" if name in columns else name] = column
     return {column: name for name, column in columns.items()}
+
+
+def _label_columns(plan: Plan) -> tuple[int, int] | None:
+    """Without a table of vertices, --label names one of two twins, such as `from_name`."""
+    wanted = plan.options.label
+    if wanted is None or plan.options.vertices is not None:
+        return None
+    column = chosen_column(plan.names, wanted, "label")
+    twins = find_twins(plan.names)
+    is_turned = (plan.target, plan.source) in (pair[:2] for pair in twins)
+    for first, second, *_ in twins:
+        if column in (first, second):
+            return (second, first) if is_turned else (first, second)
+    raise UnknownColumn(
+        f"--label {shown(wanted)} does not describe an end, as from_name does beside to_name; "
+        "name such a column, or one of the --vertices file",
+        "label",
+        wanted,
+    )
 
 
 def _as_its_first_lines_say(rows: EdgeRows, plan: Plan, notes: Notes) -> EdgeRows:

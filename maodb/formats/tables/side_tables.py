@@ -66,10 +66,12 @@ def opened(
     """The table in a file of any kind, and the file's name for messages."""
     file = single_file(path)
     with located(file.location), file.binary() as binary:
-        table = binary_table(binary, find_header)
-        if table is None:
-            table = open_table(Text(binary.chunks(), encoding), ImportOptions(), find_header, ",")
-        yield table, file.location
+        yield any_table(binary, encoding, find_header), file.location
+
+
+def any_table(binary: Binary, encoding: str | None, find_header: HeaderFinder) -> Table:
+    table = binary_table(binary, find_header)
+    return table or open_table(Text(binary.chunks(), encoding), ImportOptions(), find_header, ",")
 
 
 def binary_table(binary: Binary, find_header: HeaderFinder) -> Table | None:
@@ -78,7 +80,7 @@ def binary_table(binary: Binary, find_header: HeaderFinder) -> Table | None:
         return arrow.parquet_table(binary)
     if arrow.is_arrow(binary):
         return arrow.arrow_file_table(binary)
-    if not (workbooks.is_excel(binary) or workbooks.is_ods(binary)):
+    if not workbooks.is_workbook(binary):
         return None
     book = workbooks.Workbook(binary)
     sheets = {name: book.sheet(name) for name in book.visible or book.names}

@@ -67,7 +67,7 @@ class Table(ABC):
         """Up to PROFILED_ROWS cells of a column. This does not use up the rows."""
 
     def placed(self, problem: Problem, line: int | None) -> Problem:
-        return type(problem)(f"in row {line}, {problem}") if line else problem
+        return problem.within(f"row {line}") if line else problem
 
     def too_wide(self, cells: list[str], width: int) -> Problem:
         return Problem(

@@ -3,19 +3,18 @@
 import datetime
 import io
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
-from typing import Any
+from contextlib import contextmanager, suppress
 
 from maodb.formats.builder import Found
 from maodb.formats.diagnostics import NotAGraph, Notes, OtherData, Problem, Reading, shown
 from maodb.formats.infer.names import chosen_column, listed, named_ends
 from maodb.formats.input.binary import Binary
-from maodb.formats.options import ImportOptions
+from maodb.formats.options import NOTHING, ImportOptions
 from maodb.formats.registry import Format
-from maodb.formats.tables.reader import TableReader
+from maodb.formats.tables.edge_rows import TOTAL_LABEL
+from maodb.formats.tables.reader import TableReader, merge_note
 from maodb.formats.tables.table import SheetTable, Table, tables_extra
-from maodb.formats.tables.workbook_limits import check_expansion
+from maodb.formats.tables.workbook_archive import Overlooked, examined
 
 _OLE = b"\xd0\xcf\x11\xe0"
 _EXCEL_PARTS = {"xl/workbook.xml", "xl/workbook.bin"}
@@ -41,13 +40,19 @@ def is_ods(binary: Binary) -> bool:
         return b"opendocument.spreadsheet" in kind.read(200)
 
 
+def is_workbook(binary: Binary) -> bool:
+    return is_excel(binary) or is_ods(binary)
+
+
 class Workbook:
     def __init__(self, binary: Binary) -> None:
         calamine = tables_extra("python_calamine", "a workbook")
+        content = binary.whole()
+        self._overlooked: dict[int, Overlooked] = {}
         with _reported():
             if archive := binary.archive():
-                check_expansion(archive, len(binary.whole()))
-            self._book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(binary.whole()))
+                content, self._overlooked = examined(archive, content)
+            self._book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = [
             s for s in self._book.sheets_metadata if s.typ == calamine.SheetTypeEnum.WorkSheet
         ]
@@ -57,37 +62,43 @@ class Workbook:
         ]
 
     def sheet(self, name: str) -> Table:
+        overlooked = self._overlooked.get(self.names.index(name), Overlooked([], {}))
         with _reported():
             sheet = self._book.get_sheet_by_name(name)
             cells = sheet.to_python()
             top, left = sheet.start or (0, 0)
-            merged = sheet.merged_cell_ranges or ()
-        for (first, column), (last, last_column) in merged:
-            if (
-                column == last_column
-                and first >= top
-                and 0 <= column - left < len(cells[0] if cells else ())
-            ):
-                _fill_down(cells[first - top : last - top + 1], column - left)
+            merged = sheet.merged_cell_ranges or overlooked.merged
+        width = len(cells[0]) if cells else 0
+        for (row, column), error in overlooked.errors.items():
+            if 0 <= row - top < len(cells) and column >= left:
+                own = cells[row - top]
+                own += [""] * (min(column - left, width) + 1 - len(own))
+                own[min(column - left, width)] = error
+        for (first, start), (last, end) in merged:
+            if first >= top and 0 <= start - left < width:
+                _fill(cells[first - top : last - top + 1], start - left, min(end - left + 1, width))
         rows = [(line, row) for line, raw in enumerate(cells, top + 1) if (row := _tidied(raw))]
         return SheetTable([(line, row) for line, row in rows if not _is_remark(row)], Notes())
 
 
-def _fill_down(rows: list[list[Any]], column: int) -> None:
-    """A cell that is merged over several rows holds for each of them."""
-    for row in rows[1:]:
-        if any(cell != "" for cell in row):
-            row[column] = rows[0][column]
+def _fill(rows: list[list[object]], start: int, end: int) -> None:
+    """A merged cell holds for all that it covers, unless it is a title or the label of a total."""
+    value = rows[0][start] if rows else ""
+    if isinstance(value, str) and TOTAL_LABEL.match(value):
+        end = start + 1
+    for row in rows:
+        if any(cell != "" for cell in row[:start] + row[end:]):
+            row[start:end] = [value] * (end - start)
 
 
-def _tidied(row: list[Any]) -> list[Any]:
+def _tidied(row: list[object]) -> list[object]:
     cells = list(map(_plain, row))
     while cells and cells[-1] is None:
         cells.pop()
     return cells
 
 
-def _plain(cell: Any) -> Any:
+def _plain(cell: object) -> object:
     if type(cell) is str:
         return cell.strip() or None
     if type(cell) is float and cell.is_integer() and abs(cell) < 2**53:
@@ -97,7 +108,7 @@ def _plain(cell: Any) -> Any:
     )
 
 
-def _is_remark(row: list[Any]) -> bool:
+def _is_remark(row: list[object]) -> bool:
     return len(row) == 1 and isinstance(row[0], str) and row[0].startswith("# ")
 
 
@@ -126,21 +137,42 @@ def read_workbook(binary: Binary, options: ImportOptions) -> Iterator[Found]:
     try:
         if not table.first_rows:
             raise OtherData("there is nothing in it; choose another with --sheet")
-        yield from TableReader(table, options, binary.reading).graphs()
+        reader = TableReader(table, options, binary.reading)
+        if options.sheet is not None:
+            _note_related_sheet(book, name, reader.first_vertices(), table.notes)
+        yield from reader.graphs()
     except Problem as problem:
-        raise type(problem)(f"in the sheet {shown(name)}, {problem}") from None
+        raise problem.within(f"the sheet {shown(name)}") from None
+
+
+def _note_related_sheet(book: Workbook, chosen: str, vertices: set[str], notes: Notes) -> None:
+    for name in (name for name in book.visible if name != chosen):
+        with suppress(Problem):
+            other = TableReader(book.sheet(name), ImportOptions(weight=NOTHING), Reading())
+            if other.is_clear and (note := merge_note(name, other.first_vertices(), vertices)):
+                notes.add(note)
+                return
 
 
 def _sheet_of_edges(book: Workbook, options: ImportOptions) -> str:
-    """The options for the weight play no part, so that a misspelt one is reported as that."""
+    """The options for other columns play no part, so that a misspelt one is reported as that."""
     filled = {name: table for name in book.visible if (table := book.sheet(name)).first_rows}
     is_told = options.source or options.target or options.header is not None
     if len(filled) == 1 and is_told:
         return next(iter(filled))
-    plain = replace(options, weight=None)
-    clear = [name for name, table in filled.items() if holds_edges(table, plain)]
+    plain = ImportOptions(
+        source=options.source,
+        target=options.target,
+        header=options.header,
+        format=options.format,
+        weight=NOTHING,
+    )
+    clear = [name for name, table in filled.items() if _holds_edges(table, plain)]
     if len(clear) > 1:
-        raise OtherData(f"several sheets hold edges: {listed(clear)}; choose one with --sheet")
+        raise OtherData(
+            f"several sheets hold edges: {listed(clear)}; choose one with --sheet, or if they are "
+            "one network, read them as one graph with --merge"
+        )
     if not clear:
         raise OtherData(
             f"no sheet has a clear table of edges; if one of {listed(book.names)} has, name it "
@@ -149,8 +181,7 @@ def _sheet_of_edges(book: Workbook, options: ImportOptions) -> str:
     return clear[0]
 
 
-def holds_edges(table: Table, options: ImportOptions) -> bool:
-    """This uses up the table."""
+def _holds_edges(table: Table, options: ImportOptions) -> bool:
     try:
         return TableReader(table, options, Reading()).is_clear
     except NotAGraph:
