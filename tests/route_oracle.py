@@ -17,7 +17,7 @@ from maodb.queries.paths.check import RecordedPath
 from maodb.queries.prepared import PreparedGraph
 from maodb.queries.question import DEFAULT_EFFORT, METHODS, Question
 from maodb.queries.routes.check.recorded import RecordedRoutes
-from maodb.queries.routes.finder import RouteFinder
+from maodb.queries.routes.solver import RouteSolver
 
 
 @dataclass
@@ -51,7 +51,7 @@ class Network:
         edges = EdgeTable(rows.u, rows.v, rows.weights, rows.one_way, rows.reverse_weights)
         risks = {f"group {i:03}": group for i, group in enumerate(rows.risks)} or None
         data = GraphData(list(range(self.n)), edges, rows.capacities, risks=risks)
-        return RouteFinder(PreparedGraph(InMemory(data)))
+        return RouteSolver(PreparedGraph(InMemory(data)))
 
     def ask(self, question):
         """The solver's answer, in the form that the checker takes."""

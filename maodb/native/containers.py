@@ -1,12 +1,11 @@
 # cython: auto_pickle=False
 """Growable containers that the kernels share. Their C types are in containers.pxd."""
 
-from typing import Any
-
 import cython
 import numpy as np
 
-from maodb.native.memory import floats, grown, ints, longs, view
+from maodb.arrays import Longs
+from maodb.native.memory import check_signals, floats, grown, ints, longs, view
 
 
 class Vector:
@@ -18,15 +17,18 @@ class Vector:
 
     def reserve(self, extra: cython.Py_ssize_t) -> None:
         if self.size + extra > len(self.items):
-            self.items = grown(self.items, self.size, 2 * (self.size + extra))
+            self.grow(2 * (self.size + extra))
 
     def push(self, item: cython.longlong) -> None:
         if self.size == len(self.items):
-            self.reserve(1)
+            self.grow(2 * self.size + 2)
         self.items[self.size] = item
         self.size += 1
 
-    def to_array(self) -> Any:
+    def grow(self, size: cython.Py_ssize_t) -> None:
+        self.items = grown(self.items, self.size, size)
+
+    def to_array(self) -> Longs:
         return np.frombuffer(self.items, np.int64, self.size)
 
 
@@ -42,8 +44,7 @@ class Heap:
         hole: cython.Py_ssize_t = self.size
         parent: cython.Py_ssize_t
         if hole == len(self.keys):
-            self.keys = grown(self.keys, hole, 2 * hole)
-            self.items = grown(self.items, hole, 2 * hole)
+            self.grow()
         self.size += 1
         while hole > 0:
             parent = (hole - 1) >> 1
@@ -74,14 +75,18 @@ class Heap:
         self.size = last
         return least
 
+    def grow(self) -> None:
+        self.keys = grown(self.keys, self.size, 2 * self.size)
+        self.items = grown(self.items, self.size, 2 * self.size)
+
 
 class PathBuffer:
     """The paths and cuts of a batch of queries, which may be answered in any order.
 
-    A step is `edge number << 32 | vertex`, with edge number 0 at the start of a path. A member
-    of a cut is a vertex or `edge number << 32`. Path p is steps[path_bounds[p]:path_bounds[p + 1]].
-    Row q of `spans` is query q's first path, its number of paths, and the start and end of its
-    cut in `cuts`; the end is -1 when it has none.
+    Steps and the members of cuts are packed as `maodb.packed_ids` describes. Path p is
+    `steps[path_bounds[p]:path_bounds[p + 1]]`. Query q has `n_paths[q]` paths from `first_path[q]`
+    on, and the cut `cuts[cut_start[q]:cut_end[q]]`, or none if `cut_end[q]` is -1. `spans` holds
+    those four arrays.
     """
 
     def __init__(self, queries: int) -> None:
@@ -89,31 +94,49 @@ class PathBuffer:
         self.path_bounds = Vector()
         self.path_bounds.push(0)
         self.cuts = Vector()
-        self.spans = np.zeros((queries, 4), np.int64)
-        self.spans[:, 3] = -1
-        self.span = view(self.spans)
+        self.spans = np.zeros((4, queries), np.int64)
+        self.spans[3] = -1
+        self.first_path, self.n_paths, self.cut_start, self.cut_end = map(view, self.spans)
         self.query = 0
 
     def clear(self) -> None:
         """Make room for the first query again. Arrays taken from here before will change."""
         self.steps.size = self.cuts.size = 0
         self.path_bounds.size = 1
-        self.span[0, 3] = -1
+        self.cut_end[0] = -1
 
     def begin(self, query: cython.Py_ssize_t) -> None:
         self.query = query
-        self.span[query, 0] = self.path_bounds.size - 1
-        self.span[query, 1] = 0
+        self.first_path[query] = self.path_bounds.size - 1
+        self.n_paths[query] = 0
 
     def end_path(self) -> None:
         self.path_bounds.push(self.steps.size)
-        self.span[self.query, 1] += 1
+        self.n_paths[self.query] += 1
 
     def begin_cut(self, query: cython.Py_ssize_t) -> None:
         self.query = query
-        self.span[query, 2] = self.cuts.size
-        self.span[query, 3] = self.cuts.size
+        self.cut_start[query] = self.cut_end[query] = self.cuts.size
 
     def add_to_cut(self, item: cython.longlong) -> None:
         self.cuts.push(item)
-        self.span[self.query, 3] = self.cuts.size
+        self.cut_end[self.query] = self.cuts.size
+
+
+class SignalCheck:
+    """Looks for Ctrl-C once in a million steps of work, which is a few milliseconds.
+
+    Each look takes the interpreter's lock, so more of them would make threads wait for each other.
+    """
+
+    def __init__(self) -> None:
+        self.steps = 0
+
+    def after(self, steps: cython.longlong) -> None:
+        self.steps += steps
+        if self.steps > 1_000_000:
+            self.now()
+
+    def now(self) -> None:
+        self.steps = 0
+        check_signals()

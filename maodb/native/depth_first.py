@@ -1,4 +1,4 @@
-"""A depth-first forest, and the pieces that each vertex holds together, in O(n + m)."""
+"""A depth-first forest with Hopcroft and Tarjan's low points, and its blocks, in O(n + m)."""
 
 from typing import Any, NamedTuple
 
@@ -24,15 +24,6 @@ class Forest(NamedTuple):
     size: Any
     low: Any  # the least position that the subtree holds, or reaches by an edge outside the tree
     whole: Any  # the size of the tree
-
-
-class Pieces(NamedTuple):
-    """The sizes of what is left of its component when the vertex at a position fails."""
-
-    squares: Any  # summed
-    largest: Any
-    second: Any
-    above: Any  # of the piece with the parent
 
 
 def search_forest(adjacency: Any, first_root: cython.int = 0) -> Forest:
@@ -86,43 +77,6 @@ def search_forest(adjacency: Any, first_root: cython.int = 0) -> Forest:
         for p in range(position[root], placed):
             whole[p] = placed - position[root]
     return forest
-
-
-def count_pieces(forest: Any) -> Pieces:
-    """A subtree that reaches no higher than its parent is a piece, and all the rest is one."""
-    parent: cython.const[cython.int][::1] = view(forest.parent)
-    size: cython.const[cython.int][::1] = view(forest.size)
-    low: cython.const[cython.int][::1] = view(forest.low)
-    n: cython.int = len(parent)
-    pieces = Pieces._make([np.zeros(n, np.int64), *np.zeros((2, n), np.int32), forest.whole - 1])
-    squares: cython.longlong[::1] = view(pieces.squares)
-    largest: cython.int[::1] = view(pieces.largest)
-    second: cython.int[::1] = view(pieces.second)
-    above: cython.int[::1] = view(pieces.above)
-    p: cython.int
-    up: cython.int
-    for p in range(n - 1, -1, -1):
-        add_piece(p, above[p], squares, largest, second)
-        up = parent[p]
-        if up != NONE and low[p] >= up:
-            add_piece(up, size[p], squares, largest, second)
-            above[up] -= size[p]
-    return pieces
-
-
-@cython.cfunc
-@cython.inline
-@cython.exceptval(check=False)
-def add_piece(
-    p: cython.int,
-    size: cython.int,
-    squares: cython.longlong[::1],
-    largest: cython.int[::1],
-    second: cython.int[::1],
-) -> cython.void:
-    squares[p] += cython.cast(cython.longlong, size) * size
-    second[p] = max(second[p], min(size, largest[p]))
-    largest[p] = max(largest[p], size)
 
 
 def block_heads(forest: Any) -> Any:

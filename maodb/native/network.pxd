@@ -1,4 +1,6 @@
 from maodb.native.containers cimport PathBuffer, Vector
+from maodb.native.memory cimport NONE, UNLIMITED
+from maodb.packed_ids cimport high, low, pack
 
 cdef class Network:
     cdef const int[::1] start, neighbour, arc
@@ -14,12 +16,13 @@ cdef class Network:
     cdef reopen(self)
     cdef avoid_arc(self, int arc)
     cdef set_arc(self, int arc, int state)
-    cdef reset(self)
-    cdef add_terminal(self, int side, int vertex, bint unlimited)
-    cdef drop_terminals(self, int side)
-    cdef clear_flow(self)
-    cdef send(self, int side, int node, int next_node, int arc)
-    cdef long long cut_member(self, int near, int far, int arc) noexcept
-    cdef write_paths(self, PathBuffer routes)
-    cdef write_path(self, PathBuffer routes, int source)
-    cdef int take_arc(self, int vertex) noexcept
+    cdef void reset(self) noexcept nogil
+    cdef int add_terminal(self, int side, int vertex, bint unlimited) except -1 nogil
+    cdef void drop_terminals(self, int side) noexcept nogil
+    cdef void drop(self, int side, Vector terminals) noexcept nogil
+    cdef void clear_flow(self) noexcept nogil
+    cdef int send(self, int side, int node, int next_node, int arc) except -1 nogil
+    cdef long long cut_member(self, int near, int far, int arc) noexcept nogil
+    cdef int write_paths(self, PathBuffer out) except -1 nogil
+    cdef void write_path(self, Vector steps, int source) noexcept nogil
+    cdef int take_arc(self, int vertex) noexcept nogil

@@ -109,9 +109,9 @@ class Answers(Sequence[Answer]):
     is_maximum: Flags
 
     def __init__(self, solved: PackedAnswers, build: Callable[[int], Answer]) -> None:
-        self.n_paths = solved.spans[:, 1].copy()
+        self.n_paths = solved.n_paths.copy()
         self.guaranteed = solved.guaranteed
-        self.is_maximum = solved.spans[:, 3] >= 0
+        self.is_maximum = solved.cut_end >= 0
         self._build = build
 
     def __len__(self) -> int:

@@ -9,9 +9,8 @@ import cython
 from maodb.graph.vertex_names import VertexNames
 from maodb.packed_ids import EDGE, RISK, VERTEX
 from maodb.queries.answer import Answer, Cut, Path, Shared, Sharing
-from maodb.queries.packed_answers import PackedAnswers
+from maodb.queries.packed_answers import PackedAnswers, Unpacked
 from maodb.queries.question import METHODS, Question
-from maodb.queries.unpacking import Unpacked
 
 # The guarantee, the method's index and, for routes alone, `is_optimal` and the rows of `shared`.
 Outcome = tuple[int, int, bool | None, list[list[int]] | None]

@@ -1,20 +1,28 @@
-"""A sense of direction for searches in meshes, roads and other graphs of long paths.
+# cython: auto_pickle=False
+"""Distances to a few landmarks, which steer searches in meshes, roads and other long graphs.
 
-It depends on the graph alone and uses no rounding that differs between machines, such as a linear
-algebra library's, so a query's paths are the same in any batch and on any worker.
+They give each vertex coordinates for the greedy search of a maximum flow, and lower bounds for
+Dijkstra's algorithm, as in Goldberg and Harrelson's ALT. Either takes 16 searches of the whole
+graph, once.
+
+They depend on the graph alone and use no rounding that differs between machines, such as a linear
+algebra library's, so a query's paths are the same in any batch and on any worker. C types are in
+landmarks.pxd.
 """
 
 import math
 import operator
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
+import cython
 import numpy as np
 
-from maodb.arrays import Floats, Ints, Longs
-from maodb.graph.topology import Adjacency
+from maodb.arrays import Adjacency, Floats, Ints, Longs
 from maodb.native.adjacency import hop_distances
-from maodb.queries.steering import Slope, distances
+from maodb.native.containers import Heap
+from maodb.native.memory import longs, view
 
 _LANDMARKS = 16
 _AXES = 4  # as many as a torus needs
@@ -23,6 +31,51 @@ _MOST_SLOPED_EDGES = 1_000_000  # the first answer waits for 16 searches of the 
 _SAMPLE = 1000
 _RESOLUTION = 2**17
 _WEIGHT_SCALE = 64
+
+
+class Landmarks(NamedTuple):
+    """`distances[x]` holds x's distance from each landmark, in whole units and below 2³⁰."""
+
+    distances: Ints
+    unit: float
+
+
+class Slope:
+    """Heights that fall from a source to a target, and along no edge by more than it costs.
+
+    Two vertices are at least as far apart as their distances from any landmark differ. A height is
+    half of that bound to the target, less half of that to the source. `known` holds a stamp and a
+    doubled height for each vertex. Without landmarks there is no slope.
+    """
+
+    def __init__(self, landmarks: Landmarks | None) -> None:
+        self.exists = landmarks is not None
+        self.stamp = 0
+        if landmarks is not None:
+            self.distance = view(landmarks.distances)
+            self.unit = landmarks.unit
+            self.known = longs(2 * len(self.distance))
+
+    def aim(self, source: cython.int, target: cython.int) -> None:
+        self.stamp += 1
+        self.source = source
+        self.target = target
+
+    def height(self, vertex: cython.int) -> cython.double:
+        ahead: cython.int = 0
+        behind: cython.int = 0
+        gap: cython.int
+        landmark: cython.Py_ssize_t
+        if self.known[2 * vertex] != self.stamp:
+            for landmark in range(self.distance.shape[1]):
+                # Not `abs`, whose check for an error would keep this from being vectorised.
+                gap = self.distance[vertex, landmark] - self.distance[self.target, landmark]
+                ahead = max(ahead, -gap if gap < 0 else gap)
+                gap = self.distance[vertex, landmark] - self.distance[self.source, landmark]
+                behind = max(behind, -gap if gap < 0 else gap)
+            self.known[2 * vertex] = self.stamp
+            self.known[2 * vertex + 1] = ahead - behind
+        return self.known[2 * vertex + 1] * 0.5 * self.unit
 
 
 def coordinates(adjacency: Adjacency) -> Ints | None:
@@ -45,8 +98,8 @@ def coordinates(adjacency: Adjacency) -> Ints | None:
     return np.ascontiguousarray(np.einsum("al,ln->an", weights, squares).T)
 
 
-def slope(adjacency: Adjacency, weights: Floats | None) -> Slope | None:
-    """What steers a search for cheapest paths, or None. The weights are finite and not negative."""
+def find_landmarks(adjacency: Adjacency, weights: Floats | None) -> Landmarks | None:
+    """For a `Slope`, or None where that would not pay. The weights are finite and not negative."""
     from_hub = _hops_from_hub(adjacency) if len(adjacency[1]) <= 2 * _MOST_SLOPED_EDGES else None
     if from_hub is None:
         return None
@@ -54,12 +107,12 @@ def slope(adjacency: Adjacency, weights: Floats | None) -> Slope | None:
     if weights is not None:
         # Whole multiples of a power of two add up exactly, and rounding down keeps a lower bound.
         unit = math.ldexp(1, max(math.frexp(weights.sum())[1] - 30, -1000))
-        measure = partial(distances, adjacency, (weights / unit).astype(np.int32))
-    return Slope(np.ascontiguousarray(_from_landmarks(from_hub, measure).T), unit)
+        measure = partial(_distances, adjacency, (weights / unit).astype(np.int32))
+    return Landmarks(np.ascontiguousarray(_from_landmarks(from_hub, measure).T), unit)
 
 
 def _hops_from_hub(adjacency: Adjacency) -> Ints | None:
-    """From a vertex of the highest degree, or None where landmarks would not pay."""
+    """The hops from a vertex of the highest degree, or None where landmarks would not pay."""
     hops: Ints = hop_distances(adjacency, int(np.diff(adjacency[0]).argmax()))
     return hops if _has_long_paths(hops) else None
 
@@ -82,8 +135,35 @@ def _from_landmarks(from_hub: Ints, measure: Callable[[int], Ints]) -> Ints:
     return rows
 
 
+def _distances(adjacency: Adjacency, lengths: Ints, origin: cython.int) -> Ints:
+    """Each vertex's distance from `origin` by whole edge lengths, or -1 where there is no path."""
+    start: cython.const[cython.int][::1] = view(adjacency[0])
+    neighbour: cython.const[cython.int][::1] = view(adjacency[1])
+    arc: cython.const[cython.int][::1] = view(adjacency[2])
+    length: cython.const[cython.int][::1] = view(lengths)
+    result = np.full(len(start) - 1, -1, np.int32)
+    distance: cython.int[::1] = view(result)
+    heap: Heap = Heap()
+    key: cython.double
+    x: cython.int
+    slot: cython.int
+    reached: cython.int
+    distance[origin] = 0
+    heap.push(0, origin)
+    with cython.nogil:
+        while heap.size:
+            key = heap.keys[0]
+            x = heap.pop()
+            for slot in range(start[x], start[x + 1] if key == distance[x] else 0):
+                reached = distance[x] + length[arc[slot] >> 1]
+                if not 0 <= distance[neighbour[slot]] <= reached:
+                    distance[neighbour[slot]] = reached
+                    heap.push(reached, neighbour[slot])
+    return result
+
+
 def _principal_axes(points: Longs) -> list[list[float]]:
-    """By power iteration. Each column is a point."""
+    """The directions in which the points, a column each, spread most, by power iteration."""
     centred = points - points.sum(axis=1, keepdims=True) // points.shape[1]
     scatter = (centred @ centred.T).tolist()
     axes: list[list[float]] = []

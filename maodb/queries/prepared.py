@@ -1,5 +1,6 @@
 """What the solvers of one graph share, each part made when a question first needs it."""
 
+import threading
 from functools import cached_property
 
 from maodb.analyses.decomposition.forests import Ordering, capped_adjacency
@@ -7,14 +8,16 @@ from maodb.arrays import Floats, Ints
 from maodb.graph.edge_table import two_way_weights
 from maodb.graph.graph_arrays import GraphArrays
 from maodb.graph.topology import Adjacency
-from maodb.queries.landmarks import coordinates, slope
-from maodb.queries.steering import Slope
-from maodb.queries.unpacking import Costs
+from maodb.queries.landmarks import Landmarks, coordinates, find_landmarks
+from maodb.queries.packed_answers import Costs
 
 
 class PreparedGraph:
+    """Nothing here changes once it is made. Whoever may be first to ask for it holds `lock`."""
+
     def __init__(self, arrays: GraphArrays) -> None:
         self.arrays = arrays
+        self.lock = threading.RLock()
         self._orderings: dict[str, Ordering] = {}
 
     def ordering(self, mode: str = "vertex") -> Ordering:
@@ -28,7 +31,8 @@ class PreparedGraph:
 
     def adjacency(self, mode: str) -> Adjacency:
         """A mode's edges, each taken as two-way. Only vertex mode ignores parallel copies."""
-        return self._simple_adjacency if mode == "vertex" else self.arrays.topology.adjacency
+        with self.lock:
+            return self._simple_adjacency if mode == "vertex" else self.arrays.topology.adjacency
 
     @cached_property
     def two_way_weights(self) -> Floats | None:
@@ -49,8 +53,8 @@ class PreparedGraph:
         return coordinates(self.arrays.topology.adjacency)
 
     @cached_property
-    def slope(self) -> Slope | None:
-        return slope(self.arrays.topology.adjacency, self.two_way_weights)
+    def landmarks(self) -> Landmarks | None:
+        return find_landmarks(self.arrays.topology.adjacency, self.two_way_weights)
 
     @cached_property
     def _simple_adjacency(self) -> Adjacency:

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import maodb
-from maodb.queries.routes.finder import RouteFinder
+from maodb.queries.routes.solver import RouteSolver
 from tests.conftest import DATA, EXAMPLES, ROOT, execute, needs_data
 
 RISKS = DATA / "risks"
@@ -207,14 +207,14 @@ def test_verify_finds_damaged_routes(cli, ducts, target, damage):
 
 @on_sqlite
 def test_verify_finds_a_false_optimum(cli, ducts, monkeypatch):
-    solve = RouteFinder.pairs
+    solve = RouteSolver.pairs
 
     def boastful(finder, sources, targets, k, like):
         found = solve(finder, sources, targets, k, like._replace(effort=1))
         found.is_optimal[:] = True
         return found
 
-    monkeypatch.setattr(RouteFinder, "pairs", boastful)
+    monkeypatch.setattr(RouteSolver, "pairs", boastful)
     cli("submit", "--all-pairs", "--kind", "routes")
     cli("run")
     assert "it is called optimal, but" in cli("verify", status=1).out

@@ -126,12 +126,12 @@ def test_copies_answer_alike_and_kernels_refuse_to_be_copied():
     question, names = pair(0, 2, shortest=True), solver.arrays.names
     solved, answer = solver.answer(question), solver.ask(question, names)
     answers = Answers(solved, lambda i: build_answer(question, solved, i, names))
-    paths = solver.of_kind("pair")
-    kernels = paths._sweep("vertex"), paths._flow("edge", False, False), PathBuffer(1), Vector()
+    paths = solver.of_kind("pair")._kernels
+    kernels = paths.sweep("vertex"), paths.flow("edge", False, False), PathBuffer(1), Vector()
     for duplicate in (copy.deepcopy, lambda thing: pickle.loads(pickle.dumps(thing))):
         assert duplicate(solver).ask(question, names) == duplicate(answer) == answer
         assert list(duplicate(answers)) == [answer] and duplicate(answers).n_paths.tolist() == [1]
-        for kernel in (*kernels, paths._flow("edge", True, False)):
+        for kernel in (*kernels, paths.flow("edge", True, False)):
             with pytest.raises(TypeError, match="pickle"):
                 duplicate(kernel)
 

@@ -74,7 +74,7 @@ def test_a_graph_of_long_paths_is_steered_to_the_same_optimum(is_directed):
         answer = network.ask(question)
         assert checker.check(answer) == 0
         sharing += bool(answer.shared)
-    assert network.finder._graph.slope is not None and sharing > 10
+    assert network.finder._graph.landmarks is not None and sharing > 10
 
 
 def test_the_shortest_path_may_be_in_no_diverse_pair():

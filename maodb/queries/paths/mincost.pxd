@@ -1,3 +1,5 @@
-from maodb.native.containers cimport Vector
+from maodb.native.bidirectional_dijkstra cimport BidirectionalDijkstra
 from maodb.native.flow cimport Flow
-from maodb.queries.steering cimport Frontier, Slope
+from maodb.native.memory cimport FAR, NONE
+from maodb.packed_ids cimport high, low
+from maodb.queries.landmarks cimport Slope

@@ -2,83 +2,82 @@
 """Chooses the method for each pair of vertices and runs it, alike for one pair and for a batch."""
 
 from collections.abc import Callable
-from typing import Any
 
 import cython
 import numpy as np
 
-from maodb.native.containers import PathBuffer
+from maodb.arrays import Adjacency, Ints
+from maodb.native.containers import PathBuffer, SignalCheck
 from maodb.native.flow import Flow
-from maodb.native.memory import check_signals, view
+from maodb.native.memory import view
 from maodb.queries.paths.sweep import Sweep
+from maodb.queries.question import METHODS, Question
 
-MAO = cython.declare(cython.int, 0)
-FLOW = cython.declare(cython.int, 1)
-MINCOST = cython.declare(cython.int, 2)
-NO_LIMIT = cython.declare(cython.int, 2**31 - 1)
+if not cython.compiled:
+    from maodb.native.memory import LARGE, UNLIMITED
+    from maodb.packed_ids import pack
+
+MAO = cython.declare(cython.int, METHODS.index("mao"))
+FLOW = cython.declare(cython.int, METHODS.index("flow"))
+MINCOST = cython.declare(cython.int, METHODS.index("mincost"))
 
 
 @cython.final
 @cython.cclass
 class Pairs:
-    """Without a sweep nothing is guaranteed. A `k` of 0 asks for the maximum.
+    """Answers the questions of one mode. A `k` of 0 asks for the maximum.
 
-    The adjacency and the flow are fetched when a pair first needs them. Within the guarantee none
-    does, and a stored graph's edges stay unread.
+    Without a sweep nothing is guaranteed. The adjacency and the flow are fetched when a pair first
+    needs them. Within the guarantee none does, and so a stored graph's edges stay unread.
     """
 
     sweep: Sweep
     flow: Flow
-    get_adjacency: Any
-    get_flow: Any
+    get_adjacency: Callable[[], Adjacency]
+    get_flow: Callable[[], Flow]
+    has_adjacency: cython.bint
     start: cython.const[cython.int][::1]
     neighbour: cython.const[cython.int][::1]
     arc: cython.const[cython.int][::1]
     cuts_vertices: cython.bint
     shortest: cython.bint
-    avoid: Any
-    avoid_edges: Any
+    is_large: cython.bint
+    like: Question
+    signals: SignalCheck
     guaranteed: cython.int
 
     def __init__(
         self,
-        sweep: Any,
-        get_adjacency: Callable[[], Any],
-        get_flow: Callable[[], Any],
-        cuts_vertices: bool,
-        shortest: bool,
+        like: Question,
+        sweep: Sweep | None,
+        get_adjacency: Callable[[], Adjacency],
+        get_flow: Callable[[], Flow],
     ) -> None:
-        self.sweep = sweep
+        self.sweep = sweep  # type: ignore[assignment]
         self.flow = None  # type: ignore[assignment]
-        self.get_adjacency = get_adjacency
-        self.get_flow = get_flow
-        self.cuts_vertices = cuts_vertices
-        self.shortest = shortest
+        self.get_adjacency, self.get_flow = get_adjacency, get_flow
+        self.cuts_vertices, self.shortest = like.disjoint == "vertex", like.shortest
+        self.has_adjacency = self.is_large = False
+        self.signals = SignalCheck()
 
-    def answer_one(
-        self,
-        routes: PathBuffer,
-        source: cython.int,
-        target: cython.int,
-        k: cython.int,
-        avoid: Any,
-        avoid_edges: Any,
-    ) -> tuple[int, int]:
-        """Replace all that `routes` holds. Return the guarantee and the method."""
-        self.avoid, self.avoid_edges = avoid, avoid_edges
-        routes.clear()
-        method: cython.int = self.answer(routes, 0, source, target, k)
+    def answer_one(self, out: PathBuffer, question: Question) -> tuple[int, int]:
+        """Replace all that `out` holds. Return the guarantee and the method."""
+        source: cython.int = question.sources[0]
+        target: cython.int = question.targets[0]
+        k: cython.int = question.k or 0
+        method: cython.int
+        self.avoid_like(question)
+        out.clear()
+        if self.is_large:
+            with cython.nogil:
+                method = self.answer(out, 0, source, target, k)
+        else:
+            method = self.answer(out, 0, source, target, k)
         return self.guaranteed, method
 
     def answer_all(
-        self,
-        routes: PathBuffer,
-        sources: Any,
-        targets: Any,
-        counts: Any,
-        avoid: Any,
-        avoid_edges: Any,
-    ) -> tuple[Any, Any]:
+        self, out: PathBuffer, sources: Ints, targets: Ints, counts: Ints, like: Question
+    ) -> tuple[Ints, Ints]:
         """Return the guarantees and the methods."""
         source: cython.const[cython.int][::1] = view(sources)
         target: cython.const[cython.int][::1] = view(targets)
@@ -87,37 +86,48 @@ class Pairs:
         guaranteed: cython.int[::1] = view(results[0])
         method: cython.int[::1] = view(results[1])
         query: cython.Py_ssize_t
-        self.avoid, self.avoid_edges = avoid, avoid_edges
-        for query in range(len(k)):
-            check_signals()
-            method[query] = self.answer(routes, query, source[query], target[query], k[query])
-            guaranteed[query] = self.guaranteed
+        written: cython.Py_ssize_t
+        self.avoid_like(like)
+        with cython.nogil:
+            for query in range(len(k)):
+                written = out.steps.size
+                method[query] = self.answer(out, query, source[query], target[query], k[query])
+                guaranteed[query] = self.guaranteed
+                self.signals.after(1 + out.steps.size - written)
         return results
 
     @cython.cfunc
+    def avoid_like(self, like: Question) -> None:
+        self.like = like
+        if self.flow is not None:
+            self.flow.avoid(like.avoid, like.avoid_edges)
+
+    @cython.cfunc
+    @cython.nogil
     @cython.exceptval(-1, check=False)
     def answer(
         self,
-        routes: PathBuffer,
+        out: PathBuffer,
         query: cython.Py_ssize_t,
         source: cython.int,
         target: cython.int,
         k: cython.int,
     ) -> cython.int:
-        limit: cython.int = k if k > 0 else NO_LIMIT
+        """Write one pair's paths, and its cut if they are fewer than k. Return the method."""
+        limit: cython.int = k if k > 0 else UNLIMITED
         method: cython.int = self.choose(source, target, limit)
         if method == MAO:
             if limit > self.guaranteed:
-                self.write_star_cut(routes, query, source, target)
-            self.sweep.answer_pair(routes, query, source, target, min(limit, self.guaranteed))
+                self.write_star_cut(out, query, source, target)
+            self.sweep.answer_pair(out, query, source, target, min(limit, self.guaranteed))
         else:
             if self.flow is None:
-                self.flow = self.get_flow()
-            self.flow.avoid(self.avoid, self.avoid_edges)
-            self.flow.answer_pair(routes, query, source, target, limit)
+                self.fetch_flow()
+            self.flow.answer_pair(out, query, source, target, limit)
         return method
 
     @cython.cfunc
+    @cython.nogil
     @cython.exceptval(-1, check=False)
     def choose(self, source: cython.int, target: cython.int, limit: cython.int) -> cython.int:
         self.guaranteed = 0 if self.sweep is None else self.sweep.guarantee(source, target)
@@ -127,26 +137,47 @@ class Pairs:
             return FLOW
         if limit <= self.guaranteed:
             return MAO
-        if self.get_adjacency is not None:
-            self.start, self.neighbour, self.arc = map(view, self.get_adjacency())
-            self.get_adjacency = None
+        if not self.has_adjacency:
+            self.fetch_adjacency()
         return MAO if self.is_full(source) or self.is_full(target) else FLOW
 
     @cython.cfunc
+    @cython.with_gil
+    @cython.exceptval(-1, check=False)
+    def fetch_flow(self) -> cython.int:
+        self.flow = self.get_flow()
+        self.is_large = len(self.flow.neighbour) >= 2 * LARGE
+        self.avoid_like(self.like)
+        return 0
+
+    @cython.cfunc
+    @cython.with_gil
+    @cython.exceptval(-1, check=False)
+    def fetch_adjacency(self) -> cython.int:
+        self.start, self.neighbour, self.arc = map(view, self.get_adjacency())
+        self.has_adjacency = True
+        return 0
+
+    @cython.cfunc
+    @cython.nogil
     @cython.exceptval(check=False)
     def is_full(self, end: cython.int) -> cython.bint:
         """A guarantee that takes all of an end's edges is the maximum, and they give its cut."""
         return self.start[end + 1] - self.start[end] == self.guaranteed
 
     @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
     def write_star_cut(
-        self, routes: PathBuffer, query: cython.Py_ssize_t, source: cython.int, target: cython.int
-    ) -> None:
+        self, out: PathBuffer, query: cython.Py_ssize_t, source: cython.int, target: cython.int
+    ) -> cython.int:
+        """Write the neighbours of the end that is full, or its edges."""
         centre: cython.int = source if self.is_full(source) else target
         slot: cython.int
-        routes.begin_cut(query)
+        out.begin_cut(query)
         for slot in range(self.start[centre], self.start[centre + 1]):
             if self.cuts_vertices and self.neighbour[slot] != source + target - centre:
-                routes.add_to_cut(self.neighbour[slot])
+                out.add_to_cut(self.neighbour[slot])
             else:
-                routes.add_to_cut(cython.cast(cython.longlong, (self.arc[slot] >> 1) + 1) << 32)
+                out.add_to_cut(pack((self.arc[slot] >> 1) + 1, 0))
+        return 0

@@ -10,33 +10,29 @@ import numpy as np
 from maodb.arrays import Ints
 from maodb.errors import InputError
 from maodb.graph.arcs import closed_arcs, lightest_copies, usable_weights
-from maodb.graph.arguments import MAX_K
 from maodb.graph.data import MAX_CAPACITY
 from maodb.native.containers import PathBuffer
 from maodb.native.flow import Flow
+from maodb.native.memory import UNLIMITED
 from maodb.packed_ids import vertex_of
 from maodb.queries.answer import Answer
 from maodb.queries.assembly import named_answer
 from maodb.queries.kind import KindSolver
-from maodb.queries.packed_answers import PackedAnswers
+from maodb.queries.packed_answers import Costs, PackedAnswers, unpack_buffer
 from maodb.queries.paths.mincost import MinCost
 from maodb.queries.paths.pairs import Pairs
 from maodb.queries.paths.sweep import Sweep
 from maodb.queries.prepared import PreparedGraph
 from maodb.queries.question import METHODS, AskedGraph, Question
-from maodb.queries.unpacking import Costs, unpack_routes
-
-NO_LIMIT = MAX_K + 1
 
 
 class PathSolver(KindSolver):
-    """Answers pairs, fans, links and loose ends. Each kernel is made when it is first needed."""
+    """Answers pairs, fans, links and loose ends."""
 
     def __init__(self, graph: PreparedGraph) -> None:
         self._graph = graph
         self._arrays = graph.arrays
-        self._sweeps: dict[str, Sweep] = {}
-        self._flows: dict[tuple[str, bool, bool], Flow] = {}
+        self._kernels = _Kernels(graph)
         self._pairs: dict[tuple[str, bool, bool, bool], Pairs] = {}
 
     def guaranteed(self, question: Question) -> int:
@@ -44,16 +40,13 @@ class PathSolver(KindSolver):
         if not self._is_plain(question):
             return 0
         ends = np.array([question.sources, question.targets], np.int32)
-        return int(self._sweep(question.disjoint).guaranteed(ends[0], ends[1])[0])
+        return int(self._kernels.sweep(question.disjoint).guaranteed(ends[0], ends[1])[0])
 
     def ask(self, question: Question, graph: AskedGraph) -> Answer:
         if question.kind != "pair":
             return super().ask(question, graph)
-        s, t, k = question.sources[0], question.targets[0], question.k or 0
-        guaranteed, method = self._pairs_like(question).answer_one(
-            self._buffer, s, t, k, question.avoid, question.avoid_edges
-        )
-        unpacked = unpack_routes(self._buffer, self._graph.costs)
+        guaranteed, method = self._pairs_like(question).answer_one(self._buffer, question)
+        unpacked = unpack_buffer(self._buffer, self._graph.costs)
         return named_answer(question, unpacked, (guaranteed, method, None, None), graph.names, ())
 
     def answer(self, question: Question) -> PackedAnswers:
@@ -65,10 +58,8 @@ class PathSolver(KindSolver):
 
     def pairs(self, sources: Ints, targets: Ints, k: Ints, like: Question) -> PackedAnswers:
         buffer = PathBuffer(len(k))
-        guaranteed, methods = self._pairs_like(like).answer_all(
-            buffer, sources, targets, k, like.avoid, like.avoid_edges
-        )
-        return PackedAnswers.of_routes(buffer, guaranteed, methods).with_costs(self._graph.costs)
+        guaranteed, methods = self._pairs_like(like).answer_all(buffer, sources, targets, k, like)
+        return PackedAnswers.of_buffer(buffer, guaranteed, methods).with_costs(self._graph.costs)
 
     def _is_plain(self, question: Question) -> bool:
         return not (question.avoid or question.avoid_edges) and self._arrays.direction is None
@@ -76,8 +67,8 @@ class PathSolver(KindSolver):
     def _sets(self, question: Question) -> PackedAnswers:
         if not self._is_plain(question):
             return self._sets_by_flow(question, 0)
-        swept = _SweptSets(self._graph, self._sweep("vertex"), question)
-        guaranteed, limit = swept.guaranteed, question.k or NO_LIMIT
+        swept = _SweptSets(self._graph, self._kernels.sweep("vertex"), question)
+        guaranteed, limit = swept.guaranteed, question.k or UNLIMITED
         cut = swept.evident_cut() if limit > guaranteed else None
         if question.shortest or (limit > guaranteed and cut is None):
             return self._sets_by_flow(question, guaranteed)
@@ -86,10 +77,10 @@ class PathSolver(KindSolver):
 
     def _sets_by_flow(self, question: Question, guaranteed: int) -> PackedAnswers:
         buffer = PathBuffer(1)
-        flow = self._flow("vertex", question.shortest, bool(question.avoid_edges))
+        flow = self._kernels.flow("vertex", question.shortest, bool(question.avoid_edges))
         flow.avoid(question.avoid, question.avoid_edges)
         sets = sorted(question.sources), sorted(question.targets)
-        flow.answer_sets(buffer, *sets, question.k or NO_LIMIT, question.kind == "fan")
+        flow.answer_sets(buffer, *sets, question.k or UNLIMITED, question.kind == "fan")
         return PackedAnswers.of_one(buffer, guaranteed, "mincost" if question.shortest else "flow")
 
     def _loose_ends(self, question: Question) -> PackedAnswers:
@@ -102,7 +93,7 @@ class PathSolver(KindSolver):
                 "many loose ends; leave k out to get them all"
             )
         buffer, weights = PathBuffer(1), self._graph.two_way_weights
-        self._sweep("vertex").answer_loose_ends(buffer, s, question.k or left_degree)
+        self._kernels.sweep("vertex").loose_ends(buffer, s, question.k or left_degree)
         answers = PackedAnswers.of_one(buffer, left_degree, "mao")
         return answers.with_costs(None if weights is None else Costs(weights))
 
@@ -115,15 +106,24 @@ class PathSolver(KindSolver):
         if (pairs := self._pairs.get(key)) is None:
             mode = like.disjoint
             pairs = self._pairs[key] = Pairs(
-                self._sweep(mode) if self._is_plain(like) else None,
+                like,
+                self._kernels.sweep(mode) if self._is_plain(like) else None,
                 partial(self._graph.adjacency, mode),
-                partial(self._flow, mode, like.shortest, bool(like.avoid_edges)),
-                mode == "vertex",
-                like.shortest,
+                partial(self._kernels.flow, mode, like.shortest, bool(like.avoid_edges)),
             )
         return pairs
 
-    def _sweep(self, mode: str) -> Sweep:
+
+class _Kernels:
+    """The sweeps and flows of one thread, each made when it is first needed."""
+
+    def __init__(self, graph: PreparedGraph) -> None:
+        self._graph = graph
+        self._arrays = graph.arrays
+        self._sweeps: dict[str, Sweep] = {}
+        self._flows: dict[tuple[str, bool, bool], Flow] = {}
+
+    def sweep(self, mode: str) -> Sweep:
         if mode not in self._sweeps:
             ordering = self._graph.ordering(mode)
             capacities = self._capacities(mode, len(ordering.order))
@@ -131,14 +131,15 @@ class PathSolver(KindSolver):
             self._sweeps[mode] = Sweep(*ordering, by_position)
         return self._sweeps[mode]
 
-    def _flow(self, mode: str, shortest: bool, avoids_edges: bool) -> Flow:
+    def flow(self, mode: str, shortest: bool, avoids_edges: bool) -> Flow:
         """A flow that obeys direction, and avoids whatever it was last told to."""
         arrays = self._arrays
         # The lightest copy may be avoided or lead the wrong way, so the others must be at hand.
         needs_copies = avoids_edges or arrays.direction is not None
         key = mode, shortest, mode == "vertex" and needs_copies and not arrays.is_simple
         if key not in self._flows:
-            self._flows[key] = self._new_flow(*key)
+            with self._graph.lock:
+                self._flows[key] = self._new_flow(*key)
         return self._flows[key]
 
     def _new_flow(self, mode: str, shortest: bool, has_spare_copies: bool) -> Flow:
@@ -146,7 +147,9 @@ class PathSolver(KindSolver):
         adjacency = topology.adjacency if has_spare_copies else self._graph.adjacency(mode)
         network = adjacency, topology.m, self._capacities(mode, topology.n)
         if shortest:
-            flow: Flow = MinCost(*network, usable_weights(arrays, "shortest"), self._graph.slope)
+            flow: Flow = MinCost(
+                *network, usable_weights(arrays, "shortest"), self._graph.landmarks
+            )
         else:
             flow = Flow(*network, self._graph.coordinates)
         if has_spare_copies:

@@ -1,1 +1,1 @@
-"""The kernels behind `routes`: k paths that share as little as can be."""
+"""Routes: k paths between two vertices that share as little as can be."""

@@ -1,7 +1,32 @@
 cimport cython
 
-from maodb.queries.routes.detours cimport Detours
-from maodb.queries.routes.elements cimport Elements, Route
+from maodb.native.bidirectional_dijkstra cimport BidirectionalDijkstra
+from maodb.native.containers cimport Vector
+from maodb.native.memory cimport FAR, LARGE, NONE
+from maodb.queries.routes.sharing_flow cimport Elements, Route, SharingFlow
+
+@cython.final
+cdef class Detours:
+    cdef Elements graph
+    cdef BidirectionalDijkstra dijkstra
+    cdef double edge_penalty
+    cdef int[::1] limit, tail_of
+    cdef Vector priced, shut, arcs
+    cdef double[::1] potential, height
+    cdef long long reached
+    cdef bint keeps_ties, tolls_first, is_steered
+    cdef find_priced(self, int k)
+    cdef Route cheapest(self, bans, Route instead_of)
+    cdef Route most_diverse(self, Route instead_of)
+    cdef Route any_without(self, int element)
+    cdef Route find(self, bans, Route instead_of)
+    cdef steer(self)
+    cdef shut_rivals(self, int element)
+    cdef close(self, int element)
+    cdef int restart(self) except -1 nogil
+    cdef int connect(self) except -1 nogil
+    cdef int relax_arcs(self, Elements graph, int label) except -1 nogil
+    cdef double toll(self, Elements graph, int arc, int before) noexcept nogil
 
 @cython.final
 cdef class Branches:

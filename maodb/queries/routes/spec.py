@@ -37,9 +37,9 @@ class Routes(Kind):
         return chosen
 
     def solver(self, graph: "PreparedGraph") -> KindSolver:
-        from maodb.queries.routes.finder import RouteFinder
+        from maodb.queries.routes.solver import RouteSolver
 
-        return RouteFinder(graph)
+        return RouteSolver(graph)
 
     def checker(
         self, graph: "CheckedGraph", ordering: Callable[[str], "CheckedOrdering | None"]

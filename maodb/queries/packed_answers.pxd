@@ -1,1 +1,2 @@
 from maodb.native.containers cimport PathBuffer
+from maodb.packed_ids cimport high, low
