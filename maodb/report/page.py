@@ -162,7 +162,7 @@ class _Tables:
                 seen.add(chain)
                 path, own = found[chain]
                 ends = f"from {findings.names[path[0]]} to {findings.names[path[-1]]}"
-                remarks[rank] = f" It is the worst of a chain of {len(own)} weak links {ends}."
+                remarks[rank] = f" It is the worst of a chain of {len(own):,} weak links {ends}."
         return remarks
 
     def double_failures(self) -> _Table:

@@ -174,7 +174,8 @@ def _verdict(findings: Findings) -> list[str]:
         removed = "it" if len(points) == 1 else "them all"
         if findings.has_one_supply:
             removed = "all but the loss of the only supply"
-        verdict.append(f"Adding {size_of_plan(cure)} would remove {removed}.")
+        joined = ", and join the pieces" * any(new.joins_pieces for new in cure.links)
+        verdict.append(f"Adding {size_of_plan(cure)} would remove {removed}{joined}.")
     return verdict
 
 
