@@ -17,6 +17,8 @@ from benchmarks.timing import once
 from maodb import Graph, connect
 
 _VERTICES = 5_000
+# The files to write, by whether the network has coordinates.
+_FILES = {True: ["html", "xlsx", "geojson"], False: ["html"]}
 _MOST_SECONDS, _MOST_BYTES = 10, 3_000_000
 _BROWSER_FLAGS = [
     "--disable-gpu",
@@ -56,7 +58,7 @@ def reports(settings: Settings) -> Iterator[Table]:
         ["Network", "Vertices", "Opening", "Choosing a row"],
     )
     small, written = settings.scaled(_VERTICES), []
-    for is_placed, extensions in ((True, ["html", "xlsx", "geojson"]), (False, ["html"])):
+    for is_placed, extensions in _FILES.items():
         name = "with coordinates" if is_placed else "without"
         first: dict[str, tuple[float, int]] = {}
         for n in (small, 10 * small):
@@ -70,7 +72,7 @@ def reports(settings: Settings) -> Iterator[Table]:
                     cost = run_maodb(fresh, "report", "network", path).seconds, path.stat().st_size
                     targets = _targets(cost, first.setdefault(extension, cost))
                     files.add(name, n, extension, duration(cost[0]), megabytes(cost[1]), *targets)
-            written.append((name, n, imported.with_suffix(".html")))
+                    written += [(name, n, path)] * (extension == "html")
     yield files
     with attempting("the pages in a browser"):
         for (name, n, _), seconds in zip(written, _in_use([x[2] for x in written]), strict=True):
@@ -85,7 +87,7 @@ def _targets(cost: tuple[float, int], of_small: tuple[float, int]) -> list[str]:
             verdict(megabytes(_MOST_BYTES), cost[1] <= _MOST_BYTES),
         ]
     ratios = (large / small for large, small in zip(cost, of_small, strict=True))
-    return [verdict(f"{times(ratio)}:", round(ratio) <= 10) for ratio in ratios]
+    return [verdict(f"{times(ratio)} of 10×", ratio <= 10) for ratio in ratios]
 
 
 def _network(n: int, is_placed: bool) -> Graph:

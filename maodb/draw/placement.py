@@ -264,8 +264,8 @@ def _with_less_stress(
     # Twins start at the same spot, and would never part without a nudge.
     points = points + np.random.default_rng(0).normal(0, 0.1, points.shape)
     # A large, dense graph is a tangle however it lies, so it gets fewer of its costly rounds.
-    rounds = max(min(_STRESS_ROUNDS, _STRESS_ROUNDS * max(20 * n, _MOST_FOR_FULL_STRESS**2) // len(u)), 15)
-    for _ in range(rounds):
+    affordable = max(20 * n, _MOST_FOR_FULL_STRESS**2) / len(u)
+    for _ in range(round(_STRESS_ROUNDS * np.clip(affordable, 0.1, 1))):
         anchors = points[pivots]
         push = cdist(points, anchors)
         push += 1e-9
