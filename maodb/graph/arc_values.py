@@ -28,7 +28,8 @@ _BLANK = "NaN"  # a missing `backward_x` would say that both ways are the same
 # These differ between any two arcs, as they name a row or its ends, or have a direction already.
 _NO_AMOUNT = re.compile(
     r"(back|for)ward_.*|.*id"
-    r"|(.*[\W_])?(key|name|label|ref|index|edge|node|source|target|from|to|u|v|one_?way)",
+    r"|(.*[\W_])?(key|code|no|number|name|label|type|ref|index|one_?way)"
+    r"|(.*[\W_])?(edge|node|source|target|from|to|u|v)",
     re.IGNORECASE,
 )
 

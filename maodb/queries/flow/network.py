@@ -4,9 +4,9 @@
 A vertex's balance is an excess if positive and a deficit if negative, and the task is to move as
 much as possible from the one to the other. Augmenting paths, searched from both ends at once, do
 that without seeing most of a graph of small diameter, but they collapse on meshes. So once they
-have scanned half as many slots as there are edges, push-relabel goes on from their flow: Goldberg's
-partial augment-relabel method, first in first out, with global relabelling. The worst case is that
-of push-relabel, O(n²m), and memory is O(n + m).
+have used up a budget of O(m) scans, push-relabel goes on from their flow: Goldberg's partial
+augment-relabel method, first in first out, with a global relabelling after every n/2 relabels. The
+worst case is that of push-relabel, O(n²m), and memory is O(n + m).
 
 The loops run without the interpreter's lock, and take it now and then to let Ctrl-C in.
 """
@@ -14,13 +14,14 @@ The loops run without the interpreter's lock, and take it now and then to let Ct
 import cython
 import numpy as np
 
-from maodb.arrays import Flags, Ints, Longs
-from maodb.native.memory import check_signals, flags, ints, longs, view
+from maodb.arrays import Adjacency, Flags, Ints, Longs
+from maodb.native.containers import SignalCheck
+from maodb.native.memory import flags, ints, longs, view
 
 _NONE = cython.declare(cython.int, -1)
 _PUSH_LENGTH = cython.declare(cython.int, 4)
+_LONG_SEARCHES = cython.declare(cython.longlong, 8)
 _LEAST_SCANS = cython.declare(cython.longlong, 32)
-_STEPS_PER_SIGNAL_CHECK = cython.declare(cython.longlong, 1 << 22)
 # The marks of the search from both ends, which are also those of the depth-first search.
 _FORWARD = cython.declare(cython.uchar, 1)
 _BACKWARD = cython.declare(cython.uchar, 2)
@@ -62,9 +63,9 @@ class Network:
     first_active: cython.int
     n_active: cython.int
     path: cython.int[::1]
-    steps: cython.longlong
+    signals: SignalCheck
 
-    def __init__(self, adjacency: tuple[Ints, Ints, Ints], forward: Longs, backward: Longs) -> None:
+    def __init__(self, adjacency: Adjacency, forward: Longs, backward: Longs) -> None:
         """Edge e carries up to `forward[e]` from u to v, and `backward[e]` the other way."""
         start, head, arc = adjacency
         n, m = len(start) - 1, len(forward)
@@ -78,7 +79,8 @@ class Network:
         self.touched, self.is_touched = ints(m), flags(m)
         self.queue, self.entry, self.active = ints(n), ints(n), ints(n)
         self.label, self.current, self.path = ints(n), ints(n), ints(_PUSH_LENGTH)
-        self.n_terminals = self.n_touched = self.steps = 0
+        self.n_terminals = self.n_touched = 0
+        self.signals = SignalCheck()
         self.is_intact = True
 
     def maximise(self, vertices: Ints, amounts: Longs, closed: Ints, limit: int) -> Longs:
@@ -189,7 +191,7 @@ class Network:
                     excess[failure] += max(self.balance[self.terminals[i]], 0)
                     deficit -= min(self.balance[self.terminals[i]], 0)
                 self.movable = rerouted[failure] = min(excess[failure], deficit)
-                self.route(self.slot_of.shape[0])
+                self.route(self.slot_of.shape[0])  # patiently, as most detours take few paths
                 rerouted[failure] -= self.movable
                 self.is_intact = True
         return result
@@ -303,28 +305,20 @@ class Network:
             self.n_terminals += 1
 
     @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
-    def spend(self, steps: cython.longlong) -> cython.int:
-        self.steps += steps
-        if self.steps > _STEPS_PER_SIGNAL_CHECK:
-            self.steps = 0
-            with cython.gil:
-                check_signals()
-        return 0
-
-    @cython.cfunc
     @cython.nogil
     @cython.exceptval(-1, check=False)
     def route(self, patience: cython.longlong) -> cython.int:
-        """Move all the excess that can reach a deficit. One search may scan `patience` slots."""
-        scans_left: cython.longlong = _LEAST_SCANS + 8 * patience
+        """Move all the excess that can reach a deficit.
+
+        Push-relabel takes over when one search scans `patience` slots in vain, or all of them
+        together several times as many.
+        """
+        scans_left: cython.longlong = _LEAST_SCANS + _LONG_SEARCHES * patience
         patience += _LEAST_SCANS
         while self.movable:
             before: cython.longlong = self.movable
             scans: cython.longlong = self.search(patience)
-            self.spend(scans)
+            self.signals.after(scans)
             scans_left -= scans
             if self.movable and (scans_left <= 0 or (self.movable == before and scans >= patience)):
                 return self.push_relabel()
@@ -448,7 +442,7 @@ class Network:
             self.n_active -= 1
             self.mark[x] = False
             relabels += self.advance(x)
-            self.spend(_PUSH_LENGTH + self.start[x + 1] - self.start[x])
+            self.signals.after(_PUSH_LENGTH + self.start[x + 1] - self.start[x])
             if 2 * relabels > self.n:
                 relabels = 0
                 self.relabel_all()
@@ -615,7 +609,7 @@ class Network:
             x = self.head[self.current[x]]
         is_cut_off: cython.bint = False
         while True:
-            self.spend(1)
+            self.signals.after(1)
             self.push(self.current[x], amount)
             is_cut_off = is_cut_off or x == emptied
             x = self.head[self.current[x]]

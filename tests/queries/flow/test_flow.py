@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 from maodb import Graph, InputError, NotFoundError
+from tests.graph.interrupts import interrupted_in_a_kernel
 from tests.queries.flow.cases import exact, nearest, random_case
 
 
@@ -183,3 +184,16 @@ def test_a_sequence_may_be_changed_between_questions():
     flow = pair.flow("b", "a", capacities)
     assert (flow.value, flow.flows) == (2, {1: -2})
     assert pickle.loads(pickle.dumps(flow)) == flow
+
+
+@pytest.mark.parametrize("failures", [0, 10**6])
+def test_ctrl_c_leaves_the_graph_usable(failures):
+    side = 60 if failures else 200
+    pairs = np.array(igraph.Graph.Lattice([side, side], circular=False).get_edgelist())
+    mesh = Graph.from_edges(pairs, np.random.default_rng(1).integers(1, 100, len(pairs)))
+    question = range(side), range(side * side - side, side * side), "weight"
+    before = mesh.flow(*question)
+    with interrupted_in_a_kernel():
+        for _ in range(100):
+            mesh.flow(*question, failures=failures)
+    assert mesh.flow(*question) == before
