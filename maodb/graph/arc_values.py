@@ -77,6 +77,20 @@ def turned(described: Described | None, is_turned: Flags) -> Described | None:
     return updated(described, changes) if changes else described
 
 
+def as_arcs(edges: EdgeTable, is_directed: Flags) -> tuple[Longs, EdgeTable]:
+    """Follow each two-way edge that `is_directed` by its way back. Return each row's edge too."""
+    if not is_directed.any():
+        return np.arange(len(edges)), edges
+    is_doubled = is_directed if edges.one_way is None else is_directed & ~edges.one_way
+    edge = np.repeat(np.arange(len(edges)), 1 + is_doubled)
+    arcs, is_back = edges.take(edge), np.diff(edge, prepend=-1) == 0
+    arcs.u, arcs.v = np.where(is_back, arcs.v, arcs.u), np.where(is_back, arcs.u, arcs.v)
+    arcs.attributes = turned(arcs.attributes, is_back)
+    if arcs.weight is not None and arcs.reverse_weight is not None:
+        arcs.weight = np.where(is_back, arcs.reverse_weight, arcs.weight)
+    return edge, arcs
+
+
 def _paired_rows(edges: EdgeTable, rows: EdgeTable, edge_of_row: Longs) -> tuple[Longs, ...]:
     """The edges that have an arc each way, and those two rows. Of repeats, the lightest counts."""
     arcs = np.flatnonzero((edge_of_row >= 0) & (False if rows.one_way is None else rows.one_way))

@@ -1,10 +1,10 @@
 """Checks of the arguments that several public functions take."""
 
 import operator
-from collections.abc import Iterable, Mapping, Sized
+from collections.abc import Hashable, Iterable, Mapping, Sized
 from itertools import chain
 from numbers import Real
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 import numpy as np
 
@@ -39,7 +39,7 @@ def is_missing(value: object) -> bool:
         return False
 
 
-def flat_pairs(pairs: Any, what: str) -> list[Any] | Longs:
+def flat_pairs(pairs: object, what: str) -> list[Hashable] | Longs:
     """Both members of each pair, one after the other. A dictionary names its source and target."""
     if hasattr(pairs, "columns"):  # a data frame would be iterated over by column
         raise InputError(f"the {what} are a {type(pairs).__name__}; give a list of its rows' pairs")
@@ -56,7 +56,7 @@ def flat_pairs(pairs: Any, what: str) -> list[Any] | Longs:
     return list(chain.from_iterable(listed))
 
 
-def _pair(pair: Any, what: str) -> tuple[Any, Any]:
+def _pair(pair: object, what: str) -> tuple[Hashable, Hashable]:
     if isinstance(pair, Mapping):
         for source, target in _END_KEYS:
             if source in pair and target in pair:
@@ -64,16 +64,16 @@ def _pair(pair: Any, what: str) -> tuple[Any, Any]:
         raise InputError(f"{pair!r} among the {what} needs the keys 'source' and 'target'")
     if not is_collection(pair) or not isinstance(pair, Sized) or len(pair) != 2:
         raise InputError(f"{pair!r} among the {what} is not a pair; give two vertices each")
-    first, second = cast(Iterable[Any], pair)
+    first, second = pair
     return first, second
 
 
-def is_collection(value: Any) -> bool:
+def is_collection(value: object) -> TypeGuard[Iterable[Any]]:
     is_single = isinstance(value, str | bytes) or getattr(value, "ndim", 1) == 0
     return isinstance(value, Iterable) and not is_single
 
 
-def checked_name(name: Any, what: str) -> str:
+def checked_name(name: object, what: str) -> str:
     """Text that both databases can hold in an index."""
     text = str(name)
     if not text or text != storable(text) or len(text.encode()) > MAX_NAME_BYTES:
@@ -94,11 +94,11 @@ def checked_count(value: Any, name: str, most: int = MAX_K) -> int:
     return number
 
 
-def checked_k(k: Any) -> int | None:
+def checked_k(k: object) -> int | None:
     return None if k is None else checked_count(k, "k")
 
 
-def checked_flag(value: Any, name: str) -> bool:
+def checked_flag(value: object, name: str) -> bool:
     """The text "false" is false, though Python holds it true."""
     truth = _TRUTH.get(value.strip().lower() or "no") if isinstance(value, str) else value
     if value is not None and not (isinstance(truth, Real | np.bool_) and truth == truth):
@@ -106,29 +106,28 @@ def checked_flag(value: Any, name: str) -> bool:
     return bool(truth)
 
 
-def checked_mode(disjoint: Any, modes: tuple[str, ...] = MODES) -> str:
+def checked_mode(disjoint: object, modes: tuple[str, ...] = MODES) -> str:
     if not isinstance(disjoint, str) or disjoint not in modes:
         raise InputError(f"disjoint is {disjoint!r}; give {', '.join(modes[:-1])} or {modes[-1]}")
     return modes[modes.index(disjoint)]
 
 
-def several(given: Any) -> list[Any]:
+def several(given: object) -> list[Any]:
     """One item stands for a list of one, and None for an empty list."""
     if given is None:
         return []
-    is_many = isinstance(given, Iterable) and not isinstance(given, str | bytes)
-    return list(given) if is_many and getattr(given, "ndim", None) != 0 else [given]
+    return list(given) if is_collection(given) else [given]
 
 
-def vertex_list(given: Any, names: "VertexNames") -> list[Any]:
+def vertex_list(given: object, names: "VertexNames") -> list[Any]:
     """Like `several`, where a tuple may be a vertex itself."""
     is_vertex = isinstance(given, tuple) and given and names.named(given) is not None
     return [given] if is_vertex else several(given)
 
 
-def vertex_set(given: Any, names: "VertexNames") -> tuple[int, ...]:
+def vertex_set(given: object, names: "VertexNames") -> tuple[int, ...]:
     return tuple(sorted(set(map(names.index, vertex_list(given, names)))))
 
 
-def same_ends(vertex: Any) -> InputError:
+def same_ends(vertex: Hashable) -> InputError:
     return InputError(f"source and target are both {vertex!r}; give two different vertices")

@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from maodb.arrays import Flags, Ints, Longs
 from maodb.graph.json_objects import json_objects
 
 Attributes = dict[str, Any]
+# The attributes of all the vertices or all the edges, with None for one that has none.
 Described = Sequence[Attributes | None]
 
 _ROWS_A_PIECE = 1 << 13
@@ -23,7 +24,8 @@ class AttributeColumns(Sequence[Attributes | None]):
     """Attributes by column, which become dictionaries only when someone looks at them.
 
     A column is UTF-8 with one line a row: the value as `json.dumps(..., ensure_ascii=False)`
-    spells it, or nothing.
+    spells it, or nothing. The columns lie one after another in `_text`. Line i starts at
+    `_bounds[i]`, and the value of row r under a name is line `_first_lines[name] + _rows[r]`.
     """
 
     def __init__(self, columns: Mapping[str, bytes], n_rows: int) -> None:
@@ -39,7 +41,11 @@ class AttributeColumns(Sequence[Attributes | None]):
     def __len__(self) -> int:
         return len(self._rows)
 
-    def __getitem__(self, place: Any) -> Any:
+    @overload
+    def __getitem__(self, place: int) -> Attributes | None: ...
+    @overload
+    def __getitem__(self, place: slice) -> "AttributeColumns": ...
+    def __getitem__(self, place: int | slice) -> "Attributes | AttributeColumns | None":
         if isinstance(place, slice):
             return self.selected(place)
         return next(iter(self.selected([place])))
@@ -62,7 +68,7 @@ class AttributeColumns(Sequence[Attributes | None]):
         return rest
 
     def names(self) -> list[str]:
-        """Those that some row has a value for."""
+        """The attributes that some row has a value for."""
 
         def has_value(lines: Longs) -> bool:
             return bool((self._bounds[lines + 1] - self._bounds[lines] > 1).any())
@@ -107,14 +113,14 @@ class AttributeColumns(Sequence[Attributes | None]):
     def canonical_members(self) -> bytes:
         """The canonical JSON without its brackets."""
         text = self._members(sorted(self._first_lines))
-        if self._has_braces and (b": {" in text or b": [" in text):  # inner keys are sorted too
+        if self._has_braces and (b": {" in text or b": [" in text):  # nested keys must be sorted
             return json.dumps(json.loads(b"[%b]" % text), sort_keys=True)[1:-1].encode()
         if text.isascii() and b"\x7f" not in text:
             return text
         return _BEYOND_ASCII.sub(lambda run: json.dumps(run[0].decode())[1:-1].encode(), text)
 
     def pieces(self) -> Iterator["AttributeColumns"]:
-        """Text is made a piece at a time, since memory that is used again is the quickest."""
+        """The rows in pieces, so that their text is built in memory that stays in the cache."""
         for first in range(0, len(self), _ROWS_A_PIECE):
             yield self.selected(slice(first, first + _ROWS_A_PIECE))
 
@@ -187,12 +193,12 @@ def selected(described: Described, kept: Ints | Longs | Flags | slice) -> Descri
 def attribute_names(described: Described) -> list[str]:
     if isinstance(described, AttributeColumns):
         return described.names()
-    return list(dict.fromkeys(name for said in described if said for name in said))
+    return list(dict.fromkeys(name for row in described if row for name in row))
 
 
 def attribute_called(described: Described, given: str) -> str | None:
     """The attribute of that name, or else the only one that differs in case or padding."""
-    if any(said and given in said for said in described[:1]):
+    if any(row and given in row for row in described[:1]):
         return given
     known, wanted = attribute_names(described), given.strip().casefold()
     alike = [name for name in known if str(name).strip().casefold() == wanted]
@@ -202,7 +208,7 @@ def attribute_called(described: Described, given: str) -> str | None:
 def attribute_values(described: Described, name: str) -> list[Any]:
     if isinstance(described, AttributeColumns):
         return described.values(name)
-    return [said.get(name) if said else None for said in described]
+    return [row.get(name) if row else None for row in described]
 
 
 def have_same_value(first: Described, second: Described, name: str) -> bool:
@@ -230,7 +236,5 @@ def without(described: Described, names: Sequence[str]) -> Described | None:
     if isinstance(described, AttributeColumns):
         columns = described.without(names)
         return columns if columns.names() else None
-    rest = [
-        (said and {k: v for k, v in said.items() if k not in names}) or None for said in described
-    ]
+    rest = [(row and {k: v for k, v in row.items() if k not in names}) or None for row in described]
     return rest if any(rest) else None

@@ -56,7 +56,7 @@ def _weights(column: Iterable[float] | None) -> Iterable[float | None]:
 
 
 def _attributes(described: Described | None) -> Iterable[Hashable]:
-    return repeat(None) if described is None else (_frozen(said or None) for said in described)
+    return repeat(None) if described is None else (_frozen(row or None) for row in described)
 
 
 def _frozen(value: object) -> Hashable:

@@ -1,39 +1,45 @@
-"""Graphs from networkx, igraph and SciPy, and back to networkx."""
+"""Graphs from networkx, igraph and SciPy, and back to networkx.
+
+Those libraries are optional and have no types here, so their objects are `Any`.
+"""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from maodb.arrays import Floats, Ints, Texts
+from maodb.arrays import Floats, Ints, Longs, Texts
 from maodb.errors import InputError, missing_extra
-from maodb.graph import validation
-from maodb.graph.arc_values import turned
+from maodb.graph import memory
+from maodb.graph.arc_values import as_arcs, turned
 from maodb.graph.arguments import checked_flag, is_missing
 from maodb.graph.attributes import Attributes
 from maodb.graph.data import MAX_VERTICES, GraphData
-from maodb.graph.edge_names import as_names, names_from
+from maodb.graph.edge_names import ID, as_names, names_from
 from maodb.graph.edge_table import EdgeTable
 from maodb.graph.memory import InMemory, edges_of_rows
-from maodb.graph.risks import listed_risks
+from maodb.graph.pairing import EDGE_NUMBER, ONE_WAY
+from maodb.graph.risks import RISKS, listed_risks, risks_by_edge
 from maodb.graph.vertex_names import IntegerNames, ListedNames, close_matches
-from maodb.graph.written_edges import written_edges
 from maodb.native.adjacency import first_copies
 
 
 class Wanted(NamedTuple):
-    """The attributes that have a meaning, and whether direction is kept."""
+    """The names of the attributes that have a meaning, and whether direction is kept."""
 
-    weight: Any
-    capacity: Any
-    risk: Any
-    directed: Any
+    weight: str | None
+    capacity: str | None
+    risk: str | None
+    directed: object
     edge_key: str | None
 
 
 class _Objects(NamedTuple):
-    vertices: list[Any]
+    """A graph of networkx or igraph, with the attributes of its vertices, edges and itself."""
+
+    vertices: list[Hashable]
     of_vertices: list[Attributes]
     ends: Ints  # a row an edge
     of_edges: list[Attributes]
@@ -43,7 +49,7 @@ class _Objects(NamedTuple):
 
 
 def from_networkx(source: Any, wanted: Wanted) -> InMemory:
-    validation.check_source(source, "from_networkx", "a networkx graph")
+    memory.check_source(source, "from_networkx", "a networkx graph")
     nodes = dict(source.nodes(data=True))
     numbers = {node: number for number, node in enumerate(nodes)}
     keyed = {"keys": True} if source.is_multigraph() else {}
@@ -55,7 +61,7 @@ def from_networkx(source: Any, wanted: Wanted) -> InMemory:
         ends, edges = ends[order], [edges[edge] for edge in order.tolist()]
     of_edges = [edge[-1] for edge in edges]
     keys = [edge[2] for edge in edges] if keyed else None
-    vertices = validation.checked_vertices(list(nodes))
+    vertices = memory.checked_vertices(list(nodes))
     objects = _Objects(
         vertices, list(nodes.values()), ends, of_edges, source.graph, source.is_directed(), keys
     )
@@ -63,15 +69,15 @@ def from_networkx(source: Any, wanted: Wanted) -> InMemory:
 
 
 def from_igraph(source: Any, wanted: Wanted) -> InMemory:
-    validation.check_source(source, "from_igraph", "an igraph graph")
+    memory.check_source(source, "from_igraph", "an igraph graph")
     of_vertices = _igraph_attributes(source.vs)
-    names = [said.get("name") for said in of_vertices]
+    names = [record.get("name") for record in of_vertices]
     is_named = all(isinstance(x, Hashable) and not is_missing(x) for x in names)
     if is_named and len(set(names)) == len(names):
-        vertices = validation.checked_vertices([said.pop("name") for said in of_vertices])
+        vertices = memory.checked_vertices([record.pop("name") for record in of_vertices])
     else:
         vertices = list(range(len(names)))
-        of_vertices = [{"label": said.get("name")} | said for said in of_vertices]
+        of_vertices = [{"label": record.get("name")} | record for record in of_vertices]
     ends = np.array(source.get_edgelist(), np.int32).reshape(-1, 2)
     of_graph = {name: source[name] for name in source.attributes()}
     objects = _Objects(
@@ -80,10 +86,10 @@ def from_igraph(source: Any, wanted: Wanted) -> InMemory:
     return _from_objects(objects, wanted)
 
 
-def from_scipy(matrix: Any, directed: Any) -> InMemory:
+def from_scipy(matrix: Any, directed: object) -> InMemory:
     directed = checked_flag(directed, "directed")
     n, u, v, values = _cells(matrix)
-    weights = None if values.dtype.kind == "b" else validation.checked_weights(values, len(u))
+    weights = None if values.dtype.kind == "b" else memory.checked_weights(values, len(u))
     rows = EdgeTable(u.astype(np.int32), v.astype(np.int32), weights, np.ones(len(u), np.bool_))
     names = IntegerNames(np.arange(n), np.arange(n, dtype=np.int32))
     merged = edges_of_rows(n, rows, directed, "all")
@@ -96,26 +102,49 @@ def to_networkx(data: GraphData) -> Any:
     except ImportError:
         raise missing_extra("to_networkx", "draw") from None
 
-    edges = written_edges(data)
-    kinds = (nx.DiGraph, nx.MultiDiGraph) if data.edges.direction else (nx.Graph, nx.MultiGraph)
-    graph = kinds[edges.has_parallels]()
+    is_directed = data.edges.one_way is not None
+    edge_of_row, rows = as_arcs(data.edges, np.full(len(data.edges), is_directed))
+    ends = np.column_stack((rows.u, rows.v))
+    if not is_directed:  # networkx lists the earlier vertex first
+        rows = replace(rows, attributes=turned(rows.attributes, rows.u > rows.v))
+    pairs = ends if is_directed else np.sort(ends)
+    has_parallels = len(np.unique(pairs, axis=0)) < len(pairs)
+    kinds = (nx.DiGraph, nx.MultiDiGraph) if is_directed else (nx.Graph, nx.MultiGraph)
+    graph = kinds[has_parallels]()
     graph.graph.update(data.attributes or {})
-    graph.add_nodes_from((name, _said_of(data, x)) for x, name in enumerate(data.names))
-    for edge, (u, v, weight, said) in zip(edges.edge.tolist(), edges.rows(), strict=True):
-        if not math.isnan(weight):
-            said["weight"] = weight
-        key = [edge + 1] if edges.has_parallels else []
-        graph.add_edges_from([(data.names[u], data.names[v], *key, said)])
+    graph.add_nodes_from((name, _node_attributes(data, x)) for x, name in enumerate(data.names))
+    groups = risks_by_edge(data.risks)
+    listed = zip(edge_of_row.tolist(), ends.tolist(), _edge_attributes(rows), strict=True)
+    for edge, (u, v), attributes in listed:
+        if has_parallels and (is_directed or data.risks):  # so that arcs pair again as they were
+            attributes[EDGE_NUMBER] = edge + 1
+        if data.risks:
+            attributes[RISKS] = list(groups.get(edge, ()))
+        key = [edge + 1] if has_parallels else []
+        graph.add_edges_from([(data.names[u], data.names[v], *key, attributes)])
     return graph
 
 
-def _said_of(data: GraphData, vertex: int) -> Attributes:
-    said = dict(data.vertex_attributes[vertex] or {}) if data.vertex_attributes else {}
+def _edge_attributes(rows: EdgeTable) -> Iterator[Attributes]:
+    """Each row's attributes, with its name, its direction and its weight among them."""
+    for row, own in enumerate(rows.attributes or [None] * len(rows)):
+        attributes = dict(own or {})
+        if rows.name is not None and rows.name[row] is not None:
+            attributes.setdefault(ID, rows.name[row])
+        if rows.one_way is not None:
+            attributes[ONE_WAY] = bool(rows.one_way[row])
+        if rows.weight is not None and not math.isnan(rows.weight[row]):
+            attributes["weight"] = float(rows.weight[row])
+        yield attributes
+
+
+def _node_attributes(data: GraphData, vertex: int) -> Attributes:
+    attributes = dict(data.vertex_attributes[vertex] or {}) if data.vertex_attributes else {}
     if data.labels and data.labels[vertex] is not None:
-        said["label"] = data.labels[vertex]
+        attributes["label"] = data.labels[vertex]
     if data.capacities is not None:
-        said["capacity"] = int(data.capacities[vertex])
-    return said
+        attributes["capacity"] = int(data.capacities[vertex])
+    return attributes
 
 
 def _from_objects(objects: _Objects, wanted: Wanted, lower_end_first: bool = False) -> InMemory:
@@ -130,7 +159,7 @@ def _from_objects(objects: _Objects, wanted: Wanted, lower_end_first: bool = Fal
         ends[:, 1].copy(),
         weight=None if weights is None else _weights(weights, wanted.weight),
         one_way=np.ones(m, np.bool_) if has_arcs else None,
-        attributes=[_without(said, wanted.weight) for said in of_edges],
+        attributes=[_without(record, wanted.weight) for record in of_edges],
         name=_edge_names(objects, wanted.edge_key),
     )
     merged = edges_of_rows(n, rows, directed)
@@ -138,15 +167,15 @@ def _from_objects(objects: _Objects, wanted: Wanted, lower_end_first: bool = Fal
     if lower_end_first:
         edges.attributes = turned(edges.attributes, edges.u > edges.v)
         edges.u, edges.v = np.minimum(edges.u, edges.v), np.maximum(edges.u, edges.v)
-    labels = [said.get("label") for said in of_vertices]
+    labels = [record.get("label") for record in of_vertices]
     names = ListedNames(vertices, [None if is_missing(x) else str(x) for x in labels])
     data = GraphData([], edges, attributes=dict(of_graph), notes=merged.notes)
     if capacities is not None:
         known = {x: c for x, c in zip(vertices, capacities, strict=True) if not is_missing(c)}
-        data.capacities = validation.checked_capacities(known, names, n)
+        data.capacities = memory.checked_capacities(known, names, n)
     if risks is not None:
         data.risks = listed_risks(risks, merged.edge_of_row, data.notes)
-    data.vertex_attributes = [_without(said, "label", wanted.capacity) for said in of_vertices]
+    data.vertex_attributes = [_without(record, "label", wanted.capacity) for record in of_vertices]
     return InMemory(data, names)
 
 
@@ -156,22 +185,24 @@ def _edge_names(objects: _Objects, key: str | None) -> Texts | None:
     if (ids := names_from(objects.of_edges)) is not None:
         return ids
     # Streets share their `name`, and a multigraph's keys are 0, 1, ... unless someone chose them.
-    for names in ([said.get("name") for said in objects.of_edges], objects.keys or []):
+    for names in ([record.get("name") for record in objects.of_edges], objects.keys or []):
         if names and set(map(type, names)) == {str} and len(set(names)) == len(names):
             return as_names(names)
     return None
 
 
-def _values(records: list[dict[Any, Any]], argument: str, key: Any, owner: str) -> list[Any] | None:
-    """None if no record has the attribute, which only its usual name excuses."""
+def _values(
+    records: list[Attributes], argument: str, key: str | None, owner: str
+) -> list[object] | None:
+    """One attribute's values. If no record has it, that is an error unless it is the default."""
     if key is None:
         return None
     if callable(key) or isinstance(key, bool) or not isinstance(key, str | int):
         raise InputError(f"{argument} is {key!r}; give the name of an attribute, or None")
-    if any(key in said for said in records):
-        return [said.get(key) for said in records]
+    if any(key in record for record in records):
+        return [record.get(key) for record in records]
     if records and (key != argument or argument in ("risk", "edge_key")):
-        known = list(dict.fromkeys(str(name) for said in records for name in said))
+        known = list(dict.fromkeys(str(name) for record in records for name in record))
         listed = f"there are: {', '.join(map(repr, known[:12])) or 'none'}"
         raise InputError(
             f"{argument}={key!r} names no {owner} attribute; "
@@ -180,9 +211,9 @@ def _values(records: list[dict[Any, Any]], argument: str, key: Any, owner: str) 
     return None
 
 
-def _weights(values: list[Any], key: Any) -> Floats:
+def _weights(values: list[object], key: str | None) -> Floats:
     try:
-        return validation.checked_weights(values, len(values))
+        return memory.checked_weights(values, len(values))
     except InputError:
         raise InputError(
             f"the values of the edge attribute {key!r} are not all numbers; "
@@ -190,11 +221,11 @@ def _weights(values: list[Any], key: Any) -> Floats:
         ) from None
 
 
-def _without(said: Attributes, *keys: Any) -> Attributes | None:
-    return {key: value for key, value in said.items() if key not in keys} or None
+def _without(record: Attributes, *keys: str | None) -> Attributes | None:
+    return {key: value for key, value in record.items() if key not in keys} or None
 
 
-def _undirected_order(n: int, ends: Ints) -> Any:
+def _undirected_order(n: int, ends: Ints) -> Longs:
     """The order in which networkx lists the edges once they have lost their direction."""
     proper = np.flatnonzero(ends[:, 0] != ends[:, 1])
     first = np.arange(len(ends))
@@ -206,15 +237,15 @@ def _igraph_attributes(sequence: Any) -> list[Attributes]:
     """igraph gives each member every attribute, and None for one that it lacks."""
     records: list[Attributes] = [{} for _ in range(len(sequence))]
     for name in sequence.attributes():
-        for said, value in zip(records, sequence[name], strict=True):
+        for record, value in zip(records, sequence[name], strict=True):
             if value is not None:
-                said[name] = value
+                record[name] = value
     return records
 
 
-def _cells(matrix: Any) -> tuple[int, Any, Any, Any]:
+def _cells(matrix: Any) -> tuple[int, Longs, Longs, np.ndarray]:
     """The size, and the row, column and value of each edge, as scipy.sparse.csgraph finds them."""
-    is_sparse = validation.constructor_for(matrix) == "from_scipy"
+    is_sparse = memory.constructor_for(matrix) == "from_scipy"
     if not is_sparse:
         matrix = _dense(matrix)
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
@@ -236,10 +267,10 @@ def _cells(matrix: Any) -> tuple[int, Any, Any, Any]:
     return n, cells.row, cells.col, cells.data
 
 
-def _dense(matrix: Any) -> Any:
-    validation.check_source(matrix, "from_edges", "a matrix")
+def _dense(matrix: object) -> np.ndarray:
+    memory.check_source(matrix, "from_edges", "a matrix")
     try:
-        array: Any = np.ma.filled(np.ma.asarray(matrix), 0)
+        array: np.ndarray = np.ma.filled(np.ma.asarray(matrix), 0)
     except (ValueError, TypeError):
         array = np.array(None)
     if array.dtype.kind not in "biuf" or not array.ndim:

@@ -9,8 +9,17 @@ from maodb.graph.arc_values import keep_both_values
 from maodb.graph.attributes import Described, attribute_names, without
 from maodb.graph.data import DIRECTION_NOTE
 from maodb.graph.edge_table import EdgeTable
-from maodb.graph.links import EDGE_NUMBER, ONE_WAY, names_like, read_links
-from maodb.graph.pairing import NO_LINK, Arcs, has_company, numbered, opposite_arcs
+from maodb.graph.pairing import (
+    EDGE_NUMBER,
+    NO_LINK,
+    ONE_WAY,
+    ArcTraits,
+    has_company,
+    names_like,
+    numbered,
+    opposite_arcs,
+    read_links,
+)
 from maodb.native.adjacency import first_copies
 from maodb.plurals import counted
 
@@ -123,7 +132,9 @@ def merge_rows(
         rows = rows.take(merged.rows)
     edges.attributes, edges.name = rows.attributes, rows.name
     if edges.attributes is not None:
-        edges.attributes = _unspent(edges.attributes, directed and edges.one_way is not None)
+        edges.attributes = _remaining_attributes(
+            edges.attributes, directed and edges.one_way is not None
+        )
     if merged.n_paired and (rows.attributes is not None or rows.weight is not None):
         keep_both_values(edges, listed.rows, merged.edge_of_row, directed)
     if edges.one_way is not None and not directed:
@@ -168,14 +179,14 @@ def _partners(
     into, against = pair.copy(), edges.u != edges.u[pair]
     is_open, n_paired = has_company(pair), 0
     if edges.one_way is not None and marks is None:
-        # Most arcs have one opposite and no rival, and so need no closer look.
+        # Most arcs have one opposite and no other arc beside them, and are paired at once.
         is_couple = _sole_couples(pair, against, edges.one_way)
         is_open, n_paired = is_open & ~is_couple, int(np.count_nonzero(is_couple)) // 2
     places = np.flatnonzero(is_open)
     if not len(places):
         return into, n_paired
     links, one_way = (marks[0][places], marks[1][places]) if marks else _no_marks(len(places))
-    arcs = Arcs(pair[places], against[places], links, one_way)
+    arcs = ArcTraits(pair[places], against[places], links, one_way)
     is_arc = np.zeros(len(places), np.bool_) if edges.one_way is None else edges.one_way[places]
     first = own = np.arange(len(places))
     if folding == "alike":
@@ -207,7 +218,7 @@ def _no_marks(m: int) -> tuple[Ints, Flags]:
 def _marks(
     merged: MergedRows, described: Described | None, pair: Ints
 ) -> tuple[Ints, Flags] | None:
-    """Each arc's link and whether it is called one-way, if that could keep any two apart."""
+    """Each arc's link and whether it is marked one-way, or None if no arc has either."""
     edges = merged.edges
     if edges.one_way is None or described is None:
         return None
@@ -219,6 +230,7 @@ def _marks(
 
 
 def _count_opposite(edges: EdgeTable, pair: Ints) -> int:
+    """How many pairs of opposite arcs there are. `pair` holds each row's first copy."""
     if edges.one_way is None:
         return 0
     against = edges.u != edges.u[pair]
@@ -234,16 +246,17 @@ def _open_both_ways(edges: EdgeTable, is_two_way: Flags) -> None:
         edges.one_way = edges.one_way & ~is_two_way
 
 
-def _unspent(described: Described, has_direction: bool) -> Described | None:
-    """The attributes without those that the graph itself holds from here on."""
+def _remaining_attributes(described: Described, has_direction: bool) -> Described | None:
+    """The attributes without those that only served to pair the arcs."""
     names = attribute_names(described)
-    spent = [name for name in names if name == EDGE_NUMBER]
+    redundant = [name for name in names if name == EDGE_NUMBER]
     if has_direction:
-        spent += names_like(names, ONE_WAY)
-    return without(described, spent) if spent else described if names else None
+        redundant += names_like(names, ONE_WAY)
+    return without(described, redundant) if redundant else described if names else None
 
 
 def _least(weights: Floats, into: Ints | Longs) -> Floats:
+    """The weights, with each lowered to the least of those that are merged into it."""
     least = weights.copy()
     np.fmin.at(least, into, weights)
     return least

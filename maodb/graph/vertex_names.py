@@ -31,7 +31,7 @@ def is_placeholder(label: str | None) -> bool:
 
 
 class VertexNames(ABC):
-    """A name wins; otherwise a unique label serves."""
+    """Finds a vertex by its name, or else by a label that no other vertex has."""
 
     _suggestions_left = SUGGESTIONS_MADE
     where = "the graph"
@@ -44,7 +44,7 @@ class VertexNames(ABC):
     def labels_at(self, numbers: Sequence[int]) -> list[str | None]: ...
 
     @abstractmethod
-    def named(self, vertex: Any) -> int | None: ...
+    def named(self, vertex: object) -> int | None: ...
 
     @abstractmethod
     def labelled(self, label: str) -> list[int]: ...
@@ -57,7 +57,7 @@ class VertexNames(ABC):
         """The vertices whose flag is set."""
         return self.at(np.flatnonzero(is_marked).tolist())
 
-    def index(self, vertex: Any) -> int:
+    def index(self, vertex: object) -> int:
         number = self.named(vertex)
         if number is not None:
             return number
@@ -78,7 +78,7 @@ class VertexNames(ABC):
             f"{hint or 'give a name or a unique label'}"
         )
 
-    def readable(self, vertices: Sequence[Any]) -> list[str]:
+    def readable(self, vertices: Sequence[object]) -> list[str]:
         """Each vertex's label, followed by its name unless the label alone finds that vertex."""
         numbers = self.indices(vertices).tolist()
         shown = []
@@ -91,7 +91,7 @@ class VertexNames(ABC):
                 shown.append(f"{label} [{vertex}]")
         return shown
 
-    def clashes(self, asked: Iterable[Any]) -> list[str]:
+    def clashes(self, asked: Iterable[object]) -> list[str]:
         """A note on each of these that is the name of one vertex and the label of another."""
         notes = []
         for text in dict.fromkeys(map(str, asked)):
@@ -106,7 +106,7 @@ class VertexNames(ABC):
                 )
         return notes
 
-    def indices(self, vertices: Sequence[Any] | Longs) -> Ints:
+    def indices(self, vertices: Sequence[object] | Longs) -> Ints:
         listed = vertices.tolist() if isinstance(vertices, np.ndarray) else vertices
         return np.fromiter(map(self.index, listed), np.int32, len(listed))
 
@@ -120,7 +120,7 @@ class ListedNames(VertexNames):
         self.n_vertices = len(vertices)
 
     @cached_property
-    def _numbers(self) -> dict[Any, int]:
+    def _numbers(self) -> dict[object, int]:
         return {vertex: number for number, vertex in enumerate(self._vertices)}
 
     @cached_property
@@ -143,7 +143,7 @@ class ListedNames(VertexNames):
     def labels_at(self, numbers: Sequence[int]) -> list[str | None]:
         return [self._labels[number] if self._labels else None for number in numbers]
 
-    def named(self, vertex: Any) -> int | None:
+    def named(self, vertex: object) -> int | None:
         try:
             return self._numbers[vertex]
         except (KeyError, TypeError):
@@ -175,9 +175,9 @@ class IntegerNames(VertexNames):
     def labels_at(self, numbers: Sequence[int]) -> list[str | None]:
         return [None] * len(numbers)
 
-    def named(self, vertex: Any) -> int | None:
+    def named(self, vertex: object) -> int | None:
         try:
-            integer = int(vertex)
+            integer = int(vertex)  # type: ignore[call-overload]
         except (TypeError, ValueError, OverflowError):
             return None
         if vertex != (str(integer) if isinstance(vertex, str) else integer):
@@ -191,12 +191,11 @@ class IntegerNames(VertexNames):
     def spellings(self) -> Iterable[str]:
         return map(str, self._vertices)
 
-    def indices(self, vertices: Sequence[Any] | Longs) -> Ints:
+    def indices(self, vertices: Sequence[object] | Longs) -> Ints:
         if isinstance(vertices, list) and {int}.issuperset(map(type, vertices)):
             vertices = np.array(vertices)
-        is_array = isinstance(vertices, np.ndarray) and vertices.dtype.kind in "iu"
-        if is_array and len(vertices) and np.min(vertices) >= 0:
+        if isinstance(vertices, np.ndarray) and vertices.dtype.kind in "iu" and len(vertices):
             numbers: Ints = self._numbers.take(vertices, mode="clip")
-            if np.max(vertices) < len(self._numbers) and numbers.min() >= 0:
+            if vertices.min() >= 0 and vertices.max() < len(self._numbers) and numbers.min() >= 0:
                 return numbers
         return super().indices(vertices)

@@ -9,7 +9,7 @@ from maodb.formats.graphs.objects import Document, Element
 from maodb.formats.graphs.xml_reader import GraphsReader, Key, required, root_tag
 from maodb.formats.input.text import Text
 from maodb.formats.registry import Format
-from maodb.graph.links import EDGE_NUMBER
+from maodb.graph.pairing import EDGE_NUMBER
 
 _KINDS = {"short": "int", "byte": "int", "biginteger": "int", "bigdecimal": "float"}
 _OWN_ATTRIBUTES = {

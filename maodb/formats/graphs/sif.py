@@ -11,7 +11,7 @@ from maodb.formats.input.text import Text, numbered_lines
 from maodb.formats.options import ImportOptions
 from maodb.formats.registry import Format
 from maodb.formats.values import is_number
-from maodb.graph.links import EDGE_NUMBER
+from maodb.graph.pairing import EDGE_NUMBER
 
 _KIND = re.compile(r"[A-Za-z][\w -]*|-+>|-+\||--")
 _FIRST_HEADING = re.compile(r"source|src|from|(participant|node|gene|protein)[ _]?[a1]", re.I)

@@ -14,14 +14,14 @@ from maodb.formats.diagnostics import Notes
 from maodb.formats.infer.names import FROM, TO, is_total
 from maodb.formats.tables.edge_rows import may_be_tidied
 from maodb.formats.values import as_text
+from maodb.graph.arc_values import as_arcs
 from maodb.graph.attributes import Attributes, attribute_names, attribute_values, json_texts
 from maodb.graph.data import GraphData
 from maodb.graph.disjoint_union import DisjointUnion, shifted, starts_of
 from maodb.graph.edge_table import EdgeTable
-from maodb.graph.links import EDGE_NUMBER, ONE_WAY
 from maodb.graph.numbered_graphs import NumberedGraphs
+from maodb.graph.pairing import EDGE_NUMBER, ONE_WAY
 from maodb.graph.risks import RISKS, risks_by_edge
-from maodb.graph.written_edges import as_arcs
 from maodb.plurals import counted
 
 NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
