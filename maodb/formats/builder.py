@@ -24,7 +24,7 @@ from maodb.formats.values import strict_json, to_weight
 from maodb.formats.vertex_details import VertexDetails, note_confusable_names, rename_vertices
 from maodb.graph.attributes import Described, attribute_names, attribute_values, without
 from maodb.graph.data import Attributes, GraphData
-from maodb.graph.edge_names import ID, names_from
+from maodb.graph.edge_names import ID, as_names
 from maodb.graph.edge_table import EdgeTable
 from maodb.graph.listed_edges import Folding, ListedEdges, MergedRows, merge_rows
 from maodb.graph.places import filled_places, great_circle_km
@@ -144,9 +144,8 @@ class GraphBuilder:
         check_size(len(self.names), len(self.u))
         options, listed = self._options, self._listed()
         earlier, notes = Notes(*file_notes, self.notes), Notes()
-        columns = list(
-            dict.fromkeys([*attribute_names(listed.rows.attributes or []), *self.columns])
-        )
+        filled = attribute_names(listed.rows.attributes or [])
+        columns = list(dict.fromkeys([*filled, *self.columns]))
         if len(listed.rows) and not self.is_selected:
             listed = self._selected(listed, columns, earlier)
         rows = listed.rows
@@ -156,7 +155,7 @@ class GraphBuilder:
         if options.directed and rows.one_way is None and rows.reverse_weight is None:
             notes.add(_ALL_TWO_WAY, len(rows) > 0)
         if len(rows):
-            note_unused_columns(options, columns, partial(_values, rows), notes)
+            note_unused_columns(options, columns, partial(self._values, rows, columns), notes)
             self._apply_columns(data, columns, rows, merged, notes)
         self._details.write_to(data)
         if options.vertex_key is not None and options.vertices is None:
@@ -166,17 +165,18 @@ class GraphBuilder:
         data.notes += notes.sentences()
         return data
 
+    def _values(self, edges: EdgeTable, columns: list[str], name: str) -> Sequence[object]:
+        """The cells of the weight, of one of the file's columns, or else of an end."""
+        if name == self.weight_key and edges.weight is not None:
+            return list(edges.weight.tolist())
+        if name not in columns:
+            return [self.names[x] for x in (edges.u if name == "source" else edges.v).tolist()]
+        return attribute_values(edges.attributes or [None] * len(edges), name)
+
     def _selected(self, listed: ListedEdges, columns: list[str], notes: Notes) -> ListedEdges:
         """Beside the attributes, --where may name the weight and the two ends."""
         rows = listed.rows
-
-        def values_of(name: str) -> Sequence[object]:
-            if name == self.weight_key and rows.weight is not None:
-                return list(rows.weight.tolist())
-            if name not in columns:
-                return [self.names[x] for x in (rows.u if name == "source" else rows.v).tolist()]
-            return _values(rows, name)
-
+        values_of = partial(self._values, rows, columns)
         built_in = [self.weight_key] * (rows.weight is not None) + ["source", "target"]
         names = list(dict.fromkeys(columns + built_in))
         kept = kept_rows(self._options, names, values_of, notes)
@@ -196,18 +196,20 @@ class GraphBuilder:
         if options.edge_key is not None:
             key = required_column(options.edge_key, columns, "edge_key")
         if key in columns:
-            edges.name = names_from(edges.attributes, key)
+            edges.name = as_names(self._values(edges, columns, key))
         if options.risk is not None:
             name = required_column(options.risk, columns, "risk")
             try:
-                data.risks = listed_risks(_values(rows, name), merged.edge_of_row, data.notes)
+                data.risks = listed_risks(
+                    self._values(rows, columns, name), merged.edge_of_row, data.notes
+                )
             except InputError as error:
                 raise Problem(f"in {shown(name)}, {error}") from None
             if name == RISKS and edges.attributes:  # export writes it anew
                 edges.attributes = without(edges.attributes, [name])
         if options.circuits is not None:
             name = required_column(options.circuits, columns, "circuits")
-            counts = circuit_counts(name, _values(edges, name), notes)
+            counts = circuit_counts(name, self._values(edges, columns, name), notes)
             check_size(0, int(counts.sum()))
             copies = data.with_edges(np.repeat(np.arange(len(edges)), counts))
             data.edges, data.risks = copies.edges, copies.risks
@@ -237,10 +239,6 @@ class GraphBuilder:
         u, v = np.asarray(self.u, np.int32), np.asarray(self.v, np.int32)
         rows = EdgeTable(u, v, weights, is_arc, reverse_weights, described)
         return ListedEdges(rows, self.identities, self.two_way_if_alone, self.first_copies)
-
-
-def _values(edges: EdgeTable, name: str) -> Sequence[object]:
-    return attribute_values(edges.attributes, name) if edges.attributes else [None] * len(edges)
 
 
 def complete(data: GraphData, options: ImportOptions) -> None:

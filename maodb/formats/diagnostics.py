@@ -1,10 +1,13 @@
 """What a reader has to say about a file: a note for each repair, or the problem that stops it."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from maodb.errors import FormatError
+
+_PLACEHOLDER = re.compile(r"(?<!\w)'[^']*'(?!\w)|\{n\}|\(s\)")
 
 
 class Problem(FormatError):
@@ -69,8 +72,9 @@ def shown(value: object) -> str:
 
 
 def counted(message: str, count: int) -> str:
-    """Fill in `{n}`, and settle each `(s)`."""
-    return message.replace("{n}", f"{count:,}").replace("(s)", "" if count == 1 else "s")
+    """Fill in `{n}` and make each `(s)` singular or plural, except in text quoted from a file."""
+    fillings = {"{n}": f"{count:,}", "(s)": "" if count == 1 else "s"}
+    return _PLACEHOLDER.sub(lambda found: fillings.get(found[0], found[0]), message)
 
 
 @dataclass

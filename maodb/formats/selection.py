@@ -26,7 +26,8 @@ _SWITCH = re.compile("(is)?inservice|brstatus")
 _STATUS = re.compile(r"(is)?(in|outof)service|\w*status|normally(open|closed)|normalstate|active")
 _COUNT = re.compile("(n|no|num|number)(of)?(parallel|lines|circuits)|circuits|circuitcount")
 _RISK = re.compile(
-    "(shared)?(risk(link)?(group)?|srlg|srg|duct|conduit|trench|rightofway)s?(ids?|names?|list)?"
+    "(shared)?(risk(link)?(group)?|srlg|srg|duct|conduit|trench|corridor|rightofway)e?s?"
+    "(ids?|nos?|numbers?|names?|list)?"
 )
 _YES = frozenset(["1", "true", "t", "yes", "y"])
 _NO = frozenset(["0", "false", "f", "no", "n"])
@@ -143,12 +144,13 @@ def note_unused_columns(
     options: ImportOptions, names: Sequence[str], values_of: ValuesOf, notes: Notes
 ) -> None:
     """Name the columns that seem to change the answers, each with the option that would use it."""
-    has_risks = options.risk is not None or options.risks is not None
+    risk_column = options.risk and column_called(options.risk, names)
     for name in names:
         bare, start = _bare(name), f"{UNUSED_COLUMN_NOTE} {shown(name)}"
-        if _RISK.fullmatch(bare) and not has_risks:
+        if _RISK.fullmatch(bare) and name != risk_column:
             is_filled = not all(is_missing(_text(value)) for value in values_of(name))
-            notes.add(f"{start}; if it lists risk groups, give --risk {shown(name)}", is_filled)
+            advice = "list them in a --risks file" if risk_column else f"give --risk {shown(name)}"
+            notes.add(f"{start}; if it holds risk groups, {advice}", is_filled)
         elif _COUNT.fullmatch(bare) and options.circuits is None:
             words = _words(values_of(name)) - {"", "1"}
             advice = f"if it counts parallel edges, give --circuits {shown(name)}"

@@ -83,6 +83,15 @@ def test_circuits_are_parallel_edges_in_the_same_risk_groups(load):
     assert has_note(data, "rounded 1 fraction") and has_note(data, "1 empty cell")
 
 
+def test_the_weight_may_count_the_circuits_too(load):
+    assert edges_of(load("g.json", network({"weight": 2}), circuits="weight")) == ["a-b:2"] * 2
+
+
+def test_a_second_column_of_risk_groups_is_named(load):
+    data = load("g.json", network({"duct": "D1", "trench": "T1"}), risk="duct")
+    assert has_note(data, "did not use the column 'trench'")
+
+
 def test_edges_that_are_switched_off_are_dropped_unless_asked_for(load):
     content = network({"in_service": True}, {"in_service": "No"}, {})
     data = load("g.json", content)
@@ -95,7 +104,7 @@ def test_edges_that_are_switched_off_are_dropped_unless_asked_for(load):
 @pytest.mark.parametrize(
     ("name", "values", "used_by"),
     [
-        ("Ducts", ["D1", "D2"], {"risk": "ducts"}),
+        ("Duct(s)", ["D1", "D2"], {"risk": "duct(s)"}),
         ("NUM_LINES", [1, 2], {"circuits": "num_lines"}),
         ("status", ["built", "planned"], {"where": "status=built,planned"}),
     ],

@@ -57,7 +57,7 @@ _FOREIGN = {
     rb"<graph[^>]*(?i:xgmml)": f"XGMML; {_BY_CYTOSCAPE}",
     rb"<net\s": "a SUMO network; convert it with SUMO's net2geojson.py",
     rb"<mxfile\b": f"a draw.io diagram; {_AS_TABLE}",
-    rb"@!\s*IC\b|\s*[01][ ,]+\d+\.\d*[^\n]*\n([^\n]*\n){2}\s*\d+[ ,]+'[^'\n]*'[ ,]+\d"
+    rb"@!\s*IC\b|\s*[01][ ,]+\d+\.\d*[^\n]*\n([^\n]*\n){2}\s*\d+[ ,]+['\"][^\n]*,"
     rb"|\s*[01] *,[ \d.,]+/ *PSS": "a PSS/E RAW case; convert it with MATPOWER's "
     "psse2mpc('case.raw', 'case.m')",
     rb"[^\n]*\nBUS DATA FOLLOWS": "IEEE Common Data Format; convert it with MATPOWER's cdf2mpc",
