@@ -237,3 +237,12 @@ def test_without_pyogrio_the_extra_is_named(roads, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyogrio.raw", None)
     with pytest.raises(FormatError, match="extra 'maps'"):
         graphs_at(roads)
+
+
+def test_merged_maps_join_by_place_and_not_by_number(db, write, tmp_path):
+    layers = write_layer(tmp_path / "net.gpkg", [[P, Q]], "lines", kv=[110])
+    write_layer(layers, [[S, [5, 5]]], "cables", kv=[20])
+    db.import_files(layers, write("b.geojson", collection(([S, Q], {}))), merge=True, name="all")
+    graph = db.graph("all")
+    assert sorted(graph.vertices) == ["0 0", "0 1", "0 4", "5 5"]
+    assert graph.paths("0 0", "5 5").paths[0].hops == 3

@@ -84,7 +84,8 @@ def test_circuits_are_parallel_edges_in_the_same_risk_groups(load):
 
 
 def test_the_weight_may_count_the_circuits_too(load):
-    assert edges_of(load("g.json", network({"weight": 2}), circuits="weight")) == ["a-b:2"] * 2
+    data = load("g.json", network({"n": 2}), weight="n", circuits="n")
+    assert edges_of(data) == ["a-b:2"] * 2
 
 
 def test_a_second_column_of_risk_groups_is_named(load):

@@ -14,7 +14,7 @@ from pathlib import Path
 from types import ModuleType
 
 from maodb.formats.builder import Found
-from maodb.formats.diagnostics import OtherData, Problem, shown
+from maodb.formats.diagnostics import Notes, OtherData, Problem, shown
 from maodb.formats.graphs.line_ends import Line, Part
 from maodb.formats.graphs.maps import Map, map_document
 from maodb.formats.graphs.node_link import FEATURE
@@ -177,12 +177,26 @@ def _read_layers(
         raise OtherData("a map without lines; each edge must be a line")
     if options.sheet is not None:
         chosen = [required_column(options.sheet, chosen, "sheet", "layer of lines")]
+    if options.merge and len(chosen) > 1:
+        layers, chosen = {"": _as_one_layer({name: layers[name] for name in chosen})}, [""]
     documents = []
     for name in chosen:
         layers[name].points = points
         documents.append(map_document(layers[name], options, binary.reading))
         documents[-1].name = name
     return build_documents(documents, options, binary)
+
+
+def _as_one_layer(layers: dict[str, Map]) -> Map:
+    first, *others = layers.values()
+    if any(layer.attributes != first.attributes for layer in others):
+        raise Problem("its layers are in different reference systems; project them to one")
+    lines = [
+        Line(line.parts, line.properties | {"layer": name})
+        for name, layer in layers.items()
+        for line in layer.lines
+    ]
+    return Map(lines, attributes=first.attributes, notes=Notes(*(x.notes for x in layers.values())))
 
 
 @contextmanager
