@@ -13,9 +13,7 @@ from maodb.native.depth_first import search_forest
 
 def component_numbers(n: int, u: Ints, v: Ints) -> Longs:
     """Each vertex's component. They are numbered from 0, in the order of their least vertices."""
-    forest = search_forest(build_adjacency(n, u, v))
-    numbers: Longs = (forest.parent < 0).cumsum()[forest.position] - 1
-    return numbers
+    return search_forest(build_adjacency(n, u, v)).component_numbers()
 
 
 def named_runs(keys: Longs, vertices: Longs, names: VertexNames) -> list[list[Any]]:

@@ -4,33 +4,25 @@
 then works on its `network`, in which the outages are gone and one source feeds the supplies.
 """
 
-import math
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from decimal import Decimal
 from functools import cached_property
-from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
 
-from maodb.arrays import Flags, Floats, Ints, Longs
+from maodb.analyses.loads import Load as Load
+from maodb.analyses.loads import Loads as Loads
+from maodb.analyses.loads import read_loads
+from maodb.arrays import Flags, Ints, Longs
 from maodb.errors import InputError, NotFoundError
-from maodb.graph.arguments import as_python, several, vertex_list
+from maodb.graph.arguments import several, vertex_list
 from maodb.graph.data import Risks
+from maodb.graph.disjoint_union import starts_of
 from maodb.graph.graph_arrays import GraphArrays
-from maodb.graph.topology import Adjacency, Topology
+from maodb.graph.topology import Topology
 from maodb.graph.vertex_names import VertexNames, close_matches
-from maodb.native.adjacency import build_adjacency
-from maodb.native.depth_first import search_forest
-from maodb.plurals import counted
-
-# An attribute's name, or a number for each vertex that has a load.
-Load = str | Mapping[Hashable, float | None]
-
-_MISSING = frozenset(["", "-", "?", "na", "n/a", "#n/a", "nan", "<na>", "null", "none"])
-# All loads together stay below 10 ** 15 units, which a float still holds exactly.
-_LOAD_DIGITS = 15
+from maodb.native.depth_first import Forest, search_forest
 
 
 class Failure(NamedTuple):
@@ -41,18 +33,10 @@ class Failure(NamedTuple):
     risks: Sequence[str] = ()
 
 
-class Loads(NamedTuple):
-    """Each vertex's load in whole units of 10 ** -decimals, so that sums and ties are exact."""
-
-    units: Longs
-    decimals: int
-
-    def figures(self, sums: Longs) -> list[float]:
-        """Sums of units in the user's own terms: integers where they are whole."""
-        scale = 10 ** abs(self.decimals)
-        if self.decimals <= 0:
-            return (sums if scale == 1 else sums.astype(object) * scale).tolist()
-        return [units / scale if units % scale else units // scale for units in sums.tolist()]
+def slots_at(start: Ints, vertices: Ints | Longs) -> tuple[Longs, Ints]:
+    """The slots of some vertices in an adjacency, one vertex after another, and their degrees."""
+    degree = start[vertices + 1] - start[vertices]
+    return (start[vertices] - starts_of(degree)).repeat(degree) + np.arange(degree.sum()), degree
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,42 +44,95 @@ class Network:
     """What the kernels search: the graph's vertices and edges, under their own numbers.
 
     An edge that is out has become a loop, which joins nothing. With supplies there is one more
-    vertex, the source, with an edge to each supply in service. Those come last and cannot fail.
+    vertex, the source, with an edge to each supply. Those come last, and cannot fail.
     """
 
-    n: int
-    u: Ints
-    v: Ints
-    n_edges: int  # of the graph itself
-    source: int = -1
-    loads: Longs | None = None
-    known_adjacency: Adjacency | None = None
-
-    @classmethod
-    def of(cls, topology: Topology) -> "Network":
-        u, v = topology.u, topology.v
-        return cls(topology.n, u, v, topology.m, known_adjacency=topology.adjacency)
+    topology: Topology
+    supplies: Ints | None = None  # those in service
+    loads: Longs | None = None  # with 0 for any source
+    out: Longs = field(default_factory=lambda: np.empty(0, np.int64))  # edges, perhaps repeated
 
     @property
     def has_source(self) -> bool:
-        return self.source >= 0
+        return self.supplies is not None
+
+    @property
+    def source(self) -> int:
+        return self.topology.n if self.has_source else -1
+
+    @property
+    def n(self) -> int:
+        return self.topology.n + self.has_source
+
+    @property
+    def n_edges(self) -> int:
+        """Those of the graph itself."""
+        return self.topology.m
 
     @cached_property
-    def adjacency(self) -> Adjacency:
-        return self.known_adjacency or build_adjacency(self.n, self.u, self.v)
+    def u(self) -> Ints:
+        u = self.topology.u
+        return (
+            u if self.supplies is None else np.append(u, np.full_like(self.supplies, self.source))
+        )
+
+    @cached_property
+    def v(self) -> Ints:
+        v = (
+            self.topology.v.copy()
+            if self.supplies is None
+            else np.append(self.topology.v, self.supplies)
+        )
+        v[self.out] = self.topology.u[self.out]
+        return v
 
     def without(self, edges: Ints | Longs) -> "Network":
-        if not len(edges):
-            return self
-        v = self.v.copy()
-        v[edges] = self.u[edges]
-        return replace(self, v=v, known_adjacency=None)
+        return replace(self, out=np.append(self.out, edges))
 
-    def components(self) -> Longs:
-        """Each vertex's component. They count from 0, in the order of their least vertices."""
-        forest = search_forest(self.adjacency)
-        numbers: Longs = (forest.parent < 0).cumsum()[forest.position] - 1
-        return numbers
+    @cached_property
+    def forest(self) -> Forest:
+        """A depth-first forest, whose first tree is rooted at any source.
+
+        The graph's own adjacency is patched, since building a new one costs more than the search.
+        """
+        start, neighbour, arc = self.topology.adjacency
+        if len(self.out):
+            ends = np.unique([self.topology.u[self.out], self.topology.v[self.out]])
+            slots, degree = slots_at(start, ends)
+            is_out = np.isin(arc[slots] >> 1, self.out)
+            neighbour = neighbour.copy()
+            neighbour[slots[is_out]] = ends.repeat(degree)[is_out]
+        forest = search_forest((start, neighbour, arc), self.supplies)
+        return (
+            forest if self.supplies is None else _under_source(forest, self.supplies, self.n_edges)
+        )
+
+
+def _under_source(forest: Forest, supplies: Ints, first_edge: int) -> Forest:
+    """From a forest that was searched from the supplies first, that with the source at its top.
+
+    The source takes position 0. Its edge to a supply is a tree edge if the supply is a root, and
+    otherwise a back edge, by which each subtree that holds the supply reaches position 0.
+    """
+    n, at = len(forest.vertex), forest.position[supplies]
+    is_root = forest.parent[at] < 0
+    supplied = int(forest.size[at[is_root]].sum())
+    parent, low, edge = forest.parent + (forest.parent >= 0), forest.low + 1, forest.edge
+    parent[at[is_root]] = 0
+    edge[at[is_root]] = first_edge + np.flatnonzero(is_root)
+    next_back_edge = np.append(np.sort(at[~is_root]), n).astype(np.int32)
+    next_back_edge = next_back_edge.repeat(np.diff(next_back_edge, prepend=-1))[:n]
+    low[next_back_edge < np.arange(n, dtype=np.int32) + forest.size] = 0
+    forest.whole[:supplied] = supplied + 1
+    return Forest(
+        position=np.append(forest.position + 1, np.int32(0)),
+        vertex=np.append(np.int32(n), forest.vertex),
+        parent=np.append(np.int32(-1), parent),
+        edge=np.append(np.int32(-1), edge),
+        size=np.append(np.int32(supplied + 1), forest.size),
+        low=np.append(np.int32(0), low),
+        whole=np.append(np.int32(supplied + 1), forest.whole),
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,41 +153,37 @@ class Scenario:
 
     @cached_property
     def network(self) -> Network:
-        network = Network.of(self.topology)
-        if self.loads is not None:
-            network = replace(network, loads=self.loads.units)
-        if self.supplies is not None:
-            source = self.topology.n
-            u = np.append(network.u, np.full_like(self.supplies, source))
-            v = np.append(network.v, self.supplies)
-            loads = None if network.loads is None else np.append(network.loads, 0)
-            network = Network(source + 1, u, v, network.n_edges, source, loads)
-        return network.without(self.edges_lost(self.out, network))
+        supplies, loads = self.supplies, None if self.loads is None else self.loads.units
+        if supplies is not None:
+            supplies = supplies[self.survivors()[supplies]]
+            loads = None if loads is None else np.append(loads, 0)
+        return Network(self.topology, supplies, loads, self.edges_lost(self.out))
 
-    def survivors(self, failure: Failure = Failure()) -> Flags:  # noqa: B008
-        """Whether each vertex is in service, and survives the failure too."""
+    def after(self, failure: Failure) -> "Scenario":
+        """With these things out too."""
+        out = Failure._make([*old, *new] for old, new in zip(self.out, failure, strict=True))
+        return replace(self, out=out)
+
+    def survivors(self) -> Flags:
+        """Whether each vertex is in service."""
         survives = np.ones(self.topology.n, bool)
-        survives[[*self.out.vertices, *failure.vertices]] = False
+        survives[list(self.out.vertices)] = False
         return survives
 
-    def edges_lost(self, failure: Failure, network: Network) -> Longs:
+    def edges_lost(self, failure: Failure) -> Longs:
         """The edges that fail, and those of the vertices and risk groups that fail."""
-        edges = [np.array(failure.edges, np.int64)]
-        edges += [self.risks[name].astype(np.int64) for name in failure.risks]
-        if len(failure.vertices):
-            fails = np.zeros(network.n, bool)
-            fails[list(failure.vertices)] = True
-            edges.append(np.flatnonzero(fails[network.u] | fails[network.v]))
-        return np.concatenate(edges)
+        slots, _ = slots_at(self.topology.start, np.array(failure.vertices, np.int64))
+        edges = [np.array(failure.edges, np.int32), self.topology.arc[slots] >> 1]
+        return np.concatenate(edges + [self.risks[name] for name in failure.risks], dtype=np.int64)
 
     def pieces(self, failure: Failure) -> tuple[Longs, Longs]:
         """The survivors a piece at a time, and each one's piece. The largest piece comes first.
 
         Pieces of one size, and the vertices of each, are in the graph's order.
         """
-        network = replace(self, supplies=None).network
-        survivors = np.flatnonzero(self.survivors(failure))
-        piece = network.without(self.edges_lost(failure, network)).components()[survivors]
+        left = replace(self.after(failure), supplies=None)
+        survivors = np.flatnonzero(left.survivors())
+        piece = left.network.forest.component_numbers()[survivors]
         order = np.lexsort((piece, -np.bincount(piece)[piece]))
         return survivors[order], piece[order]
 
@@ -160,9 +193,9 @@ class Scenario:
         They lose every supply. Without supplies they lie outside the heaviest piece that is left
         of their component, and of equal pieces the one with the earliest vertex is kept.
         """
-        network, survivors = self.network, np.flatnonzero(self.survivors(failure))
-        before = network.components()
-        after = network.without(self.edges_lost(failure, network)).components()
+        network, left = self.network, self.after(failure)
+        survivors = np.flatnonzero(left.survivors())
+        before, after = network.forest.component_numbers(), left.network.forest.component_numbers()
         if network.has_source:
             is_lost = (before == before[network.source]) & (after != after[network.source])
             return survivors[is_lost[survivors]]
@@ -182,7 +215,7 @@ class Scenario:
         """The vertices in service that reach no supply before anything more fails."""
         if self.supplies is None:
             return np.empty(0, np.int64)
-        component = self.network.components()
+        component = self.network.forest.component_numbers()
         return np.flatnonzero((component[:-1] != component[-1]) & self.survivors())
 
     def load_of(self, vertices: Longs | Ints) -> float | None:
@@ -235,74 +268,6 @@ def resolve_scenario(
         if set(out.vertices).issuperset(given):
             notes.append("Every supply is out already, so no failure can cut off anything more.")
     if load is not None:
-        values = _load_values(graph.topology.n, names, attribute, load)
-        what = f"value of {load!r}" if isinstance(load, str) else "load"
-        for is_odd, sort in ((np.isnan(values), "no"), (values < 0, "a negative")):
-            if count := int(is_odd.sum()):
-                example = names.at([int(is_odd.argmax())])[0]
-                which = f"The vertex {example!r} has"
-                if count > 1:
-                    which = f"{counted(count, 'vertex')}, such as {example!r}, have"
-                notes.append(f"{which} {sort} {what}, which counts as 0.")
-        loads = _in_units(np.fmax(values, 0))
+        loads, on_loads = read_loads(graph.topology.n, names, attribute, load)
+        notes += on_loads
     return Scenario(graph.topology, graph.risks or {}, supplies, loads, out, notes)
-
-
-def _load_values(
-    n: int, names: VertexNames, attribute: Callable[[str], Sequence[object]], load: Load
-) -> Floats:
-    """Each vertex's load, or NaN where it has none."""
-    if isinstance(load, str):
-        vertices, given = np.arange(n, dtype=np.int32), attribute(load)
-    elif hasattr(load, "items"):  # a pandas Series is no Mapping
-        by_vertex = load if isinstance(load, dict) else dict(load.items())
-        vertices, given = names.indices(list(by_vertex)), list(by_vertex.values())
-    else:
-        raise InputError(
-            f"the load is {str(load)[:60]}; give the name of an attribute of the vertices, "
-            "or a dictionary from vertex to number"
-        )
-    is_plain = {int, float, type(None)}.issuperset(map(type, given))
-    try:
-        numbers = np.array(given if is_plain else list(map(_as_number, given)), np.float64)
-    except OverflowError:
-        numbers = np.array(list(map(_as_number, given)))
-    for place in np.flatnonzero(np.isinf(numbers))[:1].tolist():
-        what = f"the {load!r}" if isinstance(load, str) else "the load"
-        raise InputError(
-            f"{what} of the vertex {names.at([int(vertices[place])])[0]!r} is "
-            f"{repr(as_python(given[place]))[:60]}, which is not a number; "
-            "correct it, or choose another load"
-        )
-    values = np.full(n, np.nan)
-    values[vertices] = numbers
-    return values
-
-
-def _as_number(value: object) -> float:
-    """NaN for a value that is missing, and infinity for one that is no finite number."""
-    if str(value).strip().lower() in _MISSING:
-        return math.nan
-    if isinstance(value, bool) or not isinstance(value, str | Real | Decimal):
-        return math.inf
-    try:
-        return float(value)
-    except (ValueError, OverflowError):
-        return math.inf
-
-
-def _in_units(values: Floats) -> Loads:
-    """With the fewest decimals that hold the loads as written, or else the most that fit."""
-    largest = float(values.max(initial=0))
-    if not largest:
-        return Loads(values.astype(np.int64), 0)
-    digits = math.floor(math.log10(largest) + math.log10((values / largest).sum())) + 1
-    finest = min(_LOAD_DIGITS - digits, 300)
-
-    def is_exact(some: Floats, decimals: int) -> bool:
-        return np.array_equal(some.round(decimals), some)
-
-    # The first few values rule out most candidates cheaply.
-    exact = (d for d in range(finest) if is_exact(values[:64], d) and is_exact(values, d))
-    decimals = next(exact, finest)
-    return Loads(np.rint(values * 10.0**decimals).astype(np.int64), decimals)

@@ -85,7 +85,7 @@ def _failure_of(point: WeakPoint, index: dict[str, int]) -> Failure:
 
 def _edges_of(failure: Failure, scenario: Scenario) -> Longs:
     """The edges that it names, and those of its risk groups."""
-    return np.unique(scenario.edges_lost(failure._replace(vertices=()), scenario.network))
+    return np.unique(scenario.edges_lost(failure._replace(vertices=())))
 
 
 def _picture_around(data: GraphData, worst: Failure, scenario: Scenario) -> NetworkPicture:

@@ -1,35 +1,44 @@
 """A depth-first forest with Hopcroft and Tarjan's low points, and its blocks, in O(n + m)."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import cython
 import numpy as np
 
+from maodb.arrays import Adjacency, Ints, Longs
 from maodb.native.memory import check_signals, ints, view
 
-NONE = cython.declare(cython.int, -1)
+if not cython.compiled:
+    from maodb.native.memory import NONE
 
 
 class Forest(NamedTuple):
     """All but `position` go by position in preorder, so the subtree of p is p to p + size[p] - 1.
 
     Each tree is rooted at its least vertex, and the trees are in that order, unless the search was
-    given another vertex to start from.
+    given other vertices to start from.
     """
 
-    position: Any
-    vertex: Any
-    parent: Any  # a position; -1 for a root
-    edge: Any  # the one to the parent
-    size: Any
-    low: Any  # the least position that the subtree holds, or reaches by an edge outside the tree
-    whole: Any  # the size of the tree
+    position: Ints
+    vertex: Ints
+    parent: Ints  # a position; -1 for a root
+    edge: Ints  # the one to the parent
+    size: Ints
+    low: Ints  # the least position that the subtree holds, or reaches by an edge outside the tree
+    whole: Ints  # the size of the tree
+
+    def component_numbers(self) -> Longs:
+        """Each vertex's component, counted from 0 in the order of the trees."""
+        numbers: Longs = (self.parent < 0).cumsum()[self.position] - 1
+        return numbers
 
 
-def search_forest(adjacency: Any, first_root: cython.int = 0) -> Forest:
+def search_forest(adjacency: Adjacency, first_roots: Ints | None = None) -> Forest:
+    """Search from each of `first_roots`, and then from every vertex, that is not yet reached."""
     start: cython.const[cython.int][::1] = view(adjacency[0])
     neighbour: cython.const[cython.int][::1] = view(adjacency[1])
     arc: cython.const[cython.int][::1] = view(adjacency[2])
+    first: cython.const[cython.int][::1] = ints(0) if first_roots is None else view(first_roots)
     n: cython.int = len(start) - 1
     forest = Forest(*np.full((7, n), NONE, np.int32))
     position: cython.int[::1] = view(forest.position)
@@ -39,47 +48,50 @@ def search_forest(adjacency: Any, first_root: cython.int = 0) -> Forest:
     size: cython.int[::1] = view(forest.size)
     low: cython.int[::1] = view(forest.low)
     whole: cython.int[::1] = view(forest.whole)
-    next_slot: cython.int[::1] = ints(n)
+    next_slot: cython.int[::1] = ints(n)  # by position: where the search of its edges goes on
     placed: cython.int = 0
-    turn: cython.int
+    turn: cython.Py_ssize_t
+    root: cython.int
     p: cython.int
     slot: cython.int
     end: cython.int
     least: cython.int
 
-    for turn in range(n):
-        root: cython.int = first_root + turn - (n if first_root + turn >= n else 0)
-        if position[root] != NONE:
-            continue
-        p = position[root] = low[placed] = placed
-        vertex[p], next_slot[p] = root, start[root]
-        placed += 1
-        while p != NONE:
-            slot, end, least = next_slot[p], start[vertex[p] + 1], low[p]
-            while slot < end and position[neighbour[slot]] != NONE:
-                if arc[slot] >> 1 != edge[p]:
-                    least = min(least, position[neighbour[slot]])
-                slot += 1
-            low[p] = least
-            if slot == end:
-                size[p] = placed - p
-                p = parent[p]
-                if p != NONE:
-                    low[p] = min(low[p], least)
+    with cython.nogil:
+        for turn in range(len(first) + n):
+            root = first[turn] if turn < len(first) else turn - len(first)
+            if position[root] != NONE:
                 continue
-            next_slot[p] = slot + 1
-            vertex[placed], parent[placed], edge[placed] = neighbour[slot], p, arc[slot] >> 1
-            p = position[neighbour[slot]] = low[placed] = placed
-            next_slot[p] = start[neighbour[slot]]
+            p = position[root] = low[placed] = placed
+            vertex[p], next_slot[p] = root, start[root]
             placed += 1
-            if placed & 0xFFFF == 0:
-                check_signals()
-        for p in range(position[root], placed):
-            whole[p] = placed - position[root]
+            while p != NONE:
+                slot, end, least = next_slot[p], start[vertex[p] + 1], low[p]
+                while slot < end and position[neighbour[slot]] != NONE:
+                    if arc[slot] >> 1 != edge[p]:
+                        least = min(least, position[neighbour[slot]])
+                    slot += 1
+                low[p] = least
+                if slot == end:
+                    size[p] = placed - p
+                    p = parent[p]
+                    if p != NONE:
+                        low[p] = min(low[p], least)
+                    continue
+                next_slot[p] = slot + 1
+                vertex[placed], parent[placed], edge[placed] = neighbour[slot], p, arc[slot] >> 1
+                p = position[neighbour[slot]] = low[placed] = placed
+                next_slot[p] = start[neighbour[slot]]
+                placed += 1
+                if placed & 0x3FFFF == 0:
+                    with cython.gil:
+                        check_signals()
+            for p in range(position[root], placed):
+                whole[p] = placed - position[root]
     return forest
 
 
-def block_heads(forest: Any) -> Any:
+def block_heads(forest: Forest) -> Ints:
     """Name the block of each position's edge by the first position whose edge is in that block.
 
     A root has -1. The block's vertices are those with its name, and the parent of its head.

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from maodb.analyses.decomposition.check import check_ordering, check_orderings
+from maodb.analyses.decomposition.forests import order_union
 from maodb.graph.disjoint_union import DisjointUnion
 from maodb.proof.components import shapes
 from maodb.proof.graph import CheckedGraph, FlawError
@@ -12,7 +13,7 @@ from tests.oracle import random_case
 
 
 def ordered(graph):
-    ordering = DisjointUnion.alone(graph).ordering(None)
+    ordering = order_union(DisjointUnion.alone(graph), None)
     return ordering.order, ordering.left_degrees(), ordering.left >> 32
 
 

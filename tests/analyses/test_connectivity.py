@@ -292,7 +292,7 @@ LONG_WORK = {
 
 @pytest.mark.parametrize("work", LONG_WORK)
 def test_long_work_can_be_interrupted(work):
-    torus = igraph.Graph.Lattice([250, 250], circular=True)
+    torus = igraph.Graph.Lattice([400, 400], circular=True)
     graph = topology_of(torus.vcount(), torus.get_edgelist())
     with interrupted_in_a_kernel():
         LONG_WORK[work](graph)

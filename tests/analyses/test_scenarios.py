@@ -208,7 +208,7 @@ def test_loads_of_any_type_and_size(mains, load, total):
         ({"supply": []}, InputError, "at least one vertex"),
         ({"supply": ["x"]}, NotFoundError, "no vertex 'x'"),
         ({"load": "MW"}, NotFoundError, "no attribute 'MW'; they have 'Type', 'demand', 'zone'"),
-        ({"load": "Type"}, InputError, "'Type' of the vertex 'tank' is 'Tank', which is not a"),
+        ({"load": "Type"}, InputError, "'Type' of the vertex 'tank' is 'Tank', which is not"),
         ({"load": {"b": float("inf")}}, InputError, "vertex 'b' is inf"),
         ({"load": {"b": True}}, InputError, "vertex 'b' is True"),
         ({"load": {"b": 10**400}}, InputError, "vertex 'b' is 1000"),
@@ -225,6 +225,14 @@ def test_a_bad_scenario_is_refused_by_every_question(mains, keywords, error, mes
     for question in (mains.weak_points, mains.double_failures, mains.pieces, mains.cut_off):
         with pytest.raises(error, match=message):
             question(**keywords)
+
+
+@pytest.mark.parametrize("key", [3, -1, 2**70, 1.5])
+def test_an_unknown_integer_vertex_among_the_loads_is_refused(key):
+    line = Graph.from_edges(np.array([[2, 0], [0, 1]]))
+    assert line.weak_points([2], load={0: 1, 1: 4})[0].load == 5
+    with pytest.raises(NotFoundError, match=f"no vertex {key}"):
+        line.weak_points(load={0: 1, key: 4})
 
 
 def test_filters_ignore_case_padding_and_the_spelling_of_numbers(mains):

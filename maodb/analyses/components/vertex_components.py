@@ -23,7 +23,9 @@ from maodb.native.containers import Vector
 from maodb.native.memory import flags, ints, longs, view
 from maodb.native.ranking import Ranked
 
-NONE = cython.declare(cython.int, -1)
+if not cython.compiled:
+    from maodb.native.memory import NONE
+
 SLOTS_PER_REPORT = cython.declare(cython.longlong, 1 << 20)
 # What a vertex is to the part under test. A path stops at the first END that it meets.
 OUTSIDE = cython.declare(cython.uchar, 0)

@@ -1,14 +1,15 @@
 """Proofs that a graph has no smaller cut. docs/connectivity.md describes their formats."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from maodb.analyses.connectivity.digraph import Digraph
 from maodb.analyses.connectivity.edge_paths import ForestPaths
 from maodb.analyses.connectivity.even_connectivity import EvenTest
 from maodb.analyses.connectivity.growing_sink import GrowingSink
+from maodb.analyses.connectivity.minimum_cuts import Digraph
 from maodb.arrays import Flags, Floats, Ints, Longs
 from maodb.errors import DatabaseError
 from maodb.graph.topology import Adjacency, Topology
@@ -60,7 +61,7 @@ def estimated_bytes(
     return (2 if one_ways else 1) * _BYTES_A_PATH * k * bundles
 
 
-def _both_ways(graph: Digraph, measure: str, k: int) -> list[Any]:
+def _both_ways(graph: Digraph, measure: str, k: int) -> list[Ints] | list[Longs]:
     if measure == "vertex":
         ahead, behind = graph.adjacencies
         return [EvenTest(ahead, behind).certificate(k), EvenTest(behind, ahead).certificate(k)]
@@ -117,5 +118,5 @@ class _Quotient(NamedTuple):
         return np.where(arcs < 0, arcs, 2 * self.edges[arcs >> 1] + (arcs & 1))
 
 
-def _packed(*parts: Any) -> bytes:
+def _packed(*parts: ArrayLike) -> bytes:
     return b"".join(np.ascontiguousarray(part, "<i4").data for part in parts)

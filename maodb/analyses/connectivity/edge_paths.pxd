@@ -1,1 +1,2 @@
 from maodb.native.containers cimport Vector
+from maodb.packed_ids cimport high, low

@@ -1,19 +1,21 @@
 """Bundles of k edge-disjoint paths, each of which shows that two vertices may be merged.
 
 Paths are written as arcs, each path followed by END, in the graph with the earlier merges made.
+A pass takes O(m + k n) time.
 """
-
-from typing import Any
 
 import cython
 import numpy as np
 
 from maodb.analyses.decomposition.mao import order_vertices
+from maodb.arrays import Adjacency, Ints, Longs
 from maodb.native.containers import Vector
 from maodb.native.memory import check_signals, ints, view
 
+if not cython.compiled:
+    from maodb.packed_ids import high, low
+
 END = cython.declare(cython.int, -1)
-LOW_HALF = cython.declare(cython.longlong, 2**32 - 1)
 # Forest paths can be as long as the graph. A merge that needs more than this on average waits.
 ARCS_PER_PATH = cython.declare(cython.longlong, 8)
 
@@ -23,23 +25,23 @@ ARCS_PER_PATH = cython.declare(cython.longlong, 8)
 class ForestPaths:
     """One pass of merges, with paths read off the forests.
 
-    A vertex with k left edges shares a tree of each of the first k forests with the vertex
-    before it, and paths in different forests share no edge.
+    By Lemma 1 of the MAO paper, a vertex with k left-edges shares a tree of each of the first k
+    forests with the vertex before it. Paths in different forests share no edge.
 
     `heads[e]` is the second end of edge e. Vertices are positions in the ordering here.
     """
 
     k: cython.int
-    position: Any
+    position: Ints
     order: cython.int[::1]
     left_start: cython.int[::1]
     left: cython.longlong[::1]
     head: cython.const[cython.int][::1]
     first: cython.int[::1]  # of the run of positions that a position has been merged into
     arcs: Vector
-    way_back: Vector
+    way_back: Vector  # the second half of a path, reversed
 
-    def __init__(self, adjacency: Any, heads: Any, k: cython.int) -> None:
+    def __init__(self, adjacency: Adjacency, heads: Ints, k: cython.int) -> None:
         order, self.position, left_start, left = order_vertices(adjacency)
         self.order = view(order)
         self.left_start = view(left_start)
@@ -50,7 +52,7 @@ class ForestPaths:
         self.arcs = Vector()
         self.way_back = Vector()
 
-    def merge(self) -> tuple[Any, Any]:
+    def merge(self) -> tuple[Longs, Ints]:
         """Return the paths, and each vertex's number in the merged graph."""
         groups = np.zeros(len(self.order), np.int32)
         group: cython.int[::1] = view(groups)
@@ -65,6 +67,7 @@ class ForestPaths:
 
     @cython.cfunc
     def write_bundle(self, s: cython.int) -> cython.bint:
+        """Write k paths from s to the position before it, if they exist and are short."""
         if self.left_start[s + 1] - self.left_start[s] < self.k:
             return False
         before: cython.longlong = self.arcs.size
@@ -85,14 +88,14 @@ class ForestPaths:
                 return False
             child: cython.int = max(s, t)
             to_parent: cython.longlong = self.left[self.left_start[child] + forest]
-            edge: cython.int = (to_parent >> 32) - 1
+            edge: cython.int = high(to_parent) - 1
             upward: cython.int = 2 * edge + (self.head[edge] == self.order[child])
             if child == s:
                 self.arcs.push(upward)
-                s = self.first[to_parent & LOW_HALF]
+                s = self.first[low(to_parent)]
             else:
                 self.way_back.push(upward ^ 1)
-                t = self.first[to_parent & LOW_HALF]
+                t = self.first[low(to_parent)]
         i: cython.Py_ssize_t
         for i in range(self.way_back.size - 1, -1, -1):
             self.arcs.push(self.way_back.items[i])

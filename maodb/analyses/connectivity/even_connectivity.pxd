@@ -1,7 +1,9 @@
 cimport cython
 
-from maodb.native.containers cimport PathBuffer, Vector
+from maodb.native.containers cimport PathBuffer, SignalCheck, Vector
 from maodb.native.flow cimport Flow
+from maodb.native.memory cimport NONE
+from maodb.packed_ids cimport low
 
 @cython.final
 cdef class EvenTest:
@@ -9,10 +11,10 @@ cdef class EvenTest:
     cdef const int[::1] start, neighbour, start_behind, neighbour_behind
     cdef int[::1] order, position, next_to, taken_in
     cdef int first, last, k, turn
-    cdef long long slots_read
+    cdef SignalCheck signals
     cdef bint is_directed, has_fanned
     cdef Flow flow
-    cdef PathBuffer routes
+    cdef PathBuffer paths
     cdef Vector proof
     cdef list chunks
     cdef int lower(self, int first, int last, int k, int floor) except -1

@@ -1,1 +1,2 @@
-from maodb.native.containers cimport Heap, Vector
+from maodb.native.containers cimport Heap, SignalCheck, Vector
+from maodb.native.memory cimport NONE

@@ -1,30 +1,35 @@
-"""Flows from each vertex to those before it, for any capacities and for one-way arcs.
+"""A minimum cut by flows from each vertex to those before it, for any capacities and one-way arcs.
 
-Of the vertices on the side of a cut that lacks vertex 0, one comes first, and its flow crosses the
-cut. So the least of these flows is the least cut, and their paths prove it.
+As in Hao and Orlin's algorithm, each source joins the sink after its flow. Of the vertices on the
+side of a cut that lacks vertex 0, one comes first, and its flow crosses the cut. So the least of
+these n - 1 flows is the least cut, and their paths prove it. Each flow is found by augmenting paths
+with capacity scaling; a path costs O(m) at worst, but most end within a few steps.
 """
-
-from typing import Any
 
 import cython
 import numpy as np
 
 from maodb.analyses.connectivity.even_connectivity import shuffle
-from maodb.native.containers import Heap, Vector
-from maodb.native.memory import check_signals, flags, floats, ints, view
+from maodb.arrays import Adjacency, Flags, Floats, Longs
+from maodb.native.containers import Heap, SignalCheck, Vector
+from maodb.native.memory import flags, floats, ints, view
 
-NONE = cython.declare(cython.int, -1)
+if not cython.compiled:
+    from maodb.native.memory import NONE
+
+# The state of a vertex.
 FREE = cython.declare(cython.uchar, 0)
 SEEN = cython.declare(cython.uchar, 1)
 SINK = cython.declare(cython.uchar, 2)
 # The share of a flow that rounding may take. Whole numbers below its inverse stay exact.
 ROUNDING = cython.declare(cython.double, 1e-13)
+# Each pass of the scaling admits arcs that are this much narrower than the last pass did.
 NARROW_SHARE = cython.declare(cython.double, 0.25)
 LONG_PATH = cython.declare(cython.int, 12)
-# The work that far vertices may cost, for each unit that a near one with such paths has cost.
+# Sources next to the sink earn credit for sources drawn from anywhere: this much for each unit of
+# their own work, by whether they needed a path of more than LONG_PATH arcs.
 FAR_SHARE_IF_SHORT = cython.declare(cython.double, 0.125)
 FAR_SHARE_IF_LONG = cython.declare(cython.double, 16)
-SLOTS_PER_PAUSE = cython.declare(cython.longlong, 1 << 16)
 
 
 @cython.final
@@ -41,34 +46,34 @@ class GrowingSink:
     neighbour: cython.const[cython.int][::1]
     arc: cython.const[cython.int][::1]
     capacity: cython.const[cython.double][::1]
-    room: cython.double[::1]
-    changed: Vector  # the arcs whose room may differ from their capacity
-    missing: cython.double
-    narrow: cython.double  # an arc with no more room than this is left for later
-    widest_left: cython.double
+    residual: cython.double[::1]
+    changed: Vector  # the arcs whose residual may differ from their capacity
+    missing: cython.double  # of the amount that is being sent
+    narrow: cython.double  # an arc with no more residual than this is left for later
+    widest_left: cython.double  # the most residual of an arc that was left for later
     state: cython.uchar[::1]
     queue: cython.int[::1]
     parent: cython.int[::1]  # this and the next go by place in the queue
     arc_into: cython.int[::1]
     stuck: cython.int  # the queue begins with so many vertices that have no way to the sink
-    attached: cython.double[::1]
-    nearest: Heap
-    shuffled: cython.int[::1]
+    attached: cython.double[::1]  # each vertex's capacity into the sink
+    nearest: Heap  # the vertices by that, the greatest first
+    shuffled: cython.int[::1]  # the order in which far sources are drawn
     drawn: cython.int
     is_far: cython.bint
     has_long_path: cython.bint
     work: cython.longlong  # this and the two before are of the last vertex chosen
     credit: cython.double  # the work that far vertices may still cost
-    slots_read: cython.longlong
+    signals: SignalCheck
     paths: Vector
     amounts: list[float]
 
-    def __init__(self, adjacency: Any, capacities: Any) -> None:
+    def __init__(self, adjacency: Adjacency, capacities: Floats) -> None:
         self.start = view(adjacency[0])
         self.neighbour = view(adjacency[1])
         self.arc = view(adjacency[2])
         self.capacity = view(capacities)
-        self.room = view(capacities.copy())
+        self.residual = view(capacities.copy())
         self.changed = Vector()
         n = len(self.start) - 1
         self.state = flags(n)
@@ -77,15 +82,15 @@ class GrowingSink:
         self.arc_into = ints(n)
         self.attached = floats(n)
         self.nearest = Heap()
-        # Hubs come up early, since they make searches dear for as long as they are not absorbed.
+        # A vertex is listed once for each edge, so hubs, which slow searches, join the sink early.
         self.shuffled = view(np.concatenate((np.arange(n, dtype=np.int32), adjacency[1])))
         shuffle(self.shuffled)
-        self.stuck = self.drawn = self.slots_read = 0
+        self.stuck, self.drawn, self.signals = 0, 0, SignalCheck()
         self.credit, self.work = -len(self.arc), 0
         self.is_far = self.has_long_path = False
         self.absorb(0)
 
-    def smaller_cut(self, bound: cython.double, floor: cython.double) -> tuple[float, Any]:
+    def smaller_cut(self, bound: cython.double, floor: cython.double) -> tuple[float, Flags | None]:
         """Return the least capacity that leaves a set without vertex 0, and marks on that set.
 
         It is known to be at least `floor`. If it is not below `bound`, return that and None.
@@ -111,11 +116,11 @@ class GrowingSink:
         side[members] = True
         return bound, side
 
-    def certificate(self, value: cython.double) -> tuple[Any, Any]:
+    def certificate(self, value: cython.double) -> tuple[Longs, Floats]:
         """Return paths of arcs, each followed by -1, that carry `value` from each vertex in turn,
         and the amount on each. No capacity may exceed `value`, or rounding would hide the flow.
         """
-        carried: cython.double[::1] = floats(len(self.room))
+        carried: cython.double[::1] = floats(len(self.residual))
         self.paths, self.amounts = Vector(), []
         _: cython.int
         i: cython.Py_ssize_t
@@ -125,10 +130,10 @@ class GrowingSink:
             self.send(source, value, False)
             for i in range(self.changed.size):
                 arc = self.changed.items[i]
-                carried[arc] = self.capacity[arc] - self.room[arc]
-            self.room, carried = carried, self.room
+                carried[arc] = self.capacity[arc] - self.residual[arc]
+            self.residual, carried = carried, self.residual
             self.send(source, value, True)
-            self.room, carried = carried, self.room
+            self.residual, carried = carried, self.residual
             for i in range(self.changed.size):
                 carried[self.changed.items[i]] = 0
             self.clear_flow()
@@ -137,6 +142,7 @@ class GrowingSink:
 
     @cython.cfunc
     def choose(self) -> cython.int:
+        """The next source: a far one if there is credit for it, or else the best attached."""
         share: cython.double = FAR_SHARE_IF_LONG if self.has_long_path else FAR_SHARE_IF_SHORT
         self.credit += self.work * (-1 if self.is_far else share)
         self.is_far = self.has_long_path = False
@@ -152,6 +158,7 @@ class GrowingSink:
 
     @cython.cfunc
     def absorb(self, x: cython.int) -> cython.void:
+        """Make x part of the sink."""
         slot: cython.int
         self.forget(0, self.stuck)
         self.stuck = 0
@@ -168,10 +175,10 @@ class GrowingSink:
         """Say if the amount can flow. If not, the stuck vertices are the side of a least cut.
 
         Arcs into the sink come first, then wide paths: a flow of narrow ones has far too many.
-        With `write`, `room` is a flow, and the paths are taken out of it and written down.
+        With `write`, `residual` is a flow, and the paths are taken out of it and written down.
         """
         enough: cython.double = amount * ROUNDING
-        negligible: cython.double = enough / len(self.room)
+        negligible: cython.double = enough / len(self.residual)
         is_direct: cython.bint = True
         slot: cython.int
         self.missing, self.narrow = amount, negligible
@@ -181,7 +188,7 @@ class GrowingSink:
             self.widest_left = 0
             for slot in range(self.start[source], self.start[source + 1]):
                 y: cython.int = self.neighbour[slot]
-                while self.room[self.arc[slot]] > self.narrow and self.may_go(y, is_direct):
+                while self.residual[self.arc[slot]] > self.narrow and self.may_go(y, is_direct):
                     end: cython.int = self.search(slot, slot - self.start[source])
                     if end != NONE:
                         self.augment(end, write)
@@ -189,7 +196,7 @@ class GrowingSink:
                     if self.missing <= enough:
                         return True
                 if self.state[y] != SEEN:
-                    self.widest_left = max(self.widest_left, self.room[self.arc[slot]])
+                    self.widest_left = max(self.widest_left, self.residual[self.arc[slot]])
             if self.widest_left <= negligible:
                 return False
             is_direct, self.narrow = False, min(self.widest_left, self.missing) * NARROW_SHARE
@@ -204,7 +211,7 @@ class GrowingSink:
     def search(self, slot: cython.int, offset: cython.int) -> cython.int:
         """Find the nearest way to the sink that begins with a slot, and return its end's place.
 
-        Each search reads the slots from another offset, or all would wade through the same arcs.
+        Each search reads the slots from another offset, or all would try the same full arcs first.
         """
         head: cython.int = self.stuck
         tail: cython.int = head
@@ -219,7 +226,7 @@ class GrowingSink:
             self.count_work(last - first)
             for _ in range(last - first):
                 if self.state[self.neighbour[slot]] != SEEN:
-                    width: cython.double = self.room[self.arc[slot]]
+                    width: cython.double = self.residual[self.arc[slot]]
                     if width <= self.narrow:
                         self.widest_left = max(self.widest_left, width)
                     elif self.visit(tail, head, slot):
@@ -250,7 +257,7 @@ class GrowingSink:
         length: cython.int = 0
         place: cython.int = end
         while place:
-            amount = min(amount, self.room[self.arc_into[place]])
+            amount = min(amount, self.residual[self.arc_into[place]])
             length += 1
             place = self.parent[place]
         self.missing -= amount
@@ -260,9 +267,9 @@ class GrowingSink:
             self.amounts.append(amount)
         while end:
             arc: cython.int = self.arc_into[end]
-            self.room[arc] -= amount
+            self.residual[arc] -= amount
             if not write:
-                self.room[arc ^ 1] += amount
+                self.residual[arc ^ 1] += amount
                 self.changed.push(arc)
             end = self.parent[end]
 
@@ -292,7 +299,7 @@ class GrowingSink:
         i: cython.Py_ssize_t
         for i in range(self.changed.size):
             arc: cython.int = self.changed.items[i]
-            self.room[arc], self.room[arc ^ 1] = self.capacity[arc], self.capacity[arc ^ 1]
+            self.residual[arc], self.residual[arc ^ 1] = self.capacity[arc], self.capacity[arc ^ 1]
         self.changed.size = 0
 
     @cython.cfunc
@@ -306,7 +313,4 @@ class GrowingSink:
     @cython.inline
     def count_work(self, slots: cython.longlong) -> cython.void:
         self.work += slots
-        self.slots_read += slots
-        if self.slots_read > SLOTS_PER_PAUSE:
-            self.slots_read = 0
-            check_signals()
+        self.signals.after(slots)

@@ -17,7 +17,9 @@ from maodb.arrays import Ints, Longs
 from maodb.native.memory import flags, ints, longs, view
 from maodb.native.ranking import Ranked
 
-NONE = cython.declare(cython.int, -1)
+if not cython.compiled:
+    from maodb.native.memory import NONE
+
 INFINITY = cython.declare(cython.longlong, 2**63 - 1)
 SLOTS_PER_REPORT = cython.declare(cython.longlong, 1 << 20)
 

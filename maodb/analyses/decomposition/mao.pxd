@@ -1,3 +1,5 @@
+from maodb.packed_ids cimport pack
+
 cdef extern from *:
     """
     #ifdef __GNUC__
@@ -6,4 +8,4 @@ cdef extern from *:
     #define maodb_prefetch(address)
     #endif
     """
-    void prefetch "maodb_prefetch"(const void *address) noexcept
+    void prefetch "maodb_prefetch"(const void *address) noexcept nogil

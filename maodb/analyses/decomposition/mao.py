@@ -1,20 +1,23 @@
-"""The maximal adjacency ordering (MAO) and its forests, in O(n + m)."""
+"""The maximal adjacency ordering (MAO) and its forest decomposition, in O(n + m).
 
-from typing import Any
+The terms are those of Preißer and Schmidt, "Computing Vertex-Disjoint Paths using MAOs", section 2.
+A MAO always places next a vertex with the most neighbours already placed. Those are its left
+neighbours, and its left-edge to the i-th of them, left_i(v), belongs to the forest F_i. The method
+is Nagamochi and Ibaraki's, with a bucket queue on the number of left neighbours.
+"""
 
 import cython
 import numpy as np
 
+from maodb.arrays import Adjacency, Ints, Longs
 from maodb.native.memory import check_signals, ints, view
 
+if not cython.compiled:
+    from maodb.packed_ids import pack
 
-def order_vertices(adjacency: Any) -> tuple[Any, Any, Any, Any]:
-    """Return (order, position, left_start, left). Ties are broken first in, first out.
 
-    The vertex at position p owns left[left_start[p]:left_start[p + 1]]: its left neighbours in
-    ascending order, each as `edge number << 32 | position`. The i-th of them is its edge in
-    forest i.
-    """
+def order_vertices(adjacency: Adjacency) -> tuple[Ints, Ints, Ints, Longs]:
+    """Return the fields of `forests.Ordering`. Ties are broken first in, first out."""
     n, m = len(adjacency[0]) - 1, len(adjacency[1]) // 2
     order, position = np.empty(n, np.int32), np.empty(n, np.int32)
     left_start, right_start = np.zeros(n + 1, np.int32), np.zeros(n + 1, np.int32)
@@ -27,18 +30,18 @@ def order_vertices(adjacency: Any) -> tuple[Any, Any, Any, Any]:
 
 @cython.cfunc
 def place_vertices(
-    adjacency: Any,
-    order_out: Any,
-    position_out: Any,
-    left_start_out: Any,
-    right_start_out: Any,
-    right_out: Any,
-    buckets: Any,
+    adjacency: Adjacency,
+    order_out: Ints,
+    position_out: Ints,
+    left_start_out: Ints,
+    right_start_out: Ints,
+    right_out: Ints,
+    buckets: Ints,
 ) -> None:
-    """Also list, by position, each vertex's slots that lead right.
+    """Find the ordering, and list by position each vertex's slots that lead to later vertices.
 
-    Bucket c is a queue that a vertex joins when it gains its c-th left neighbour. It leaves none:
-    its stale entries are skipped when they come up.
+    Bucket c is a queue that a vertex joins when it gains its c-th left neighbour. It is not taken
+    out of the lower buckets: its entries there are skipped when they come up.
     """
     start: cython.const[cython.int][::1] = view(adjacency[0])
     neighbour: cython.const[cython.int][::1] = view(adjacency[1])
@@ -51,8 +54,8 @@ def place_vertices(
     head: cython.int[::1] = bucket_starts(start)
     tail: cython.int[::1] = view(np.array(head))
     next_bucket: cython.int[::1] = view(np.ones(len(order), np.int32))  # 0 once placed
-    top: cython.Py_ssize_t = 0
-    untouched: cython.int = 0
+    top: cython.Py_ssize_t = 0  # the highest bucket that may hold a waiting vertex
+    untouched: cython.int = 0  # the next component starts at the first unplaced vertex
     rights: cython.Py_ssize_t = 0
     x: cython.int = 0
     p: cython.Py_ssize_t
@@ -60,49 +63,52 @@ def place_vertices(
     y: cython.int
     bucket: cython.int
 
-    for p in range(len(order)):
-        if p & 0xFFFF == 0xFFFF:
-            check_signals()
-        while top > 0:
-            i = head[top]
-            while i < tail[top] and not next_bucket[waiting[i]]:
-                i += 1
-            if i < tail[top]:
-                x = waiting[i]
-                head[top] = i + 1
-                break
-            head[top] = i
-            top -= 1
-        if top == 0:
-            while not next_bucket[untouched]:
-                untouched += 1
-            x = untouched
-        order[p] = x
-        position[x] = p
-        left_start[p + 1] = left_start[p] + top
-        next_bucket[x] = 0
-        if head[top] < tail[top]:
-            read_soon(neighbour, start[waiting[head[top]]])
+    with cython.nogil:
+        for p in range(len(order)):
+            if p & 0x3FFFF == 0x3FFFF:
+                with cython.gil:
+                    check_signals()
+            while top > 0:
+                i = head[top]
+                while i < tail[top] and not next_bucket[waiting[i]]:
+                    i += 1
+                if i < tail[top]:
+                    x = waiting[i]
+                    head[top] = i + 1
+                    break
+                head[top] = i
+                top -= 1
+            if top == 0:
+                while not next_bucket[untouched]:
+                    untouched += 1
+                x = untouched
+            order[p] = x
+            position[x] = p
+            left_start[p + 1] = left_start[p] + top
+            next_bucket[x] = 0
+            if head[top] < tail[top]:
+                read_soon(neighbour, start[waiting[head[top]]])
 
-        for i in range(start[x], start[x + 1]):  # no branch, which would be a coin toss
-            right[rights] = i
-            rights += next_bucket[neighbour[i]] != 0
-        right_start[p + 1] = rights
-        for i in range(right_start[p], rights):
-            y = neighbour[right[i]]
-            bucket = next_bucket[y]
-            next_bucket[y] = bucket + 1
-            waiting[tail[bucket]] = y
-            tail[bucket] += 1
-        while head[top + 1] < tail[top + 1]:
-            top += 1
+            # Every slot is written and only some are kept, since a branch here is unpredictable.
+            for i in range(start[x], start[x + 1]):
+                right[rights] = i
+                rights += next_bucket[neighbour[i]] != 0
+            right_start[p + 1] = rights
+            for i in range(right_start[p], rights):
+                y = neighbour[right[i]]
+                bucket = next_bucket[y]
+                next_bucket[y] = bucket + 1
+                waiting[tail[bucket]] = y
+                tail[bucket] += 1
+            while head[top + 1] < tail[top + 1]:
+                top += 1
 
 
 @cython.cfunc
 def turn_edges_left(
-    adjacency: Any, first_lefts: Any, right_starts: Any, rights: Any, left_out: Any
+    adjacency: Adjacency, first_lefts: Ints, right_starts: Ints, rights: Ints, left_out: Longs
 ) -> None:
-    """Hand each edge to its right end. Going by position sorts the left neighbours."""
+    """Make each edge a left-edge of its later end. Going by position sorts the left neighbours."""
     neighbour: cython.const[cython.int][::1] = view(adjacency[1])
     arc: cython.const[cython.int][::1] = view(adjacency[2])
     next_left: cython.int[::1] = view(first_lefts)
@@ -113,19 +119,21 @@ def turn_edges_left(
     i: cython.Py_ssize_t
     ahead: cython.int
     y: cython.int
-    for p in range(len(next_left)):
-        ahead = right_start[min(p + 8, len(next_left))]
-        if ahead < len(left):
-            read_soon(neighbour, right[ahead])
-            read_soon(arc, right[ahead])
-        for i in range(right_start[p], right_start[p + 1]):
-            y = neighbour[right[i]]
-            left[next_left[y]] = cython.cast(cython.longlong, (arc[right[i]] >> 1) + 1) << 32 | p
-            next_left[y] += 1
+    with cython.nogil:
+        for p in range(len(next_left)):
+            ahead = right_start[min(p + 8, len(next_left))]
+            if ahead < len(left):
+                read_soon(neighbour, right[ahead])
+                read_soon(arc, right[ahead])
+            for i in range(right_start[p], right_start[p + 1]):
+                y = neighbour[right[i]]
+                left[next_left[y]] = pack((arc[right[i]] >> 1) + 1, p)
+                next_left[y] += 1
 
 
 @cython.cfunc
 @cython.inline
+@cython.nogil
 @cython.exceptval(check=False)
 def read_soon(items: cython.const[cython.int][::1], first: cython.Py_ssize_t) -> cython.void:
     """Start loading two cache lines. In a large graph, waiting for memory is most of the time."""
@@ -135,8 +143,10 @@ def read_soon(items: cython.const[cython.int][::1], first: cython.Py_ssize_t) ->
 
 
 @cython.cfunc
-def bucket_starts(start: cython.const[cython.int][::1]) -> Any:
-    """Bucket c has room for every vertex of degree c or more. The last one stays empty."""
+def bucket_starts(start: cython.const[cython.int][::1]) -> object:
+    """Where each bucket begins. Bucket c can hold every vertex of degree c or more, and one more
+    bucket stays empty.
+    """
     n: cython.int = len(start) - 1
     most: cython.int = 0
     x: cython.int
@@ -157,11 +167,11 @@ def bucket_starts(start: cython.const[cython.int][::1]) -> Any:
     return result
 
 
-def list_trees(left_starts: Any) -> Any:
+def list_trees(left_starts: Ints) -> Ints:
     """Return a row (forest, first position, last position) for each tree that has an edge.
 
-    A tree of forest i is a root and the run of vertices after it with i left neighbours or more.
-    Rows are in the order of their roots.
+    By the paper's Lemma 1 a tree of F_i covers consecutive positions: its root r_i, and the run of
+    vertices after it that have i left neighbours or more. Rows are in the order of their roots.
     """
     left_start: cython.const[cython.int][::1] = view(left_starts)
     n: cython.int = len(left_start) - 1

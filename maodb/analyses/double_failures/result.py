@@ -16,6 +16,7 @@ from maodb.analyses.double_failures.separation_pairs import (
 )
 from maodb.analyses.scenario import Network, Scenario
 from maodb.analyses.weak_points.piece_weights import weigh_pieces
+from maodb.analyses.weak_points.single_failures import collector_paused
 from maodb.analyses.weak_points.splits import SplitSearch
 from maodb.arrays import Ints, Longs
 from maodb.errors import InputError
@@ -72,7 +73,7 @@ def checked_top(top: Any) -> int:
 
 def double_failure_rows(topology: Topology, top: int) -> tuple[Longs, int]:
     """Rows (kind, first, second, cut_off, pairs) of the worst, and how many there are in all."""
-    worst, total = find_double_failures(Network.of(topology), (), False, top)
+    worst, total = find_double_failures(Network(topology), (), False, top)
     return np.column_stack(worst[:5]), total
 
 
@@ -133,7 +134,8 @@ def _pairs_after_subdividing(
         np.append(network.u, midpoints),
         np.concatenate([midpoints, network.v[m:], network.v[:m]]),
     )
-    forest = search_forest(build_adjacency(n + m, u, v), max(network.source, 0))
+    source = np.array([network.source], np.int32) if network.has_source else None
+    forest = search_forest(build_adjacency(n + m, u, v), source)
     counts = weigh_pieces(forest, (forest.vertex < n).astype(np.int64), True)
     loads = None
     if network.loads is not None:
@@ -155,17 +157,19 @@ def named_double_failures(
     things = (numbers + 1).astype(object)
     things[kinds == VERTEX] = np.fromiter(names.at(numbers[kinds == VERTEX].tolist()), object)
     things[kinds == RISK] = np.array(risk_names, object)[numbers[kinds == RISK]]
-    columns = zip(
-        things.tolist(),
-        (kinds == VERTEX).sum(axis=1).tolist(),
-        (kinds != RISK).sum(axis=1).tolist(),
-        worst.cut_off.tolist(),
-        worst.harm.tolist() if with_pairs else repeat(None),
-        loads or repeat(None),
-        strict=False,
-    )
-    failures = (
-        DoubleFailure(two[:edges], two[edges:risks], cut_off, pairs, two[risks:], load)
-        for two, edges, risks, cut_off, pairs, load in columns
-    )
+    edges, risks = ((kinds < kind).sum(axis=1).tolist() for kind in (EDGE, RISK))
+    with collector_paused():
+        two = things.tolist()
+        fields = {
+            "vertices": [own[:end] for own, end in zip(two, edges, strict=True)],
+            "edges": [own[first:end] for own, first, end in zip(two, edges, risks, strict=True)],
+            "risks": [own[first:] for own, first in zip(two, risks, strict=True)],
+            "cut_off": worst.cut_off.tolist(),
+            "pairs": worst.harm.tolist() if with_pairs else repeat(None),
+            "load": loads or repeat(None),
+        }
+        # Filling a field at a time is several times as fast as a frozen dataclass's constructor.
+        failures = list(map(object.__new__, repeat(DoubleFailure, len(two))))
+        for name, values in fields.items():
+            list(map(getattr(DoubleFailure, name).__set__, failures, values))
     return DoubleFailures(failures, total)

@@ -19,7 +19,9 @@ from maodb.native.depth_first import Forest, block_heads
 from maodb.native.edge_classes import BackEdges, back_edges, edge_classes, first_exits
 from maodb.native.memory import check_signals, grown, ints, longs, view
 
-NONE = cython.declare(cython.int, -1)
+if not cython.compiled:
+    from maodb.native.memory import NONE
+
 # The kinds of pair that are found here, numbered as in `result.KINDS`.
 TWO_VERTICES = cython.declare(cython.longlong, 0)
 TWO_EDGES = cython.declare(cython.longlong, 1)

@@ -95,7 +95,7 @@ def weak_point_rows(union: DisjointUnion, risks: Mapping[int, Risks]) -> tuple[L
     for graph in sorted(risks):
         group_counts[graph] = len(risks[graph])
         groups += [edges + int(union.edge_bounds[graph]) for edges in risks[graph].values()]
-    found = find_weak_points(Network.of(union.topology), groups)
+    found = find_weak_points(Network(union.topology), groups)
 
     # Number all the vertices, then all the edges, then all the groups, to find each one's graph.
     counts = np.array([union.sizes, union.edge_counts, group_counts])
@@ -138,7 +138,7 @@ def named_weak_points(
     what[RISK, risks] = np.fromiter((risk_names[i] for i in number[risks].tolist()), object)
     pairs = found.pairs.tolist() if with_pairs else repeat(None)
     fields = zip(*what.tolist(), found.cut_off.tolist(), pairs, strict=False)
-    with _collector_paused():
+    with collector_paused():
         points = list(map(tuple.__new__, repeat(WeakPoint), fields))
         for point, load in zip(points, loads or (), strict=False):
             point.load = load
@@ -146,7 +146,7 @@ def named_weak_points(
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
+def collector_paused() -> Iterator[None]:
     """The garbage collector would scan the growing list again and again, tripling the time."""
     was_enabled = gc.isenabled()
     gc.disable()

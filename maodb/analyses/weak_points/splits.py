@@ -15,7 +15,6 @@ from maodb.analyses.weak_points.piece_weights import (
     weigh_pieces,
 )
 from maodb.arrays import Flags, Ints, Longs
-from maodb.native.depth_first import search_forest
 
 
 class Splits(NamedTuple):
@@ -47,11 +46,11 @@ def run_starts(*keys: Longs) -> Longs:
 
 
 class SplitSearch:
-    """One depth-first search of a network, from its source if it has one."""
+    """Reads the splits off a network's depth-first forest."""
 
     def __init__(self, network: Network) -> None:
         self.network = network
-        self.forest = search_forest(network.adjacency, max(network.source, 0))
+        self.forest = network.forest
         # With supplies, only the first tree has anything to lose.
         self.at_stake = int(self.forest.size[0]) if network.has_source else network.n
 

@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maodb.analyses.scenario import Failure, Scenario
+from maodb.analyses.scenario import Failure, Scenario, slots_at
 from maodb.analyses.weak_points.piece_weights import SUPPLIED
 from maodb.analyses.weak_points.splits import SplitSearch, run_starts
 from maodb.arrays import Ints, Longs
-from maodb.graph.disjoint_union import starts_of
 
 
 class Who(NamedTuple):
@@ -57,17 +56,22 @@ def _edges_lost(
     scenario: Scenario, failures: Sequence[Failure], owner: Longs, vertices: Longs
 ) -> tuple[Ints, Longs]:
     """Each failure as a run of edges, and the bounds of the runs."""
-    start, _, arc = scenario.network.adjacency
-    degree = start[vertices + 1] - start[vertices]
-    slots = (start[vertices] - starts_of(degree)).repeat(degree) + np.arange(degree.sum())
+    network, arc = scenario.network, scenario.topology.arc
+    slots, degree = slots_at(scenario.topology.start, vertices)
+    # A supply that fails also loses its edge from the source.
+    feed = np.full(network.n, -1)
+    feed[network.v[network.n_edges :]] = np.arange(network.n_edges, len(network.v))
+    is_supply = feed[vertices] >= 0
     named = [
         [*failure.edges, *(edge for name in failure.risks for edge in scenario.risks[name])]
         for failure in failures
     ]
     edge_owner, edges = _flattened(named)
-    owners = np.append(owner.repeat(degree), edge_owner)
-    members = np.append(arc[slots] >> 1, edges)[owners.argsort(kind="stable")].astype(np.int32)
-    return members, np.append(0, np.bincount(owners, minlength=len(failures)).cumsum())
+    owners = np.concatenate([owner.repeat(degree), owner[is_supply], edge_owner])
+    members = np.concatenate([arc[slots] >> 1, feed[vertices[is_supply]], edges], dtype=np.int32)
+    return members[owners.argsort(kind="stable")], np.append(
+        0, np.bincount(owners, minlength=len(failures)).cumsum()
+    )
 
 
 def chains(scenario: Scenario, bridges: Sequence[int]) -> list[tuple[list[int], list[int]]]:

@@ -1,1 +1,0 @@
-from maodb.analyses.connectivity.even_connectivity cimport EvenTest

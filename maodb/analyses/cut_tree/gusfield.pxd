@@ -1,0 +1,1 @@
+from maodb.native.memory cimport NONE
