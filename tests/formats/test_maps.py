@@ -188,7 +188,7 @@ def write_layer(path, shapes, layer=None, **columns):
 @pytest.fixture
 def roads(tmp_path):
     (tmp_path / "map").mkdir()
-    columns = {"from_node": ["Å", "b"], "to_node": ["b", "c"], "lanes": [2, math.nan]}
+    columns = {"start_node": ["Å", "b"], "end_node_n": ["b", "c"], "lanes": [2, math.nan]}
     return write_layer(tmp_path / "map/roads.shp", [[P, Q], [Q, S]], **columns, name=["R1", "R2"])
 
 

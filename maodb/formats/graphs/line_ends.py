@@ -23,6 +23,7 @@ EndKeys = tuple[str, ...]
 
 _SAMPLED = 5000
 _MOSTLY = 0.7
+_SHAPEFILE_NAME = 10  # the most characters in the name of a property
 # Under these names they are the ends, however carelessly the lines are drawn.
 _SURE_NAMES = ({"source", "target"}, {"parent", "child"}, {"u", "v"}, {"from", "to"})
 _SURE_WORDS = VERTICES - {"end", "side", "point", "pt", "n", "v"}
@@ -50,15 +51,16 @@ def end_properties(lines: list[Line], options: ImportOptions, notes: Notes) -> E
     names = list(dict.fromkeys(key for line in lines for key in line.properties))
     sample = lines[:_SAMPLED]
     if options.source or options.target:
-        return _chosen(names, sample, options)
+        return _chosen(names, names, sample, options)
     scores: dict[tuple[str, str], float] = {}
-    for twins in find_twins(names):
+    spelled = _without_cut_words(names)
+    for twins in find_twins(spelled):
         pair = names[twins.first], names[twins.second]
         given = [line.names(pair) for line in sample]
         if sum(map(all, given)) < _MOSTLY * len(given):
             continue
         try:
-            _chosen(pair, sample, options)
+            _chosen(pair, [spelled[twins.first], spelled[twins.second]], sample, options)
         except Problem:
             continue
         is_sure = {name.lower() for name in pair} in _SURE_NAMES
@@ -78,11 +80,20 @@ def end_properties(lines: list[Line], options: ImportOptions, notes: Notes) -> E
     return best
 
 
-def _chosen(names: Sequence[str], lines: list[Line], options: ImportOptions) -> tuple[str, str]:
+def _without_cut_words(names: list[str]) -> list[str]:
+    """A Shapefile cuts names short, so `start_node` and `end_node_n` match by two words each."""
+    if max(map(len, names), default=0) != _SHAPEFILE_NAME or find_twins(names):
+        return names
+    return ["_".join(name.split("_")[:2]) for name in names]
+
+
+def _chosen(
+    names: Sequence[str], spelled: Sequence[str], lines: list[Line], options: ImportOptions
+) -> tuple[str, str]:
     def cells(column: int) -> list[str]:
         return [line.text(names[column]) for line in lines]
 
-    source, target = choose_ends(names, cells, options)
+    source, target = choose_ends(spelled, cells, options)
     return names[source], names[target]
 
 
