@@ -72,10 +72,14 @@ class BatchWork:
         *,
         graph: str | None = None,
         kind: str | None = None,
+        k: int | None = None,
+        disjoint: str = "vertex",
+        shortest: bool = False,
+        risks: bool = True,
+        effort: int | None = None,
         source: str | None = None,
         target: str | None = None,
         progress: Progress = no_progress,
-        **options: Any,
     ) -> SubmitReport:
         """Queue queries for `run`. A bad one is recorded as failed, and the rest go on.
 
@@ -84,11 +88,11 @@ class BatchWork:
                 keys graph, kind, source or sources, target or targets, and the options of `paths`
                 and `routes`.
             graph: The graph of the queries that name none.
-            kind: The kind of those that name none.
+            kind: The kind of those that name none. Likewise `k`, `disjoint`, `shortest`, `risks`
+                and `effort` serve the queries that do not give their own.
             source: A table's column of sources. By default it is found as by `import_files`.
             target: Its column of targets.
             progress: Called now and then with the activity, how much is done, and the total.
-            options: Such as `k`, `disjoint` or `shortest`, for the queries that do not say.
 
         Raises:
             FormatError: The file cannot be read, has a misspelt column, or is no list of queries.
@@ -102,10 +106,9 @@ class BatchWork:
         from maodb.jobs.submitting import default_request, submit_requests
 
         address = None if graph is None else self._find(graph).full_address
-        default, ends = (
-            default_request(address, kind, options),
-            {"source": source, "target": target},
-        )
+        options = {"k": k, "disjoint": disjoint, "shortest": shortest}
+        default = default_request(address, kind, options | {"risks": risks, "effort": effort})
+        ends = {"source": source, "target": target}
         return submit_requests(self._store, queries, default, ends, checked_progress(progress))
 
     def submit_all_pairs(

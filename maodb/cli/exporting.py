@@ -66,14 +66,18 @@ def draw(
 
 
 def export(
-    arguments: Annotated[
-        list[str],
+    graph: Annotated[
+        str | None,
+        typer.Argument(metavar="GRAPH", help="Left out with --collection or --select."),
+    ] = None,
+    file: Annotated[
+        str | None,
         typer.Argument(
-            metavar="[GRAPH] FILE",
-            help="FILE ends in .g6, .s6, .d6, .csv, .tsv, .parquet, .graphml, or for one graph "
+            metavar="FILE",
+            help="Ending in .g6, .s6, .d6, .csv, .tsv, .parquet, .graphml, or for one graph "
             ".edgelist; - is standard output.",
         ),
-    ],
+    ] = None,
     collection: Annotated[
         str | None, typer.Option(metavar="C", help="The graphs of this collection.")
     ] = None,
@@ -95,21 +99,22 @@ def export(
     from maodb.api.database import export_graphs
     from maodb.api.stored_graph import export_graph
 
-    *named, file = arguments
-    if len(named) + (collection is not None) + (select is not None) != 1:
+    if file is None:  # a lone argument is the file
+        graph, file = None, graph
+    if file is None or sum(given is not None for given in (graph, collection, select)) != 1:
         raise InputError("give one of GRAPH, --collection C and --select SQL, and then one FILE")
-    if sparse is not None and not named:
+    if sparse is not None and graph is None:
         raise InputError("--sparse is for one graph; name it, or leave --sparse out")
     with open_database(db) as database:
-        if named:
-            stored = database.graph(named[0])
+        if graph is not None:
+            stored = database.graph(graph)
             written = export_graph(stored, file, sparse, format)
             what = f"{counted(written.n_edges, 'edge')} of {stored.name}"
         else:
             with showing_progress() as progress:
                 written = export_graphs(database, file, collection, select, format, progress)
             what = f"{counted(written.n_graphs, 'graph')} with {counted(written.n_edges, 'edge')}"
-    facts = ({"graph": stored.name} if named else {}) | {"file": file, **asdict(written)}
+    facts = ({} if graph is None else {"graph": stored.name}) | {"file": file, **asdict(written)}
     if file != "-":
         report_either(as_json, facts, f"Wrote {what} to {file}.")
     elif as_json:  # standard output holds the graphs alone

@@ -59,16 +59,11 @@ def _listed_requests(queries: Any, notes: list[str]) -> Iterator[tuple[str, Requ
 def default_request(graph: str | None, kind: str | None, options: dict[str, Any]) -> Request:
     """What holds for the rows that say nothing. A mistake in it is refused before any is read."""
     known = every_option()
-    for name in options.keys() - known:
-        raise InputError(f"a query has no option {name!r}; choose from {', '.join(known)}")
-    request = _request_of({"graph": graph, "kind": kind} | options, str)
-    simple = {k: v for k, v in request.items() if k in known and known[k].cell in ("count", "word")}
+    chosen = {name: known[name].read(x, cast(AskedGraph, None)) for name, x in options.items()}
+    request = {name: value for name, value in chosen.items() if value != known[name].default}
     if kind is not None:
-        _kind_in(kind).read_options(simple)
-    for name, value in simple.items():
-        if known[name].read(value, cast(AskedGraph, None)) == known[name].default:
-            del request[name]
-    return request
+        _kind_in(kind).read_options(request)
+    return request | {key: x for key, x in (("graph", graph), ("kind", kind)) if x is not None}
 
 
 def _kind_in(cell: Any) -> Kind:
