@@ -17,17 +17,22 @@ from maodb.store.location import Location
 attributes = context.config.attributes
 
 
-def is_ours(name: str | None, kind: str, _: object) -> bool:
-    """`alembic check` is not to count the user's own tables as differences."""
-    return kind not in ("table", "index") or str(name).startswith("maodb_")
+def is_migrated(item: Any, name: str | None, kind: str, *_: object) -> bool:
+    """`alembic check` passes over the user's own tables, and the indexes that `run` looks after."""
+    if kind == "column":
+        dialect = context.get_context().dialect.name
+        return bool(item.info.get("only_on", dialect) == dialect)
+    is_ours = str(name).startswith("maodb_") and not (kind == "index" and "_by_" in str(name))
+    return is_ours or kind not in ("table", "index")
 
 
 def run(**database: Any) -> None:
+    schema.all_tables()  # the analyses' tables join the metadata
     context.configure(
         version_table=versions.VERSION_TABLE,
         transactional_ddl=True,
         target_metadata=schema.metadata,
-        include_name=is_ours,
+        include_object=is_migrated,
         **database,
     )
     context.run_migrations()

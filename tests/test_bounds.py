@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from maodb.native.build import is_compiled
-from maodb.store.lists import json_lists
+from maodb.store.backends.copy_fields import copy_tuples
 
 
 def test_a_checked_build_refuses_a_bad_index():
-    numbers, starts = np.arange(3), np.zeros(1, np.int64)
-    assert json_lists(numbers, starts, np.array([3])) == ["[0,1,2]"]
+    starts = np.zeros(1, np.int64)
+    assert copy_tuples([(b"abc", starts, np.array([3], np.int32))]) == b"\0\1\0\0\0\3abc"
     if os.environ.get("MAODB_BOUNDS_CHECKS"):
         assert is_compiled()
         with pytest.raises(IndexError):
-            json_lists(numbers, starts, np.array([4]))
+            copy_tuples([(b"abc", starts, np.array([4], np.int32))])

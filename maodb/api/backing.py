@@ -1,8 +1,8 @@
 """What a Graph asks for its answers: either this, which computes, or one that also records."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, Protocol, TypeVar
+from typing import TYPE_CHECKING, Protocol
 
 from maodb.arrays import Ints
 from maodb.graph.data import GraphData
@@ -13,12 +13,11 @@ from maodb.queries.answer import Answer, Answers
 from maodb.queries.assembly import build_answer
 from maodb.queries.question import Question
 from maodb.queries.solver import Solver
+from maodb.reports import Progress, no_progress
 
-Found = TypeVar("Found")
-
-
-def always(found: object) -> bool:
-    return True
+if TYPE_CHECKING:
+    from maodb.analyses.result_rows import Result
+    from maodb.analyses.spec import Analysis
 
 
 class Backing(Protocol):
@@ -36,9 +35,7 @@ class Backing(Protocol):
 
     def ask_pairs(self, sources: Ints, targets: Ints, k: Ints, like: Question) -> Answers: ...
 
-    def result(
-        self, task: str, compute: Callable[[], Found], suffices: Callable[[Found], bool] = always
-    ) -> Found:
+    def result(self, analysis: "Analysis", progress: Progress = no_progress) -> "Result":
         """A whole-graph result: the one that is kept if it suffices, or else a new one to keep."""
 
     def edge_ends(self, edge: int) -> Sequence[int]: ...
@@ -59,7 +56,7 @@ class Computing:
         self.directed = arrays.direction is not None
         self.names: VertexNames = arrays.names
         self.solver = Solver(arrays)
-        self._results: dict[str, Any] = {}
+        self._results: dict[str, Result] = {}
 
     @cached_property
     def _risk_names(self) -> list[str]:
@@ -76,12 +73,12 @@ class Computing:
 
         return Answers(packed, build)
 
-    def result(
-        self, task: str, compute: Callable[[], Found], suffices: Callable[[Found], bool] = always
-    ) -> Found:
-        found: Found | None = self._results.get(task)
-        if found is None or not suffices(found):
-            found = self._results[task] = compute()
+    def result(self, analysis: "Analysis", progress: Progress = no_progress) -> "Result":
+        from maodb.analyses.spec import OneGraph
+
+        found = self._results.get(analysis.name)
+        if found is None or not analysis.suffices(found):
+            found = self._results[analysis.name] = analysis.compute(OneGraph(self.arrays), progress)
         return found
 
     def edge_ends(self, edge: int) -> Sequence[int]:

@@ -76,7 +76,7 @@ def upgrade(
 
     >>> connect("mao.db").close()
     >>> upgrade("mao.db")
-    ('0002', '0002')
+    ('0003', '0003')
     """
     with closing(_store_for(target, schema)) as store:
         return versions.upgrade(store, progress), versions.FORMAT

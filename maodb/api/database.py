@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
@@ -16,7 +16,7 @@ from maodb.reports import (
     no_progress,
 )
 from maodb.store import catalog, overview
-from maodb.store.statements import read_only
+from maodb.store.statements import Selected, read_only, selecting
 
 if TYPE_CHECKING:
     from maodb.api.graph import Graph
@@ -308,30 +308,35 @@ class Database(BatchWork):
 
         return report_collection(self, collection, path)
 
-    def sql(self, statement: str) -> list[dict[str, Any]]:
+    def sql(
+        self, statement: str, parameters: Mapping[str, object] | None = None
+    ) -> list[dict[str, Any]]:
         """The rows of one statement, by column name. A repeated name x becomes x_2.
 
         Args:
             statement: SQL that only reads.
+            parameters: The value of each `:name` in the statement, alike on both databases.
 
         Raises:
-            InputError: The statement is wrong, or would change something.
+            InputError: The statement is wrong, lacks a parameter, or would change something.
 
-        >>> db.sql("SELECT count(*) AS n FROM graphs")
+        >>> db.sql("SELECT count(*) AS n FROM graphs WHERE n_edges > :least", {"least": 5})
         [{'n': 0}]
         """
-        with self.sql_stream(statement) as (columns, rows):
+        with self.sql_stream(statement, parameters) as (columns, rows):
             return [dict(zip(columns, row, strict=True)) for row in rows]
 
     @contextmanager
-    def sql_stream(self, statement: str) -> Iterator[tuple[list[str], Iterator[Any]]]:
+    def sql_stream(
+        self, statement: str, parameters: Mapping[str, object] | None = None
+    ) -> Iterator[tuple[list[str], Iterator[Any]]]:
         """Like `sql`, for many rows: within the block, the column names and a stream of tuples.
 
         >>> with db.sql_stream("SELECT 1 AS one") as (columns, rows):
         ...     columns, list(rows)
         (['one'], [(1,)])
         """
-        with read_only(self._store, statement) as result:
+        with read_only(self._store, statement, parameters=parameters) as result:
             yield result
 
     def _count_by_connectivity(self, collection: str | None) -> list[dict[str, Any]]:
@@ -342,6 +347,15 @@ class Database(BatchWork):
         with self._store.reading() as connection:
             address = overview.weakest_graph(connection, collection)
         return None if address is None else self.graph(address)
+
+
+def described_sql(
+    database: Database, statement: str, texts: Mapping[str, str]
+) -> AbstractContextManager[Selected]:
+    """`Database.sql_stream` for parameters as they are typed, with the types and the notes."""
+    store = database._store
+    parameters = {name: store.backend.parameter_from_text(text) for name, text in texts.items()}
+    return selecting(store, statement, parameters, is_described=True)
 
 
 def listed_graphs(database: Database, collection: str | None) -> Iterator[dict[str, Any]]:

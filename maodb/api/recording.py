@@ -1,12 +1,12 @@
 """A stored graph's backing: it looks an answer up, or else computes and records it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import Connection
 
-from maodb.api.backing import Found, always
+from maodb.analyses import analysis_named
 from maodb.arrays import Ints
 from maodb.errors import NotFoundError
 from maodb.graph.data import GraphData
@@ -14,10 +14,12 @@ from maodb.jobs.asking import Asked, ask
 from maodb.queries.answer import Answer, Answers
 from maodb.queries.assembly import build_answer
 from maodb.queries.packed_answers import PackedAnswers
-from maodb.queries.question import Question
+from maodb.queries.question import AskedGraph, Question
 from maodb.queries.solver import Solver
-from maodb.store import outcomes, packed, results
+from maodb.reports import Progress, no_progress
+from maodb.store import indexes, outcomes, packed, results, schema
 from maodb.store.answers import read_answers
+from maodb.store.bulk import count_of
 from maodb.store.catalog import GraphRecord, lock_graphs, require_graphs
 from maodb.store.descriptions import describe, read_edge_ends
 from maodb.store.engine import Store
@@ -27,7 +29,8 @@ from maodb.store.queries import pair_rows, query_row, question_of, read_queries
 from maodb.store.stored_arrays import StoredArrays
 
 if TYPE_CHECKING:
-    from maodb.jobs.analyses.analysis import Analysis
+    from maodb.analyses.result_rows import Result
+    from maodb.analyses.spec import Analysis
 
 
 class Recording:
@@ -38,22 +41,25 @@ class Recording:
         self.names = names_of(store, record)
         self.arrays = StoredArrays(store, record, partial(_keep, store))
         self.solver = Solver(self.arrays)
-        self._results: dict[str, Any] = {}
+        self._results: dict[str, Result] = {}
+        self._asked_graph = AskedGraph(self.names, self.arrays)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Recording, (self.store, self.record)
 
     def ask(self, question: Question) -> Answer:
         row = query_row(self.record.graph_id, question)
-        asked = ask(self.store, [row], lambda places: self.solver.answer(question))
-        return self._built(asked, 0, question if asked.rows[0] == row else None)
+        asked = ask(
+            self.store, self._asked_graph, [row], lambda places: self.solver.answer(question)
+        )
+        return self._built(asked, 0, question if asked.rows[0] is row else None)
 
     def ask_pairs(self, sources: Ints, targets: Ints, k: Ints, like: Question) -> Answers:
         def solve(places: list[int]) -> PackedAnswers:
             return self.solver.pairs(sources[places], targets[places], k[places], like)
 
         rows = list(pair_rows(self.record.graph_id, sources, targets, k, like))
-        asked = ask(self.store, rows, solve)
+        asked = ask(self.store, self._asked_graph, rows, solve)
         return Answers(asked.answers, partial(self._built, asked))
 
     def recorded(self, query_id: int) -> Answer:
@@ -76,58 +82,35 @@ class Recording:
         names = self.names, self.record.name, asked.ids[i], risk_names
         return build_answer(question, asked.answers, i, *names)
 
-    def result(
-        self, task: str, compute: Callable[[], Found], suffices: Callable[[Found], bool] = always
-    ) -> Found:
-        from maodb.jobs.analyses import ANALYSES  # with every checker, which a query does not need
+    def result(self, analysis: "Analysis", progress: Progress = no_progress) -> "Result":
+        from maodb.analyses.spec import OneGraph
 
-        analysis = ANALYSES[task]
-        found: Found | None = self._results.get(task)
-        if found is None or not suffices(found):
+        found = self._results.get(analysis.name)
+        if found is None or not analysis.suffices(found):
             with self.store.reading() as connection:
-                found = self._read(connection, analysis)
-        if found is None or not suffices(found):
-            found = compute()
-            if not self.store.read_only:
-                self.store.write(partial(self._record_result, analysis, found, suffices))
-        self._results[task] = found
+                graph = self._load(connection, [])
+                graph.read_names(connection)
+                found = _stored_result(connection, analysis, graph)
+            if found is None or not analysis.suffices(found):
+                found = analysis.compute(OneGraph(self.arrays), progress)
+                if not self.store.read_only:
+                    self.store.write(partial(_record_result, analysis, graph, found))
+            self._results[analysis.name] = found
         return found
 
     def has_result(self, task: str) -> bool:
         with self.store.reading() as connection:
-            return bool(results.read_results(connection, task, [self.record.graph_id]).graph_ids)
+            return bool(results.read_finished(connection, task, [self.record.graph_id]).graph_ids)
 
     def complete(self, task: str) -> None:
         """Do a task for this graph, as `run` would, unless it is done."""
-        from maodb.jobs.analyses import ANALYSES
-
-        analysis = ANALYSES[task]
+        analysis = analysis_named(task)
         if not self.has_result(task):
             with self.store.reading() as connection:
-                graph = self._load(connection, [packed.EDGES, *analysis.arrays])
-            outcome = analysis.outcome(graph, analysis.compute(graph))
+                graph = self._load(connection, [packed.EDGES, *analysis.reads])
+                graph.read_names(connection)
+            outcome = results.result_outcome(analysis, graph, analysis.compute(graph))
             self.store.write(partial(outcomes.record, outcome=outcome))
-
-    def _read(self, connection: Connection, analysis: "Analysis[Any]") -> Any:
-        stored = results.read_results(connection, analysis.name, [self.record.graph_id])
-        if stored.graph_ids:
-            return analysis.read(connection, GraphBatch([self.record]), stored)
-        require_graphs(connection, [self.record.graph_id])
-        return None
-
-    def _record_result(
-        self,
-        analysis: "Analysis[Found]",
-        found: Found,
-        suffices: Callable[[Found], bool],
-        connection: Connection,
-    ) -> None:
-        graph = GraphBatch([self.record])
-        lock_graphs(connection, graph.ids)
-        earlier = self._read(connection, analysis)
-        if earlier is not None and not suffices(earlier):
-            results.forget(connection, analysis.name, analysis.tables[0], graph.ids[0])
-        outcomes.record(connection, analysis.outcome(graph, found))
 
     def edge_ends(self, edge: int) -> Sequence[int]:
         with self.store.reading() as connection:
@@ -138,8 +121,6 @@ class Recording:
             graph = self._load(connection, packed.OF_THE_GRAPH)
             data = graph.numbers()
             describe(connection, graph.ids, {graph.ids[0]: data})
-        if self.record.is_numbered:
-            data.names = self.names.at(range(self.n_vertices))
         return data
 
     def _load(self, connection: Connection, arrays: Sequence[str]) -> GraphBatch:
@@ -147,6 +128,28 @@ class Recording:
         return load_graphs(connection, [self.record.graph_id], arrays)
 
 
+def _stored_result(
+    connection: Connection, analysis: "Analysis", graph: GraphBatch
+) -> "Result | None":
+    finished = results.read_finished(connection, analysis.name, graph.ids)
+    return (
+        results.read_result(connection, analysis, graph, finished) if finished.graph_ids else None
+    )
+
+
+def _record_result(
+    analysis: "Analysis", graph: GraphBatch, found: "Result", connection: Connection
+) -> None:
+    lock_graphs(connection, graph.ids)
+    earlier = _stored_result(connection, analysis, graph)
+    if earlier is not None and not analysis.suffices(earlier):
+        results.forget(connection, analysis.name, graph.ids[0])
+    outcomes.record(connection, results.result_outcome(analysis, graph, found))
+
+
 def _keep(store: Store, outcome: outcomes.Outcome) -> None:
+    """Store an ordering that a question needed."""
     if not store.read_only:
+        tables = [schema.metadata.tables[rows.table] for rows in outcome.rows]
+        indexes.set_aside(store, tables, max(map(count_of, outcome.rows)))
         store.write(partial(outcomes.record, outcome=outcome))

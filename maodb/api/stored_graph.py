@@ -12,14 +12,12 @@ from maodb.api.recording import Recording
 from maodb.arrays import Ints
 from maodb.errors import InputError
 from maodb.graph.arguments import checked_flag, checked_k
-from maodb.graph.disjoint_union import DisjointUnion
 from maodb.queries.answer import Answer
 from maodb.store.catalog import GraphRecord, require_graphs
 from maodb.store.engine import Store
 from maodb.store.overview import describe_graph
 
 if TYPE_CHECKING:
-    from maodb.analyses.connectivity.minimum_cuts import Cuts
     from maodb.analyses.scenario import Load
     from maodb.analyses.weak_points.single_failures import WeakPoint
     from maodb.formats.output.graph_files import Written
@@ -93,7 +91,7 @@ class StoredGraph(Graph):
         >>> db.verify().certificates
         2
         """
-        self._minimum_cuts()
+        self._minimum_cut("vertex")
         self._backing.complete("certificates")
         if self._backing.has_result("weighted-cut"):
             self._backing.complete("weighted-certificate")
@@ -217,20 +215,13 @@ class StoredGraph(Graph):
         return self.weak_points()[0]
 
     def _minimum_cut(self, measure: str) -> tuple[int, Ints]:
-        values, members, _ = self._minimum_cuts()[measure == "edge"]
-        return int(values[0]), members
+        """Both measures are found, since they are stored as one result."""
+        from maodb.analyses.connectivity import spec
 
-    def _minimum_cuts(self) -> "tuple[Cuts, Cuts]":
-        """Both measures, which are stored as one result."""
-        from maodb.analyses.connectivity.minimum_cuts import connectivities
-
-        def find() -> "tuple[Cuts, Cuts]":
+        if not self._backing.has_result(spec.Connectivity.name):
             self._backing.solver.ordering()  # stored too, as by any first question
-            arrays = self._backing.arrays
-            one_way = arrays.direction and arrays.direction.one_way
-            return connectivities(DisjointUnion.alone(arrays.topology), one_way)
-
-        return self._backing.result("connectivity", find)
+        values, members, _ = spec.cuts_of(self._backing.result(spec.Connectivity()), measure)
+        return int(values[0]), members
 
 
 def export_graph(

@@ -1,15 +1,15 @@
 """The questions about a graph as a whole. Each imports its kernels, so that a query starts fast."""
 
 from collections.abc import Hashable, Iterable
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from maodb.analyses.result_rows import ResultRows
+from maodb.analyses.result_rows import NONE
 from maodb.api.graph_base import GraphBase
 from maodb.arrays import Ints, Longs
 from maodb.graph.arguments import checked_flag
-from maodb.graph.disjoint_union import DisjointUnion
 from maodb.queries.answer import Connectivity, Cut
 from maodb.reports import Progress, no_progress
 
@@ -48,15 +48,15 @@ class StructureQuestions(GraphBase):
         >>> Graph.from_edges([("a", "b"), ("b", "c")], [5, 2]).edge_connectivity(weighted=True)
         Connectivity(value=2.0, cut=Cut(vertices=[], edges=[2]))
         """
-        from maodb.analyses.connectivity.lightest_cut import lightest_cut
+        from maodb.analyses.connectivity import spec
 
         if not checked_flag(weighted, "weighted"):
             count, members = self._minimum_cut("edge")
             return Connectivity(count, Cut([], (members + 1).tolist()))
-        arrays = self._backing.arrays
-        found = self._backing.result("weighted-cut", lambda: lightest_cut(arrays.topology, arrays))
-        value = int(found.value) if arrays.weights is None else found.value
-        return Connectivity(value, Cut([], (found.rows[:, 0] + 1).tolist()))
+        rows = self._backing.result(spec.WeightedCut())[spec.WEIGHTED_CUT]
+        value, edges = float(rows["value"][0]), rows["edge"][rows["edge"] != NONE]
+        is_count = self._backing.arrays.weights is None
+        return Connectivity(int(value) if is_count else value, Cut([], (edges + 1).tolist()))
 
     def weak_points(
         self,
@@ -198,12 +198,10 @@ class StructureQuestions(GraphBase):
         >>> lollipop.cut_tree().values([("a", "b"), ("a", "d")]).tolist()
         [2, 1]
         """
-        from maodb.analyses.cut_tree.tree import CutTree, cut_tree_rows
+        from maodb.analyses.cut_tree import spec, tree
 
-        def find() -> ResultRows:
-            return ResultRows.alone(cut_tree_rows(self._backing.arrays.topology, progress))
-
-        return CutTree(self._backing.result("cut-tree", find).rows, self._names)
+        rows = self._backing.result(spec.CutTree(), progress)[spec.CUT_TREE]
+        return tree.CutTree(spec.as_matrix(rows), self._names)
 
     def components(
         self, k: int, disjoint: str = "vertex", *, progress: Progress = no_progress
@@ -308,26 +306,16 @@ class StructureQuestions(GraphBase):
         return Study(self, supply, load, avoid, avoid_edges, avoid_risks).logging_notes()
 
     def _weak_point_rows(self) -> Longs:
-        from maodb.analyses.weak_points.single_failures import weak_point_rows
+        from maodb.analyses.weak_points import spec
 
-        def find() -> ResultRows:
-            arrays = self._backing.arrays
-            risks = {0: arrays.risks} if arrays.risks else {}
-            return ResultRows(*weak_point_rows(DisjointUnion.alone(arrays.topology), risks))
+        return spec.as_matrix(self._backing.result(spec.WeakPoints())[spec.WEAK_POINT])
 
-        return self._backing.result("weak-points", find).rows
+    def _double_failure_rows(self, top: int) -> tuple[Longs, int]:
+        """At least the `top` worst, and how many there are in all."""
+        from maodb.analyses.double_failures import spec
 
-    def _double_failure_rows(self, top: int) -> ResultRows:
-        """At least the `top` worst."""
-        from maodb.analyses.double_failures.result import DEFAULT_TOP, double_failure_rows
-
-        def find() -> ResultRows:
-            topology = self._backing.arrays.topology
-            return ResultRows.alone(*double_failure_rows(topology, max(top, DEFAULT_TOP)))
-
-        return self._backing.result(
-            "double-failures", find, lambda kept: len(kept.rows) >= min(top, kept.total)
-        )
+        found = self._backing.result(spec.DoubleFailures(top))
+        return spec.as_matrix(found[spec.DOUBLE_FAILURE]), int(found[spec.TOTAL]["total"][0])
 
     def _component_levels(
         self, disjoint: str = "vertex", progress: Progress = no_progress
@@ -339,26 +327,27 @@ class StructureQuestions(GraphBase):
         return named_levels(self._component_rows(progress), kind, self._names)
 
     def _component_rows(self, progress: Progress) -> Longs:
-        from maodb.analyses.components.levels import component_rows
+        from maodb.analyses.components import spec
 
-        def find() -> ResultRows:
-            return ResultRows.alone(component_rows(self._backing.arrays.topology, None, progress))
-
-        return self._backing.result("components", find).rows
+        return spec.as_matrix(self._backing.result(spec.Components(), progress)[spec.COMPONENT])
 
     def _minimum_cut(self, measure: str) -> tuple[int, Ints]:
         """One measure alone, since the other can cost ten times as much."""
         from maodb.analyses.connectivity.minimum_cuts import edge_connectivity, vertex_connectivity
 
-        def find() -> tuple[int, Ints]:
+        if measure not in self._minimum_cuts:
             arrays = self._backing.arrays
             solve = vertex_connectivity if measure == "vertex" else edge_connectivity
             one_way = arrays.direction and arrays.direction.one_way
             value, vertices, edges = solve(arrays.topology, one_way=one_way)
             members = edges if vertices is None else vertices
-            return int(value), np.empty(0, np.int32) if members is None else members
+            cut = np.empty(0, np.int32) if members is None else members
+            self._minimum_cuts[measure] = int(value), cut
+        return self._minimum_cuts[measure]
 
-        return self._backing.result(f"{measure} connectivity", find)
+    @cached_property
+    def _minimum_cuts(self) -> dict[str, tuple[int, Ints]]:
+        return {}
 
 
 def component_levels(

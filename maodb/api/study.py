@@ -147,9 +147,9 @@ class Study:
         top, all_kinds = checked_top(top), checked_flag(all_kinds, "all_kinds")
         if all_kinds or not self.is_plain:
             return double.double_failures_under(self.scenario, self._names, all_kinds, top)
-        found = self._graph._double_failure_rows(top)
-        worst = PairColumns(*found.rows[:top].T, load=np.empty(0, np.int64))
-        return double.named_double_failures(worst, found.total, self._names)
+        rows, total = self._graph._double_failure_rows(top)
+        worst = PairColumns._make([*rows[:top].T, np.empty(0, np.int64)])
+        return double.named_double_failures(worst, total, self._names)
 
     def widest_double_failure(self, all_kinds: bool = False) -> DoubleFailure | None:
         """The one that cuts off the most vertices, which is the worst if each has the load 1."""

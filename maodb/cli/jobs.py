@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from maodb.analyses import OPTIONAL_TASKS, STAGES
 from maodb.cli.catalog import print_graphs
 from maodb.cli.importing import Paths, open_and_import, print_import, with_import_options
 from maodb.cli.options import (
@@ -33,19 +34,8 @@ _GRAPHS_LISTED = 30
 _FAILURES_SHOWN = 20
 
 
-class Stage(StrEnum):
-    decompose = "decompose"
-    connectivity = "connectivity"
-    weak_points = "weak-points"
-    queries = "queries"
-
-
-class Also(StrEnum):
-    double_failures = "double-failures"
-    cut_tree = "cut-tree"
-    components = "components"
-    weighted_cut = "weighted-cut"
-    certificates = "certificates"
+Stage = StrEnum("Stage", {name: name for name in STAGES})  # type: ignore[misc]
+Also = StrEnum("Also", {name: name for name in OPTIONAL_TASKS})  # type: ignore[misc]
 
 
 @with_import_options

@@ -6,6 +6,7 @@ import sys
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from decimal import Decimal
 from itertools import chain, islice
 from typing import Any
 
@@ -79,7 +80,7 @@ def print_table(
     first = list(islice(remaining, _ROWS_MEASURED))
     columns = list(zip(header, *first, strict=True))
     widths = [min(max(_width(_cell(x)) for x in column), widest) for column in columns]
-    is_numeric = [any(type(x) in (int, float) for x in column) for column in columns]
+    is_numeric = [any(type(x) in (int, float, Decimal) for x in column) for column in columns]
     for number, row in enumerate(chain([header], first, remaining)):
         cells = []
         for text, width, to_right in zip(map(_cell, row), widths, is_numeric, strict=True):

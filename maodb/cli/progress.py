@@ -23,6 +23,7 @@ _ACTIVITIES = {
     "queries": ("Answering", "queries"),
     "tree-vertices": ("Cut tree", "vertices"),
     "component-vertices": ("Components", "vertices"),
+    "indexes": ("Indexing", "indexes"),
     "upgrade": ("Upgrading", "steps"),
     "verify": ("Verifying", "graphs"),
     "verify-answers": ("Verifying", "queries"),

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from maodb.cli.options import Db, Json, open_database
-from maodb.cli.output import print_table, report_either
+from maodb.cli.output import note, print_table, report_either
 from maodb.errors import InputError
 from maodb.formats.output.rows import csv_text, json_text, plain, rows_format, write_rows
 from maodb.plurals import counted
@@ -31,15 +31,25 @@ def sql(
         str | None,
         typer.Option(metavar="FILE", help="Write the rows to a .csv, .json or .parquet file."),
     ] = None,
+    params: Annotated[
+        list[str] | None,
+        typer.Option("--param", metavar="NAME=VALUE", help="The value of :NAME; repeatable."),
+    ] = None,
     db: Db = None,
     as_json: Json = False,
 ) -> None:
     """Run a read-only SQL statement."""
+    from maodb.api.database import described_sql
+
+    texts = dict(map(_name_and_value, params or ()))
     if output is not None and layout not in (TableFormat.table, rows_format(output)):
         raise InputError(f"--format {layout} does not fit {output}; leave out --format")
-    with open_database(db) as database, database.sql_stream(statement) as (columns, rows):
+    with open_database(db) as database, described_sql(database, statement, texts) as selected:
+        columns, rows, types, notes = selected
+        for text in notes:
+            note(text)
         if output is not None:
-            n_rows = write_rows(columns, rows, output)
+            n_rows = write_rows(columns, rows, output, types)
             facts = {"file": output, "n_rows": n_rows}
             report_either(as_json, facts, f"Wrote {counted(n_rows, 'row')} to {output}.")
         elif as_json or layout is TableFormat.json:
@@ -48,6 +58,13 @@ def sql(
             _print_unchanged(csv_text(columns, rows))
         else:
             print_table(columns, (list(map(plain, row)) for row in rows))
+
+
+def _name_and_value(given: str) -> tuple[str, str]:
+    name, equals, value = given.partition("=")
+    if not equals or not name.removeprefix(":").isidentifier():
+        raise InputError(f"--param is {given!r}; write NAME=VALUE, such as --param k=2 for :k")
+    return name.removeprefix(":"), value
 
 
 def _print_unchanged(lines: Iterable[str]) -> None:

@@ -15,6 +15,9 @@ MAX_CAPACITY = 2**31 - 1
 # In UTF-8. A PostgreSQL index entry holds about 2,700 bytes: a collection's and a graph's name.
 MAX_NAME_BYTES = 1_000
 
+# Release 1.1.0 kept no packed arrays of a graph with at most this many vertices and edges.
+LARGEST_UNPACKED = 94
+
 DEFAULT_COLLECTION = "default"
 DIRECTION_NOTE = "ignored the direction of the edges"
 # Notes that start so are stored with a graph, and are looked for when it is asked questions.

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from maodb.arrays import Flags, Floats, Ints, Longs
+from maodb.arrays import Flags, Ints, Longs
 from maodb.graph.topology import Topology
 
 
@@ -20,24 +20,24 @@ def starts_of(counts: Longs | Ints) -> Longs:
     return starts
 
 
-def _bounds_of(counts: Longs) -> Longs:
+def bounds_of(counts: Longs | Ints) -> Longs:
+    """Where each of some runs of these lengths begins, and where the last one ends."""
     bounds = np.zeros(len(counts) + 1, np.int64)
     counts.cumsum(out=bounds[1:])
     return bounds
 
 
-def shifted(numbers: Any, shifts: Longs, counts: Longs | Ints) -> Any:
+def shifted(numbers: Any, shifts: Longs | Ints, counts: Longs | Ints) -> Any:
     """Add one shift to each run of the numbers."""
     return numbers + np.repeat(shifts.astype(numbers.dtype), counts) if shifts.any() else numbers
 
 
-def joined_weights(weights: Sequence[Floats | None], counts: Sequence[int]) -> Floats | None:
-    """From each graph's weights and number of edges, with NaN for a graph that has none."""
-    if all(own is None for own in weights):
-        return None
-    filled = [np.full(m, np.nan) if w is None else w for w, m in zip(weights, counts, strict=True)]
-    together: Floats = joined(filled)
-    return together
+def numbered(counts: Sequence[int] | Longs | Ints, first: int = 0) -> Ints:
+    """Runs of consecutive numbers from `first`, of the given lengths."""
+    lengths = np.asarray(counts, np.int64)
+    numbers = np.arange(first, first + lengths.sum(), dtype=np.int32)
+    runs: Ints = shifted(numbers, -starts_of(lengths), lengths)
+    return runs
 
 
 class DisjointUnion:
@@ -46,7 +46,7 @@ class DisjointUnion:
     def __init__(self, sizes: Longs, edge_counts: Longs, u: Ints, v: Ints) -> None:
         """`u` and `v` hold every graph's edges, in that graph's own numbering."""
         self.sizes, self.edge_counts, self.u, self.v = sizes, edge_counts, u, v
-        self.vertex_bounds, self.edge_bounds = _bounds_of(sizes), _bounds_of(edge_counts)
+        self.vertex_bounds, self.edge_bounds = bounds_of(sizes), bounds_of(edge_counts)
         self._firsts = self.vertex_bounds[:-1]
         self._u, self._v = (shifted(ends, self._firsts, edge_counts) for ends in (u, v))
 
@@ -60,6 +60,11 @@ class DisjointUnion:
     def topology(self) -> Topology:
         """Of all the graphs together."""
         return Topology.of(int(self.sizes.sum()), self._u, self._v)
+
+    def degrees(self) -> Longs:
+        """Of every vertex, with each parallel edge counted."""
+        n = int(self.vertex_bounds[-1])
+        return np.bincount(self._u, minlength=n) + np.bincount(self._v, minlength=n)
 
     def shapes(self) -> tuple[Longs, Flags]:
         """Each graph's least number of distinct neighbours, and whether it is simple."""

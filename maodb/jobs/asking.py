@@ -7,12 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from sqlalchemy import Connection
 
+from maodb.queries import KINDS
 from maodb.queries.packed_answers import PackedAnswers
+from maodb.queries.question import AskedGraph
 from maodb.store.answers import answer_rows, read_answers
 from maodb.store.bulk import insert
 from maodb.store.engine import Store
 from maodb.store.outcomes import claim_queries
-from maodb.store.queries import QueryRow, add_queries, find_queries, requeue_failed
+from maodb.store.queries import QueryRow, add_queries, find_queries, read_queries, requeue_failed
 
 
 class Asked(NamedTuple):
@@ -27,7 +29,12 @@ class _OvertakenError(Exception):
     """Another process has answered some of the questions meanwhile."""
 
 
-def ask(store: Store, rows: list[QueryRow], solve: Callable[[list[int]], PackedAnswers]) -> Asked:
+def ask(
+    store: Store,
+    graph: AskedGraph,
+    rows: list[QueryRow],
+    solve: Callable[[list[int]], PackedAnswers],
+) -> Asked:
     """`solve` answers the rows at some places. If it raises, nothing is recorded."""
     while True:
         with store.reading() as connection:
@@ -38,7 +45,13 @@ def ask(store: Store, rows: list[QueryRow], solve: Callable[[list[int]], PackedA
                 for place, (row, own) in enumerate(zip(rows, known, strict=True))
                 if own is None or not own.is_answered
             }
-            recorded = [own.row if own else row for own, row in zip(known, rows, strict=True)]
+            # A set keeps the order in which it was first given.
+            of_sets = [] if not found or KINDS[rows[0].kind].has_two_ends else filter(None, known)
+            first = read_queries(connection, [own.query_id for own in of_sets]) if of_sets else {}
+            recorded = [
+                first.get(own.query_id, row) if own else row
+                for own, row in zip(known, rows, strict=True)
+            ]
             if not places:
                 ids = [own.query_id for own in known if own]
                 return Asked(ids, recorded, read_answers(connection, ids))
@@ -47,20 +60,22 @@ def ask(store: Store, rows: list[QueryRow], solve: Callable[[list[int]], PackedA
         answers = solve(list(places.values()))
         unanswered = [rows[place] for place in places.values()]
         try:
-            ids = store.write(partial(_record, rows=unanswered, answers=answers))
+            ids = store.write(partial(_record, graph=graph, rows=unanswered, answers=answers))
         except _OvertakenError:
             continue
         if len(unanswered) == len(rows):
             return Asked(ids, recorded, answers)
 
 
-def _record(connection: Connection, rows: list[QueryRow], answers: PackedAnswers) -> list[int]:
+def _record(
+    connection: Connection, graph: AskedGraph, rows: list[QueryRow], answers: PackedAnswers
+) -> list[int]:
     ids, new = add_queries(connection, rows)
     if len(new.columns["query_id"]) < len(ids):
         submitted = np.setdiff1d(ids, new.columns["query_id"]).tolist()
         requeue_failed(connection, submitted)
         if not claim_queries(connection, submitted):
             raise _OvertakenError
-    for table in answer_rows(np.array(ids), answers):
+    for table in answer_rows(np.array(ids), answers, graph):
         insert(connection, table)
     return ids

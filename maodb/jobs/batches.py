@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from maodb.analyses import analysis_named
 from maodb.arrays import Floats, Longs
 from maodb.store.outcomes import QUERIES
 
@@ -60,10 +61,8 @@ def cut_into_batches(
 
 
 def _guess_seconds(stage: str, graph_ids: Longs, sizes: Longs) -> Floats:
-    from maodb.jobs.analyses import ANALYSES
-
     if stage not in (QUERIES, ANSWERS):
-        each, by_size = (5.0, 1.0) if stage == GRAPHS else ANALYSES[stage].microseconds
+        each, by_size = (5.0, 1.0) if stage == GRAPHS else analysis_named(stage).microseconds
         return (each + sizes * by_size) / 1e6
     loading = (np.diff(graph_ids, prepend=-1) != 0) * (300 + sizes * 0.05)
     seconds: Floats = ((8 if stage == QUERIES else 50) + np.sqrt(sizes) / 4 + loading) / 1e6

@@ -31,7 +31,7 @@ from maodb.graph.comparing import are_the_same
 from maodb.jobs.batches import by_rows
 from maodb.plurals import counted
 from maodb.reports import MESSAGES_KEPT, ImportReport, Progress, keep
-from maodb.store import selections, versions
+from maodb.store import indexes, schema, selections, versions
 from maodb.store.adding import Added, NewGraph, add_graphs, add_numbered_graphs, lacks_hash
 from maodb.store.bulk import refresh_statistics
 from maodb.store.catalog import address_of
@@ -265,6 +265,11 @@ class Importer:
         store, tally = self._store, _Tally()
         if versions.is_missing_file(store):
             versions.require_format(store, create=True)
+        batches = iter(batches)
+        first = next(batches, [])
+        if store.has_one_writer or not self._is_one_transaction:  # readers would wait for its end
+            indexes.set_aside(store, [schema.edge, schema.vertex], sum(map(_rows_of, first)))
+        batches = chain([first], batches)
         part = selections.savepoint(store) if self._is_one_transaction else store.writing(True)
         with part as connection:
             for batch in batches:

@@ -10,9 +10,9 @@ from functools import partial
 from numbers import Integral
 from typing import Any
 
+from maodb.analyses import OPTIONAL_TASKS, ROUTINE_TASKS, STAGES, TASKS
 from maodb.errors import InputError
 from maodb.graph.arguments import several
-from maodb.jobs.analyses import ANALYSES
 from maodb.jobs.batches import PLANNED_AT_ONCE, Batch, are_worth_workers, cut_into_batches
 from maodb.jobs.executors import (
     Executor,
@@ -24,18 +24,16 @@ from maodb.jobs.executors import (
 from maodb.jobs.submitting import retry_rejected
 from maodb.jobs.tasks import BatchWorker, Result
 from maodb.reports import MESSAGES_KEPT, Progress, RunReport, keep
-from maodb.store import backlog, outcomes
+from maodb.store import backlog, indexes, outcomes, schema
 from maodb.store.bulk import refresh_statistics
 from maodb.store.catalog import GraphRecord, rows_by_id
 from maodb.store.engine import Store
 from maodb.store.failures import InterruptionError
 from maodb.store.location import Location
 from maodb.store.outcomes import QUERIES, Outcome
-from maodb.store.schema import ROUTINE_TASKS, TASKS
 
 ROUTINE_STAGES = (*ROUTINE_TASKS, QUERIES)
-# The certificate of a weighted cut has no name of its own: it comes with the others.
-OPTIONAL_TASKS = tuple(t for t in TASKS if t not in (*ROUTINE_TASKS, "weighted-certificate"))
+_STEPS_A_QUERY = 20  # a guess, to tell whether answering will more than double their table
 _TRIES_ALONE = 2
 # Enough to narrow one fatal query down among a graph's others, and not one search for each.
 _DEATHS_A_GRAPH = 12
@@ -62,7 +60,7 @@ def checked_also(also: Any) -> list[str]:
     for task in tasks:
         if task not in (*ROUTINE_TASKS, *OPTIONAL_TASKS):
             raise InputError(f"also is {task!r}; choose from {', '.join(OPTIONAL_TASKS)}")
-    return tasks + ["connectivity", "weighted-certificate"] * ("certificates" in tasks)
+    return tasks + [brought for task in tasks for brought in TASKS[task].brings]
 
 
 class Runner:
@@ -92,8 +90,8 @@ class Runner:
 
     def run(self, only: str | None, also: Any, retry_failed: bool) -> RunReport:
         only = only.replace("_", "-") if isinstance(only, str) else only
-        if only is not None and only not in ROUTINE_STAGES:
-            raise InputError(f"only is {only!r}; choose from {', '.join(ROUTINE_STAGES)}")
+        if only is not None and only not in STAGES:
+            raise InputError(f"only is {only!r}; choose from {', '.join(STAGES)}")
         self._only, self._also = only, checked_also(also)
         if self._store.read_only:
             raise InputError("a run records its results; leave out --read-only")
@@ -109,6 +107,8 @@ class Runner:
                 self._despite_interruptions(self._finish, stage)
         finally:
             self._executor.close()
+        if only is None:
+            self._despite_interruptions(indexes.build_missing, self._store, self._progress)
         return self._report
 
     def _stages(self) -> list[str]:
@@ -120,7 +120,7 @@ class Runner:
 
     def _request(self, task: str) -> None:
         if task not in ROUTINE_TASKS:
-            scope = task, self._collection, ANALYSES[task].after
+            scope = task, self._collection, TASKS[task].after
             self._store.write(lambda connection: backlog.request(connection, *scope))
 
     def _despite_interruptions(self, step: Callable[..., None], *arguments: object) -> None:
@@ -138,7 +138,7 @@ class Runner:
                 time.sleep(_PAUSE_SECONDS)
 
     def _requeue(self, stage: str, retry_failed: bool) -> None:
-        if stage in self._also and ANALYSES[stage].after:
+        if stage in self._also and TASKS[stage].after:
             self._request(stage)
         if retry_failed:
             self._store.write(
@@ -163,6 +163,7 @@ class Runner:
             if not work:
                 break
             batches = cut_into_batches(stage, work, self._workers or 1, along)
+            self._set_indexes_aside(stage, along, work)
             before = self._finished[stage]
             self._progress(stage, before, before + left)
             self._start_workers_if_worthwhile(batches)
@@ -175,6 +176,13 @@ class Runner:
         if self._finished[stage]:
             with self._store.writing() as connection:
                 refresh_statistics(connection)
+
+    def _set_indexes_aside(self, stage: str, along: tuple[str, ...], work: list[Any]) -> None:
+        if stage == QUERIES:
+            indexes.set_aside(self._store, [schema.step], _STEPS_A_QUERY * len(work))
+        else:
+            tables = [table for task in (stage, *along) for table in schema.tables_of(task)]
+            indexes.set_aside(self._store, tables, sum(size for *_, size in work))
 
     def _start_workers_if_worthwhile(self, batches: list[Batch]) -> None:
         count = self._workers or (usable_cores() if are_worth_workers(batches) else 1)
@@ -244,16 +252,18 @@ class Runner:
             self._finished[outcome.task] += len(outcome.ids)
             if outcome.error is not None:
                 self._report_failure(outcome)
-            elif outcome.task == "decompose":
-                self._report.decomposed += len(outcome.ids)
-            elif outcome.task == "connectivity":
-                self._report.measured += len(outcome.ids)
             elif outcome.task == QUERIES:
                 self._report.answered += len(outcome.ids)
             elif outcome.task in TASKS:
-                analysed = self._report.analysed
-                analysed[outcome.task] = analysed.get(outcome.task, 0) + len(outcome.ids)
+                self._count(outcome.task, len(outcome.ids))
         return bool(saved)
+
+    def _count(self, name: str, n_graphs: int) -> None:
+        task, report = TASKS[name], self._report
+        if task.counted_as:
+            setattr(report, task.counted_as, getattr(report, task.counted_as) + n_graphs)
+        elif task.is_listed:
+            report.analysed[name] = report.analysed.get(name, 0) + n_graphs
 
     def _report_failure(self, outcome: Outcome) -> None:
         self._report.failed += len(outcome.ids)

@@ -84,7 +84,9 @@ def _rounds(
     size = graph.n_vertices + graph.n_edges
     work = select(graph.graph_id, graph.graph_id.label("owner"), size)
     if stage == ANSWERS:
-        work = select(query.query_id, graph.graph_id, size).where(query.graph_id == graph.graph_id)
+        work = select(query.query_id, graph.graph_id, size).where(
+            query.graph_id == graph.graph_id, query.ends.is_not(None)
+        )
     work = work.where(graph.graph_id == only.graph_id) if only else work
     with store.reading() as connection:
         total = count_rows(connection, work)

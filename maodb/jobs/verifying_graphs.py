@@ -2,22 +2,23 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from sqlalchemy import Connection
 
-from maodb.jobs.analyses import ANALYSES
-from maodb.jobs.analyses.analysis import Analysis, Unproved
+from maodb.analyses import TASKS, analysis_named
+from maodb.analyses.result_rows import Result
+from maodb.analyses.spec import Analysis, Unproved
 from maodb.proof.graph import FlawError, require
 from maodb.reports import VerifyReport
-from maodb.store import graph_batch
-from maodb.store.audit import GraphAudit, has_rows
+from maodb.store import graph_batch, schema
+from maodb.store.audit import GraphAudit, checked_union, has_rows
+from maodb.store.descriptions import read_risks
 from maodb.store.engine import Store
 from maodb.store.failures import DamageError
 from maodb.store.graph_batch import GraphBatch
-from maodb.store.results import Results, read_results
-from maodb.store.risks import read_risks
+from maodb.store.results import Finished, read_finished, read_result
 
 # Tracing a flaw to its graph costs many times the check, so a batch names only so many.
 _TRACED_A_BATCH = 50
@@ -25,9 +26,9 @@ _NOT_PROVABLE = "no command proves that on a graph so large"
 
 
 class _Claim(NamedTuple):
-    analysis: Analysis[Any]
+    analysis: Analysis
     graphs: GraphBatch
-    stored: Any
+    stored: Result
 
 
 @contextmanager
@@ -57,13 +58,13 @@ def _check(store: Store, graph_ids: list[int]) -> tuple[GraphBatch, list[str], V
     audit, claims = None, []
     with store.reading() as connection:
         graphs = graph_batch.load_graphs(connection, graph_ids, None)
-        graphs.risks = read_risks(connection, graph_ids)
-        results = {name: read_results(connection, name, graph_ids) for name in ANALYSES}
+        results = {name: read_finished(connection, name, graph_ids) for name in TASKS}
         with noting_flaws(flaws.append):
+            graphs.risks = read_risks(connection, graph_ids)
             audit = GraphAudit(connection, graphs) if graphs else None
-        for name, analysis in ANALYSES.items() if audit else ():
+        for name in TASKS if audit else ():
             with noting_flaws(flaws.append):
-                claims += _read(connection, analysis, graphs, results[name])
+                claims += _read(connection, analysis_named(name), graphs, results[name])
 
     report = VerifyReport(graphs=len(graphs))
     names = (name for arrays in graphs.arrays.values() for name in arrays)
@@ -77,24 +78,24 @@ def _check(store: Store, graph_ids: list[int]) -> tuple[GraphBatch, list[str], V
         is_sound = True
     for analysis, own, stored in claims if is_sound else ():
         with noting_flaws(flaws.append):
-            _note_unproved(report, analysis, own, analysis.check(own, stored))
+            _note_unproved(report, analysis, own, analysis.check(checked_union(own), stored))
     return graphs, flaws, report
 
 
 def _read(
-    connection: Connection, analysis: Analysis[Any], graphs: GraphBatch, results: Results
+    connection: Connection, analysis: Analysis, graphs: GraphBatch, results: Finished
 ) -> list[_Claim]:
     is_done = np.isin(graphs.ids, results.graph_ids)
     undone = np.array(graphs.ids)[~is_done].tolist()
-    for table in analysis.tables:
+    for table in schema.tables_of(analysis.name):
         flaw = f"its rows of {analysis.name} do not match the state of its job"
         require(not has_rows(connection, table, undone), flaw)
     own = graphs.only(is_done)
-    return [_Claim(analysis, own, analysis.read(connection, own, results))] if own else []
+    return [_Claim(analysis, own, read_result(connection, analysis, own, results))] if own else []
 
 
 def _note_unproved(
-    report: VerifyReport, analysis: Analysis[Any], graphs: GraphBatch, unproved: Unproved
+    report: VerifyReport, analysis: Analysis, graphs: GraphBatch, unproved: Unproved
 ) -> None:
     for place, count in unproved.items():
         if count:

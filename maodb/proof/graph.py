@@ -1,6 +1,6 @@
 """A graph as its stored rows describe it: what everything else is checked against."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -84,9 +84,32 @@ class CheckedUnion(NamedTuple):
     vertex_bounds: Longs
     edge_bounds: Longs
     risk_bounds: Longs
+    # For each optional column of the edges, the graphs that have it. None stands for all.
+    holders: Mapping[str, Container[int]] | None = None
+
+    def of(self, place: int) -> CheckedGraph:
+        """One of the graphs, in its own numbering."""
+        whole = self.union
+        if len(self.vertex_bounds) == 2:
+            return whole
+        first, end = self.vertex_bounds[place : place + 2].tolist()
+        own = slice(*self.edge_bounds[place : place + 2].tolist())
+        graph = CheckedGraph(end - first, whole.u[own] - first, whole.v[own] - first)
+        for column in ("weights", "one_way", "reverse_weights"):
+            if (cells := getattr(whole, column)) is not None and self.has(column, place):
+                setattr(graph, column, cells[own])
+        if whole.capacities is not None:
+            graph.capacities = whole.capacities[first:end]
+        groups = whole.risks[self.risk_bounds[place] : self.risk_bounds[place + 1]]
+        graph.risks = [edges - own.start for edges in groups]
+        return graph
+
+    def has(self, column: str, place: int) -> bool:
+        return self.holders is None or place in self.holders[column]
 
     @classmethod
     def alone(cls, graph: CheckedGraph) -> "CheckedUnion":
-        return cls(
-            graph, *(np.array([0, size]) for size in (graph.n, len(graph.u), len(graph.risks)))
+        vertices, edges, risks = (
+            np.array([0, n]) for n in (graph.n, len(graph.u), len(graph.risks))
         )
+        return cls(graph, vertices, edges, risks)

@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
-from sqlalchemy import Connection, select, update
+from sqlalchemy import Connection, bindparam, select, update
 
 from maodb.errors import ConflictError
 from maodb.graph.data import GraphData
@@ -15,8 +15,14 @@ from maodb.graph.numbered_graphs import NumberedGraphs
 from maodb.store import schema
 from maodb.store.bulk import among, fetch
 from maodb.store.catalog import address_of, delete_graphs, take_ids
-from maodb.store.digests import content_digest, numbered_digests
-from maodb.store.graph_rows import Entries, are_small, insert_graphs, insert_numbered
+from maodb.store.digests import content_digest, edge_names_checksum, numbered_digests
+from maodb.store.graph_rows import (
+    LARGEST_NUMBERED,
+    Entries,
+    has_only_numbers,
+    insert_graphs,
+    insert_numbered,
+)
 
 graph = schema.graph.c
 
@@ -46,6 +52,7 @@ class _Stored(NamedTuple):
     source: str | None = None
     source_hash: int | None = None
     checksum: int | None = 0  # None if release 1.0.0 stored it
+    edge_names_checksum: int | None = None
 
 
 def add_graphs(connection: Connection, graphs: Sequence[NewGraph], replace: bool) -> Added:
@@ -78,7 +85,7 @@ def add_numbered_graphs(
     same = ([value] * len(names) for value in (source, _shortened(source_hash)))
     entries = Entries([collection] * len(names), names, numbered_digests(union), *same)
     added = _admit(connection, entries, replace, graphs.graph)
-    if len(added.new) == len(names) and are_small(union).all():
+    if len(added.new) == len(names) and union.sizes.max(initial=0) <= LARGEST_NUMBERED:
         insert_numbered(connection, entries, union)
     else:
         insert_graphs(connection, entries.at(added.new), list(map(graphs.graph, added.new)))
@@ -96,7 +103,10 @@ def _shortened(source_hash: str | None) -> int | None:
 
 
 def _admit(
-    connection: Connection, entries: Entries, replace: bool, data_at: Callable[[int], GraphData]
+    connection: Connection,
+    entries: Entries,
+    replace: bool,
+    data_at: Callable[[int], GraphData],
 ) -> Added:
     """Remove the graphs that are to be replaced, or refuse."""
     take_ids(connection, "graph", 0)
@@ -109,7 +119,9 @@ def _admit(
         old = stored.get((collection, name))
         if old is None:
             pass
-        elif old.digest == digest or _is_verbatim(old, data_at(place)):
+        elif (old.digest == digest or _is_verbatim(old, data_at(place))) and _takes_names(
+            connection, old, data_at(place), replace
+        ):
             if old.graph_id and _lacks_hash(old, source):
                 confirmed.setdefault(hashed, []).append(old.graph_id)
             continue
@@ -131,6 +143,24 @@ def _admit(
     if outdated:
         delete_graphs(connection, outdated)
     return Added(new, len(outdated), kept)
+
+
+def _takes_names(connection: Connection, old: _Stored, data: GraphData, replace: bool) -> bool:
+    """Whether an otherwise equal graph can stay. No result depends on the names of its edges."""
+    names, stored = data.edges.name, old.edge_names_checksum
+    checksum = edge_names_checksum(names)
+    if (stored or 0) == checksum or not (replace and old.graph_id):
+        return stored in (checksum, None)
+    edge = schema.edge.c
+    renaming = update(schema.edge).where(edge.graph_id == old.graph_id)
+    connection.execute(renaming.where(edge.name.is_not(None)).values(name=None))
+    if names is not None:
+        given = [{"number": i, "given": name} for i, name in enumerate(names.tolist(), 1)]
+        one = renaming.where(edge.edge == bindparam("number")).values(name=bindparam("given"))
+        connection.execute(one, given)
+    own = update(schema.graph).where(graph.graph_id == old.graph_id)
+    connection.execute(own.values(edge_names_checksum=checksum, is_numbered=has_only_numbers(data)))
+    return True
 
 
 def _is_verbatim(old: _Stored, data: GraphData) -> bool:

@@ -2,48 +2,68 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import chain
+from itertools import chain, groupby
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection, select
+from sqlalchemy import BigInteger, Connection, Table, and_, case, cast, func, select
 
 from maodb.arrays import Longs
 from maodb.errors import NotFoundError
 from maodb.graph.disjoint_union import joined
+from maodb.packed_ids import EDGE, RISK, VERTEX, edge_of, step, vertex_of
+from maodb.proof.recorded import Recorded, RecordedPath
 from maodb.queries.packed_answers import PackedAnswers
+from maodb.queries.question import METHODS, AskedGraph
 from maodb.store import schema
-from maodb.store.bulk import Prebuilt, Rows, as_lists, from_lists
+from maodb.store.bulk import Rows
+from maodb.store.descriptions import read_risks, vertex_number
 from maodb.store.failures import DamageError
-from maodb.store.findings import finding_rows
-from maodb.store.lists import list_paths
 from maodb.store.outcomes import QUERIES, Outcome
-from maodb.store.sql_in_list import is_listed
+from maodb.store.queries import rows_by_query, rows_of_queries
+
+UNREADABLE = -1  # stands for a step or a member of a cut whose row is wrong; no check accepts it
+query, answer, vertex = schema.query.c, schema.answer.c, schema.vertex.c
 
 
-def _of_queries(table: Any, *columns: str) -> Prebuilt:
-    chosen = select(table.c.query_id, *(table.c[column] for column in columns))
-    return Prebuilt(chosen.where(is_listed(table.c.query_id, "ids")).order_by(*table.primary_key))
+def _packed_step(table: Table) -> Any:
+    """SQL for a step as the solvers pack it, if its label is that of its vertex."""
+    is_labelled = vertex.label.is_not_distinct_from(table.c.label)
+    own = vertex.graph_id == query.graph_id, vertex.vertex == table.c.vertex, is_labelled
+    number = select(vertex.number).where(*own).correlate_except(schema.vertex).scalar_subquery()
+    edge = case((table.c.edge.is_(None), 0), (table.c.edge > 0, cast(table.c.edge, BigInteger)))
+    return func.coalesce(edge * step(1) + number, UNREADABLE)
 
 
-HEADS = _of_queries(schema.answer, "n_paths", "guaranteed", "method", "cut", "is_optimal")
-PATHS = _of_queries(schema.path, "path", "hops", "cost", "steps")
-SHARED = _of_queries(schema.shared, "place", "sort", "number", "routes", "unavoidable")
+def _packed_member(table: Table) -> Any:
+    """SQL for a member of a cut as the solvers pack it."""
+    is_edge = and_(table.c.vertex.is_(None), table.c.edge > 0)
+    member = case(
+        (table.c.edge.is_(None), vertex_number(query.graph_id, table.c.vertex)),
+        (is_edge, cast(table.c.edge, BigInteger) * step(1)),
+    )
+    return func.coalesce(member, UNREADABLE)
 
 
-def rows_by_query(connection: Connection, rows: Prebuilt, ids: Sequence[int]) -> dict[int, Any]:
-    found = defaultdict(list)
-    for row in rows.run(connection, ids=str(list(ids))):
-        found[row[0]].append(row[1:])
-    return found
+_HEAD_COLUMNS = "state", "n_paths", "guaranteed", "method", "is_maximum", "is_optimal"
+_HEADS = rows_of_queries(schema.answer, *answer[_HEAD_COLUMNS])
+_PATHS = rows_of_queries(schema.path, *schema.path.c["path", "hops", "cost"])
+_STEPS = rows_of_queries(schema.step, *schema.step.c["path", "step"], _packed_step(schema.step))
+_CUTS = rows_of_queries(schema.cut, schema.cut.c.place, _packed_member(schema.cut))
+_SHARED = rows_of_queries(
+    schema.shared,
+    query.graph_id,
+    vertex_number(query.graph_id, schema.shared.c.vertex),
+    *schema.shared.c["place", "vertex", "edge", "risk", "routes", "unavoidable"],
+)
 
 
-def answered(parts: Sequence[tuple[Longs, PackedAnswers]]) -> Outcome:
-    """From some batches' query ids and answers."""
+def answered(parts: Sequence[tuple[Longs, list[Rows]]]) -> Outcome:
+    """From some groups' query ids and `answer_rows`."""
     by_shape: dict[Any, list[Rows]] = defaultdict(list)
-    for ids, answers in parts:
-        for rows in answer_rows(ids, answers):
-            by_shape[rows.table, *rows.columns].append(rows)
+    for rows in chain.from_iterable(own for _, own in parts):
+        by_shape[rows.table, *rows.columns].append(rows)
     merged = [
         Rows(table, {name: _joined([rows.columns[name] for rows in own]) for name in names})
         for (table, *names), own in by_shape.items()
@@ -55,60 +75,157 @@ def _joined(parts: list[Any]) -> Any:
     return list(chain.from_iterable(parts)) if isinstance(parts[0], list) else joined(parts)
 
 
-def answer_rows(ids: Longs, answers: PackedAnswers) -> list[Rows]:
-    _, counts, cut_starts, cut_ends = answers.spans.T.copy()
-    cuts = as_lists(answers.cuts, cut_starts, np.maximum(cut_starts, cut_ends))
+def answer_rows(ids: Longs, answers: PackedAnswers, graph: AskedGraph) -> list[Rows]:
+    """The rows of some answers about one graph."""
+    n_paths, cut_starts, cut_ends = answers.n_paths, answers.cut_start, answers.cut_end
     heads: dict[str, Any] = {
         "query_id": ids,
-        "n_paths": counts,
+        "state": ["done"] * len(ids),
+        "n_paths": n_paths,
         "guaranteed": answers.guaranteed,
-        "method": answers.methods,
-        "cut": [
-            cut if end >= 0 else None for cut, end in zip(cuts, cut_ends.tolist(), strict=True)
-        ],
+        "method": [METHODS[method] for method in answers.methods.tolist()],
+        "is_maximum": cut_ends >= 0,
     }
-    query, number, path, starts, ends, hops = list_paths(answers.spans, answers.path_bounds)
-    paths = {
-        "query_id": ids[query],
-        "path": number,
-        "hops": hops,
-        "cost": hops.astype(float) if answers.costs is None else answers.costs[path],
-        "steps": as_lists(answers.steps, starts, ends),
-    }
-    rows = [Rows(schema.answer.name, heads), Rows(schema.path.name, paths)]
+    path_ids, numbers, chosen = _runs(ids, answers.first_path, n_paths)
+    starts = answers.path_bounds[chosen]
+    lengths = answers.path_bounds[chosen + 1] - starts
+    paths = {"query_id": path_ids, "path": numbers, "hops": lengths - 1}
+    paths["cost"] = lengths - 1.0 if answers.costs is None else answers.costs[chosen]
+
+    step_ids, places, chosen = _runs(path_ids, starts, lengths)
+    packed = answers.steps[chosen]
+    visited, edges = vertex_of(packed).tolist(), edge_of(packed)
+    steps: dict[str, Any] = {"query_id": step_ids, "path": numbers.repeat(lengths), "step": places}
+    steps |= {"vertex": graph.names.at(visited), "edge": edges - (edges == 0)}
+    if (labels := graph.names.labels_at(visited)).count(None) < len(labels):
+        steps["label"] = labels
+
+    cut_ids, places, chosen = _runs(ids, cut_starts, np.maximum(cut_ends - cut_starts, 0))
+    members = answers.cuts[chosen]
+    edges = edge_of(members)
+    cuts: dict[str, Any] = {"query_id": cut_ids, "place": places, "edge": edges - (edges == 0)}
+    cuts["vertex"] = _names_where(edges == 0, members, graph.names.at)
+
+    tables = {schema.answer: heads, schema.path: paths, schema.step: steps, schema.cut: cuts}
     if answers.is_optimal is not None:
-        assert answers.shared is not None and answers.shared_bounds is not None
-        heads["is_optimal"] = answers.is_optimal.astype(np.int32)
-        rows.append(finding_rows(schema.shared, ids, answers.shared, answers.shared_bounds))
-    return rows
+        heads["is_optimal"] = answers.is_optimal
+        tables[schema.shared] = _shared_columns(ids, answers, graph)
+    return [Rows(table.name, columns) for table, columns in tables.items()]
+
+
+def _runs(owners: Longs, starts: Longs, counts: Longs) -> tuple[Longs, Longs, Longs]:
+    """For each item of some runs: its run's owner, its place from 1, and its index."""
+    ends = counts.cumsum()
+    places = np.arange(1, ends[-1] + 1 if len(ends) else 1) - (ends - counts).repeat(counts)
+    return owners.repeat(counts), places, (starts - 1).repeat(counts) + places
+
+
+def _names_where(is_named: Any, numbers: Longs, names_at: Any) -> list[str | None]:
+    names = iter(names_at(numbers[is_named].tolist()))
+    return [next(names) if own else None for own in is_named.tolist()]
+
+
+def _shared_columns(ids: Longs, answers: PackedAnswers, graph: AskedGraph) -> dict[str, Any]:
+    assert answers.shared is not None and answers.shared_bounds is not None
+    bounds = answers.shared_bounds
+    owners, places, chosen = _runs(ids, bounds[:-1], np.diff(bounds))
+    sort, number, routes, unavoidable = answers.shared[chosen].T
+    risks = list(graph.arrays.risks or ()) if RISK in sort else []
+    return {
+        "query_id": owners,
+        "place": places,
+        "vertex": _names_where(sort == VERTEX, number, graph.names.at),
+        "edge": np.where(sort == EDGE, number, -1),
+        "risk": _names_where(sort == RISK, number, lambda own: [risks[i] for i in own]),
+        "routes": routes,
+        "unavoidable": unavoidable != 0,
+    }
+
+
+class StoredAnswers:
+    """The rows of some queries' answers, as they were in one transaction."""
+
+    def __init__(self, connection: Connection, query_ids: Sequence[int]) -> None:
+        self._heads, self._paths, self._steps, self._cuts, self._shared = (
+            rows_by_query(connection, rows, query_ids)
+            for rows in (_HEADS, _PATHS, _STEPS, _CUTS, _SHARED)
+        )
+        owners = sorted({row[0] for own in self._shared.values() for row in own})
+        risks = read_risks(connection, owners) if owners else {}
+        self._risk_numbers = {
+            (owner, name): i for owner, own in risks.items() for i, name in enumerate(own)
+        }
+
+    def state(self, query_id: int) -> str:
+        return str(self._heads[query_id][0][0]) if self._heads[query_id] else "pending"
+
+    def recorded(self, query_id: int) -> Recorded | None:
+        """None if the query has no answer. Raises DamageError if its rows do not fit together."""
+        heads, paths, cut = self._heads[query_id], self._paths[query_id], self._cuts[query_id]
+        if self.state(query_id) != "done":
+            figures = [x for head in heads for x in head[1:] if x is not None]
+            if figures or paths or cut or self._steps[query_id] or self._shared[query_id]:
+                raise DamageError.of("it has paths or a cut, which belong to no answer")
+            return None
+        _, n_paths, guaranteed, method, is_maximum, is_optimal = heads[0]
+        is_flagged = is_maximum in (0, 1) and is_optimal in (0, 1, None)
+        if method not in METHODS or not is_flagged or (cut and not is_maximum):
+            raise DamageError.of("its rows are malformed (its method, or what it claims)")
+        steps = {
+            path: _in_sequence([row[1:] for row in own], "a path's steps")
+            for path, own in groupby(self._steps[query_id], itemgetter(0))
+        }
+        if list(steps) != [path[0] for path in paths] or len(paths) != n_paths:
+            raise DamageError.of("a recorded answer has lost a path, or its number is wrong")
+        return Recorded(
+            n_paths,
+            guaranteed,
+            method,
+            [RecordedPath(path, hops, cost, steps[path]) for path, hops, cost in paths],
+            _in_sequence(cut, "its cut") if is_maximum else None,
+            None if is_optimal is None else bool(is_optimal),
+            _in_sequence(list(map(self._shared_row, self._shared[query_id])), "its shared rows"),
+        )
+
+    def _shared_row(self, row: Any) -> tuple[int, Any]:
+        owner, number, place, vertex_name, edge, risk, routes, unavoidable = row
+        given = {VERTEX: vertex_name, EDGE: edge, RISK: risk}
+        numbers = {VERTEX: number, EDGE: edge, RISK: self._risk_numbers.get((owner, risk))}
+        sorts = [sort for sort, cell in given.items() if cell is not None]
+        if len(sorts) != 1 or numbers[sorts[0]] is None:
+            raise DamageError.of("what its routes share is not one thing of the graph")
+        return place, (sorts[0], numbers[sorts[0]], routes, unavoidable)
+
+
+def _in_sequence(rows: list[Any], what: str) -> list[Any]:
+    """The values of rows (place, value), whose places must count from 1."""
+    places, values = zip(*rows, strict=True) if rows else ((), ())
+    if places != tuple(range(1, len(rows) + 1)):
+        raise DamageError.of(f"the rows of {what} have gaps")
+    if UNREADABLE in values:
+        raise DamageError.of(f"a row of {what} is no vertex or edge of the graph")
+    return list(values)
 
 
 def read_answers(connection: Connection, query_ids: Sequence[int]) -> PackedAnswers:
-    """The recorded answers, in the order of these ids. Either all are routes, or none."""
-    found = rows_by_query(connection, HEADS, query_ids)
+    """The recorded answers, in the order of these ids. They are all of one kind."""
+    stored, found = StoredAnswers(connection, query_ids), []
     for query_id in query_ids:
-        if query_id not in found or found[query_id][0][0] is None:
+        if (recorded := stored.recorded(query_id)) is None:
             raise NotFoundError(
                 f"query {query_id} has no answer; see maodb status, or ask it again"
             )
-    heads = [found[query_id][0] for query_id in query_ids]
-    n_paths, guaranteed, methods, cuts, is_optimal = zip(*heads, strict=True) if heads else [()] * 5
-    found = rows_by_query(connection, PATHS, query_ids)
-    paths = [found[query_id] for query_id in query_ids]
-    if tuple(map(len, paths)) != n_paths:
-        raise DamageError.of("a recorded answer has lost a path")
-    steps = iter(from_lists(text for own in paths for *_, text in own))
+        found.append(recorded)
     answers = PackedAnswers.of_lists(
-        [[next(steps) for _ in own] for own in paths],
-        list(from_lists(cut or "null" for cut in cuts)),
-        list(guaranteed),
-        list(methods),
+        [[path.steps for path in own.paths] for own in found],
+        [own.cut for own in found],
+        [own.guaranteed for own in found],
+        [METHODS.index(own.method) for own in found],
     )
-    answers.costs = np.array([cost for own in paths for _, _, cost, _ in own], float)
-    if heads and is_optimal[0] is not None:
-        found = rows_by_query(connection, SHARED, query_ids)
-        shared = [row[1:] for query_id in query_ids for row in found[query_id]]
-        answers.is_optimal = np.array(is_optimal, bool)
+    answers.costs = np.array([path.cost for own in found for path in own.paths], float)
+    if found and found[0].is_optimal is not None:
+        answers.is_optimal = np.array([own.is_optimal for own in found], bool)
+        shared = [row for own in found for row in own.shared]
         answers.shared = np.array(shared, np.int64).reshape(-1, 4)
-        answers.shared_bounds = np.cumsum([0, *(len(found[query_id]) for query_id in query_ids)])
+        answers.shared_bounds = np.cumsum([0, *(len(own.shared) for own in found)])
     return answers

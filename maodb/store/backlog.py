@@ -1,10 +1,10 @@
 """What is pending, done and failed. A routine task is pending wherever it has left no row."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from sqlalchemy import Connection, Select, delete, exists, func, insert, literal, select, update
 
+from maodb.analyses import ROUTINE_TASKS, TASKS
 from maodb.store import schema
 from maodb.store.bulk import among, fetch
 from maodb.store.catalog import (
@@ -18,15 +18,13 @@ from maodb.store.catalog import (
 )
 from maodb.store.outcomes import QUERIES
 from maodb.store.queries import requeue_failed
-from maodb.store.results import of_task
-from maodb.store.schema import ROUTINE_TASKS, TASKS
 
 graph, job, pending = schema.graph.c, schema.job.c, schema.pending.c
-query, answer, rejected = schema.query.c, schema.answer.c, schema.rejected.c
+query, answer, result = schema.query.c, schema.answer.c, schema.result.c
 
 
 def _is_done(task: str, graph_id: Any) -> Any:
-    return exists().where(of_task(task), schema.result.c.graph_id == graph_id)
+    return exists().where(result.task == task, result.graph_id == graph_id)
 
 
 def _has_job(task: str) -> Any:
@@ -64,16 +62,26 @@ def count_pending(connection: Connection, stage: str, collection: str | None) ->
     return count_rows(connection, _pending(connection, stage, collection))
 
 
+def count_lacking(connection: Connection, task: str) -> tuple[int, int, int]:
+    """How many graphs lack a result, how many of those failed at it, and how many there are."""
+    total, done, failed = (
+        fetch(connection, statement)[0][0]
+        for statement in (
+            select(func.count(graph.graph_id)),
+            select(func.count()).where(result.task == task),
+            select(func.count()).where(job.task == task, job.state == "failed"),
+        )
+    )
+    return total - done, failed, total
+
+
 def pending_work(
     connection: Connection, stage: str, collection: str | None, last: int, most: int
 ) -> list[Any]:
     waiting = _pending(connection, stage, collection)
-    if stage in ROUTINE_TASKS:  # counting is several times as quick as looking for what is missing
-        graphs = select(func.count()).select_from(schema.graph)
-        if fetch(connection, graphs) == fetch(
-            connection, select(func.count()).where(of_task(stage))
-        ):
-            return []
+    # Counting is several times as quick as looking for what is missing.
+    if stage in ROUTINE_TASKS and not count_lacking(connection, stage)[0]:
+        return []
     return page_after(connection, waiting, last, most)
 
 
@@ -82,9 +90,8 @@ def still_pending(connection: Connection, stage: str, ids: list[int]) -> list[in
         chosen = select(pending.query_id).where(among(connection, pending.query_id, ids))
         waiting = {row[0] for row in fetch(connection, chosen)}
         return [work for work in ids if work in waiting]
-    result = schema.result.c
     done = select(result.graph_id).where(
-        of_task(stage), among_ids(connection, result.graph_id, ids)
+        result.task == stage, among_ids(connection, result.graph_id, ids)
     )
     failed = select(job.graph_id).where(among_ids(connection, job.graph_id, ids))
     failed = failed.where(job.task == stage, job.state == "failed")
@@ -127,46 +134,46 @@ def requested_tasks(connection: Connection) -> set[str]:
 def count_states(connection: Connection) -> dict[str, dict[str, int]]:
     """For the routine tasks, the queries, and each other task that was ever asked for."""
     counts = {stage: {"pending": 0, "done": 0, "failed": 0} for stage in (*TASKS, QUERIES)}
-    result = schema.result.c
     done = fetch(connection, select(result.task, func.count()).group_by(result.task))
     undone = select(job.task, job.state, func.count()).group_by(job.task, job.state)
-    named: Sequence[Any] = [(TASKS[t], "done", n) for t, n in done if t in range(len(TASKS))]
+    named = [(task, "done", count) for task, count in done]
     for task, state, count in (*named, *fetch(connection, undone)):
         counts.get(task, {})[state] = count
     [(graphs,)] = fetch(connection, select(func.count(graph.graph_id)))
     for task in ROUTINE_TASKS:
         counts[task]["pending"] = graphs - counts[task]["done"] - counts[task]["failed"]
-    [(answered, failed)] = fetch(
-        connection, select(func.count(answer.n_paths), func.count(answer.error))
+    counts[QUERIES].update(
+        fetch(connection, select(answer.state, func.count()).group_by(answer.state))
     )
-    [(refused,)] = fetch(connection, select(func.count(rejected.query_id)))
-    waiting = count_pending(connection, QUERIES, None)
-    counts[QUERIES] = {"pending": waiting, "done": answered, "failed": failed + refused}
-    shown = (*ROUTINE_TASKS, QUERIES)
-    return {stage: own for stage, own in counts.items() if stage in shown or any(own.values())}
+    counts[QUERIES]["pending"] = count_pending(connection, QUERIES, None)
+
+    def is_shown(stage: str) -> bool:
+        if stage in TASKS and not TASKS[stage].is_listed:
+            return bool(counts[stage]["failed"])
+        return stage in (*ROUTINE_TASKS, QUERIES) or any(counts[stage].values())
+
+    return {stage: own for stage, own in counts.items() if is_shown(stage)}
 
 
 def list_failures(connection: Connection, limit: int) -> list[dict[str, Any]]:
     """The first failures of each sort."""
     jobs = select(job.task, graph.collection, graph.name, job.error).join(schema.graph)
     jobs = jobs.where(job.state == "failed").order_by(job.graph_id, job.task)
+    # A rejected row shows the graph as it was given, and comes after the queries that were run.
+    is_rejected = query.ends.is_(None)
     answers = (
-        select(answer.query_id, graph.collection, graph.name, answer.error)
+        select(answer.query_id, is_rejected, graph.collection, query.graph, answer.error)
         .join_from(schema.answer, schema.query, answer.query_id == query.query_id)
-        .join(schema.graph, graph.graph_id == query.graph_id)
+        .outerjoin(schema.graph, graph.graph_id == query.graph_id)
         .where(answer.error.is_not(None))
-        .order_by(answer.query_id)
+        .order_by(is_rejected, answer.query_id)
     )
-    rows = select(rejected.query_id, rejected.graph, rejected.error).order_by(rejected.query_id)
     failures = [
-        *(
-            (task, address_of(c, name), None, e)
-            for task, c, name, e in fetch(connection, jobs.limit(limit))
-        ),
-        *(
-            (QUERIES, address_of(c, name), i, e)
-            for i, c, name, e in fetch(connection, answers.limit(limit))
-        ),
-        *((QUERIES, name, i, error) for i, name, error in fetch(connection, rows.limit(limit))),
+        (task, address_of(collection, name), None, error)
+        for task, collection, name, error in fetch(connection, jobs.limit(limit))
+    ]
+    failures += [
+        (QUERIES, name if as_given else address_of(collection, name), query_id, error)
+        for query_id, as_given, collection, name, error in fetch(connection, answers.limit(limit))
     ]
     return [dict(zip(("task", "graph", "query_id", "error"), f, strict=True)) for f in failures]

@@ -1,33 +1,42 @@
 """Many rows at a time, by each database's fastest route."""
 
-import json
-from collections.abc import Generator, Iterable, Sequence
+from array import array
+from collections.abc import Generator, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from sqlalchemy import ClauseElement, ColumnElement, Connection, Select
 
-from maodb.arrays import Ints, Longs
-from maodb.graph.disjoint_union import shifted, starts_of
+from maodb.arrays import Floats, Longs
+from maodb.store import schema
 from maodb.store.backends import backend_named
-from maodb.store.backends.base import driver_of
+from maodb.store.backends.base import Coded as Coded
+from maodb.store.backends.base import Columns, driver_of
 from maodb.store.failures import DamageError
-from maodb.store.lists import json_lists
 
-_LISTS_AT_ONCE = 2000  # their text then fits a buffer that is used again
+_ROWS_AT_ONCE = 50_000
 
 
 class Rows(NamedTuple):
-    """Columns of one length, as arrays or lists. NaN is null, and so is a column of None."""
+    """See `Columns`. One that is None is left out, and so takes its default."""
 
     table: str
-    columns: dict[str, Any]
+    columns: Columns
+
+
+def count_of(rows: Rows) -> int:
+    return len(next(iter(rows.columns.values())))
 
 
 def insert(connection: Connection, rows: Rows) -> None:
-    columns = {name: values for name, values in rows.columns.items() if values is not None}
-    if len(next(iter(columns.values()))):
-        backend_named(connection.dialect.name).insert(connection, rows.table, columns)
+    if count_of(rows):
+        table, dialect = schema.metadata.tables[rows.table], connection.dialect.name
+        columns = {
+            name: cells
+            for name, cells in rows.columns.items()
+            if cells is not None and (name != "graph" or schema.has_column(table, name, dialect))
+        }
+        backend_named(dialect).insert(connection, table, columns)
 
 
 def among(connection: Connection, column: Any, values: Sequence[Any]) -> ColumnElement[bool]:
@@ -86,26 +95,29 @@ def fetch_columns(connection: Connection, statement: Select[*tuple[Any, ...]]) -
     return list(zip(*rows, strict=True)) if rows else [()] * len(statement.selected_columns)
 
 
-def as_lists(numbers: Longs, starts: Longs | Ints, ends: Longs | Ints) -> list[str]:
-    """The texts of a list column. Row i holds numbers[starts[i]:ends[i]]."""
-    texts: list[str] = []
-    for first in range(0, len(starts), _LISTS_AT_ONCE):
-        some = slice(first, first + _LISTS_AT_ONCE)
-        texts += json_lists(numbers, starts[some].astype(np.int64), ends[some].astype(np.int64))
-    return texts
+def fetch_chunks(connection: Connection, statement: Select[*tuple[Any, ...]]) -> Iterator[Any]:
+    """Like `fetch_columns`, some rows at a time. The last chunk may be empty."""
+    with connection.execute(statement) as result:
+        while len(rows := result.cursor.fetchmany(_ROWS_AT_ONCE)) == _ROWS_AT_ONCE:
+            yield list(zip(*rows, strict=True))
+    yield list(zip(*rows, strict=True)) if rows else [()] * len(statement.selected_columns)
 
 
-def from_lists(texts: Iterable[str]) -> list[list[int]]:
+def as_integers(cells: Sequence[Any]) -> Longs:
+    """Stored whole numbers, with -1 for null. SQLite lets any column hold anything."""
+    n_nulls = cells.count(None)
     try:
-        lists: list[list[int]] = json.loads(f"[{','.join(texts)}]")
-    except (ValueError, TypeError):
-        raise DamageError.of("a stored list of numbers cannot be read") from None
-    return lists
+        numbers = array("q", [-1 if cell is None else cell for cell in cells] if n_nulls else cells)
+    except TypeError:
+        raise DamageError.of("a stored row is not whole numbers") from None
+    integers = np.frombuffer(numbers, np.int64)
+    if np.count_nonzero(integers < 0) != n_nulls:
+        raise DamageError.of("a stored number is negative")
+    return integers
 
 
-def numbered(counts: Sequence[int] | Longs, first: int = 0) -> Ints:
-    """Runs of consecutive numbers from `first`, of the given lengths."""
-    lengths = np.asarray(counts, np.int64)
-    numbers = np.arange(first, first + lengths.sum(), dtype=np.int32)
-    runs: Ints = shifted(numbers, -starts_of(lengths), lengths)
-    return runs
+def as_floats(cells: Sequence[Any]) -> Floats:
+    """Stored numbers, with NaN for null."""
+    if not {float, int, bool, type(None)}.issuperset(map(type, cells)):
+        raise DamageError.of("a stored figure is not a number")
+    return np.array(cells, np.float64)

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, Select, bindparam, delete, func, select, update
 
+from maodb.analyses import TASKS
 from maodb.errors import NotFoundError
 from maodb.graph.data import DEFAULT_COLLECTION, MAX_NAME_BYTES, storable
 from maodb.graph.vertex_names import SPELLINGS_COMPARED, close_matches
@@ -35,7 +36,7 @@ class GraphRecord(NamedTuple):
     directed: bool
     is_numbered: bool
     n_risks: int
-    ends: str | None  # a small graph's code
+    edge_names_checksum: int | None
 
     @property
     def address(self) -> str:
@@ -179,14 +180,16 @@ def delete_graphs(connection: Connection, graph_ids: Sequence[int]) -> None:
     take_ids(connection, "query", 0)
     graph_ids = sorted(graph_ids)
     lock_graphs(connection, graph_ids)
-    query = schema.query.c
+    query, tables = schema.query.c, schema.all_tables()
     their_queries = select(query.query_id).where(among_ids(connection, query.graph_id, graph_ids))
     # The queue goes first: that waits for a worker who is recording answers, or shuts it out.
-    for table in (schema.pending, schema.shared, schema.path, schema.answer):
-        connection.execute(delete(table).where(table.c.query_id.in_(their_queries)))
-    for table in sorted(schema.metadata.tables.values(), key=lambda table: table is schema.graph):
+    if fetch(connection, their_queries.limit(1)):
+        for table in sorted(tables, key=lambda table: table is not schema.pending):
+            if "query_id" in table.c and table is not schema.query:
+                connection.execute(delete(table).where(table.c.query_id.in_(their_queries)))
+    for table in sorted(tables, key=lambda table: table is schema.graph):
         if "graph_id" in table.c and table is not schema.pending:
             own = delete(table).where(among_ids(connection, table.c.graph_id, graph_ids))
             if table is schema.result:  # its key begins with the task
-                own = own.where(table.c.task.in_(range(len(schema.TASKS))))
+                own = own.where(table.c.task.in_(TASKS))
             connection.execute(own)

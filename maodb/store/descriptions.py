@@ -1,4 +1,4 @@
-"""What graphs hold beside their numbers: names, labels and attributes."""
+"""What graphs hold beside their numbers: names, labels, attributes and risk groups."""
 
 import json
 from collections.abc import Iterator, Sequence
@@ -6,11 +6,13 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any
 
-from sqlalchemy import Connection, Text, cast, select
+import numpy as np
+from sqlalchemy import ColumnElement, Connection, Text, cast, select
 
-from maodb.graph.data import GraphData
+from maodb.arrays import Texts
+from maodb.graph.data import GraphData, Risks
 from maodb.store import schema
-from maodb.store.bulk import fetch
+from maodb.store.bulk import as_integers, fetch
 from maodb.store.catalog import among_ids, require_graphs
 from maodb.store.failures import DamageError
 
@@ -18,23 +20,30 @@ graph, vertex, edge = schema.graph.c, schema.vertex.c, schema.edge.c
 
 
 def describe(connection: Connection, ids: Sequence[int], graphs: dict[int, GraphData]) -> None:
-    """Complete graphs that have their numbers. Others of these ids must have nothing to add."""
+    """Add names and attributes to `graphs`. The others among `ids` must have no attributes."""
 
-    def own_rows(key: Any, *columns: Any, only: Any = True) -> Iterator[tuple[GraphData, Any]]:
-        chosen = select(key, *columns).where(among_ids(connection, key, ids), only)
+    def own_rows(
+        key: Any, *columns: Any, only: Any = True, of: Sequence[int] = ids
+    ) -> Iterator[tuple[GraphData, Any]]:
+        chosen = select(key, *columns).where(among_ids(connection, key, of), only)
         rows = fetch(connection, chosen.order_by(*key.table.primary_key))
         for graph_id, own in groupby(rows, itemgetter(0)):
             if graph_id not in graphs:
                 raise DamageError.of("it has names or attributes that were not imported")
             yield graphs[graph_id], own
 
-    for data, rows in own_rows(vertex.graph_id, vertex.name, vertex.label, _text(vertex)):
+    of_vertices = vertex.graph_id, vertex.vertex, vertex.label, _text(vertex)
+    for data, rows in own_rows(*of_vertices, of=sorted(graphs)):
         _, data.names, labels, texts = map(list, zip(*rows, strict=True))
         data.labels = None if labels.count(None) == len(labels) else labels
         data.vertex_attributes = _parsed(texts) if any(texts) else None
-    for data, rows in own_rows(edge.graph_id, edge.edge, _text(edge), only=_has_any(edge)):
-        by_edge = {number: text for _, number, text in rows}
-        data.edges.attributes = _parsed(list(map(by_edge.get, range(1, len(data.edges) + 1))))
+    is_described = _has_any(edge) | edge.name.is_not(None)
+    for data, rows in own_rows(edge.graph_id, edge.edge, _text(edge), edge.name, only=is_described):
+        cells = {number: own for _, number, *own in rows}
+        in_order = (cells.get(number, (None, None)) for number in range(1, len(data.edges) + 1))
+        texts, names = map(list, zip(*in_order, strict=True))
+        data.edges.attributes = _parsed(texts) if any(texts) else None
+        data.edges.name = np.array(names, object) if any(names) else None
     for data, rows in own_rows(graph.graph_id, _text(graph), only=_has_any(graph)):
         [data.attributes] = _parsed([next(rows)[1]])
 
@@ -59,7 +68,34 @@ def _parsed(texts: list[Any]) -> list[Any]:
 
 def read_edge_ends(connection: Connection, graph_id: int, number: int) -> Sequence[int]:
     require_graphs(connection, [graph_id])
-    ends = select(edge.u, edge.v).where(edge.graph_id == graph_id, edge.edge == number)
-    for row in fetch(connection, ends):
-        return tuple(row)
-    raise DamageError.of(f"the row of edge {number} is missing")
+    ends = select(*(vertex_number(edge.graph_id, end) for end in (edge.u, edge.v)))
+    for row in fetch(connection, ends.where(edge.graph_id == graph_id, edge.edge == number)):
+        if None not in row:
+            return tuple(row)
+    raise DamageError.of(f"the row of edge {number} is missing or wrong")
+
+
+def read_edge_names(connection: Connection, graph_id: int, n_edges: int) -> Texts | None:
+    require_graphs(connection, [graph_id])
+    named = select(edge.edge, edge.name).where(edge.graph_id == graph_id, edge.name.is_not(None))
+    by_edge = dict(fetch(connection, named))
+    return np.array(list(map(by_edge.get, range(1, n_edges + 1))), object) if by_edge else None
+
+
+def read_risks(connection: Connection, graph_ids: Sequence[int]) -> dict[int, Risks]:
+    """For those of these ascending graphs that have risk groups."""
+    risk = schema.risk.c
+    chosen = select(risk.graph_id, risk.risk, risk.edge)
+    rows = fetch(connection, chosen.where(among_ids(connection, risk.graph_id, graph_ids)))
+    found: dict[int, Risks] = {}
+    # The groups are numbered in Python's order of their names, which no collation is sure to be.
+    for (graph_id, name), members in groupby(sorted(rows), itemgetter(0, 1)):
+        edges = as_integers([member[2] for member in members]).astype(np.int32) - 1
+        found.setdefault(graph_id, {})[name] = edges
+    return found
+
+
+def vertex_number(graph_id: ColumnElement[int], name: ColumnElement[str]) -> ColumnElement[int]:
+    """SQL for the number of the vertex of that name, which is null if the graph has none."""
+    own = vertex.graph_id == graph_id, vertex.vertex == name
+    return select(vertex.number).where(*own).correlate_except(schema.vertex).scalar_subquery()

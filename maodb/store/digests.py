@@ -4,16 +4,16 @@ import hashlib
 import re
 import zlib
 from decimal import Decimal
-from itertools import chain, pairwise
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from maodb.arrays import Floats
+from maodb.arrays import Floats, Texts
 from maodb.graph.attributes import canonical_json, canonical_pieces
 from maodb.graph.data import GraphData
 from maodb.graph.disjoint_union import DisjointUnion
-from maodb.store.packed import pack
+from maodb.store.packed import pack, pack_edges
 
 _LARGE_FLOAT = re.compile(rb"[0-9](\.[0-9]+)?e\+[0-9]{2,3}")
 _NEGATIVE_ZERO = re.compile(rb"-(?=0\.0(?![0-9]))")
@@ -59,13 +59,15 @@ def numbered_digests(graphs: DisjointUnion) -> list[str]:
     """The `content_digest` of each of many graphs that have nothing but numbers."""
     sizes = graphs.sizes.tolist()
     names = {n: "\0".join(map(str, range(n))).encode() + b"\0\0" for n in set(sizes)}
-    u, v = pack(graphs.u.astype(np.int32)), pack(graphs.v.astype(np.int32))
-    spans = pairwise((4 * graphs.edge_bounds).tolist())
-    sha256 = hashlib.sha256
-    return [
-        sha256(names[n] + u[a:z] + v[a:z]).hexdigest()[:32]
-        for n, (a, z) in zip(sizes, spans, strict=True)
-    ]
+    edges, sha256 = pack_edges(graphs.u, graphs.v, graphs.edge_bounds), hashlib.sha256
+    return [sha256(names[n] + own).hexdigest()[:32] for n, own in zip(sizes, edges, strict=True)]
+
+
+def edge_names_checksum(names: Texts | None) -> int:
+    """0 stands for no names. The digest leaves them out, since earlier releases had none."""
+    if names is None:
+        return 0
+    return zlib.crc32("\0".join(name or "" for name in names.tolist()).encode()) >> 1 | 1
 
 
 def entry_checksums(*columns: Any) -> list[int]:

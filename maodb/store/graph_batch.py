@@ -7,30 +7,39 @@ from operator import itemgetter
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection
+from numpy.typing import NDArray
+from sqlalchemy import Connection, select
 
 from maodb.arrays import Flags, Floats, Ints, Longs
-from maodb.graph.data import GraphData, Risks
-from maodb.graph.disjoint_union import DisjointUnion, starts_of
-from maodb.graph.edge_table import Direction, EdgeTable, two_way_weights
-from maodb.store import codes, packed
-from maodb.store.catalog import GraphRecord, rows_by_id
+from maodb.graph.data import LARGEST_UNPACKED, GraphData, Risks
+from maodb.graph.disjoint_union import DisjointUnion, bounds_of, numbered, starts_of
+from maodb.graph.edge_names import EdgeNames
+from maodb.graph.edge_table import COLUMNS, Direction, EdgeTable
+from maodb.store import packed, schema
+from maodb.store.bulk import as_integers, fetch_chunks
+from maodb.store.catalog import GraphRecord, among_ids, rows_by_id
+from maodb.store.descriptions import read_risks
 from maodb.store.failures import DamageError
-from maodb.store.risks import read_risks
+from maodb.store.names import BatchNames, read_batch_names
 
 
 class GraphBatch:
-    """`rows` have the fields of a GraphRecord. `arrays` and `risks` go by graph id."""
+    """`rows` have the fields of a GraphRecord. `arrays` and `risks` go by graph id.
+
+    It is what an analysis knows as `Graphs`.
+    """
 
     def __init__(
         self,
         rows: Sequence[Any],
         arrays: dict[int, packed.Packed] | None = None,
         risks: dict[int, Risks] | None = None,
+        names: BatchNames | None = None,
     ) -> None:
         self._rows = rows
         self.arrays = arrays or {}
         self.risks = risks or {}
+        self._names = names
         self.ids: list[int] = self._cells("graph_id")
 
     def __len__(self) -> int:
@@ -40,8 +49,13 @@ class GraphBatch:
     def records(self) -> list[GraphRecord]:
         return list(map(GraphRecord._make, self._rows))
 
+    def address_at(self, place: int) -> str:
+        return self.records[place].address
+
     def at(self, places: Iterable[int]) -> "GraphBatch":
-        return GraphBatch([self._rows[place] for place in places], self.arrays, self.risks)
+        chosen = list(places)
+        names = self._names and self._names.at(chosen)
+        return GraphBatch([self._rows[place] for place in chosen], self.arrays, self.risks, names)
 
     def only(self, chosen: Flags) -> "GraphBatch":
         return self if chosen.all() else self.at(np.flatnonzero(chosen).tolist())
@@ -54,9 +68,8 @@ class GraphBatch:
 
     def holding(self, name: str) -> dict[int, Any]:
         """The packed arrays of a name, by the places of the graphs that have one."""
-        places = enumerate(self.ids) if self.arrays else ()
-        arrays = ((place, self._array(graph_id, name)) for place, graph_id in places)
-        return {place: data for place, data in arrays if data is not None}
+        owners = enumerate(map(self.arrays.get, self.ids))
+        return {place: own[name] for place, own in owners if own and own.get(name) is not None}
 
     def column(self, field: str) -> Longs:
         """A number of each record."""
@@ -70,9 +83,22 @@ class GraphBatch:
     def edge_counts(self) -> Longs:
         return self.column("n_edges")
 
+    @property
+    def names(self) -> BatchNames:
+        assert self._names is not None, "read_names comes first"
+        return self._names
+
     @cached_property
-    def is_small(self) -> Flags:
-        return np.not_equal(np.array(self._cells("ends"), object), None)  # type: ignore[call-overload,no-any-return]
+    def risk_names(self) -> BatchNames:
+        return BatchNames.of([list(self.risks.get(graph_id, ())) for graph_id in self.ids])
+
+    @property
+    def edge_names(self) -> EdgeNames:
+        """A batch is computed outside any transaction, so its messages give edges by number."""
+        return EdgeNames(int(self.edge_counts[0]), lambda: None)
+
+    def read_names(self, connection: Connection) -> None:
+        self._names = self._names or read_batch_names(connection, self.records)
 
     @cached_property
     def union(self) -> DisjointUnion:
@@ -80,52 +106,48 @@ class GraphBatch:
 
     def ends(self) -> tuple[Ints, Ints]:
         """Of every edge, in its own graph's numbering."""
-        large = np.flatnonzero(~self.is_small).tolist()
-        data = [self._array(self.ids[place], packed.EDGES) for place in large]
-        if len(self) == len(large):
-            u, v = packed.unpack_edges(data, self.edge_counts)
-        else:
-            numbers, counts = codes.decode(list(compress(self._cells("ends"), self.is_small)))
-            if not np.array_equal(counts, 2 * self.edge_counts[self.is_small]):
-                raise DamageError.of("a packed array is missing or has the wrong length")
-            u, v = both = np.empty((2, self.edge_counts.sum()), np.int32)
-            is_coded = np.repeat(self.is_small, self.edge_counts)
-            u[is_coded], v[is_coded] = numbers[0::2], numbers[1::2]
-            if large:
-                both[:, ~is_coded] = packed.unpack_edges(data, self.edge_counts[~self.is_small])
+        held = self.holding(packed.EDGES)
+        u, v = packed.unpack_edges(list(map(held.get, range(len(self)))), self.edge_counts)
         # The kernels do not check bounds, and the sizes are not under the checksum.
         bounds = self.sizes if len(self) == 1 else np.repeat(self.sizes, self.edge_counts)
         if (u >= bounds).any() or (v >= bounds).any():
             raise DamageError.of("an edge has an end that is not a vertex")
         return u, v
 
+    def edge_column(self, column: str) -> NDArray[Any] | None:
+        """None if no graph has it. Otherwise the graphs that lack it have its missing value."""
+        parts = {
+            place: packed.unpack_edge_column(column, data, self.edge_counts[place])
+            for place, data in self.holding(packed.EDGE_COLUMNS[column]).items()
+        }
+        if not parts or len(self) == 1:
+            return parts.get(0)
+        dtype, missing = COLUMNS[column]
+        cells, firsts = np.full(self.edge_counts.sum(), missing, dtype), starts_of(self.edge_counts)
+        for place, part in parts.items():
+            cells[firsts[place] : firsts[place] + len(part)] = part
+        return cells
+
     @cached_property
     def weights(self) -> Floats | None:
-        """NaN in a graph that has none."""
-        weights: Floats | None = self._by_edge(packed.WEIGHTS, packed.unpack_weights, np.nan)
-        return weights
+        return self.edge_column("weight")
 
     @cached_property
     def direction(self) -> Direction | None:
-        """An undirected graph's edges are two-way."""
-        for record in self.records if any(self._cells("directed")) else ():
-            if record.directed and self._array(record.graph_id, packed.ONE_WAY) is None:
-                raise DamageError.of("the packed directions are missing")
-        one_way = self._by_edge(packed.ONE_WAY, packed.unpack_flags, False)
-        reverse = self._by_edge(packed.REVERSE_WEIGHTS, packed.unpack_weights, np.nan)
-        return None if one_way is None else Direction(one_way, reverse)
-
-    @property
-    def two_way_weights(self) -> Floats | None:
-        return two_way_weights(self.weights, self.direction)
+        held = self.holding(packed.EDGE_COLUMNS["one_way"])
+        if not held.keys() >= set(np.flatnonzero(self.column("directed")).tolist()):
+            raise DamageError.of("the packed directions are missing")
+        one_way = self.edge_column("one_way")
+        return None if one_way is None else Direction(one_way, self.edge_column("reverse_weight"))
 
     def capacities_at(self, place: int) -> Ints | None:
-        data = self._array(self.ids[place], packed.CAPACITIES)
-        return None if data is None else packed.unpack_ints(data, self.records[place].n_vertices)
+        data = self.arrays.get(self.ids[place], {}).get(packed.CAPACITIES)
+        return None if data is None else packed.unpack_ints(data, int(self.sizes[place]))
 
     def numbers(self) -> GraphData:
-        """Of the only graph, all but what `describe` adds."""
-        edges = EdgeTable(*self.ends(), self.weights, *(self.direction or ()))
+        """The batch's only graph, without the names and attributes that `describe` reads."""
+        columns: dict[str, Any] = {name: self.edge_column(name) for name in packed.EDGE_COLUMNS}
+        edges = EdgeTable(*self.ends(), **columns)
         return GraphData([], edges, self.capacities_at(0), risks=self.risks_by_place().get(0))
 
     def risks_by_place(self) -> dict[int, Risks]:
@@ -134,10 +156,7 @@ class GraphBatch:
 
     def risks_of(self, record: GraphRecord) -> Risks:
         risks = self.risks.get(record.graph_id, {})
-        is_in_range = all(
-            len(edges) and edges.min() >= 0 and edges.max() < record.n_edges
-            for edges in risks.values()
-        )
+        is_in_range = all(own.min() >= 0 and own.max() < record.n_edges for own in risks.values())
         if len(risks) != record.n_risks or not is_in_range:
             raise DamageError.of("the risk groups do not fit the graph")
         return risks
@@ -145,26 +164,68 @@ class GraphBatch:
     def _cells(self, field: str) -> list[Any]:
         return list(map(itemgetter(GraphRecord._fields.index(field)), self._rows))
 
-    def _array(self, graph_id: int, name: str) -> Any:
-        return self.arrays.get(graph_id, {}).get(name)
-
-    def _by_edge(self, name: str, unpack: Any, filling: float | bool) -> Any:
-        held = self.holding(name).items()
-        parts = {place: unpack(data, self.records[place].n_edges) for place, data in held}
-        if not parts or len(self) == 1:
-            return parts.get(0)
-        together, firsts = np.full(self.edge_counts.sum(), filling), starts_of(self.edge_counts)
-        for place, part in parts.items():
-            together[firsts[place] : firsts[place] + len(part)] = part
-        return together
-
 
 def load_graphs(
     connection: Connection, graph_ids: Sequence[int], names: Sequence[str] | None
 ) -> GraphBatch:
-    """Those of these ascending graphs that still exist, with the named arrays or with all."""
+    """Those of these ascending graphs that still exist, with the named arrays or with all.
+
+    An edge column's name stands for that of its array.
+    """
     graphs = GraphBatch(rows_by_id(connection, graph_ids))
-    graphs.arrays = packed.read_arrays(connection, graph_ids, names)
+    wanted = names and [packed.EDGE_COLUMNS.get(name, name) for name in names]
+    graphs.arrays = packed.read_arrays(connection, graph_ids, wanted) if wanted != [] else {}
     if at_risk := list(compress(graphs.ids, graphs._cells("n_risks"))):
         graphs.risks = read_risks(connection, at_risk)
+    if wanted is None or packed.EDGES in wanted:
+        _pack_missing_edges(connection, graphs)
     return graphs
+
+
+def read_edge_rows(
+    connection: Connection, graphs: GraphBatch, *others: str
+) -> Iterator[tuple[Ints, Ints, list[Sequence[Any]]]]:
+    """Chunks of the edges' rows: their two ends by number, and the cells of other columns."""
+    edge = schema.edge.c
+    chosen = select(edge.graph_id, edge.edge, edge.u, edge.v, *(edge[name] for name in others))
+    chosen = chosen.where(among_ids(connection, edge.graph_id, graphs.ids))
+    owners, numbers = graphs.names.owners(graphs.edge_counts), numbered(graphs.edge_counts, 1)
+    gaps, first = DamageError.of("its edge rows have gaps"), 0
+    for ids, edges, u, v, *rest in fetch_chunks(
+        connection, chosen.order_by(edge.graph_id, edge.edge)
+    ):
+        own, first = slice(first, first + len(ids)), first + len(ids)
+        is_in_step = np.array_equal(as_integers(ids), np.take(graphs.ids, owners[own]))
+        if not (is_in_step and np.array_equal(as_integers(edges), numbers[own])):
+            raise gaps
+        yield graphs.names.numbers(u, owners[own]), graphs.names.numbers(v, owners[own]), rest
+    if first != len(numbers):
+        raise gaps
+
+
+def _pack_missing_edges(connection: Connection, graphs: GraphBatch) -> None:
+    """An upgrade is plain SQL, so it leaves the small graphs of release 1.1.0 with only rows."""
+    held = graphs.holding(packed.EDGES)
+    if len(held) == len(graphs):
+        return
+    is_small = np.maximum(graphs.sizes, graphs.edge_counts) <= LARGEST_UNPACKED
+    _pack_edges(
+        connection, graphs.at(sorted(set(np.flatnonzero(is_small).tolist()) - held.keys())), graphs
+    )
+
+
+def _pack_edges(connection: Connection, some: GraphBatch, graphs: GraphBatch) -> None:
+    """Damage is narrowed down to its graph, and is raised when that graph is used."""
+    try:
+        some.read_names(connection)
+        u, v, _ = zip(*read_edge_rows(connection, some), strict=True)
+        bounds = bounds_of(some.edge_counts)
+        arrays: list[Any] = packed.pack_edges(np.concatenate(u), np.concatenate(v), bounds)
+    except DamageError as damage:
+        if len(some) > 1:
+            for half in some.halves():
+                _pack_edges(connection, half, graphs)
+            return
+        arrays = [damage]
+    for graph_id, data in zip(some.ids, arrays, strict=True):
+        graphs.arrays.setdefault(graph_id, {})[packed.EDGES] = data

@@ -1,18 +1,20 @@
-"""A stored graph's vertex names: a few at a time for one query, all at once for many."""
+"""Stored vertices' names: a few at a time for one query, all at once for many, or by the batch."""
 
 from collections.abc import Iterable, Sequence
-from itertools import groupby
+from functools import cached_property
+from itertools import chain, groupby, repeat
 from operator import itemgetter
 from typing import Any
 
 import numpy as np
-from sqlalchemy import select
+from sqlalchemy import Connection, select
 
-from maodb.arrays import Ints, Longs
+from maodb.arrays import Ints, Longs, Texts
+from maodb.graph.disjoint_union import numbered, shifted, starts_of
 from maodb.graph.vertex_names import SPELLINGS_COMPARED, ListedNames, VertexNames
 from maodb.store import schema
-from maodb.store.bulk import among, fetch, fetch_columns
-from maodb.store.catalog import GraphRecord, is_storable, require_graphs
+from maodb.store.bulk import Coded, among, fetch, fetch_chunks, fetch_columns
+from maodb.store.catalog import GraphRecord, among_ids, is_storable, require_graphs
 from maodb.store.engine import Store
 from maodb.store.failures import DamageError
 
@@ -33,7 +35,7 @@ class StoredNames(VertexNames):
 
     def at(self, numbers: Sequence[int]) -> list[Any]:
         whole = self._all_if_cheaper(_ROWS_A_LOOKUP + 3 * len(numbers))
-        return whole.at(numbers) if whole else self._column_at(vertex.name, numbers)
+        return whole.at(numbers) if whole else self._column_at(vertex.vertex, numbers)
 
     def labels_at(self, numbers: Sequence[int]) -> list[str | None]:
         whole = self._all_if_cheaper(_ROWS_A_LOOKUP + 3 * len(numbers))
@@ -43,7 +45,7 @@ class StoredNames(VertexNames):
         name = str(vertex_name)
         if whole := self._all_if_cheaper(_ROWS_A_LOOKUP):
             return whole.named(name)
-        found = self._numbers(vertex.name, name)
+        found = self._numbers(vertex.vertex, name)
         return found[0] if found else None
 
     def labelled(self, label: str) -> list[int]:
@@ -51,14 +53,14 @@ class StoredNames(VertexNames):
         return whole.labelled(label) if whole else self._numbers(vertex.label, label)
 
     def spellings(self) -> Iterable[str]:
-        first = select(vertex.label, vertex.name).where(
-            self._own, vertex.vertex < SPELLINGS_COMPARED
+        first = select(vertex.label, vertex.vertex).where(
+            self._own, vertex.number < SPELLINGS_COMPARED
         )
         with self._store.reading() as connection:
             require_graphs(connection, [self._record.graph_id])
             return [
                 text
-                for row in fetch(connection, first.order_by(vertex.vertex))
+                for row in fetch(connection, first.order_by(vertex.number))
                 for text in row
                 if text
             ]
@@ -68,8 +70,8 @@ class StoredNames(VertexNames):
             return super().indices(vertices)
         names = list(map(str, vertices))
         with self._store.reading() as connection:
-            chosen = among(connection, vertex.name, sorted(filter(is_storable, set(names))))
-            rows = fetch(connection, select(vertex.name, vertex.vertex).where(self._own, chosen))
+            chosen = among(connection, vertex.vertex, sorted(filter(is_storable, set(names))))
+            rows = fetch(connection, select(vertex.vertex, vertex.number).where(self._own, chosen))
         found = dict(rows)
         pairs = zip(vertices, names, strict=True)
         return np.array([found[n] if n in found else self.index(x) for x, n in pairs], np.int32)
@@ -82,7 +84,9 @@ class StoredNames(VertexNames):
         """Read every name once the single look-ups have cost as much."""
         self._spent += cost
         if self._whole is None and self._spent >= self._record.n_vertices:
-            everything = select(vertex.name, vertex.label).where(self._own).order_by(vertex.vertex)
+            everything = (
+                select(vertex.vertex, vertex.label).where(self._own).order_by(vertex.number)
+            )
             with self._store.reading() as connection:
                 names, labels = fetch_columns(connection, everything)
             if len(names) != self._record.n_vertices:
@@ -94,14 +98,14 @@ class StoredNames(VertexNames):
         if not is_storable(text):
             return []
         with self._store.reading() as connection:
-            rows = fetch(connection, select(vertex.vertex).where(self._own, column == text))
+            rows = fetch(connection, select(vertex.number).where(self._own, column == text))
         return sorted(row[0] for row in rows)
 
     def _column_at(self, column: Any, numbers: Sequence[int]) -> list[Any]:
         wanted = sorted(set(numbers))
         with self._store.reading() as connection:
-            chosen = among(connection, vertex.vertex, wanted)
-            found = dict(fetch(connection, select(vertex.vertex, column).where(self._own, chosen)))
+            chosen = among(connection, vertex.number, wanted)
+            found = dict(fetch(connection, select(vertex.number, column).where(self._own, chosen)))
         if len(found) != len(wanted):
             raise self._lost()
         return [found[number] for number in numbers]
@@ -110,6 +114,81 @@ class StoredNames(VertexNames):
         with self._store.reading() as connection:
             require_graphs(connection, [self._record.graph_id])
         return DamageError.of(f"{self.where} has lost a vertex")
+
+
+class BatchNames:
+    """The names of some graphs' vertices, or of their risk groups, by each graph's own numbers.
+
+    Graph i has `sizes[i]` names, from `texts[starts[i]]` on. Graphs may share their names.
+    """
+
+    def __init__(self, texts: Sequence[str] | Texts, starts: Longs, sizes: Longs) -> None:
+        self._texts, self._starts, self._sizes = np.asarray(texts, object), starts, sizes
+
+    @classmethod
+    def of(cls, lists: Sequence[Sequence[str]]) -> "BatchNames":
+        sizes = np.array(list(map(len, lists)), np.int64)
+        texts = np.fromiter(chain.from_iterable(lists), object, int(sizes.sum()))
+        return cls(texts, starts_of(sizes), sizes)
+
+    @classmethod
+    def numbered(cls, sizes: Longs) -> "BatchNames":
+        """Of graphs whose vertices are named 0, 1, 2 and so on."""
+        return cls(list(map(str, range(sizes.max(initial=0)))), np.zeros_like(sizes), sizes)
+
+    def at(self, places: Sequence[int]) -> "BatchNames":
+        return BatchNames(self._texts, self._starts[places], self._sizes[places])
+
+    def owners(self, counts: Longs) -> Ints:
+        """The place of each row's graph, where graph i has `counts[i]` rows."""
+        if len(counts) == 1:  # a huge graph's would take as much memory as a column
+            return np.broadcast_to(np.int32(0), int(counts[0]))
+        return np.arange(len(counts), dtype=np.int32).repeat(counts)
+
+    def named(self, numbers: Ints | Longs, counts: Longs) -> Coded:
+        """The column of the names of each graph's `counts` numbers, of which -1 is null."""
+        codes = shifted(numbers, self._starts, counts)
+        return Coded(codes if codes is numbers else np.where(numbers < 0, -1, codes), self._texts)
+
+    def numbers(self, names: Sequence[Any], owners: Ints) -> Ints:
+        """The opposite of `named`. `owners` are the places of the names' graphs."""
+        codes, keys, numbers = self._index
+        own = np.fromiter(map(codes.get, names, repeat(-2)), np.int64, len(names))
+        is_named = own != -1
+        wanted = (owners.astype(np.int64) * len(codes) + own)[is_named]
+        found = wanted if len(self._sizes) == 1 else keys.searchsorted(wanted)
+        if (own == -2).any() or (found == len(keys)).any() or (keys[found] != wanted).any():
+            raise DamageError.of("a row names a vertex or a risk group that the graph lacks")
+        own[is_named] = numbers[found]
+        return own.astype(np.int32)
+
+    @cached_property
+    def _index(self) -> tuple[dict[str | None, int], Longs, Ints]:
+        """A code for each distinct name; and, ascending, a key and the number for each vertex."""
+        numbers = numbered(self._sizes)
+        texts = self._texts[self._starts.repeat(self._sizes) + numbers].tolist()
+        codes: dict[str | None, int] = {text: i for i, text in enumerate(dict.fromkeys(texts))}
+        codes[None] = -1
+        keys = np.fromiter(map(codes.__getitem__, texts), np.int64, len(texts))
+        keys += self.owners(self._sizes).astype(np.int64) * len(codes)
+        order = keys.argsort(kind="stable")
+        return codes, keys[order], numbers[order]
+
+
+def read_batch_names(connection: Connection, records: Sequence[GraphRecord]) -> BatchNames:
+    """For ascending graphs. Those that are numbered share one list, which is not read."""
+    sizes = np.array([record.n_vertices for record in records], np.int64)
+    is_read = np.array([not record.is_numbered for record in records], bool)
+    texts = list(map(str, range(sizes[~is_read].max(initial=0))))
+    starts = np.where(is_read, len(texts) + starts_of(sizes * is_read), 0)
+    expected = len(texts) + sizes[is_read].sum()
+    if ids := [record.graph_id for record in records if not record.is_numbered]:
+        chosen = select(vertex.vertex).where(among_ids(connection, vertex.graph_id, ids))
+        for (names,) in fetch_chunks(connection, chosen.order_by(vertex.graph_id, vertex.number)):
+            texts += names
+    if len(texts) != expected:
+        raise DamageError.of("its vertex rows are not its vertices")
+    return BatchNames(texts, starts, sizes)
 
 
 def names_of(store: Store, record: GraphRecord) -> VertexNames:
@@ -123,9 +202,9 @@ def names_of_small(store: Store, records: Iterable[GraphRecord]) -> dict[int, Ve
     small = {r.graph_id: r for r in records if r.n_vertices <= _FEW_VERTICES and not r.is_numbered}
     found: dict[int, VertexNames] = {}
     with store.reading() as connection:
-        chosen = select(vertex.graph_id, vertex.name, vertex.label)
+        chosen = select(vertex.graph_id, vertex.vertex, vertex.label)
         chosen = chosen.where(among(connection, vertex.graph_id, sorted(small)))
-        rows = fetch(connection, chosen.order_by(vertex.graph_id, vertex.vertex))
+        rows = fetch(connection, chosen.order_by(vertex.graph_id, vertex.number))
     for graph_id, own in groupby(rows, itemgetter(0)):
         _, names, labels = map(list, zip(*own, strict=True))
         if len(names) == small[graph_id].n_vertices:

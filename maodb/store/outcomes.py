@@ -9,10 +9,10 @@ from typing import NamedTuple
 from sqlalchemy import Connection, delete, func, select
 from sqlalchemy import insert as insert_into
 
+from maodb.analyses import TASKS
 from maodb.store import packed, schema
 from maodb.store.bulk import Rows, among, fetch, insert
 from maodb.store.catalog import among_ids, lock_graphs
-from maodb.store.results import of_task
 
 QUERIES = "queries"
 
@@ -28,7 +28,8 @@ class Outcome(NamedTuple):
 
 
 def failed(task: str, ids: list[int], reason: str) -> Outcome:
-    errors = Rows(schema.answer.name, {"query_id": ids, "error": [reason] * len(ids)})
+    columns = {"query_id": ids, "state": ["failed"] * len(ids), "error": [reason] * len(ids)}
+    errors = Rows(schema.answer.name, columns)
     return Outcome(task, ids, [errors] if task == QUERIES else [], reason)
 
 
@@ -52,7 +53,7 @@ def record(connection: Connection, outcome: Outcome, is_locked: bool = False) ->
     if outcome.task == QUERIES:
         is_ours = claim_queries(connection, outcome.ids)
     else:
-        claim = _claim_task if outcome.task in schema.TASKS else _claim_array
+        claim = _claim_task if outcome.task in TASKS else _claim_array
         is_there = is_locked or lock_graphs(connection, outcome.ids) == len(outcome.ids)
         is_ours = is_there and claim(connection, outcome)
     for rows in outcome.rows if is_ours else ():
@@ -73,7 +74,7 @@ def claim_queries(connection: Connection, query_ids: Sequence[int]) -> bool:
 
 def _claim_task(connection: Connection, outcome: Outcome) -> bool:
     result, job = schema.result.c, schema.job.c
-    done = select(result.graph_id).where(of_task(outcome.task))
+    done = select(result.graph_id).where(result.task == outcome.task)
     done = done.where(among_ids(connection, result.graph_id, outcome.ids))
     if fetch(connection, done.limit(1)):
         return False

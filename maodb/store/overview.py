@@ -6,16 +6,19 @@ from typing import Any
 
 from sqlalchemy import Connection, Text, cast, column, func, select, table
 
+from maodb.analyses import TASKS
 from maodb.store import schema
 from maodb.store.bulk import fetch
 from maodb.store.catalog import GraphRecord, in_collection, pages
-from maodb.store.results import read_results
-from maodb.store.risks import read_risks
+from maodb.store.descriptions import read_risks
 
-graph, measured = schema.graph.c, schema.connectivity.c
-_WITH_CONNECTIVITY = schema.graph.outerjoin(
-    schema.connectivity, measured.graph_id == graph.graph_id
+# The analyses' tables are named here, since loading their declarations would slow `list` down.
+_CONNECTIVITY = table(
+    "maodb_connectivity", *map(column, ("graph_id", "vertex_connectivity", "edge_connectivity"))
 )
+_WEAK_POINT = table("maodb_weak_point", *map(column, ("graph_id", "place", "pairs")))
+graph, measured = schema.graph.c, _CONNECTIVITY.c
+_WITH_CONNECTIVITY = schema.graph.outerjoin(_CONNECTIVITY, measured.graph_id == graph.graph_id)
 _SUMMARY = select(
     *(graph.graph_id, graph.collection, graph.name.label("graph")),
     *(graph.n_vertices, graph.n_edges, graph.min_degree),
@@ -41,9 +44,9 @@ def count_by_connectivity(connection: Connection, collection: str | None) -> lis
 
 def weakest_graph(connection: Connection, collection: str | None) -> str | None:
     """The address of the graph whose worst weak point parts the most pairs."""
-    point = schema.weak_point.c
+    point = _WEAK_POINT.c
     worst = select(graph.collection, graph.name).join_from(
-        schema.weak_point, schema.graph, graph.graph_id == point.graph_id
+        _WEAK_POINT, schema.graph, graph.graph_id == point.graph_id
     )
     worst = worst.where(point.place == 1, *in_collection(connection, collection))
     rows = fetch(connection, worst.order_by(point.pairs.desc(), point.graph_id).limit(1))
@@ -64,7 +67,7 @@ def describe_graph(connection: Connection, record: GraphRecord) -> dict[str, Any
     facts["attributes"] = json.loads(facts["attributes"] or "null")
     jobs = _in_view("jobs", graph_id, column("task"), column("state"))
     states = dict(fetch(connection, jobs))
-    facts["jobs"] = {task: states[task] for task in schema.TASKS if task in states}
+    facts["jobs"] = {task: states[task] for task in TASKS if task in states}
 
     trees = _in_view("trees", graph_id, func.max(column("forest")), func.count())
     [(n_forests, n_trees)] = fetch(connection, trees)
@@ -77,13 +80,13 @@ def describe_graph(connection: Connection, record: GraphRecord) -> dict[str, Any
     facts["pendant_pair"] = [row[0] for row in pair] if len(pair) == 2 else None
     facts["pendant_paths"] = pair[1][1] if len(pair) == 2 else None
 
-    def count(rows: Any) -> int:
-        return int(fetch(connection, select(func.count()).where(rows.c.graph_id == graph_id))[0][0])
+    def count(rows: Any, *conditions: Any) -> int:
+        own = select(func.count()).where(rows.c.graph_id == graph_id, *conditions)
+        return int(fetch(connection, own)[0][0])
 
-    facts["n_queries"] = count(schema.query)
+    facts["n_queries"] = count(schema.query, schema.query.c.ends.is_not(None))
     facts["directed"] = bool(record.directed)
-    is_known = bool(read_results(connection, "weak-points", [graph_id]).graph_ids)
-    facts["n_weak_points"] = count(schema.weak_point) if is_known else None
+    facts["n_weak_points"] = count(_WEAK_POINT) if states.get("weak-points") == "done" else None
     risks = read_risks(connection, [graph_id]).get(graph_id, {})
     facts["risks"] = {name: (edges + 1).tolist() for name, edges in risks.items()}
     return facts

@@ -4,13 +4,15 @@ import sys
 import zlib
 from collections.abc import Iterable, Sequence
 from contextlib import closing
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from sqlalchemy import Connection, select
 
-from maodb.analyses.decomposition.forests import Ordering
-from maodb.arrays import Flags, Floats, Ints, Longs
+from maodb.arrays import Ints, Longs
+from maodb.graph.edge_table import COLUMNS
 from maodb.store import schema
 from maodb.store.bulk import Rows, fetch_blobs
 from maodb.store.catalog import among_ids
@@ -20,33 +22,23 @@ FORMAT = 1
 CHUNK_BYTES = 1 << 20
 
 EDGES = "edges"  # int32: every u, then every v
-WEIGHTS = "weights"  # float64
 CAPACITIES = "capacities"  # int32
-ONE_WAY = "one_way"  # a byte an edge
-REVERSE_WEIGHTS = "reverse_weights"  # float64
-OF_THE_GRAPH = (EDGES, WEIGHTS, CAPACITIES, ONE_WAY, REVERSE_WEIGHTS)
-_INT, _LONG, _FLOAT = np.dtype("<i4"), np.dtype("<i8"), np.dtype("<f8")
-_ZERO = np.zeros(1, np.int32)
+# The edge columns that the kernels read, each with the name of its array. A flag takes a byte.
+EDGE_COLUMNS = {"weight": "weights", "one_way": "one_way", "reverse_weight": "reverse_weights"}
+OF_THE_GRAPH = (EDGES, CAPACITIES, *EDGE_COLUMNS.values())
+_INT = np.dtype("<i4")
 
 Packed = dict[str, Any]  # one graph's arrays as bytes by name, or a DamageError in their place
-
-
-def ordering_name(mode: str) -> str:
-    """int64 left, then int32 order and left_start: see `Ordering`."""
-    return f"ordering/{mode}"
-
-
-def certificate_name(measure: str) -> str:
-    return f"certificate/{measure}"
 
 
 def pack(*arrays: Any) -> bytes:
     return b"".join(arrays if sys.byteorder == "little" else [a.byteswap() for a in arrays])
 
 
-def pack_ordering(order: Ints, left_ends: Ints, left: Longs) -> bytes:
-    """`left_ends` is `left_start` without its leading 0."""
-    return pack(left, order, _ZERO, left_ends)
+def pack_edges(u: Ints, v: Ints, edge_bounds: Longs) -> list[bytes]:
+    """The array EDGES of each of some graphs, whose edges are given end to end."""
+    tails, heads = (np.ascontiguousarray(ends, _INT).data for ends in (u, v))
+    return [b"".join((tails[a:z], heads[a:z])) for a, z in pairwise(edge_bounds.tolist())]
 
 
 def _chunks(data: bytes) -> list[Any]:
@@ -66,7 +58,7 @@ def array_rows(arrays: Iterable[tuple[int, str, bytes]]) -> Rows:
     names = ("graph_id", "name", "chunk", "size", "data")
     parts = zip(*chunks, strict=True) if chunks else [()] * len(names)
     columns: dict[str, Any] = dict(zip(names, parts, strict=True))
-    columns["format"] = [FORMAT] * len(chunks)
+    columns["format"] = np.full(len(chunks), FORMAT)
     columns["checksum"] = list(map(zlib.crc32, columns["data"]))
     return Rows(schema.array.name, columns)
 
@@ -133,14 +125,10 @@ def unpack_ints(data: Any, count: int | None = None) -> Ints:
     return numbers
 
 
-def unpack_weights(data: Any, m: int) -> Floats:
-    weights: Floats = _unpack(data, _FLOAT, m)
-    return weights
-
-
-def unpack_flags(data: Any, m: int) -> Flags:
-    flags: Flags = _unpack(data, np.dtype(np.uint8), m) != 0
-    return flags
+def unpack_edge_column(column: str, data: Any, m: int) -> NDArray[Any]:
+    kind = np.dtype(COLUMNS[column].dtype)
+    cells: NDArray[Any] = _unpack(data, np.dtype(f"<{kind.char}"), m)
+    return cells.view(np.uint8) != 0 if kind.kind == "b" else cells
 
 
 def unpack_edges(arrays: Sequence[Any], edge_counts: Longs) -> tuple[Ints, Ints]:
@@ -153,14 +141,3 @@ def unpack_edges(arrays: Sequence[Any], edge_counts: Longs) -> tuple[Ints, Ints]
     ends = unpack_ints(b"".join(arrays))
     is_u = np.repeat(np.tile([True, False], len(arrays)), np.repeat(edge_counts, 2))
     return ends[is_u], ends[~is_u]
-
-
-def unpack_ordering(data: Any, n: int) -> Ordering:
-    numbers = unpack_ints(data)
-    edges = (len(numbers) - 2 * n - 1) // 2
-    if edges < 0 or len(numbers) != 2 * edges + 2 * n + 1 or numbers[-1] != edges:
-        raise DamageError.of("the packed ordering does not fit the graph")
-    order, left_start = numbers[2 * edges : -n - 1], numbers[-n - 1 :]
-    position = np.empty(n, np.int32)
-    position[order] = np.arange(n, dtype=np.int32)
-    return Ordering(order, position, left_start, _unpack(data[: 8 * edges], _LONG, edges))

@@ -2,39 +2,48 @@
 
 import hashlib
 import json
+import zlib
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import repeat
 from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
-from sqlalchemy import Connection, bindparam, delete, exists, select
+from sqlalchemy import Connection, Table, bindparam, delete, exists, literal_column, select
 from sqlalchemy import insert as insert_into
 
 from maodb.arrays import Ints
-from maodb.graph.arguments import MODES
 from maodb.packed_ids import edge_of, step, vertex_of
-from maodb.queries.question import DEFAULTS, KINDS, Question
+from maodb.queries import KINDS
+from maodb.queries.question import Question
 from maodb.store import schema
 from maodb.store.bulk import Prebuilt, Rows, among, fetch, insert
 from maodb.store.catalog import require_graphs, take_ids
-from maodb.store.sql_in_list import is_listed
+from maodb.store.descriptions import vertex_number
+from maodb.store.failures import DamageError
+from maodb.store.sql_in_list import is_listed, listed_rows
 
 _KEY = itemgetter(slice(7))
+_IN_THE_KEY = ("k", "disjoint", "shortest")
+SIDES = ("source", "target")
 
 
 class QueryRow(NamedTuple):
-    """A row of `maodb_query`. The fields up to `members` identify the question."""
+    """A question about a graph. The fields up to `members` identify it.
+
+    `ends` packs the numbers of its source and its target, and `members` is a digest of the other
+    options, or empty. For a question about sets, both are made from a digest that covers the sets.
+    """
 
     graph_id: int
     ends: int
-    k: int
-    kind: int
-    disjoint: int
-    shortest: int
+    k: int | None
+    kind: str
+    disjoint: str
+    shortest: bool
     members: str
-    terminals: str | None
-    options: str | None
+    like: Question  # pairs share one, whose own ends and k mean nothing
 
     @property
     def key(self) -> tuple[Any, ...]:
@@ -45,76 +54,98 @@ class QueryRow(NamedTuple):
 class Known(NamedTuple):
     query_id: int
     is_answered: bool
-    row: QueryRow
 
 
-_KINDS = list(KINDS)
-_WITHOUT_A_COLUMN = [name for name in DEFAULTS if name not in QueryRow._fields]
-query, answer = schema.query.c, schema.answer.c
-QUESTION = [query[column] for column in QueryRow._fields]
+query, answer, vertex = schema.query.c, schema.answer.c, schema.vertex.c
+_KEY_COLUMNS = [query[column] for column in _KEY(QueryRow._fields)]
 _RECORDED = Prebuilt(
     select(
         query.query_id,
-        select(answer.n_paths).where(answer.query_id == query.query_id).scalar_subquery(),
-        *QUESTION,
+        select(answer.state).where(answer.query_id == query.query_id).scalar_subquery(),
+        *_KEY_COLUMNS,
     ).where(query.graph_id == bindparam("graph_id"), is_listed(query.ends, "ends"))
 )
-_BY_ID = Prebuilt(select(query.query_id, *QUESTION).where(is_listed(query.query_id, "ids")))
+_BY_ID = Prebuilt(
+    select(query.query_id, *_KEY_COLUMNS, query.avoids, query.risks, query.effort, query.options)
+    .where(is_listed(query.query_id, "ids"))
+    .where(query.ends.is_not(None))
+)
+_keys = listed_rows("keys")
+_owner = _keys.c.value.bitwise_rshift(literal_column("32"))
+_VERTEX_NAMES = Prebuilt(
+    select(_keys.c.value, vertex.vertex, schema.graph.c.name).where(
+        vertex.graph_id == _owner,
+        vertex.number == _keys.c.value.bitwise_and(2**32 - 1),
+        schema.graph.c.graph_id == _owner,
+    )
+)
 
 
-def has_two_ends(kind: str) -> bool:
-    return KINDS[kind].targets == 1
+def rows_of_queries(table: Table, *columns: Any) -> Prebuilt:
+    """A statement for `rows_by_query`. Its columns may use the query's own."""
+    chosen = select(table.c.query_id, *columns).where(is_listed(table.c.query_id, "ids"))
+    return Prebuilt(chosen.where(query.query_id == table.c.query_id).order_by(*table.primary_key))
+
+
+def rows_by_query(connection: Connection, rows: Prebuilt, ids: Sequence[int]) -> dict[int, Any]:
+    found = defaultdict(list)
+    for row in rows.run(connection, ids=str(list(ids))) if ids else ():
+        found[row[0]].append(row[1:])
+    return found
+
+
+def _with_number(table: Table, *names: str) -> Prebuilt:
+    number = vertex_number(query.graph_id, table.c.vertex)
+    return rows_of_queries(table, table.c.place, table.c.vertex, number, *table.c[names])
+
+
+TERMINALS, AVOIDED = _with_number(schema.terminal, "side"), _with_number(schema.avoided, "edge")
 
 
 def query_row(graph_id: int, question: Question) -> QueryRow:
-    chosen = {name: getattr(question, name) for name in _WITHOUT_A_COLUMN}
-    chosen = {name: value for name, value in chosen.items() if value != DEFAULTS[name]}
-    options = json.dumps(chosen, separators=(",", ":")) if chosen else None
-    if has_two_ends(question.kind):
-        terminals, members = None, _digest(options) if options else ""
+    """Databases hold `ends` and `members`, so these formulas must stay as they are."""
+    chosen = {name: x for name, x in question.options().items() if name not in _IN_THE_KEY}
+    options = _as_json(chosen)
+    if KINDS[question.kind].has_two_ends:
+        members = _digest(options) if options else ""
         ends = step(question.sources[0], question.targets[0])
     else:
         sided = [*question.sources, *(step(1, target) for target in question.targets)]
-        terminals, members = str(sided), _digest(str(sorted(sided)) + (options or ""))
+        members = _digest(str(sorted(sided)) + (options or ""))
         ends = step(min(question.sources), int(members[:8], 16))
-    codes = _KINDS.index(question.kind), MODES.index(question.disjoint), int(question.shortest)
-    return QueryRow(graph_id, ends, question.k or 0, *codes, members, terminals, options)
-
-
-def _digest(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()[:32]
-
-
-def checksum(graph_id: Any, ends: Any, k: Any, kind: Any, disjoint: Any, shortest: Any) -> Any:
-    """Of one row's numbers, or of arrays of them."""
-    return (ends + 1009 * graph_id + 211 * k + 53 * kind + 11 * disjoint + 3 * shortest) % 32749
+    asked = question.k, question.kind, question.disjoint, question.shortest
+    return QueryRow(graph_id, ends, *asked, members, question)
 
 
 def pair_rows(
     graph_id: int, sources: Ints, targets: Ints, k: Ints, like: Question
 ) -> Iterator[QueryRow]:
-    """For pairs that have all options but k in common."""
+    """For pairs that have all options but k in common. A k of 0 stands for None."""
     ends = step(sources.astype(np.int64), targets)
     same = map(repeat, query_row(graph_id, like._replace(sources=(0,), targets=(0,)))[3:])
-    return _as_rows(zip(repeat(graph_id), ends.tolist(), k.tolist(), *same, strict=False))
-
-
-def _as_rows(fields: Iterable[Any]) -> Iterator[QueryRow]:
-    """`QueryRow._make` would run Python for each."""
-    return map(tuple.__new__, repeat(QueryRow), fields)
+    counts = [own or None for own in k.tolist()]
+    return _as_rows(zip(repeat(graph_id), ends.tolist(), counts, *same, strict=False))
 
 
 def question_of(row: QueryRow) -> Question:
-    sources, targets = [edge_of(row.ends)], [vertex_of(row.ends)]
-    if row.terminals is not None:
-        sided = json.loads(row.terminals)
-        sources, targets = ([vertex_of(x) for x in sided if edge_of(x) == side] for side in (0, 1))
-    options: dict[str, Any] = {
-        name: tuple(value) if isinstance(value, list) else value
-        for name, value in (json.loads(row.options).items() if row.options else ())
-    }
-    options |= {"k": row.k or None, "disjoint": MODES[row.disjoint], "shortest": bool(row.shortest)}
-    return Question(_KINDS[row.kind], tuple(sources), tuple(targets), **options)
+    if not KINDS[row.kind].has_two_ends:
+        return row.like
+    return row.like._replace(sources=(edge_of(row.ends),), targets=(vertex_of(row.ends),), k=row.k)
+
+
+def checksum(row: QueryRow) -> int:
+    return zlib.crc32(repr(_KEY(row)).encode()) >> 1
+
+
+def shown_options(question: Question) -> tuple[int, bool | None, int | None, str | None]:
+    """The columns `avoids`, `risks`, `effort` and `options`."""
+    taken = KINDS[question.kind].options
+    return (
+        len(question.avoid) + len(question.avoid_edges),
+        question.risks if "risks" in taken else None,
+        question.effort if "effort" in taken else None,
+        _as_json(dict(question.extra)),
+    )
 
 
 def find_queries(connection: Connection, rows: Sequence[QueryRow]) -> dict[Any, Known]:
@@ -130,14 +161,11 @@ def find_queries(connection: Connection, rows: Sequence[QueryRow]) -> dict[Any, 
     for row in rows if ends else ():
         if row.graph_id in ends:
             ends[row.graph_id].add(row.ends)
-    found = {}
-    for graph_id, own in ends.items():
-        for query_id, n_paths, *fields in _RECORDED.run(
-            connection, graph_id=graph_id, ends=str(sorted(own))
-        ):
-            row = QueryRow._make(fields)
-            found[row.key] = Known(query_id, n_paths is not None, row)
-    return found
+    return {
+        row[2:]: Known(row[0], row[1] == "done")
+        for graph_id, own in ends.items()
+        for row in _RECORDED.run(connection, graph_id=graph_id, ends=str(sorted(own)))
+    }
 
 
 def add_queries(connection: Connection, rows: Sequence[QueryRow]) -> tuple[list[int], Rows]:
@@ -146,7 +174,6 @@ def add_queries(connection: Connection, rows: Sequence[QueryRow]) -> tuple[list[
     Return every row's id, and the rows that would queue the new ones.
     """
     first = take_ids(connection, "query", len(rows))
-    require_graphs(connection, sorted({row.graph_id for row in rows}))
     ids = {key: found.query_id for key, found in find_queries(connection, rows).items()}
     keys = list(map(_KEY, rows))
     new = {key: row for key, row in zip(keys, rows, strict=True) if key not in ids}
@@ -155,15 +182,10 @@ def add_queries(connection: Connection, rows: Sequence[QueryRow]) -> tuple[list[
         firsts = dict(zip(reversed(keys), reversed(rows), strict=True))  # sets may differ in order
         new = {key: firsts[key] for key in new}
     new_ids = range(first, first + len(new))
-    columns: dict[str, Any] = {"query_id": np.arange(first, new_ids.stop), "graph_id": ()}
     if new:
-        *numbers, members, terminals, options = zip(*new.values(), strict=True)
-        arrays = np.array(numbers, np.int64)
-        texts = members, terminals if any(terminals) else None, options if any(options) else None
-        columns.update(zip(QueryRow._fields, (*arrays, *texts), strict=True))
-        sums = checksum(*arrays) if len(new) > 1 else [checksum(*(own[0] for own in numbers))]
-        insert(connection, Rows(schema.query.name, columns | {"checksum": sums}))
-    queued = Rows(schema.pending.name, {key: columns[key] for key in ("query_id", "graph_id")})
+        _insert_questions(connection, new_ids, list(new.values()))
+    owners = list(map(itemgetter(0), new))
+    queued = Rows(schema.pending.name, {"query_id": list(new_ids), "graph_id": owners})
     if len(new) == len(rows):
         return list(new_ids), queued
     ids.update(zip(new, new_ids, strict=True))
@@ -178,25 +200,113 @@ def enqueue(connection: Connection, rows: Sequence[QueryRow]) -> int:
 
 
 def requeue_failed(connection: Connection, query_ids: Sequence[int]) -> None:
-    """Make those of these queries that have failed pending again."""
+    """Make those of these queries that have failed pending again. Rejected rows stay failed."""
     take_ids(connection, "query", 0)
     failures = among(connection, answer.query_id, query_ids), answer.error.is_not(None)
-    again = select(query.query_id, query.graph_id).where(
-        query.query_id == answer.query_id, *failures
-    )
+    is_question = query.query_id == answer.query_id, query.ends.is_not(None)
+    again = select(query.query_id, query.graph_id).where(*is_question, *failures)
     connection.execute(insert_into(schema.pending).from_select(["query_id", "graph_id"], again))
-    connection.execute(delete(schema.answer).where(*failures))
+    connection.execute(delete(schema.answer).where(*failures, exists().where(*is_question)))
 
 
 def delete_failed(connection: Connection) -> int:
-    """Remove the failed queries and the rejected rows, and return how many there were."""
+    """Remove the failed queries, rejected rows among them, and return how many there were."""
     take_ids(connection, "query", 0)
     failures = select(answer.query_id).where(answer.error.is_not(None))
-    connection.execute(delete(schema.query).where(query.query_id.in_(failures)))
-    gone = (delete(schema.answer).where(answer.error.is_not(None)), delete(schema.rejected))
-    return sum(connection.execute(statement).rowcount for statement in gone)
+    for table in (schema.query, schema.terminal, schema.avoided, schema.rejected):
+        connection.execute(delete(table).where(table.c.query_id.in_(failures)))
+    return connection.execute(delete(schema.answer).where(answer.error.is_not(None))).rowcount
 
 
 def read_queries(connection: Connection, query_ids: Sequence[int]) -> dict[int, QueryRow]:
-    rows = _BY_ID.run(connection, ids=str(list(query_ids)))
-    return dict(zip(map(itemgetter(0), rows), _as_rows(row[1:] for row in rows), strict=True))
+    """Those that exist and are no rejected rows. Damage shows once a row's `like` is used."""
+    stored = _BY_ID.run(connection, ids=str(list(query_ids)))
+    pair_kinds = {name for name, kind in KINDS.items() if kind.has_two_ends}
+    terminals = rows_by_query(
+        connection, TERMINALS, [r[0] for r in stored if r[4] not in pair_kinds]
+    )
+    avoided = rows_by_query(connection, AVOIDED, [row[0] for row in stored if row[8]])
+    likes: dict[Any, Question] = {}
+    found = {}
+    for row in stored:
+        query_id, kind = row[0], row[4]
+        alike = (row[1], *row[4:]) if kind in pair_kinds else query_id
+        if (like := likes.get(alike)) is None:
+            like = likes[alike] = _question(row, terminals[query_id], avoided[query_id])
+        found[query_id] = tuple.__new__(QueryRow, (*row[1:6], row[6] == 1, row[7], like))
+    return found
+
+
+def _question(row: Any, terminals: list[Any], avoided: list[Any]) -> Question:
+    *_, k, kind, disjoint, shortest, _, _, risks, effort, extra = row
+    options = {"k": k, "disjoint": disjoint, "shortest": shortest == 1}
+    options["avoid"] = [number for _, name, number, _ in avoided if name is not None]
+    options["avoid_edges"] = [edge for *_, edge in avoided if edge is not None]
+    options |= {} if risks is None else {"risks": risks == 1}
+    options |= {} if effort is None else {"effort": effort}
+    sources, targets = (tuple(own[2] for own in terminals if own[3] == side) for side in SIDES)
+    try:
+        question = Question.of(kind, sources, targets, options | json.loads(extra or "{}"))
+    except (ValueError, TypeError):
+        question = None
+    if question is None or None in (*sources, *targets, *question.avoid):
+        return Question("unreadable", (), ())
+    return question
+
+
+def _insert_questions(connection: Connection, ids: Sequence[int], rows: list[QueryRow]) -> None:
+    """A vertex is known here by its graph's id and its own number, packed into one key."""
+    terminals: list[tuple[int, int, str, int]] = []
+    avoided: list[tuple[int, int, int | None, int | None]] = []
+    sources: list[int | None] = []
+    targets: list[int | None] = []
+    for query_id, row in zip(ids, rows, strict=True):
+        kind, like, base = KINDS[row.kind], row.like, step(row.graph_id)
+        if kind.has_two_ends:
+            first, second = [base | edge_of(row.ends)], [base | vertex_of(row.ends)]
+            terminals += (query_id, 1, SIDES[0], first[0]), (query_id, 2, SIDES[1], second[0])
+        else:
+            first, second = ([base | x for x in side] for side in (like.sources, like.targets))
+            sided = [*zip(repeat(SIDES[0]), first), *zip(repeat(SIDES[1]), second)]
+            terminals += [(query_id, place, *own) for place, own in enumerate(sided, 1)]
+        sources.append(first[0] if kind.sources == 1 else None)
+        targets.append(second[0] if kind.targets == 1 else None)
+        if like.avoid or like.avoid_edges:
+            out = [*((base | x, None) for x in like.avoid), *zip(repeat(None), like.avoid_edges)]
+            avoided += [(query_id, place, *own) for place, own in enumerate(out, 1)]
+
+    keys = {own[3] for own in terminals} | {own[2] for own in avoided if own[2] is not None}
+    found = _VERTEX_NAMES.run(connection, keys=str(sorted(keys)))
+    if len(found) != len(keys):
+        require_graphs(connection, sorted({row.graph_id for row in rows}))
+        raise DamageError.of("the graph has lost a vertex")
+    named = {key: name for key, name, _ in found}.get
+    graph_names = {edge_of(key): graph_name for key, _, graph_name in found}
+
+    *key_columns, likes = zip(*rows, strict=True)
+    columns: dict[str, Any] = dict(zip(QueryRow._fields, key_columns, strict=False))
+    shown = {id(like): shown_options(like) for like in {id(like): like for like in likes}.values()}
+    options = zip(*(shown[id(like)] for like in likes), strict=True)
+    columns.update(zip(("avoids", "risks", "effort", "options"), options, strict=True))
+    columns["graph"] = list(map(graph_names.get, columns["graph_id"]))
+    columns["source"], columns["target"] = list(map(named, sources)), list(map(named, targets))
+    columns["checksum"] = list(map(checksum, rows))
+    given = {name: own for name, own in columns.items() if own.count(None) < len(own)}
+    insert(connection, Rows(schema.query.name, {"query_id": list(ids)} | given))
+    for table, own_rows in ((schema.terminal, terminals), (schema.avoided, avoided)):
+        if own_rows:
+            cells = dict(zip(table.c.keys(), zip(*own_rows, strict=True), strict=True))
+            insert(connection, Rows(table.name, cells | {"vertex": [*map(named, cells["vertex"])]}))
+
+
+def _as_json(options: dict[str, Any]) -> str | None:
+    return json.dumps(options, separators=(",", ":")) if options else None
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+
+def _as_rows(fields: Iterable[Any]) -> Iterator[QueryRow]:
+    """`QueryRow._make` would run Python for each."""
+    return map(tuple.__new__, repeat(QueryRow), fields)

@@ -3,9 +3,10 @@
 import hashlib
 import json
 from collections.abc import Iterator, Sequence
+from itertools import starmap
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, delete, select, update
+from sqlalchemy import Connection, and_, delete, select, update
 
 from maodb.graph.arguments import MAX_K
 from maodb.graph.data import storable
@@ -13,7 +14,8 @@ from maodb.store import schema
 from maodb.store.bulk import Rows, among, fetch, insert
 from maodb.store.catalog import GraphRecord, pages, take_ids
 
-rejected = schema.rejected.c
+_SHOWN = ("graph_id", "graph", "kind", "disjoint", "source", "target", "k", "shortest")
+rejected, query, answer = schema.rejected.c, schema.query.c, schema.answer.c
 
 
 class Rejection(NamedTuple):
@@ -31,9 +33,11 @@ def add_rejections(connection: Connection, rejections: Sequence[Rejection]) -> N
         del rows[digest]
     if new := list(rows.values()):
         first = take_ids(connection, "query", len(new))
-        columns = {name: [row[name] for row in new] for name in new[0]}
-        columns["query_id"] = list(range(first, first + len(new)))
-        insert(connection, Rows(schema.rejected.name, columns))
+        for query_id, row in enumerate(new, first):
+            row["query_id"] = query_id
+        for table in (schema.query, schema.answer, schema.rejected):
+            names = [column.name for column in table.c if column.name in new[0]]
+            insert(connection, Rows(table.name, {x: [row[x] for row in new] for x in names}))
 
 
 def rejected_requests(
@@ -57,46 +61,69 @@ def has_rejections(connection: Connection, only_new: bool) -> bool:
 def settle_rejections(
     connection: Connection, accepted: Sequence[int], refused: dict[int, Rejection]
 ) -> None:
-    connection.execute(
-        delete(schema.rejected).where(among(connection, rejected.query_id, accepted))
-    )
-    known = select(rejected.query_id, rejected.graph_id)
+    for table in (schema.rejected, schema.answer, schema.query):
+        connection.execute(delete(table).where(among(connection, table.c.query_id, accepted)))
+    known = select(query.query_id, query.graph_id)
     for query_id, graph_id in fetch(
-        connection, known.where(among(connection, rejected.query_id, list(refused)))
+        connection, known.where(among(connection, query.query_id, list(refused)))
     ):
         row = _row(refused[query_id])
         if row["graph_id"] != graph_id:  # the graph has arrived, and the reason is another now
-            changed = {name: row[name] for name in ("graph_id", "graph", "error")}
-            connection.execute(
-                update(schema.rejected).where(rejected.query_id == query_id).values(changed)
-            )
+            for table, names in (
+                (schema.query, ("graph_id", "graph")),
+                (schema.answer, ("error",)),
+            ):
+                changed = {name: row[name] for name in names}
+                connection.execute(
+                    update(table).where(table.c.query_id == query_id).values(changed)
+                )
 
 
 def count_altered(connection: Connection) -> int:
-    """How many rows no longer show what was submitted."""
-    shown = ("digest", "request", "kind", "disjoint", "source", "target", "k", "shortest")
-    owner = select(schema.graph.c.name).where(schema.graph.c.graph_id == rejected.graph_id)
-    columns = rejected.graph_id, rejected.graph, owner.scalar_subquery()
+    """How many rows no longer show what was submitted, and nothing else."""
+    figures = [
+        column
+        for column in (*query, *answer)
+        if column.name not in (*_SHOWN, "query_id", "state", "error")
+    ]
+    is_bare = and_(answer.state == "failed", *(column.is_(None) for column in figures))
+    rows = (
+        select(query.query_id, is_bare, rejected.digest, rejected.request, *query[_SHOWN])
+        .outerjoin(schema.rejected, rejected.query_id == query.query_id)
+        .outerjoin(schema.answer, answer.query_id == query.query_id)
+        .where(query.ends.is_(None))
+    )
     altered = 0
-    for page in pages(connection, select(rejected.query_id, *columns, *rejected[shown])):
-        for _, graph_id, graph, owners_name, *cells in page:
+    for page in pages(connection, rows):
+        for _, is_failed, digest, request, *cells in page:
             try:
-                row = _row(Rejection(json.loads(cells[1]), "", None))
+                row = _row(Rejection(json.loads(request), "", None))
             except (ValueError, TypeError, AttributeError):
                 row = {}
-            name = row.get("graph") if graph_id is None else owners_name
-            altered += graph != name or cells != [row.get(column) for column in shown]
+            # `strays` compares the name of a graph that was found with the graph's own.
+            first = 0 if cells[0] is None else 2
+            shown = zip(cells[first:], map(row.get, _SHOWN[first:]), strict=True)
+            is_same = digest == row.get("digest") and all(starmap(_is_alike, shown))
+            altered += not (is_failed and is_same)
     return altered
 
 
+def _is_alike(stored: object, expected: object) -> bool:
+    """Earlier releases showed a tuple or a dictionary as given, not as JSON gives it back."""
+    is_collection = isinstance(expected, str) and expected.startswith(("[", "{"))
+    return stored == expected or (is_collection and str(stored).startswith(("(", "[(", "{")))
+
+
 def _row(rejection: Rejection) -> dict[str, Any]:
-    request, error, graph = rejection
-    text = json.dumps(request, sort_keys=True, default=str)
+    given, error, graph = rejection
+    request = {key: _as_json(x) for key, x in given.items()}  # as a retry and `verify` will see it
+    text = json.dumps(request, sort_keys=True)
     k = str(request.get("k"))
     return {
         "digest": hashlib.sha256(text.encode()).hexdigest()[:32],
         "request": text,
         "is_new": True,
+        "state": "failed",
         "graph_id": graph and graph.graph_id,
         "graph": graph.name if graph else _shown(request.get("graph")),
         "kind": _shown(request.get("kind", "pair")),
@@ -107,6 +134,13 @@ def _row(rejection: Rejection) -> dict[str, Any]:
         "shortest": str(request.get("shortest")).lower() in ("1", "true", "yes"),
         "error": _shown(error, 2000),
     }
+
+
+def _as_json(value: object) -> object:
+    try:
+        return json.loads(json.dumps(value, default=str))
+    except (TypeError, ValueError):  # a key that is no text, or a list that holds itself
+        return str(value)
 
 
 def _shown_end(vertices: Any) -> str | None:

@@ -1,11 +1,11 @@
 """The private tables. The migrations create them, and the public views on top of them.
 
-Vertices are numbered from 0 within their graph, and edges and positions from 1. A list column
-holds a JSON list of integers. A step is `edge << 32 | vertex`, and a member of a cut is a vertex
-or `edge << 32`. A code is a list of small numbers as text (see `codes`). Most tables have no
-foreign keys, which would cost more than their rows. Graph 0 does not exist: its rows in `vertex`,
-`ordering` and `tree` are the pattern from which the views make those of small graphs.
+Rows are plain: a vertex or a risk group is stored by its name, and edges, positions, paths and
+steps count from 1. Each analysis declares its own tables, and `result_table` builds those. The
+large tables have no foreign keys, which would cost more than their rows.
 """
+
+from functools import cache
 
 from sqlalchemy import (
     BigInteger,
@@ -24,7 +24,11 @@ from sqlalchemy import (
     Text,
     false,
 )
+from sqlalchemy.schema import SchemaItem
 from sqlalchemy.types import TypeEngine, UserDefinedType
+
+from maodb.analyses import TASKS, analysis_named
+from maodb.analyses.result_rows import Holds, ResultTable
 
 
 class _Jsonb(UserDefinedType[str]):
@@ -38,20 +42,19 @@ class _Jsonb(UserDefinedType[str]):
 
 JSON = Text().with_variant(_Jsonb(), "postgresql")
 QUERY_ID = BigInteger().with_variant(Integer(), "sqlite")  # only INTEGER is SQLite's row id
+STATES = ("pending", "done", "failed")
+_TYPES = {
+    Holds.INTEGER: Integer,
+    Holds.BIG_INTEGER: BigInteger,
+    Holds.REAL: Double,
+    Holds.FLAG: Boolean,
+    Holds.VERTEX: Text,
+    Holds.EDGE: Integer,
+    Holds.RISK: Text,
+    Holds.WORD: Text,
+}
 
-# The whole-graph results. `result` holds each as its place here.
-TASKS = (
-    "decompose",
-    "connectivity",
-    "weak-points",
-    "double-failures",
-    "cut-tree",
-    "components",
-    "weighted-cut",
-    "certificates",
-    "weighted-certificate",
-)
-ROUTINE_TASKS = TASKS[:3]  # pending for every graph that lacks them; the others once asked for
+Lookups = tuple[tuple[str, ...], ...]
 
 metadata = MetaData()
 
@@ -60,35 +63,69 @@ def _key(name: str, kind: TypeEngine[int] | type[Integer] = Integer) -> Column[i
     return Column(name, kind, primary_key=True, autoincrement=False)
 
 
-def _graph_key() -> Column[int]:
-    owner = ForeignKey("maodb_graph.graph_id", ondelete="CASCADE")
-    return Column("graph_id", Integer, owner, primary_key=True, autoincrement=False)
+def _table(name: str, *items: SchemaItem, lookups: Lookups = ()) -> Table:
+    """`lookups` are the columns of the indexes for users' joins, which `indexes` looks after."""
+    keys = [item for item in items if isinstance(item, Column) and item.primary_key]
+    has_rowid = len(keys) == 1 and keys[0].name.endswith("_id")
+    info = {"lookups": lookups}
+    return Table(f"maodb_{name}", metadata, *items, sqlite_with_rowid=has_rowid, info=info)
 
 
-def _findings(name: str, owner: Column[int], *columns: Column[int]) -> Table:
-    """A list of rows of integers for each graph or query, with places from 1."""
-    return Table(name, metadata, owner, _key("place"), *columns, sqlite_with_rowid=False)
+def _of_graphs(name: str, *items: SchemaItem, lookups: Lookups = ()) -> Table:
+    """A table with many rows for each graph.
+
+    On PostgreSQL each row repeats the graph's name. Were it joined in, `graph = 'x'` would hide
+    from the planner whether that graph has ten rows or a million.
+    """
+    graph_name = Column("graph", Text, nullable=False, info={"only_on": "postgresql"})
+    within_graph = (("graph",), *(("graph_id", *columns) for columns in lookups))
+    return _table(name, _key("graph_id"), *items, graph_name, lookups=within_graph)
 
 
-def _numbers(*names: str, kind: type[Integer] = Integer) -> list[Column[int]]:
-    return [Column(name, kind, nullable=False) for name in names]
+def _of_queries(name: str, *items: SchemaItem, lookups: Lookups = ()) -> Table:
+    return _table(name, _key("query_id", QUERY_ID), *items, lookups=lookups)
 
 
-# The numbers that a code can hold, for the views to count with.
-number = Table("maodb_number", metadata, _key("number"))
+def has_column(table: Table, name: str, dialect: str) -> bool:
+    return bool(table.c[name].info.get("only_on", dialect) == dialect)
+
+
+@cache
+def result_table(declared: ResultTable) -> Table:
+    columns: list[Column[object]] = [
+        Column(column.name, _TYPES[column.holds], nullable=column.is_optional)
+        for column in declared.columns
+    ]
+    if declared.counter is None:
+        return _table(declared.name, _key("graph_id"), *columns)
+    return _of_graphs(declared.name, _key(declared.counter), *columns, lookups=declared.lookups)
+
+
+def tables_of(task: str) -> list[Table]:
+    return list(map(result_table, analysis_named(task).tables))
+
+
+def all_tables() -> list[Table]:
+    """It loads every analysis."""
+    of_results = [table for task in TASKS for table in tables_of(task)]
+    return list(dict.fromkeys([*_FIXED_TABLES, *of_results]))
+
 
 # The last id given out. Ids are never used twice, and updating a row here takes the writers' turn.
-counter = Table(
-    "maodb_counter",
-    metadata,
-    Column("name", Text, primary_key=True),
-    Column("last", BigInteger, nullable=False),
-    sqlite_with_rowid=False,
+counter = _table(
+    "counter", Column("name", Text, primary_key=True), Column("last", BigInteger, nullable=False)
 )
 
-graph = Table(
-    "maodb_graph",
-    metadata,
+# The views read these words from here, because SQLite gives a computed column no type.
+state = _table("state", Column("state", Text, primary_key=True))
+task = _table(
+    "task",
+    Column("task", Text, primary_key=True),
+    Column("is_always_listed", Boolean, nullable=False),  # in `jobs`, even before it has a row
+)
+
+graph = _table(
+    "graph",
     _key("graph_id"),
     Column("collection", Text, nullable=False),
     Column("name", Text, nullable=False),
@@ -101,57 +138,50 @@ graph = Table(
     Column("notes", Text),
     Column("attributes", JSON),
     Column("directed", Boolean, nullable=False, server_default=false()),
-    # Its vertices are named 0, 1, 2, ... and have nothing else to say, so they have no rows.
+    # It is small, its vertices are named 0, 1, 2, ..., and it has nothing but them and its edges.
     Column("is_numbered", Boolean, nullable=False, server_default=false()),
     Column("n_risks", Integer, nullable=False, server_default="0"),
-    Column("ends", Text),  # of a small graph's edges, as a code, in place of a packed array
     Column("source_hash", BigInteger),
     Column("checksum", Integer),  # of the texts above; null if release 1.0.0 stored the graph
+    # Of the edges' names, which the digest leaves out: 0 for none, null after an upgrade.
+    Column("edge_names_checksum", Integer),
     Index("maodb_graph_name", "name", "collection", unique=True),
     Index("maodb_graph_collection", "collection"),
 )
 
-vertex = Table(
-    "maodb_vertex",
-    metadata,
-    _key("graph_id"),
-    _key("vertex"),
-    Column("name", Text, nullable=False),
+vertex = _of_graphs(
+    "vertex",
+    _key("number"),  # from 0, as the packed arrays and the kernels know it
+    Column("vertex", Text, nullable=False),
     Column("label", Text),
-    Column("capacity", Integer),
+    Column("capacity", Integer, nullable=False, server_default="1"),
     Column("attributes", JSON),
-    Index("maodb_vertex_name", "graph_id", "name", unique=True),
-    sqlite_with_rowid=False,
+    Column("degree", Integer, nullable=False),
+    Index("maodb_vertex_name", "graph_id", "vertex", unique=True),
 )
 
-edge = Table(
-    "maodb_edge",
-    metadata,
-    _key("graph_id"),
+edge = _of_graphs(
+    "edge",
     _key("edge"),
-    Column("u", Integer, nullable=False),
-    Column("v", Integer, nullable=False),
+    Column("u", Text, nullable=False),
+    Column("v", Text, nullable=False),
     Column("weight", Double),
     Column("attributes", JSON),
-    Column("one_way", SmallInteger),  # null in an undirected graph
+    Column("one_way", Boolean, nullable=False, server_default=false()),
     Column("reverse_weight", Double),
-    sqlite_with_rowid=False,
+    Column("name", Text),
+    lookups=(("u",), ("v",), ("name",)),
 )
 
-risk = Table(
-    "maodb_risk",
-    metadata,
-    _key("graph_id"),
-    _key("risk"),  # from 0, by ascending name
-    Column("name", Text, nullable=False),
-    Column("edges", Text, nullable=False),
+risk = _of_graphs(
+    "risk", Column("risk", Text, primary_key=True), _key("edge"), lookups=(("edge",),)
 )
 
 # What the kernels read: the same numbers as the rows, and the certificates.
 array = Table(
     "maodb_array",
     metadata,
-    _graph_key(),
+    _key("graph_id"),
     Column("name", Text, primary_key=True),
     _key("chunk"),
     Column("format", SmallInteger, nullable=False),
@@ -160,149 +190,35 @@ array = Table(
     Column("data", LargeBinary, nullable=False),
 )
 
-# A finished task. Most also have rows of their own, written in the same transaction.
-result = Table(
-    "maodb_result",
-    metadata,
-    _key("task", SmallInteger),
+# A finished task. Its analysis's rows are written in the same transaction.
+result = _table(
+    "result",
+    Column("task", Text, primary_key=True),
     _key("graph_id"),
-    Column("finished_at", BigInteger, nullable=False),  # microseconds since 1970
-    Column("checksum", Integer, nullable=False),
-    Column("total", BigInteger),
-    Column("value", Double),
-    Column("code", Text),  # a small graph's ordering, in place of its rows and its packed array
-    sqlite_with_rowid=False,
+    Column("finished_at", DateTime(timezone=True), nullable=False),
+    Column("checksum", Integer),  # of the time and those rows; null if an upgrade wrote them
 )
 
 # An unfinished task that has failed, or that is not routine and was asked for.
-job = Table(
-    "maodb_job",
-    metadata,
-    _graph_key(),
+job = _table(
+    "job",
+    Column(
+        "graph_id",
+        Integer,
+        ForeignKey("maodb_graph.graph_id", ondelete="CASCADE"),
+        primary_key=True,
+        autoincrement=False,
+    ),
     Column("task", Text, primary_key=True),
     Column("state", Text, nullable=False),
     Column("error", Text),
     Column("finished_at", DateTime(timezone=True)),
     CheckConstraint("(state = 'failed') = (error IS NOT NULL)", name="maodb_job_reason"),
-    sqlite_with_rowid=False,
 )
 
-ordering = Table(
-    "maodb_ordering",
-    metadata,
-    _key("graph_id"),
-    _key("position"),
-    Column("vertex", Integer, nullable=False),
-    Column("left_degree", Integer, nullable=False),
-    Column("left_edges", Text, nullable=False),  # the i-th is in forest i
-    sqlite_with_rowid=False,
-)
-
-tree = Table(
-    "maodb_tree",
-    metadata,
-    _key("graph_id"),
-    _key("forest"),
-    _key("first_position"),
-    Column("last_position", Integer, nullable=False),
-    Column("root", Integer, nullable=False),
-    sqlite_with_rowid=False,
-)
-
-connectivity = Table(
-    "maodb_connectivity",
-    metadata,
-    _key("graph_id"),
-    Column("vertex_connectivity", Integer, nullable=False),
-    Column("edge_connectivity", Integer, nullable=False),
-    Column("cuts", Text, nullable=False),  # the vertices of one cut and the edges of the other
-)
-
-# In these, `sort` is VERTEX, EDGE or RISK of `maodb.packed_ids`, and edges count from 0.
-weak_point = _findings(
-    "maodb_weak_point",
-    _key("graph_id"),
-    *_numbers("sort", "number", "cut_off"),
-    *_numbers("pairs", kind=BigInteger),
-)
-double_failure = _findings(
-    "maodb_double_failure",
-    _key("graph_id"),
-    *_numbers("sort", "first", "second", "cut_off"),
-    *_numbers("pairs", kind=BigInteger),
-)
-cut_tree = _findings("maodb_cut_tree", _key("graph_id"), *_numbers("vertex", "parent", "value"))
-component = _findings(
-    "maodb_component", _key("graph_id"), *_numbers("disjoint", "k", "component", "vertex")
-)
-weighted_cut = _findings("maodb_weighted_cut", _key("graph_id"), *_numbers("edge"))
-
-# Never updated. A query is pending, or else has a row in `answer`.
-query = Table(
-    "maodb_query",
-    metadata,
-    _key("query_id", QUERY_ID),
-    Column("graph_id", Integer, nullable=False),
-    Column("ends", BigInteger, nullable=False),  # source << 32 | target; a set's hash stands in
-    Column("k", Integer, nullable=False),  # 0 for none
-    Column("kind", SmallInteger, nullable=False),
-    Column("disjoint", SmallInteger, nullable=False),
-    Column("shortest", SmallInteger, nullable=False),
-    Column("members", Text, nullable=False),  # a digest of the next two; empty without them
-    Column("terminals", Text),  # side << 32 | vertex; null for two ends
-    Column("options", Text),  # JSON: those without a column that differ from their defaults
-    Column("checksum", SmallInteger),  # of the numbers above; null if release 1.0.0 stored them
-    Index(
-        "maodb_query_question",
-        *("graph_id", "ends", "k", "kind", "disjoint", "shortest", "members"),
-        unique=True,
-    ),
-)
-
-pending = Table(
-    "maodb_pending",
-    metadata,
-    _key("query_id", QUERY_ID),
-    Column("graph_id", Integer, nullable=False),
-)
-
-answer = Table(
-    "maodb_answer",
-    metadata,
-    _key("query_id", QUERY_ID),
-    Column("n_paths", Integer),
-    Column("guaranteed", Integer),
-    Column("method", SmallInteger),
-    Column("cut", Text),
-    Column("error", Text),
-    Column("is_optimal", SmallInteger),
-    CheckConstraint("(n_paths IS NULL) <> (error IS NULL)", name="maodb_answer_outcome"),
-)
-
-path = Table(
-    "maodb_path",
-    metadata,
-    _key("query_id", QUERY_ID),
-    _key("path"),
-    Column("hops", Integer, nullable=False),
-    Column("cost", Double),
-    Column("steps", Text, nullable=False),
-    sqlite_with_rowid=False,
-)
-
-# What the routes of an answer share. Edges count from 1.
-shared = _findings(
-    "maodb_shared", _key("query_id", QUERY_ID), *_numbers("sort", "number", "routes", "unavoidable")
-)
-
-# A submitted row that is not yet a question about a graph. It shares the ids of `query`.
-rejected = Table(
-    "maodb_rejected",
-    metadata,
-    _key("query_id", QUERY_ID),
-    Column("digest", Text, nullable=False),
-    Column("request", Text, nullable=False),
-    Column("is_new", Boolean, nullable=False),
+# A query is pending, or else has a row in `answer`. A rejected row shows what was submitted.
+query = _of_queries(
+    "query",
     Column("graph_id", Integer),
     Column("graph", Text),
     Column("kind", Text),
@@ -311,8 +227,73 @@ rejected = Table(
     Column("target", Text),
     Column("k", Integer),
     Column("shortest", Boolean),
-    Column("error", Text, nullable=False),
-    Index("maodb_rejected_digest", "digest", unique=True),
-    Index("maodb_rejected_graph_id", "graph_id"),
-    Index("maodb_rejected_graph", "graph"),
+    Column("avoids", Integer),
+    Column("risks", Boolean),
+    Column("effort", Integer),
+    Column("options", Text),  # a JSON object of those that have no column
+    # These two find a question that is asked again: see `queries.query_row`. Null if rejected.
+    Column("ends", BigInteger),
+    Column("members", Text),
+    Column("checksum", Integer),  # of what identifies the question; null if an upgrade wrote it
+    Index("maodb_query_question", "graph_id", "ends", "members"),
+    lookups=(("graph",), ("graph_id", "source", "target")),
 )
+
+terminal = _of_queries(
+    "terminal",
+    _key("place"),
+    Column("side", Text, nullable=False),
+    Column("vertex", Text, nullable=False),
+)
+avoided = _of_queries("avoided", _key("place"), Column("vertex", Text), Column("edge", Integer))
+
+# The queue. Deleting a query's row here is the claim to answer it.
+pending = _of_queries("pending", Column("graph_id", Integer, nullable=False))
+
+answer = _of_queries(
+    "answer",
+    Column("state", Text, nullable=False),
+    Column("n_paths", Integer),
+    Column("guaranteed", Integer),
+    Column("method", Text),
+    Column("is_maximum", Boolean),
+    Column("is_optimal", Boolean),
+    Column("error", Text),
+    CheckConstraint("(state = 'failed') = (error IS NOT NULL)", name="maodb_answer_reason"),
+)
+
+path = _of_queries(
+    "path", _key("path"), Column("hops", Integer, nullable=False), Column("cost", Double)
+)
+step = _of_queries(
+    "step",
+    _key("path"),
+    _key("step"),
+    Column("vertex", Text, nullable=False),
+    Column("label", Text),
+    Column("edge", Integer),
+    lookups=(("edge",),),
+)
+cut = _of_queries("cut", _key("place"), Column("vertex", Text), Column("edge", Integer))
+
+# What the routes of an answer share.
+shared = _of_queries(
+    "shared",
+    _key("place"),
+    Column("vertex", Text),
+    Column("edge", Integer),
+    Column("risk", Text),
+    Column("routes", Integer, nullable=False),
+    Column("unavoidable", Boolean, nullable=False),
+)
+
+# The request of a submitted row that is not yet a question about a graph, kept for a retry.
+rejected = _of_queries(
+    "rejected",
+    Column("digest", Text, nullable=False),
+    Column("request", Text, nullable=False),
+    Column("is_new", Boolean, nullable=False),
+    Index("maodb_rejected_digest", "digest", unique=True),
+)
+
+_FIXED_TABLES = list(metadata.tables.values())

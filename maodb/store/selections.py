@@ -208,6 +208,9 @@ def delete_pending(connection: Connection, graph_id: int | None, progress: Progr
         # The queue goes first: that waits for a worker who is recording answers, or shuts it out.
         queued = delete(schema.pending).where(pending.query_id.between(*span), *own)
         if withdrawn := connection.execute(queued).rowcount:
+            gone = select(query.query_id).where(query.query_id.between(*span), is_open)
+            for table in (schema.terminal, schema.avoided):
+                connection.execute(delete(table).where(table.c.query_id.in_(gone)))
             connection.execute(delete(schema.query).where(query.query_id.between(*span), is_open))
         done += withdrawn
         progress("withdraw", done, total)

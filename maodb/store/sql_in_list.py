@@ -1,8 +1,9 @@
-"""`IN` a list of integers that is one parameter, so that the statement can be prebuilt."""
+"""A list of integers as one parameter, so that a statement over it can be prebuilt."""
 
 from typing import Any
 
-from sqlalchemy import Boolean, ColumnElement, Text, bindparam
+import sqlalchemy
+from sqlalchemy import BigInteger, Boolean, ColumnElement, TableValuedAlias, Text, bindparam
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.compiler import SQLCompiler
 from sqlalchemy.sql.functions import FunctionElement
@@ -28,3 +29,25 @@ def _in_json(element: _IsListed, compiler: SQLCompiler, **options: Any) -> str:
 def _in_array(element: _IsListed, compiler: SQLCompiler, **options: Any) -> str:
     column, listed = (compiler.process(part, **options) for part in element.clauses)
     return f"{column} = ANY(CAST(translate({listed}, '[]', '{{}}') AS bigint[]))"
+
+
+class _ListedRows(FunctionElement[int]):
+    name = "listed"
+    inherit_cache = True
+
+
+def listed_rows(parameter: str) -> TableValuedAlias:
+    """A table with the column `value`, for a parameter like that of `is_listed`."""
+    listed = _ListedRows(bindparam(parameter, type_=Text))
+    return listed.table_valued(sqlalchemy.column("value", BigInteger), name="listed")
+
+
+@compiles(_ListedRows, "sqlite")
+def _json_rows(element: _ListedRows, compiler: SQLCompiler, **options: Any) -> str:
+    return f"json_each({compiler.process(element.clauses, **options)})"
+
+
+@compiles(_ListedRows, "postgresql")
+def _array_rows(element: _ListedRows, compiler: SQLCompiler, **options: Any) -> str:
+    listed = compiler.process(element.clauses, **options)
+    return f"(SELECT unnest(CAST(translate({listed}, '[]', '{{}}') AS bigint[])) AS value)"

@@ -1,35 +1,33 @@
 """A stored graph's numbers, each read when a solver first asks for it."""
 
-import json
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
-from sqlalchemy import select
+import numpy as np
 
 from maodb.analyses.decomposition.forests import Ordering
+from maodb.analyses.decomposition.packing import array_name, pack_ordering, unpack_ordering
 from maodb.arrays import Floats, Ints, Texts
 from maodb.graph.data import Risks
-from maodb.graph.edge_names import EdgeNames, names_from
+from maodb.graph.edge_names import EdgeNames
 from maodb.graph.edge_table import Direction
 from maodb.graph.topology import Topology
-from maodb.store import packed, schema
+from maodb.store import packed
 from maodb.store.catalog import GraphRecord, require_graphs
+from maodb.store.descriptions import read_edge_names, read_risks
 from maodb.store.engine import Store
-from maodb.store.graph_batch import GraphBatch
-from maodb.store.orderings import decode_ordering, decomposed
+from maodb.store.failures import DamageError
+from maodb.store.graph_batch import GraphBatch, load_graphs
 from maodb.store.outcomes import Outcome, extra_array
-from maodb.store.results import read_results
-from maodb.store.risks import read_risks
 
-ORDERING = packed.ordering_name("vertex")
+ORDERING = array_name("vertex")
 
 
 class StoredArrays:
     """`keep` is given each ordering that had to be computed.
 
-    `ready` holds arrays that have been read already, with None for those known to be absent. A
-    small graph's ordering is its code.
+    `ready` holds arrays that have been read already, with None for those known to be absent.
     """
 
     def __init__(
@@ -47,14 +45,11 @@ class StoredArrays:
 
     @cached_property
     def topology(self) -> Topology:
-        return Topology.of(self.record.n_vertices, *self.read_ends())
-
-    def read_ends(self) -> tuple[Ints, Ints]:
-        return self._with(*[packed.EDGES] * (self.record.ends is None)).ends()
+        return Topology.of(self.record.n_vertices, *self._with(packed.EDGES).ends())
 
     @cached_property
     def weights(self) -> Floats | None:
-        return None if self.record.is_numbered else self._with(packed.WEIGHTS).weights
+        return None if self.record.is_numbered else self._with_columns("weight").weights
 
     @cached_property
     def capacities(self) -> Ints | None:
@@ -64,7 +59,7 @@ class StoredArrays:
     def direction(self) -> Direction | None:
         if not self.record.directed:
             return None
-        return self._with(packed.ONE_WAY, packed.REVERSE_WEIGHTS).direction
+        return self._with_columns("one_way", "reverse_weight").direction
 
     @cached_property
     def risks(self) -> Risks | None:
@@ -79,25 +74,18 @@ class StoredArrays:
     def edge_names(self) -> EdgeNames:
         return EdgeNames(self.record.n_edges, self._read_edge_names)
 
-    def _read_edge_names(self) -> Texts | None:
-        with self._store.reading() as connection:
-            edge = schema.edge.c
-            own = select(edge.attributes).where(edge.graph_id == self.record.graph_id)
-            cells = connection.scalars(own.order_by(edge.edge))
-            return names_from([json.loads(x) if isinstance(x, str) else x for x in cells])
-
     def ordering(self, mode: str, compute: Callable[[], Ordering]) -> Ordering:
-        name, n = packed.ordering_name(mode), self.record.n_vertices
-        if (data := self.read(name)) is not None and self._is_coded(name):
-            return decode_ordering(data, n, self.topology.u, self.topology.v)
-        if data is not None:
-            return packed.unpack_ordering(data, n)
+        name = array_name(mode)
+        if (data := self.read(name)) is not None:
+            packed.require_sound(data)
+            try:
+                return unpack_ordering(data, self.record.n_vertices)
+            except (ValueError, IndexError):
+                raise DamageError.of("the packed ordering does not fit the graph") from None
+        if name == ORDERING:
+            return self._unpacked_decomposition(compute)
         ordering = compute()
-        if mode == "vertex":
-            self._keep(decomposed(GraphBatch([self.record]), ordering))
-        else:
-            data = packed.pack_ordering(ordering.order, ordering.left_start[1:], ordering.left)
-            self._keep(extra_array(self.record.graph_id, name, data))
+        self._keep(extra_array(self.record.graph_id, name, pack_ordering(ordering)))
         return ordering
 
     def read(self, name: str) -> Any:
@@ -105,16 +93,46 @@ class StoredArrays:
             return self._ready.pop(name)
         ids = [self.record.graph_id]
         with self._store.reading() as connection:
-            if self._is_coded(name):
-                data = next(iter(read_results(connection, "decompose", ids).codes), None)
-            else:
-                data = packed.read_arrays(connection, ids, [name]).get(ids[0], {}).get(name)
+            data = packed.read_arrays(connection, ids, [name]).get(ids[0], {}).get(name)
             if data is None:
                 require_graphs(connection, ids)
+                if name == packed.EDGES:
+                    return load_graphs(connection, ids, [name]).holding(name).get(0)
         return data
 
-    def _is_coded(self, name: str) -> bool:
-        return name == ORDERING and self.record.ends is not None
+    def _unpacked_decomposition(self, compute: Callable[[], Ordering]) -> Ordering:
+        """From its rows, if an upgrade left a small graph only those. Otherwise it is yet to do."""
+        from maodb.analyses.decomposition import spec
+        from maodb.proof.graph import CheckedGraph, FlawError
+        from maodb.store.results import read_finished, read_result, result_outcome
+
+        analysis, graph = spec.Decomposition(), GraphBatch([self.record])
+        with self._store.reading() as connection:
+            require_graphs(connection, graph.ids)
+            finished = read_finished(connection, analysis.name, graph.ids)
+            graph.read_names(connection)
+            stored = (
+                read_result(connection, analysis, graph, finished) if finished.graph_ids else None
+            )
+        if stored is None:
+            ordering = compute()
+            found = spec.result_of(ordering, np.array([0, self.record.n_vertices]))
+            self._keep(result_outcome(analysis, graph, found))
+            return ordering
+        topology = self.topology
+        try:
+            return spec.ordering_of(stored, CheckedGraph(topology.n, topology.u, topology.v))
+        except FlawError as flaw:
+            raise DamageError.of(str(flaw)) from None
+
+    def _read_edge_names(self) -> Texts | None:
+        if self.record.edge_names_checksum == 0:
+            return None
+        with self._store.reading() as connection:
+            return read_edge_names(connection, self.record.graph_id, self.record.n_edges)
+
+    def _with_columns(self, *columns: str) -> GraphBatch:
+        return self._with(*(packed.EDGE_COLUMNS[column] for column in columns))
 
     def _with(self, *names: str) -> GraphBatch:
         own = {name: self.read(name) for name in names}

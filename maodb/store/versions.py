@@ -9,24 +9,29 @@ from contextlib import contextmanager
 from typing import Any
 
 from sqlalchemy import Connection, event
+from sqlalchemy.exc import DBAPIError
 
 from maodb.errors import DatabaseError
 from maodb.reports import Progress, no_progress
 from maodb.store.backends.base import Access, driver_of
 from maodb.store.engine import Store
 
-FORMAT = "0002"
+FORMAT = "0003"
 _VIEWS_ADDED = {
     "0001": "graphs vertices edges ordering forest_edges trees connected_sets connectivity "
     "graph_cuts queries query_terminals paths path_steps cuts jobs",
     "0002": "weak_points double_failures cut_tree components weighted_cuts query_avoids shared "
     "risks",
+    "0003": "graph_summary",
 }
 _FIRST_FORMAT = min(_VIEWS_ADDED)
 _ADDED_IN = {view: at for at, own in _VIEWS_ADDED.items() if at <= FORMAT for view in own.split()}
 VIEWS = frozenset(_ADDED_IN)
 VERSION_TABLE = "maodb_version"
 _SCRIPTS = "maodb.migrations:."
+_LONGEST_GIVING_WAY = 10  # how often mao_ may stand before a view's name
+_LARGE_BYTES = 50_000_000
+_ROOM_FOR_AN_UPGRADE = 12  # times the size before it: the old rows, the new, and their log
 
 _alembic_in_use = threading.Lock()  # Alembic keeps the running migration in module globals
 
@@ -63,6 +68,7 @@ def upgrade(store: Store, progress: Progress = no_progress) -> str:
     found = existing_format(store)
     if found != FORMAT:
         _refuse_newer(store, found)
+        _tell_of_room(store)
         _migrate(store, progress)
     return found
 
@@ -76,6 +82,7 @@ def upgrade_script(store: Store) -> str:
     with store.reading() as connection:
         relations = _view_names(store, connection)
         before, after = store.backend.around_migration(connection, relations.values())
+        after += _indexing(store, connection)
         dialect = connection.dialect.name
     script = io.StringIO()
     script.writelines(
@@ -93,15 +100,44 @@ def migrating(store: Store) -> Iterator[dict[str, Any]]:
     with store.migrating() as connection:
         relations = _view_names(store, connection)
         before, after = store.backend.around_migration(connection, relations.values())
+        indexing = _indexing(store, connection)
         broken = store.backend.broken_references(connection)
         for statement in before:
             driver_of(connection).execute(statement)
         yield {"connection": connection, "relations": relations}
-        for statement in after:
-            driver_of(connection).execute(statement)
+        # The alembic command may stop at an older format, which has none of today's indexes.
+        is_current = _format_and_names(store, connection)[0] == FORMAT
+        for statement in after + indexing * is_current:
+            try:
+                connection.exec_driver_sql(statement, execution_options={"no_parameters": True})
+            except DBAPIError as error:
+                if store.backend.explain(error.orig or error):
+                    raise
+                raise DatabaseError(
+                    f"the database {store.location} cannot be upgraded, since this no longer fits "
+                    f"maodb's private tables: {statement[:200]}; it is left as it was, so drop that"
+                ) from None
         if store.backend.broken_references(connection) > broken:
             raise _not_upgraded(store, "rows would lose the rows that they refer to")
     _tell_of_other_names(relations)
+
+
+def _indexing(store: Store, connection: Connection) -> list[str]:
+    from maodb.store.indexes import statements_for_all  # it loads every analysis
+
+    is_new = _format_and_names(store, connection)[0] is None
+    return statements_for_all(store, connection.dialect.name, is_new)
+
+
+def _tell_of_room(store: Store) -> None:
+    with store.reading() as connection:
+        size = store.backend.bytes_stored(connection)
+    if size >= _LARGE_BYTES:
+        logging.getLogger("maodb").warning(
+            f"the upgrade writes the database anew, and needs up to "
+            f"{_ROOM_FOR_AN_UPGRADE * size / 1e9:,.1f} GB of free disk; "
+            "if it is stopped, the old format stays whole"
+        )
 
 
 def _migrate(store: Store, progress: Progress) -> None:
@@ -138,17 +174,17 @@ def _run_alembic(
 def _view_names(store: Store, connection: Connection) -> dict[str, str]:
     """The name that each view gets. One that is added gives way to the user's own table."""
     found, taken = _format_and_names(store, connection)
+    ours = store.backend.views_on_our_tables(connection) if found else set()
     names = {}
     for view, added_in in _ADDED_IN.items():
-        name = view
-        while added_in > (found or "") and name in taken:
-            if added_in == _FIRST_FORMAT:
-                raise DatabaseError(
-                    f"the database {store.location} already has a table '{view}', a name that "
-                    f"maodb needs; {store.backend.remedy_for_a_taken_name}"
-                )
-            name = f"mao_{name}"
-        names[view] = name
+        candidates = ["mao_" * length + view for length in range(_LONGEST_GIVING_WAY)]
+        existing = [name for name in candidates if name in ours and added_in <= (found or "")]
+        if added_in == _FIRST_FORMAT and view in taken and not found:
+            raise DatabaseError(
+                f"the database {store.location} already has a table '{view}', a name that "
+                f"maodb needs; {store.backend.remedy_for_a_taken_name}"
+            )
+        names[view] = existing[-1] if existing else next(x for x in candidates if x not in taken)
     return names
 
 

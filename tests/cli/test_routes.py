@@ -153,7 +153,7 @@ def test_a_name_that_is_another_vertexs_label_gets_a_note(cli):
 @on_sqlite
 def test_large_certificates_are_announced_before_they_are_made(cli, ducts, monkeypatch):
     command = "connectivity", "ducts", "--weighted", "--certify"
-    monkeypatch.setattr("maodb.jobs.analyses.certificates._LARGE_BYTES", 10)
+    monkeypatch.setattr("maodb.analyses.connectivity.spec._LARGE_CERTIFICATE_BYTES", 10)
     assert "certificate of ducts will take" in cli(*command).err
     assert cli(*command).err == ""
     assert cli("verify", "--json").json["certificates"] == 3

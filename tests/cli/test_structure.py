@@ -3,6 +3,7 @@
 import csv
 import pickle
 import re
+from importlib import import_module
 from itertools import combinations, pairwise
 from pathlib import Path
 
@@ -12,7 +13,7 @@ import pytest
 
 import maodb
 from maodb import Graph
-from maodb.jobs.analyses import structure as analyses
+from maodb.analyses import TASKS
 from tests.conftest import DATA, EXAMPLES, ROOT, needs_data, run_command
 
 ALSO = ["double-failures", "cut-tree", "components"]
@@ -238,6 +239,7 @@ DAMAGE = {
 
 @pytest.mark.parametrize("task", DRIVERS)
 def test_verify_catches_a_solver_that_errs(db, monkeypatch, task):
+    analyses = import_module(f"maodb.analyses.{TASKS[task].package}.spec")
     solve = getattr(analyses, DRIVERS[task])
     for name, damage in DAMAGE.items():
 

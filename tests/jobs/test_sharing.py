@@ -11,8 +11,8 @@ import pytest
 from psycopg.conninfo import make_conninfo
 
 import maodb
+from maodb.analyses import TASKS, analysis_named
 from maodb.jobs import tasks
-from maodb.jobs.analyses import ANALYSES
 from maodb.jobs.runner import OPTIONAL_TASKS
 from maodb.jobs.tasks import BatchWorker
 from maodb.queries.solver import Solver
@@ -170,7 +170,7 @@ def test_no_transaction_is_open_while_anything_is_computed(loaded_postgres, monk
         original = getattr(owner, name)
         monkeypatch.setattr(owner, name, watched)
 
-    watched = [(Solver, "pairs"), *product(ANALYSES.values(), ("compute", "check"))]
+    watched = [(Solver, "pairs"), *product(map(analysis_named, TASKS), ("compute", "check"))]
     for owner, name in watched:
         watch(owner, name)
     with maodb.connect(loaded_postgres) as db:

@@ -8,10 +8,9 @@ import numpy as np
 import pytest
 
 from maodb import Graph
+from maodb.analyses.connectivity import spec
 from maodb.analyses.connectivity.check import cuts as checking
 from maodb.analyses.connectivity.minimum_cuts import Cuts
-from maodb.jobs.analyses import certificates
-from maodb.jobs.analyses import connectivity as analysis
 
 K5 = list(itertools.combinations(range(5), 2))
 TWO_K5 = [*K5, *((x + 5, y + 5) for x, y in K5), (3, 8), (4, 9)]
@@ -69,7 +68,7 @@ def test_a_true_cut_that_is_not_the_least_is_caught(db, monkeypatch):
         Cuts(np.array([4]), np.array(members, np.int32), np.array([0, 4]))
         for members in ([1, 2, 3, 4], [0, 1, 2, 3])
     ]
-    monkeypatch.setattr(analysis, "connectivities", lambda *_: around_first)
+    monkeypatch.setattr(spec, "connectivities", lambda *_: around_first)
     stored = db.add("cliques", Graph.from_edges(TWO_K5))
     db.run(workers=1)
     assert values(stored) == (4, 4)
@@ -79,12 +78,12 @@ def test_a_true_cut_that_is_not_the_least_is_caught(db, monkeypatch):
 
 @pytest.mark.parametrize("measure", ["vertex", "edge", "weighted"])
 def test_a_certificate_of_less_than_the_value_is_caught(db, monkeypatch, measure):
-    genuine = certificates.certificate
+    genuine = spec.certificate
 
     def weaker(topology, kind, value, **options):
         return genuine(topology, kind, value - (kind == measure), **options)
 
-    monkeypatch.setattr(certificates, "certificate", weaker)
+    monkeypatch.setattr(spec, "certificate", weaker)
     db.add("torus", torus())
     db.run(also=["weighted-cut", "certificates"], workers=1)
     (problem,) = db.verify().problems

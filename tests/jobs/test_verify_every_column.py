@@ -1,18 +1,30 @@
 """Whichever stored cell is changed, `verify` notices."""
 
-import numpy as np
+from datetime import timedelta
+
 import pytest
-from sqlalchemy import Boolean, Double, Integer, LargeBinary, Text, cast, literal, select, update
+from sqlalchemy import (
+    Boolean,
+    DateTime,
+    Double,
+    Integer,
+    LargeBinary,
+    Text,
+    cast,
+    literal,
+    select,
+    update,
+)
 from sqlalchemy.exc import IntegrityError
 
 import maodb
-from maodb.store import graph_rows, schema
+from maodb.analyses import OPTIONAL_TASKS
+from maodb.store import schema
 
-ALSO = ["double-failures", "cut-tree", "components", "weighted-cut", "certificates"]
-# The wording and the time of a failure claim nothing about a graph, nor does a rejected row's id.
+# The wording and the time of a failure claim nothing about a graph.
 NO_CLAIM = {
     *("maodb_job.error", "maodb_job.finished_at", "maodb_answer.error"),
-    *("maodb_rejected.error", "maodb_rejected.is_new", "maodb_rejected.query_id"),
+    *("maodb_rejected.is_new",),
 }
 STREETS = """from,to,km,oneway,duct,kind
 a,b,1,no,x,lane
@@ -29,21 +41,19 @@ class UndoError(Exception):
 
 
 @pytest.fixture
-def everything(db, tmp_path, monkeypatch):
+def everything(db, tmp_path):
     (tmp_path / "streets.csv").write_text(STREETS)
     (tmp_path / "places.csv").write_text("vertex,label,capacity,floor\na,A,2,1\ne,E,1,3\n")
     (tmp_path / "numbers.g6").write_text("DQw\n")
     options = {"directed": True, "risk": "duct", "vertices": tmp_path / "places.csv"}
-    with monkeypatch.context() as as_if_large:
-        as_if_large.setattr(graph_rows, "are_small", lambda graphs: np.zeros(1, bool))
-        db.import_files(tmp_path / "streets.csv", **options)
+    db.import_files(tmp_path / "streets.csv", **options)
     db.import_files(tmp_path / "numbers.g6", name="numbers")
     db.add("refunds", maodb.Graph.from_edges([("x", "y")], [-1]))
     streets = db.graph("streets")
     streets.routes("a", "e", effort=50)
     streets.fan("a", ["d", "e"], avoid=["b"])
     db.submit([{"source": "x", "target": "y", "shortest": True}, ("x", "?")], graph="refunds")
-    assert db.run(also=ALSO).failed == 3
+    assert db.run(also=OPTIONAL_TASKS).failed == 3
     db.graph("numbers").paths("0", "4")
     db.submit([("0", "2")], graph="numbers")
     report = db.verify()
@@ -59,7 +69,11 @@ def changed(column, value):
         return bytes([value[0] ^ 1]) + value[1:] if value else b"x"
     if column.name == "attributes":
         return cast(literal('{"other": 1}', Text), column.type)
-    return "[1]" if value is None else value.replace("[", "[1,", 1) if "[" in value else value + "1"
+    if isinstance(column.type, DateTime):
+        return value + timedelta(seconds=1)
+    return (
+        "a" if value is None else "b" if value == "a" else "a" if len(value) == 1 else value + "1"
+    )
 
 
 def notices(db, table, row, column):
@@ -77,14 +91,18 @@ def notices(db, table, row, column):
         return undone.args[0]
 
 
+@pytest.mark.slow
 def test_every_column(db, everything):
     missed = []
-    for table in schema.metadata.tables.values():
+    for table in schema.all_tables():
         with db._store.reading() as connection:
-            rows = connection.execute(select(table).order_by(*table.primary_key)).mappings().all()
-        rows = [row for row in rows if row.get("graph_id") != 0]
+            columns = [
+                c for c in table.c if schema.has_column(table, c.name, connection.dialect.name)
+            ]
+            chosen = select(*columns).order_by(*table.primary_key)
+            rows = connection.execute(chosen).mappings().all()
         assert rows, table.name
-        for column in (c for c in table.c if f"{table.name}.{c.name}" not in NO_CLAIM):
+        for column in (c for c in columns if f"{table.name}.{c.name}" not in NO_CLAIM):
             filled = [row for row in rows if row[column.name] is not None] or rows
             row = filled[len(filled) // 2]
             if notices(db, table, row, column) is False:

@@ -5,9 +5,8 @@ import pytest
 
 import maodb
 from maodb import Graph
-from maodb.jobs.analyses import ANALYSES
+from maodb.analyses import TASKS, analysis_named
 from maodb.store import schema
-from migrations import views_0002
 from tests.conftest import plainly
 
 ALSO = ["double-failures", "cut-tree", "components", "weighted-cut", "certificates"]
@@ -17,8 +16,8 @@ def jobs(db):
     return {(r["graph"], r["task"]): r["state"] for r in db.sql("SELECT * FROM jobs")}
 
 
-def test_the_analyses_the_tables_and_the_views_agree_on_the_tasks():
-    assert tuple(ANALYSES) == schema.TASKS == views_0002.TASKS
+def test_each_analysis_has_the_name_that_the_registry_gives_it():
+    assert [analysis_named(name).name for name in TASKS] == list(TASKS)
 
 
 def test_only_what_was_asked_for_is_pending(db):
@@ -68,7 +67,7 @@ def test_more_double_failures_replace_the_fewer(db):
 
 def test_a_deleted_graph_leaves_no_row(db, target):
     def counts():
-        return [plainly(target, f"SELECT count(*) FROM {name}") for name in schema.metadata.tables]
+        return [plainly(target, f"SELECT count(*) FROM {t.name}") for t in schema.all_tables()]
 
     empty = counts()
     for n in (5, 100):

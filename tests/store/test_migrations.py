@@ -102,6 +102,7 @@ def test_rebuilding_a_parent_table_keeps_every_row(filled_file, add_migration, b
 
 
 def test_a_migration_that_would_orphan_rows_is_undone(filled_file, add_migration):
+    plainly(filled_file, "INSERT INTO maodb_job VALUES (1, 'cut-tree', 'pending', NULL, NULL)")
     before = everything(filled_file)
     add_migration("op.execute('DELETE FROM maodb_graph')")
     with pytest.raises(maodb.DatabaseError, match="left as it was"):

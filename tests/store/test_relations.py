@@ -116,29 +116,18 @@ def test_a_filter_reads_only_its_own_rows(db, target, tmp_path):
         with db.sql_stream(f"SELECT * FROM {view} LIMIT 1") as (columns, _):
             filters = {"graph_id", "graph", "query_id"} & set(columns)
         statements = [f"SELECT * FROM {view} WHERE {column} = '7'" for column in filters]
-        if "graph_id" in filters and view != "queries":
+        if "graph_id" in filters:
             joined = f"graphs g JOIN {view} v ON v.graph_id = g.graph_id WHERE g.graph = '7'"
             statements.append(f"SELECT count(*) FROM {joined}")
         for statement in statements:
             if "://" in target:
                 plan = str(db.sql(f"EXPLAIN {statement}"))
-                assert not re.search("Seq Scan on maodb_(?!rejected|number)", plan), statement
+                assert not re.search("Seq Scan on maodb_(?!state|task)", plan), statement
             else:
                 plan = str(db.sql(f"EXPLAIN QUERY PLAN {statement}"))
-                assert not re.search(r"SCAN (?!item|queries)|\(task=\?\)", plan), statement
-
-
-@pytest.mark.parametrize(
-    ("view", "column"),
-    [("edges", "u"), ("weak_points", "vertex"), ("ordering", "vertex"), ("trees", "root")],
-)
-def test_sqlite_joins_vertices_by_their_index(view, column):
-    """Were they the outer loop, the join would take quadratic time."""
-    with maodb.connect(":memory:") as db:
-        for tables in (f"{view} a JOIN vertices b", f"vertices b JOIN {view} a"):
-            joined = f"{tables} ON b.graph_id = a.graph_id AND b.vertex = a.{column}"
-            plan = db.sql(f"EXPLAIN QUERY PLAN SELECT b.label FROM {joined} WHERE a.graph = 'g'")
-            assert "maodb_vertex_name (graph_id=? AND name=?" in str(plan), joined
+                assert not re.search(
+                    r"SCAN (?!t'|s')" if view == "jobs" else r"SCAN|ANY\(", plan
+                ), statement
 
 
 @pytest.mark.parametrize(

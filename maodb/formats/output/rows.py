@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+import operator
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
@@ -16,13 +17,17 @@ from maodb.formats.spreadsheet import spreadsheet_text
 
 Rows = Iterable[Sequence[Any]]
 
+_as_json = json.JSONEncoder().encode
+
 
 def plain(value: Any) -> Any:
-    """Numbers, text and null, whichever database the value came from."""
+    """Numbers, text and null, whichever database the value came from. A decimal stays exact."""
     if value is None or isinstance(value, int | float | str):
         return value
     if isinstance(value, Decimal):
-        return int(value) if value.is_finite() and value == int(value) else float(value)
+        if not value.is_finite():
+            return str(value)
+        return value if int(value.as_tuple().exponent) < 0 else int(value)
     if isinstance(value, list | dict):
         return json.dumps(value, default=str)
     return value.hex() if isinstance(value, bytes) else str(value)
@@ -33,14 +38,15 @@ def csv_text(columns: Sequence[str], rows: Rows) -> Iterator[str]:
     spell = csv.writer(_Line(), lineterminator="\r\n").writerow
     yield spell(map(spreadsheet_text, columns))
     for row in rows:
-        yield spell([spreadsheet_text(x) if isinstance(x, str) else x for x in map(plain, row)])
+        yield spell(list(map(_csv_cell, row)))
 
 
 def json_text(columns: Sequence[str], rows: Rows) -> Iterator[str]:
     """A list with one object a line."""
     opening = "["
+    keys = [f"{json.dumps(column)}: " for column in columns]
     for row in rows:
-        yield opening + json.dumps(dict(zip(columns, map(_strict, row), strict=True)))
+        yield f"{opening}{{{', '.join(map(operator.add, keys, map(_json_cell, row)))}}}"
         opening = ",\n "
     yield "[]\n" if opening == "[" else "]\n"
 
@@ -55,8 +61,13 @@ def rows_format(path: str | os.PathLike[str]) -> str:
     return name
 
 
-def write_rows(columns: Sequence[str], rows: Rows, path: str | os.PathLike[str]) -> int:
-    """Replace the file at `path` whole, or leave it as it was. Return the number of rows."""
+def write_rows(
+    columns: Sequence[str], rows: Rows, path: str | os.PathLike[str], types: Sequence[str] = ()
+) -> int:
+    """Replace the file at `path` whole, or leave it as it was. Return the number of rows.
+
+    `types` are the columns' declared types, as SQL spells them.
+    """
     write = _WRITERS[rows_format(path)]
     n_rows = 0
 
@@ -67,7 +78,7 @@ def write_rows(columns: Sequence[str], rows: Rows, path: str | os.PathLike[str])
             yield row
 
     with atomic_write(path, os.fspath(path)) as file:
-        write(columns, counted(), file)
+        write(columns, counted(), types or [""] * len(columns), file)
     return n_rows
 
 
@@ -78,27 +89,40 @@ class _Line:
         return line[:-2] + "\n"
 
 
-def _strict(value: Any) -> Any:
-    value = plain(value)
-    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+def _csv_cell(value: Any) -> Any:
+    """The server's own spelling of an interval or an infinite date is no formula."""
+    cell = plain(value)
+    if isinstance(value, str) and value != "-infinity":
+        return spreadsheet_text(value)
+    return f"{cell:f}" if isinstance(cell, Decimal) else cell
+
+
+def _json_cell(value: Any) -> str:
+    cell = plain(value)
+    if isinstance(cell, float) and not math.isfinite(cell):
+        cell = str(cell)
+    return f"{cell:f}" if isinstance(cell, Decimal) else _as_json(cell)
 
 
 def _write_text(
     spell: Callable[[Sequence[str], Rows], Iterator[str]],
     columns: Sequence[str],
     rows: Rows,
+    types: Sequence[str],
     file: BinaryIO,
 ) -> None:
     file.writelines(map(str.encode, spell(columns, rows)))
 
 
-def _write_parquet(columns: Sequence[str], rows: Rows, file: BinaryIO) -> None:
+def _write_parquet(
+    columns: Sequence[str], rows: Rows, types: Sequence[str], file: BinaryIO
+) -> None:
     from maodb.formats.output.parquet import write_parquet
 
-    write_parquet(list(columns), rows, file, plain)
+    write_parquet(columns, rows, types, file, plain)
 
 
-_WRITERS: dict[str, Callable[[Sequence[str], Rows, BinaryIO], None]] = {
+_WRITERS: dict[str, Callable[[Sequence[str], Rows, Sequence[str], BinaryIO], None]] = {
     "csv": partial(_write_text, csv_text),
     "json": partial(_write_text, json_text),
     "parquet": _write_parquet,

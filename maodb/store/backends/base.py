@@ -2,17 +2,56 @@
 
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Generator, Iterator, Sequence
+from collections.abc import Callable, Collection, Generator, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
+from dataclasses import dataclass
 from enum import Enum, auto
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Select
+import numpy as np
+from numpy.typing import NDArray
+from sqlalchemy import ColumnElement, Connection, Select, Table
 
+from maodb.arrays import Ints, Longs
 from maodb.store.location import Location
 
-Columns = dict[str, Any]  # arrays or lists of one length, by name; NaN is null
+# Columns of one length, by name: lists, arrays or `Coded`. In an array NaN is null, and so is -1
+# if the column may be null.
+Columns = dict[str, Any]
 _ROWS_IN_MEMORY = 50_000
+
+
+@dataclass(frozen=True, slots=True)
+class Coded:
+    """A column whose row i is `values[codes[i]]`, or null where the code is -1."""
+
+    codes: Ints | Longs
+    values: Sequence[Any] | NDArray[Any]
+
+    @classmethod
+    def constant(cls, value: object, n_rows: int) -> "Coded":
+        return cls(np.zeros(n_rows, np.int32), [value])
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def __getitem__(self, rows: slice) -> "Coded":
+        return Coded(self.codes[rows], self.values)
+
+
+def as_list(cells: Any, is_nullable: bool) -> Sequence[Any]:
+    """A column as Python's own values, with None for null."""
+    if isinstance(cells, Coded):
+        picked = [None if code < 0 else cells.values[code] for code in cells.codes.tolist()]
+        return [value.item() if isinstance(value, np.generic) else value for value in picked]
+    if not isinstance(cells, np.ndarray):
+        return cells  # type: ignore[no-any-return]
+    listed: list[Any] = cells.tolist()
+    if is_nullable and cells.dtype.kind == "f":
+        return [value if value == value else None for value in listed]
+    if is_nullable and cells.dtype.kind == "i":
+        return [None if value == -1 else value for value in listed]
+    return listed
 
 
 class Access(Enum):
@@ -29,6 +68,14 @@ def driver_of(connection: Connection) -> Any:
 def slices(columns: Columns) -> Iterator[list[Any]]:
     for first in range(0, len(next(iter(columns.values()))), _ROWS_IN_MEMORY):
         yield [values[first : first + _ROWS_IN_MEMORY] for values in columns.values()]
+
+
+class UsersCursor(NamedTuple):
+    """The two functions look into the statement, and work while the cursor is open."""
+
+    cursor: Any
+    tables_read: Callable[[], set[str]]
+    declared_types: Callable[[], list[str]]  # as SQL spells them, in lower case; "" for none
 
 
 class Backend(ABC):
@@ -83,7 +130,7 @@ class Backend(ABC):
 
     @staticmethod
     @abstractmethod
-    def insert(connection: Connection, table: str, columns: Columns) -> None: ...
+    def insert(connection: Connection, table: Table, columns: Columns) -> None: ...
 
     @staticmethod
     @abstractmethod
@@ -98,11 +145,40 @@ class Backend(ABC):
     @abstractmethod
     def refresh_statistics(connection: Connection) -> None: ...
 
+    # Indexes and statistics
+
+    def may_index(self, connection: Connection, table: Table) -> bool:
+        return True
+
+    def drop_indexes(self, connection: Connection, table: Table, names: Sequence[str]) -> None:
+        """Indexes that cannot be dropped at once stay."""
+        for name in names:
+            connection.exec_driver_sql(f"DROP INDEX IF EXISTS {name}")
+
+    @abstractmethod
+    def statistics_statements(
+        self, lookups: Mapping[Table, Mapping[str, Sequence[str]]], are_empty: bool
+    ) -> list[str]:
+        """What tells the planner of these tables, given the columns of each one's added indexes."""
+
+    # Users' statements
+
     @abstractmethod
     def users_cursor(
-        self, connection: Connection, statement: str, own_tables_first: bool
-    ) -> AbstractContextManager[Any]:
+        self,
+        connection: Connection,
+        statement: str,
+        parameters: Mapping[str, object] | None,
+        own_tables_first: bool,
+    ) -> AbstractContextManager[UsersCursor]:
         """Run one statement of the user's, in such a way that it cannot write."""
+
+    def may_read(self, connection: Connection, table: Table) -> bool:
+        return True
+
+    def parameter_from_text(self, text: str) -> object:
+        """What to bind for a value that was typed on the command line."""
+        return text
 
     # Migrations
 
@@ -123,6 +199,13 @@ class Backend(ABC):
         self, connection: Connection, views: Collection[str]
     ) -> tuple[list[str], list[str]]:
         """The statements before a migration, and those after it that keep what users added."""
+
+    @abstractmethod
+    def views_on_our_tables(self, connection: Connection) -> set[str]: ...
+
+    @abstractmethod
+    def bytes_stored(self, connection: Connection) -> int:
+        """The size of maodb's tables and indexes, or more."""
 
     def broken_references(self, connection: Connection) -> int:
         """How many rows break a foreign key that was not enforced."""

@@ -1,11 +1,10 @@
 """PostgreSQL, through psycopg 3. All of maodb's tables are in one schema."""
 
-import itertools
 import json
 import os
 import re
-from collections.abc import Collection, Generator, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Generator, Mapping, Sequence
+from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from typing import Any
 
@@ -15,6 +14,7 @@ from sqlalchemy import (
     Connection,
     NullPool,
     Select,
+    Table,
     Text,
     cast,
     create_engine,
@@ -24,8 +24,7 @@ from sqlalchemy import (
 from sqlalchemy.dialects.postgresql import JSON
 
 from maodb.errors import DatabaseError, missing_extra
-from maodb.store import schema
-from maodb.store.backends.base import Access, Backend, Columns, driver_of
+from maodb.store.backends.base import Access, Backend, Columns, UsersCursor, driver_of
 from maodb.store.backends.postgresql_copy import copy_rows
 from maodb.store.backends.postgresql_failures import explained
 from maodb.store.location import Location
@@ -46,8 +45,7 @@ _DURABLE = [
     # A file is stored whole or not at all, so the transaction has to wait while it is read.
     "SET LOCAL idle_in_transaction_session_timeout = 0",
 ]
-_SELECTING = re.compile(r"\s*(\(|(select|values|table)\b|with\b)", re.IGNORECASE)
-_cursor_numbers = itertools.count()
+_INDEX_LOCK_WAIT = "200ms"
 
 _SCHEMA_IN_USE = """
     SELECT current_setting('search_path'), coalesce(
@@ -71,16 +69,27 @@ _SPARE_CONNECTIONS = """
     FROM pg_roles, pg_database d, pg_stat_activity a
     WHERE rolname = session_user AND d.datname = current_database()
     GROUP BY rolsuper, rolconnlimit, datconnlimit"""
-_INHERIT_RIGHTS = """DO $$
+# A table that a migration builds anew gets the rights that it had. One that it adds gets those of
+# `maodb_graph`, and an added view those of `graphs`.
+_OURS = """relnamespace = quote_ident(current_schema())::regnamespace
+    AND (relkind = 'r' AND starts_with(relname, 'maodb_')
+        OR relkind = 'v' AND relname IN ({views}))"""
+_NOTE_RIGHTS = """SELECT set_config('maodb.rights', json_agg(earlier)::text, true)
+FROM (SELECT oid AS id, relname, relowner, relacl::text FROM pg_class WHERE {ours}) earlier"""
+_RESTORE_RIGHTS = """DO $$
 DECLARE added record; given record;
 BEGIN
     FOR added IN
-        SELECT c.oid::regclass AS name, model.relowner::regrole AS owner, model.relacl AS rights
-        FROM pg_class c JOIN pg_class model ON model.relnamespace = c.relnamespace
-            AND model.relkind = c.relkind
-        WHERE model.oid IN ('maodb_graph'::regclass, 'graphs'::regclass)
-            AND (starts_with(c.relname, 'maodb_') OR c.relname IN ({views}))
-            AND c.relname NOT IN ({existing})
+        WITH earlier AS (SELECT * FROM json_to_recordset(current_setting('maodb.rights')::json)
+            AS e (id oid, relname name, relowner oid, relacl text))
+        SELECT DISTINCT ON (c.oid) c.oid::regclass AS name, model.relowner::regrole AS owner,
+            model.relacl::aclitem[] AS rights
+        FROM (SELECT oid, relname, relkind FROM pg_class WHERE {ours}) c
+        JOIN earlier model
+            ON model.relname IN (c.relname,
+                CASE c.relkind WHEN 'r' THEN 'maodb_graph' ELSE 'graphs' END)
+        WHERE c.oid NOT IN (SELECT id FROM earlier)
+        ORDER BY c.oid, model.relname <> c.relname
     LOOP
         EXECUTE 'ALTER TABLE ' || added.name || ' OWNER TO ' || added.owner;
         FOR given IN SELECT * FROM aclexplode(added.rights) LOOP
@@ -90,6 +99,25 @@ BEGIN
         END LOOP;
     END LOOP;
 END $$"""
+# How to drop, and to make again, the users' foreign keys to our tables, and their indexes and
+# triggers on them.
+_USERS_ADDITIONS = """
+    WITH ours AS (SELECT oid FROM pg_class WHERE relkind = 'r' AND {ours})
+    SELECT 'ALTER TABLE ' || conrelid::regclass || ' DROP CONSTRAINT ' || quote_ident(conname),
+        'ALTER TABLE ' || conrelid::regclass || ' ADD CONSTRAINT ' || quote_ident(conname) || ' '
+            || pg_get_constraintdef(oid)
+    FROM pg_constraint WHERE contype = 'f' AND conparentid = 0
+        AND confrelid IN (TABLE ours) AND conrelid NOT IN (TABLE ours)
+        AND confrelid <> 'maodb_graph'::regclass
+    UNION ALL
+    SELECT 'DROP INDEX ' || indexrelid::regclass, pg_get_indexdef(indexrelid)
+    FROM pg_index JOIN pg_class i ON i.oid = indexrelid
+    WHERE indrelid IN (TABLE ours) AND NOT starts_with(i.relname, 'maodb_')
+        AND NOT EXISTS (SELECT FROM pg_constraint WHERE conindid = indexrelid)
+    UNION ALL
+    SELECT 'DROP TRIGGER ' || quote_ident(tgname) || ' ON ' || tgrelid::regclass,
+        pg_get_triggerdef(oid)
+    FROM pg_trigger WHERE tgrelid IN (TABLE ours) AND NOT tgisinternal"""
 
 
 class PostgreSQL(Backend):
@@ -190,7 +218,7 @@ class PostgreSQL(Backend):
         return str(found.scalar_one())
 
     @staticmethod
-    def insert(connection: Connection, table: str, columns: Columns) -> None:
+    def insert(connection: Connection, table: Table, columns: Columns) -> None:
         copy_rows(connection, table, columns)
 
     @staticmethod
@@ -214,34 +242,54 @@ class PostgreSQL(Backend):
         outdated = connection.exec_driver_sql(
             "SELECT relname FROM pg_class WHERE relkind = 'r' AND starts_with(relname, 'maodb_') "
             "AND pg_table_is_visible(oid) "
-            "AND pg_relation_size(oid) > 8192 * (4 * relpages::bigint + 8)"
+            "AND pg_relation_size(oid) > 8192 * (1.25 * relpages + 8)"
         )
-        for table in set(outdated.scalars()) & schema.metadata.tables.keys():
+        for table in filter(re.compile(r"\w+").fullmatch, outdated.scalars().all()):
             connection.exec_driver_sql(f"ANALYZE (SKIP_LOCKED) {table}")
 
-    @contextmanager
+    def may_index(self, connection: Connection, table: Table) -> bool:
+        owned = (
+            "SELECT pg_has_role(relowner, 'USAGE') "
+            "AND has_schema_privilege(relnamespace, 'CREATE') "
+            "FROM pg_class WHERE oid = %s::regclass"
+        )
+        return bool(connection.exec_driver_sql(owned, (table.name,)).scalar_one())
+
+    def drop_indexes(self, connection: Connection, table: Table, names: Sequence[str]) -> None:
+        """It would wait for whoever reads the table, and hold up all who come later."""
+        from psycopg.errors import LockNotAvailable
+
+        driver = driver_of(connection)
+        if self.may_index(connection, table):
+            with suppress(LockNotAvailable), driver.transaction():
+                driver.execute(f"SET LOCAL lock_timeout = '{_INDEX_LOCK_WAIT}'")
+                driver.execute(f"DROP INDEX IF EXISTS {', '.join(names)}")
+
+    def statistics_statements(
+        self, lookups: Mapping[Table, Mapping[str, Sequence[str]]], are_empty: bool
+    ) -> list[str]:
+        """A table that is known to be empty would be planned for as if it stayed so."""
+        return [] if are_empty else [f"ANALYZE {', '.join(table.name for table in lookups)}"]
+
     def users_cursor(
-        self, connection: Connection, statement: str, own_tables_first: bool
-    ) -> Iterator[Any]:
-        from psycopg.types.string import TextLoader
+        self,
+        connection: Connection,
+        statement: str,
+        parameters: Mapping[str, object] | None,
+        own_tables_first: bool,
+    ) -> AbstractContextManager[UsersCursor]:
+        from maodb.store.backends.postgresql_statements import users_cursor
 
         driver = driver_of(connection)
         schemas = [self._quoted_schema, self._users_search_path]
         path = ", ".join(filter(None, reversed(schemas) if own_tables_first else schemas))
         # After this first read the transaction cannot be made writable.
         driver.execute("SELECT set_config('search_path', %s, true)", [path])
-        # A server's cursor streams, but only a SELECT. A pipeline, like it, takes one statement.
-        name = f"maodb_sql_{next(_cursor_numbers)}" if _SELECTING.match(statement) else ""
-        with driver.cursor(name) as cursor:
-            for as_text in ("json", "jsonb"):
-                cursor.adapters.register_loader(as_text, TextLoader)
-            if name:
-                cursor.itersize = 5000
-                cursor.execute(statement)
-            else:
-                with driver.pipeline():
-                    cursor.execute(statement)
-            yield cursor
+        return users_cursor(driver, statement, parameters)
+
+    def may_read(self, connection: Connection, table: Table) -> bool:
+        allowed = "SELECT has_table_privilege(%s, 'SELECT')"
+        return bool(connection.exec_driver_sql(allowed, (table.name,)).scalar_one())
 
     def taken_names(self, connection: Connection) -> set[str]:
         return set(connection.exec_driver_sql(_TAKEN_NAMES, (self.location.schema,)).scalars())
@@ -252,15 +300,25 @@ class PostgreSQL(Backend):
     def around_migration(
         self, connection: Connection, views: Collection[str]
     ) -> tuple[list[str], list[str]]:
-        """Whoever could use the old tables and views gets the same rights on the added ones."""
         if connection.exec_driver_sql("SELECT current_schema()").scalar() is None:
             return [f"CREATE SCHEMA {self._quoted_schema}"], []
-        taken = self.taken_names(connection)
-        if "maodb_version" not in taken:
+        if "maodb_version" not in self.taken_names(connection):
             return [], []
-        existing = [name for name in taken if name in views or re.fullmatch(r"maodb_\w+", name)]
-        return [], [_INHERIT_RIGHTS.format(views=_listed(views), existing=_listed(existing))]
+        ours = _OURS.format(views=", ".join(f"'{name}'" for name in sorted(views)))
+        added = driver_of(connection).execute(_USERS_ADDITIONS.format(ours=ours)).fetchall()
+        before = [_NOTE_RIGHTS.format(ours=ours), *(drop for drop, _ in added)]
+        return before, [_RESTORE_RIGHTS.format(ours=ours), *(make for _, make in added)]
 
+    def views_on_our_tables(self, connection: Connection) -> set[str]:
+        views = (
+            "SELECT relname::text FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace "
+            "WHERE relkind = 'v' AND nspname = %s AND strpos(pg_get_viewdef(c.oid), 'maodb_') > 0"
+        )
+        return set(connection.exec_driver_sql(views, (self.location.schema,)).scalars())
 
-def _listed(plain_names: Collection[str]) -> str:
-    return ", ".join(f"'{name}'" for name in sorted(plain_names))
+    def bytes_stored(self, connection: Connection) -> int:
+        size = (
+            "SELECT coalesce(sum(pg_total_relation_size(oid)), 0) FROM pg_class "
+            "WHERE relkind = 'r' AND starts_with(relname, 'maodb_') AND pg_table_is_visible(oid)"
+        )
+        return int(connection.exec_driver_sql(size).scalar_one())

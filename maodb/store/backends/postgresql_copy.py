@@ -1,20 +1,29 @@
-"""Rows into PostgreSQL by COPY: in binary if they are all numbers or hold bytes, else as text."""
+"""Rows into PostgreSQL by COPY: many in its binary format, and a few or large ones row by row."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
+from datetime import UTC, datetime, timedelta
 from functools import cache
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection
+from sqlalchemy import Connection, Table
 from sqlalchemy.dialects import postgresql
 
-from maodb.store import schema
-from maodb.store.backends.base import Columns, driver_of, slices
+from maodb.store.backends.base import Coded, Columns, as_list, driver_of, slices
+from maodb.store.backends.copy_fields import Fields, copy_tuples
 
 _HEADER = b"PGCOPY\n\xff\r\n\0" + bytes(8)
 _TRAILER = b"\xff\xff"
-_WIRE_TYPES = {"smallint": ">i2", "integer": ">i4", "bigint": ">i8", "double precision": ">f8"}
+_WIRE_TYPES = {
+    "boolean": "u1",
+    "smallint": ">i2",
+    "integer": ">i4",
+    "bigint": ">i8",
+    "double precision": ">f8",
+}
+_EPOCH = datetime(2000, 1, 1, tzinfo=UTC)
+_ROWS_WORTH_ARRAYS = 100
 _ROWS_WORTH_SORTING = 200_000
 # If a table has no graph's rows: how to drop and make each index that is as the migration made it.
 _PLAIN_INDEXES = """
@@ -33,27 +42,32 @@ _PLAIN_INDEXES = """
         AND current_setting('temp_file_limit') = '-1' """
 
 
-def copy_rows(connection: Connection, table: str, columns: Columns) -> None:
-    driver = driver_of(connection)
-    statement = f"COPY {table} ({', '.join(columns)}) FROM STDIN"
+def copy_rows(connection: Connection, table: Table, columns: Columns) -> None:
+    driver, n_rows = driver_of(connection), len(next(iter(columns.values())))
+    statement = f"COPY {table.name} ({', '.join(columns)}) FROM STDIN"
     types = [_type_of(table, name) for name in columns]
-    is_large = len(next(iter(columns.values()))) >= _ROWS_WORTH_SORTING
+    nullable = [bool(table.c[name].nullable) for name in columns]
+    is_large = n_rows >= _ROWS_WORTH_SORTING
     with (
-        _indexing_afterwards(driver, table) if is_large else nullcontext(),
+        _indexing_afterwards(driver, table.name) if is_large else nullcontext(),
         driver.cursor() as cursor,
     ):
-        if _WIRE_TYPES.keys() >= set(types) and all(map(_is_full_array, columns.values())):
+        if n_rows >= _ROWS_WORTH_ARRAYS and "bytea" not in types:
+            values = [
+                _fields(cells.values, kind, False) if isinstance(cells, Coded) else None
+                for cells, kind in zip(columns.values(), types, strict=True)
+            ]
             with cursor.copy(f"{statement} (FORMAT binary)") as copy:
                 copy.write(_HEADER)
                 for parts in slices(columns):
-                    copy.write(_binary_rows(parts, [_WIRE_TYPES[name] for name in types]))
+                    copy.write(copy_tuples(list(map(_fields, parts, types, nullable, values))))
                 copy.write(_TRAILER)
             return
         with cursor.copy(statement + " (FORMAT binary)" * ("bytea" in types)) as copy:
             if "bytea" in types:
                 copy.set_types(types)
             for parts in slices(columns):
-                for row in zip(*map(_with_nulls, parts), strict=True):
+                for row in zip(*map(as_list, parts, nullable), strict=True):
                     copy.write_row(row)
 
 
@@ -77,26 +91,42 @@ def _indexing_afterwards(driver: Any, table: str) -> Iterator[None]:
 
 
 @cache
-def _type_of(table: str, column: str) -> str:
-    declared = schema.metadata.tables[table].c[column].type
-    return declared.compile(postgresql.dialect()).lower()  # type: ignore[no-untyped-call]
+def _type_of(table: Table, column: str) -> str:
+    return table.c[column].type.compile(postgresql.dialect()).lower()  # type: ignore[no-untyped-call]
 
 
-def _is_full_array(values: Any) -> bool:
-    return isinstance(values, np.ndarray) and not (values.dtype == float and np.isnan(values).any())
+def _fields(cells: Any, kind: str, is_nullable: bool, values: Fields | None = None) -> Fields:
+    """A column as the binary format spells it. `values` are the fields of a `Coded` one's."""
+    if values is not None:
+        data, starts, lengths = values
+        if not len(starts):
+            return data, np.zeros(len(cells), np.int64), np.full(len(cells), -1, np.int32)
+        return data, starts[cells.codes], np.where(cells.codes < 0, -1, lengths[cells.codes])
+    if kind in ("text", "jsonb"):
+        return _text_fields(cells, "\1" if kind == "jsonb" else "")  # the version of jsonb
+    if kind.startswith("timestamp"):
+        cells, kind = [(time - _EPOCH) // timedelta(microseconds=1) for time in cells], "bigint"
+    if not isinstance(cells, np.ndarray):
+        is_null = np.array([cell is None for cell in cells], bool)
+        cells = np.array([cell or 0 for cell in cells])
+    elif is_nullable:
+        is_null = np.isnan(cells) if cells.dtype.kind == "f" else cells == -1
+    else:
+        is_null = np.zeros(len(cells), bool)
+    wire = np.dtype(_WIRE_TYPES[kind])
+    lengths = np.where(is_null, np.int32(-1), np.int32(wire.itemsize))
+    return cells.astype(wire).tobytes(), np.arange(len(cells)) * wire.itemsize, lengths
 
 
-def _with_nulls(values: Any) -> Any:
-    if not isinstance(values, np.ndarray):
-        return values
-    return (values if _is_full_array(values) else np.where(np.isnan(values), None, values)).tolist()  # type: ignore[call-overload]
-
-
-def _binary_rows(parts: list[Any], wire: list[Any]) -> bytes:
-    layout = ",".join([">i2", *(f">i4,{kind}" for kind in wire)])
-    records = np.empty(len(parts[0]), layout)
-    records["f0"] = len(parts)
-    for place, (part, kind) in enumerate(zip(parts, wire, strict=True)):
-        records[f"f{2 * place + 1}"] = int(kind[-1])
-        records[f"f{2 * place + 2}"] = part
-    return records.tobytes()
+def _text_fields(cells: Any, prefix: str) -> Fields:
+    """No stored text holds NUL, so that can mark where each one ends."""
+    texts = cells.tolist() if isinstance(cells, np.ndarray) else list(cells)
+    nulls = [row for row, text in enumerate(texts) if text is None] if None in texts else []
+    for row in nulls:
+        texts[row] = ""
+    data = (prefix + f"\0{prefix}".join(texts) + "\0").encode() if texts else b""
+    ends = np.flatnonzero(np.frombuffer(data, np.uint8) == 0)
+    lengths = (np.diff(ends, prepend=-1) - 1).astype(np.int32)
+    starts = ends - lengths
+    lengths[nulls] = -1
+    return data, starts, lengths

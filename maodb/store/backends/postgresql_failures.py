@@ -29,6 +29,10 @@ _TROUBLES: dict[str, tuple[type[Error], str]] = {
     ),
     "25P04": (DatabaseError, "ended a long transaction; raise transaction_timeout for this role"),
     "28": (DatabaseError, "refuses the login; check the user, the password and pg_hba.conf"),
+    "2BP01": (
+        DatabaseError,
+        "has a view of yours on one of maodb's private tables; drop it, and use the relations",
+    ),
     "3D": (DatabaseError, "does not exist; create it with createdb, or name another with --db"),
     _BAD_OPTION: (
         DatabaseError,

@@ -4,20 +4,32 @@ import json
 import re
 import sqlite3
 import time
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager, suppress
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
-from sqlalchemy import URL, ColumnElement, Connection, Engine, NullPool, create_engine, func, select
+from sqlalchemy import (
+    URL,
+    ColumnElement,
+    Connection,
+    Engine,
+    NullPool,
+    Table,
+    create_engine,
+    func,
+    select,
+)
 from sqlalchemy.engine import ExceptionContext
 from sqlalchemy.event import listen
 from sqlalchemy.exc import ArgumentError
 
 from maodb.errors import DatabaseError
-from maodb.store.backends.base import Access, Backend, Columns, driver_of
+from maodb.store.backends.base import Access, Backend, Columns, UsersCursor, driver_of
 from maodb.store.backends.sqlite_insert import insert_rows
 from maodb.store.backends.sqlite_snapshot import snapshot_if_needed
+from maodb.store.backends.sqlite_statistics import statistics_statements
 from maodb.store.failures import FULL, READ_ONLY, first_line
 from maodb.store.location import Location
 
@@ -88,7 +100,7 @@ class SQLite(Backend):
         return self._open()
 
     def _open(self) -> Connection:
-        with snapshot_if_needed(self.location.file) as snapshot:
+        with snapshot_if_needed(self.location.file) as (snapshot, header):
             engine = self._engine
             if snapshot is not None:
                 engine = _new_engine(URL.create("sqlite", database=str(snapshot.file)))
@@ -98,7 +110,7 @@ class SQLite(Backend):
             except BaseException:
                 connection.close()
                 raise
-        connection.info.update({_OURS: snapshot, _HAS_ONLY_READ: True})
+        connection.info.update({_OURS: snapshot, _HAS_ONLY_READ: True, "maodb_header": header})
         return connection
 
     def _configure(self, driver: Any, query_only: bool) -> None:
@@ -158,7 +170,7 @@ class SQLite(Backend):
         return self._has_log
 
     @staticmethod
-    def insert(connection: Connection, table: str, columns: Columns) -> None:
+    def insert(connection: Connection, table: Table, columns: Columns) -> None:
         insert_rows(driver_of(connection), table, columns)
 
     @staticmethod
@@ -168,20 +180,45 @@ class SQLite(Backend):
 
     @staticmethod
     def refresh_statistics(connection: Connection) -> None:
-        """SQLite plans maodb's statements well without any."""
+        """Its statistics do not depend on the rows: see `sqlite_statistics`."""
+
+    def statistics_statements(
+        self, lookups: Mapping[Table, Mapping[str, Sequence[str]]], are_empty: bool
+    ) -> list[str]:
+        return statistics_statements(lookups)
 
     @contextmanager
     def users_cursor(
-        self, connection: Connection, statement: str, own_tables_first: bool
-    ) -> Iterator[Any]:
-        driver = driver_of(connection)
+        self,
+        connection: Connection,
+        statement: str,
+        parameters: Mapping[str, object] | None,
+        own_tables_first: bool,
+    ) -> Iterator[UsersCursor]:
+        driver, read = driver_of(connection), set()
+
+        def authorise(action: int, name: str | None, *_: object) -> int:
+            if action == sqlite3.SQLITE_READ:
+                read.add(str(name))
+            return sqlite3.SQLITE_OK if _is_reading(action, name) else sqlite3.SQLITE_DENY
+
+        bound = {name: _bindable(value) for name, value in (parameters or {}).items()}
         cursor = driver.cursor()
-        driver.set_authorizer(_authorise)
+        driver.set_authorizer(authorise)
         try:
-            yield cursor.execute(statement)
+            cursor.execute(statement, bound or ())
+            yield UsersCursor(cursor, read.copy, lambda: _declared_types(driver, statement, bound))
         finally:
             cursor.close()
             driver.set_authorizer(None)
+
+    def parameter_from_text(self, text: str) -> object:
+        """Text is never equal to a count or a sum, while a number finds the vertex of its name."""
+        for number in (int, float):
+            with suppress(ValueError):
+                if str(number(text)) == text and abs(number(text)) < 2**63:
+                    return number(text)
+        return text
 
     def taken_names(self, connection: Connection) -> set[str]:
         names = "SELECT lower(name) FROM sqlite_master WHERE type <> 'trigger'"
@@ -207,6 +244,14 @@ class SQLite(Backend):
             for table, definition in added
             if table in views or table.startswith("maodb_")
         ]
+
+    def views_on_our_tables(self, connection: Connection) -> set[str]:
+        views = "SELECT name FROM sqlite_master WHERE type = 'view' AND instr(sql, 'maodb_')"
+        return set(connection.exec_driver_sql(views).scalars())
+
+    def bytes_stored(self, connection: Connection) -> int:
+        size = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+        return int(connection.exec_driver_sql(size).scalar_one())
 
     def broken_references(self, connection: Connection) -> int:
         count = connection.exec_driver_sql(
@@ -248,9 +293,30 @@ def _when_unlocked(driver: Any, statement: str) -> list[Any]:
             time.sleep(0.01)
 
 
-def _authorise(action: int, name: str | None, *_: Any) -> int:
+def _is_reading(action: int, name: str | None) -> bool:
     # The first use of json_each announces itself as an update of the schema table.
     is_harmless = action == sqlite3.SQLITE_UPDATE and name == "sqlite_master"
     describes = action == sqlite3.SQLITE_PRAGMA and _DESCRIBING.fullmatch(str(name).lower())
-    is_allowed = action in _READS or is_harmless or describes
-    return sqlite3.SQLITE_OK if is_allowed else sqlite3.SQLITE_DENY
+    return bool(action in _READS or is_harmless or describes)
+
+
+def _bindable(value: object) -> object:
+    if isinstance(value, Decimal) or (isinstance(value, int) and abs(value) >= 2**63):
+        return float(value)
+    return value if isinstance(value, int | float | bytes | None) else str(value)
+
+
+def _declared_types(driver: Any, statement: str, parameters: Collection[str]) -> list[str]:
+    """The driver does not tell them, but a view does. It is made in an empty copy."""
+    schema = "SELECT sql FROM sqlite_master WHERE type IN ('table', 'view')"
+    with closing(sqlite3.connect(":memory:")) as twin:
+        for (definition,) in driver.execute(schema).fetchall():
+            with suppress(sqlite3.Error):  # SQLite's own tables, and those of an extension
+                twin.execute(definition)
+        for name in parameters:  # a view can have none
+            statement = re.sub(rf"[:@$]{re.escape(name)}\b", "NULL", statement)
+        try:
+            twin.execute(f"CREATE VIEW maodb_asked AS {statement}")
+            return [column[2].lower() for column in twin.execute("PRAGMA table_info(maodb_asked)")]
+        except sqlite3.Error:
+            return []

@@ -10,10 +10,13 @@ import filecmp
 import os
 import shutil
 import tempfile
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import ClassVar
+from weakref import WeakValueDictionary, finalize
 
 from maodb.errors import DatabaseError
 
@@ -21,6 +24,35 @@ _COPIES_TRIED = 20
 _USES_LOG = slice(18, 20), b"\2\2"  # in the file's header
 
 _State = list[tuple[int, int, int] | None]
+
+
+class Header:
+    """Reads a file's first bytes, through one descriptor for all of this process's connections.
+
+    Closing any descriptor of a file drops all of the process's locks on it, so this one stays open
+    for as long as a connection keeps it.
+    """
+
+    _open: ClassVar["WeakValueDictionary[tuple[int, int], Header]"] = WeakValueDictionary()
+    _lock = threading.Lock()
+
+    def __init__(self, file: Path) -> None:
+        self._descriptor = os.open(file, os.O_RDONLY)
+        finalize(self, os.close, self._descriptor)
+
+    @classmethod
+    def of(cls, file: Path) -> "Header":
+        status = file.stat()
+        with cls._lock:
+            header = cls._open.get((status.st_dev, status.st_ino)) or cls(file)
+            cls._open[status.st_dev, status.st_ino] = header
+            return header
+
+    def uses_log(self) -> bool:
+        place, mark = _USES_LOG
+        with self._lock:
+            os.lseek(self._descriptor, 0, os.SEEK_SET)
+            return os.read(self._descriptor, place.stop)[place] == mark
 
 
 class Snapshot:
@@ -44,14 +76,18 @@ class Snapshot:
 
 
 @contextmanager
-def snapshot_if_needed(file: Path | None) -> Iterator[Snapshot | None]:
-    """None if SQLite can safely open the file itself.
+def snapshot_if_needed(file: Path | None) -> Iterator[tuple[Snapshot | None, Header | None]]:
+    """No snapshot if SQLite can safely open the file itself. The connection must keep the header.
 
     The copy has a name only within the block. A connection opened there goes on reading it, and
     nothing is left behind however the process ends.
     """
+    if not (file and _is_only_readable(file)):
+        yield None, None
+        return
+    header = Header.of(file)
     with ExitStack() as removal:
-        yield _snapshot(file.resolve(), removal) if file and _is_only_readable(file) else None
+        yield _snapshot(file.resolve(), header, removal), header
 
 
 def _is_only_readable(file: Path) -> bool:
@@ -60,10 +96,10 @@ def _is_only_readable(file: Path) -> bool:
     return not (os.access(file, os.W_OK) and os.access(file.resolve().parent, os.W_OK))
 
 
-def _snapshot(file: Path, removal: ExitStack) -> Snapshot | None:
+def _snapshot(file: Path, header: Header, removal: ExitStack) -> Snapshot | None:
     for _ in range(_COPIES_TRIED):
         try:
-            if _is_in_use(file) or not _uses_log(file):
+            if _is_in_use(file) or not header.uses_log():
                 return None
             folder = tempfile.mkdtemp(prefix="maodb-snapshot-")
             removal.callback(shutil.rmtree, folder, ignore_errors=True)
@@ -90,12 +126,6 @@ def _beside(file: Path, ending: str) -> Path:
 
 def _is_in_use(file: Path) -> bool:
     return _beside(file, "shm").exists() and _beside(file, "wal").exists()
-
-
-def _uses_log(file: Path) -> bool:
-    place, mark = _USES_LOG
-    with file.open("rb") as stream:
-        return stream.read(place.stop)[place] == mark
 
 
 def _state_of(file: Path) -> _State:

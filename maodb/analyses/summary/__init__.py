@@ -1,0 +1,1 @@
+"""A few figures for each graph, by which SQL can sort and group a collection."""
