@@ -1,39 +1,52 @@
-"""Blocks by the cycles of a breadth-first forest, and the harm that single failures do.
+"""Blocks by the cycles of a breadth-first forest, and the harm that failures do.
 
 The kernels search depth first. Here each edge outside the forest closes a cycle, whose edges lie
-in one block, and an edge on no cycle is a bridge.
+in one block, and an edge on no cycle is a bridge. That takes about O(n + m).
 """
 
 from typing import Any, NamedTuple
 
 import cython
 import numpy as np
+from numpy.typing import NDArray
+
+from maodb.arrays import Ints, Longs
+from maodb.proof.components import component_labels
+from maodb.proof.graph import CheckedGraph
 
 view: Any = memoryview
 
 
 class Blocks(NamedTuple):
-    """By vertex, of its edge towards the root. `order` has parents before their children."""
+    """`order` has parents before their children. The rest describe each vertex's edge upward."""
 
-    order: Any
-    parent: Any  # -1 for a root
-    edge: Any
-    block: Any  # one of the vertices whose edges are in the same block
-    root: Any
-    on_cycle: Any
+    order: Ints
+    parent: Ints  # -1 for a root
+    edge: Ints
+    block: Ints  # one of the vertices whose edges are in the same block
+    root: Ints
+    on_cycle: NDArray[np.uint8]
 
 
 class Harm(NamedTuple):
     """By vertex: what is left of its component without it, and the size of its subtree."""
 
-    pieces: Any
-    largest: Any
-    squares: Any  # of the pieces' sizes, summed
-    below: Any
+    pieces: Longs
+    largest: Longs
+    squares: Longs  # of the pieces' sizes, summed
+    below: Longs
 
 
-def find_blocks(n: cython.int, tails: Any, heads: Any) -> Blocks:
-    """Every end is below n."""
+class Split(NamedTuple):
+    """What each failure does to the components that it touches."""
+
+    new_pieces: Longs
+    cut_off: Longs
+    pairs: Longs
+
+
+def find_blocks(n: cython.int, tails: Ints | Longs, heads: Ints | Longs) -> Blocks:
+    """The blocks of a graph whose edges all end below n."""
     u: cython.const[cython.int][::1] = view(np.ascontiguousarray(tails, np.int32))
     v: cython.const[cython.int][::1] = view(np.ascontiguousarray(heads, np.int32))
     found = Blocks._make([*np.full((5, n), -1, np.int32), np.zeros(n, np.uint8)])
@@ -70,7 +83,7 @@ def find_blocks(n: cython.int, tails: Any, heads: Any) -> Blocks:
     return found
 
 
-def find_harm(found: Any) -> Harm:
+def find_harm(found: Blocks) -> Harm:
     """Without a vertex, each block below it becomes a piece, with all that hangs on the block."""
     order: cython.const[cython.int][::1] = view(found.order)
     parent: cython.const[cython.int][::1] = view(found.parent)
@@ -108,7 +121,7 @@ def find_harm(found: Any) -> Harm:
 
 @cython.cfunc
 def grow_forest(
-    found: Any, u: cython.const[cython.int][::1], v: cython.const[cython.int][::1]
+    found: Blocks, u: cython.const[cython.int][::1], v: cython.const[cython.int][::1]
 ) -> Any:
     """Return each vertex's depth. Each edge starts as a block of its own."""
     order: cython.int[::1] = view(found.order)
@@ -156,3 +169,47 @@ def find(leader: cython.int[::1], x: cython.int) -> cython.int:
         leader[x] = leader[leader[x]]
         x = leader[x]
     return x
+
+
+def split_by(graph: CheckedGraph, count: cython.Py_ssize_t, failure: Longs, edge: Longs) -> Split:
+    """The harm of `count` failures, of which `failure[i]` takes out `edge[i]`. No entry repeats.
+
+    The edges that no failure takes out are contracted once, so s entries cost O(m + s log² s).
+    """
+    m = len(graph.u)
+    x, y = graph.u[edge], graph.v[edge]
+    sound = np.ones(m, bool)
+    sound[edge] = False
+    label = component_labels(graph.n, graph.u[sound], graph.v[sound])
+    x, y, size = _merged(label, x, y, np.ones(graph.n, np.int64))
+
+    # The failures that agree in their leading bits share a graph. With each further bit that graph
+    # is copied, and each copy contracts the edges that none of its own failures takes out.
+    for shift in reversed(range(int.bit_length(count - 1) if count else 0)):
+        half = failure >> shift
+        is_spared = ~np.isin((half ^ 1) * m + edge, half * m + edge)
+        own = (half & 1).astype(np.int32)
+        spared = ((2 * ends + 1 - own)[is_spared] for ends in (x, y))
+        label = component_labels(2 * len(size), *spared)
+        x, y, size = _merged(label, 2 * x + own, 2 * y + own, size.repeat(2))
+
+    owner = np.empty(len(size), np.int64)
+    owner[x] = owner[y] = failure
+    component = component_labels(len(size), x, y)
+    whole, largest = np.zeros((2, len(size)), np.int64)
+    np.add.at(whole, component, size)
+    np.maximum.at(largest, component, size)
+    split = Split(*np.zeros((3, count), np.int64))
+    np.add.at(split.new_pieces, owner, component != np.arange(len(size)))
+    np.add.at(split.cut_off, owner, whole - largest)
+    np.add.at(split.pairs, owner, size * (whole[component] - size))
+    return split._replace(pairs=split.pairs // 2)
+
+
+def _merged(label: Ints, x: Ints, y: Ints, size: Longs) -> tuple[Ints, Ints, Longs]:
+    """Merge the vertices of each label, and keep those at the ends `x` and `y`."""
+    x, y = label[x], label[y]
+    is_kept = np.zeros(len(label), bool)
+    is_kept[x] = is_kept[y] = True
+    number = is_kept.cumsum(dtype=np.int32) - 1
+    return number[x], number[y], np.bincount(label, size, len(label))[is_kept].astype(np.int64)

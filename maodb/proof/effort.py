@@ -1,10 +1,12 @@
-"""A limit on the work of a proof that has no certificate to follow."""
+"""A limit on the work of a proof that has no certificate to follow.
 
-from typing import Any
+Work is counted in steps, never in seconds, so a verdict is the same on every machine. A step is one
+look at an edge.
+"""
 
 from maodb.proof.graph import CheckedGraph
 
-# A step is one look at an edge, and some hundred million take a second.
+# The usual limit. In compiled code some hundred million steps take a second.
 BASE_STEPS = 500_000_000
 STEPS_PER_EDGE = 200
 
@@ -14,22 +16,16 @@ class OutOfEffortError(Exception):
 
 
 class Effort:
-    def __init__(self, graph: CheckedGraph) -> None:
-        self._left = BASE_STEPS + STEPS_PER_EDGE * len(graph.u)
+    """This class is not compiled, so that a compiled loop which spends it also notices Ctrl-C."""
+
+    def __init__(self, steps: float) -> None:
+        self._left = steps
+
+    @classmethod
+    def usual(cls, graph: CheckedGraph) -> "Effort":
+        return cls(BASE_STEPS + STEPS_PER_EDGE * len(graph.u))
 
     def spend(self, steps: int) -> None:
         self._left -= steps
         if self._left < 0:
             raise OutOfEffortError
-
-    def finds_paths(self, network: Any, source: int, wanted: int, count: int) -> bool:
-        """Whether so many paths lead from the source to the nodes of a `Residual` with a label."""
-        network.clear()
-        while count > 0:
-            before = network.steps
-            added = network.add_paths(source, wanted, count)
-            self.spend(network.steps - before)
-            if not added:
-                return False
-            count -= added
-        return True

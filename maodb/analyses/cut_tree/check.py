@@ -87,8 +87,8 @@ def _crossing(graph: CheckedGraph, parent: Longs) -> Longs:
 def _prove_least(graph: CheckedGraph, rows: Longs) -> int:
     """From the greatest value down, so that paths may end at anything already tied to their end."""
     keys, copies = np.unique(graph.pair_keys, return_counts=True)
-    network = Residual(graph.n, *np.divmod(keys, graph.n), copies, copies)
-    label, effort = network.labels, Effort(graph)
+    network = Residual(graph.n, *np.divmod(keys, graph.n), copies, copies, Effort.usual(graph))
+    label = network.labels
     tied: dict[int, list[int]] = {}
     # In a scattered order, the vertices that are tied already lie near every other.
     order = np.lexsort((np.random.default_rng(0).random(len(rows)), -rows[:, 2]))
@@ -99,7 +99,7 @@ def _prove_least(graph: CheckedGraph, rows: Longs) -> int:
             small, large, source, target = large, small, y, x
         wanted = label.item(target)
         try:
-            if not effort.finds_paths(network, source, wanted, value):
+            if not network.carries(source, wanted, value):
                 raise _too_few_paths(x, y, value)
         except OutOfEffortError:
             return len(rows) - done

@@ -6,8 +6,7 @@ import numpy as np
 
 from maodb.arrays import Longs
 from maodb.packed_ids import EDGE, VERTEX
-from maodb.proof.blocks import find_blocks, find_harm
-from maodb.proof.failures import split_by
+from maodb.proof.blocks import find_blocks, find_harm, split_by
 from maodb.proof.graph import CheckedGraph, require
 
 # Trying everything takes a search for each vertex and edge. A graph this size takes seconds.

@@ -4,8 +4,7 @@ import numpy as np
 
 from maodb.arrays import Longs
 from maodb.packed_ids import EDGE, RISK, VERTEX
-from maodb.proof.blocks import find_blocks, find_harm
-from maodb.proof.failures import split_by
+from maodb.proof.blocks import find_blocks, find_harm, split_by
 from maodb.proof.graph import CheckedGraph, CheckedUnion, FlawError
 
 _SORTS = {VERTEX: "vertex", EDGE: "edge", RISK: "risk group"}

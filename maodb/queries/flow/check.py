@@ -17,9 +17,9 @@ import numpy as np
 from maodb.arrays import Flags, Longs
 from maodb.packed_ids import EDGE, RISK, VERTEX, step
 from maodb.proof.augmenting_paths import Residual
+from maodb.proof.components import reached
 from maodb.proof.effort import Effort, OutOfEffortError
 from maodb.proof.graph import CheckedGraph, FlawError, require
-from maodb.proof.reach import reached
 
 # Stands for every larger number of units, none of which is part of a cut of lesser value.
 _MOST = 2**62 - 1
@@ -209,11 +209,11 @@ class _Losses:
     """Failed edges leave their flow as excesses and deficits. The excess that stays is the loss."""
 
     def __init__(self, graph: CheckedGraph, links: list[tuple[int, int, int, int, int]]) -> None:
-        self._links, self._effort, self._drain = links, Effort(graph), graph.n + 2
+        self._links, self._drain = links, graph.n + 2
         # Each vertex has a link to one more node, which opens as far as its deficit.
         drains = [(x, self._drain, 0, 0, 0) for x in range(graph.n)]
         tails, heads, _, forward, backward = np.array(links + drains, np.int64).T
-        self._network = Residual(graph.n + 3, tails, heads, forward, backward)
+        self._network = Residual(graph.n + 3, tails, heads, forward, backward, Effort.usual(graph))
 
     def of(self, edges: Iterable[int], allowed: int) -> int:
         """The loss, or any bound on it that is no more than `allowed`."""
@@ -231,11 +231,8 @@ class _Losses:
         for x, amount in excess.items():
             network.set_link(len(self._links) + x, max(-amount, 0))
         for x, amount in excess.items():
-            while amount > 0 and loss > allowed:
-                before = network.steps
-                moved = network.add_paths(x, self._drain, amount)
-                self._effort.spend(network.steps - before)
-                amount, loss = amount - moved if moved else 0, loss - moved
+            if amount > 0 and loss > allowed:
+                loss -= network.send(x, self._drain, min(amount, loss - allowed))
         return loss
 
 

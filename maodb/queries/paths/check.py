@@ -10,11 +10,10 @@ import numpy as np
 
 from maodb.analyses.decomposition.check import CheckedOrdering
 from maodb.packed_ids import edge_of, split_cut, vertex_of
-from maodb.proof.arcs import Arcs
+from maodb.proof.arcs import Arcs, Separation
 from maodb.proof.graph import CheckedGraph, FlawError, require
-from maodb.proof.mincost_optimality import Cheapness, PathSystem, Step
+from maodb.proof.mincost_optimality import Optimality, PathSystem, Step
 from maodb.proof.recorded import RecordedPath as RecordedPath
-from maodb.proof.separation import Separation
 
 
 class RecordedAnswer(NamedTuple):
@@ -60,7 +59,7 @@ class AnswerChecker:
         elif not is_loose:
             require(answer.n_paths == answer.k, "it has neither k paths nor a cut")
         if answer.shortest and system.paths:
-            require(self._cheapness.is_cheapest(system), "a cheaper system of paths exists")
+            require(self._optimality.is_cheapest(system), "a cheaper system of paths exists")
 
     def walk(self, answer: RecordedAnswer) -> PathSystem:
         """Check only the question, and each path on its own."""
@@ -76,8 +75,8 @@ class AnswerChecker:
         return Separation(self._arcs)
 
     @cached_property
-    def _cheapness(self) -> Cheapness:
-        return Cheapness(self._arcs)
+    def _optimality(self) -> Optimality:
+        return Optimality(self._arcs)
 
     def _check_outline(self, answer: RecordedAnswer) -> None:
         terminals, n = answer.sources + answer.targets, self._graph.n

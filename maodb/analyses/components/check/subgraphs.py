@@ -1,7 +1,5 @@
 """The maximal k-vertex-connected subgraphs, by splitting at small cuts until none is left."""
 
-from typing import Any
-
 import numpy as np
 
 from maodb.arrays import Flags, Longs
@@ -20,7 +18,7 @@ class Subgraphs:
     """Sets of vertices are ascending arrays. From k = 3 on, the work counts as `Effort`."""
 
     def __init__(self, graph: CheckedGraph) -> None:
-        self._graph, self._effort = graph, Effort(graph)
+        self._graph, self._effort = graph, Effort.usual(graph)
         x, y = np.divmod(graph.distinct_keys, graph.n or 1)
         tails = np.append(x, y)
         self._neighbour = np.append(y, x)[tails.argsort()]
@@ -94,27 +92,27 @@ class Subgraphs:
         every = np.arange(n)
         tails = np.concatenate([2 * every, 2 * u + 1, 2 * v + 1])
         heads = np.concatenate([2 * every + 1, 2 * v, 2 * u])
-        network = Residual(2 * n, tails, heads, np.where(tails & 1, k, 1), 0)
+        network = Residual(2 * n, tails, heads, np.where(tails & 1, k, 1), 0, self._effort)
         degree = np.bincount(np.append(u, v))
         order = np.lexsort((np.sin(every * every), -degree)).tolist()  # ties are scattered
 
         is_left = np.ones(n, bool)
         for place, y in enumerate(order[:k]):
             for x in order[:place]:
-                if not self._effort.finds_paths(network, 2 * x + 1, 2 * y, k):
+                if not network.carries(2 * x + 1, 2 * y, k):
                     return [_take_away(network, is_left), np.flatnonzero(is_left)]
         parts = []
         for place, x in enumerate(order):
             if not is_left[x]:
                 continue
-            if place < k or self._effort.finds_paths(network, 2 * x + 1, _SINK, k):
+            if place < k or network.carries(2 * x + 1, _SINK, k):
                 network.labels[2 * x + 1] = _SINK
             else:
                 parts.append(_take_away(network, is_left))
         return [*parts, np.flatnonzero(is_left)] if parts else None
 
 
-def _take_away(network: Any, is_left: Flags) -> Longs:
+def _take_away(network: Residual, is_left: Flags) -> Longs:
     """Return the failed search's side with its cut, and strike off the side."""
     nodes = network.reached()
     part: Longs = np.unique(nodes >> 1)

@@ -15,13 +15,14 @@ from maodb.analyses.connectivity.check.carrying_paths import TOLERANCE, check_ca
 from maodb.analyses.connectivity.check.certificates import check_certificate
 from maodb.analyses.connectivity.check.lower_bounds import PROVED, REFUTED, try_lower_bounds
 from maodb.arrays import Flags, Floats, Longs
-from maodb.proof.components import counts_by_graph, hang_together, least_degrees, shapes
+from maodb.proof.components import are_connected, counts_by_graph, least_degrees, shapes
 from maodb.proof.graph import CheckedGraph, CheckedUnion, FlawError, require
 
 # How many arcs the flows may look at for one claim: a fraction of a second's worth.
 EFFORT = 30_000_000
 # Flows look at each edge this often or more, so on a larger graph they are not even begun.
 _LOOKS_PER_EDGE = 20
+_UNITS = 2**60
 
 
 class ClaimedCuts(NamedTuple):
@@ -99,7 +100,9 @@ def check_weighted_cut(
     if len(weights) * _LOOKS_PER_EDGE > EFFORT:
         return 1
     first, efforts = np.zeros(1, np.int64), np.full(1, EFFORT, np.float64)
-    verdict = try_lower_bounds(graphs, first, np.array([enough]), efforts, False, weights)[0]
+    # The flows count in whole units. What rounding down loses is far within the tolerance.
+    units = (np.minimum(weights, enough) / enough * _UNITS).astype(np.int64)
+    verdict = try_lower_bounds(graphs, first, np.array([_UNITS]), efforts, False, units)[0]
     require(verdict != REFUTED, f"{name} is {value}, but there is a lighter cut")
     return int(verdict != PROVED)
 
@@ -136,7 +139,7 @@ def _unproved(graphs: CheckedUnion, disjoint: str, values: Longs, is_open: Flags
     chosen = np.flatnonzero(is_open & (is_small | (values == 2)))
     tried = values[chosen]
     efforts = np.where(tried == 2, np.inf, EFFORT)
-    verdicts = try_lower_bounds(graphs, chosen, tried.astype(float), efforts, disjoint == "vertex")
+    verdicts = try_lower_bounds(graphs, chosen, tried, efforts, disjoint == "vertex")
     flaw = f"the {disjoint} connectivity is {{}}, but there is a smaller cut"
     _forbid(verdicts == REFUTED, flaw, tried)
     is_open[chosen[verdicts == PROVED]] = False
@@ -158,13 +161,13 @@ def _marks(kind: str, claimed: ClaimedCuts, bounds: Longs) -> Flags:
 
 
 def _survives(graphs: CheckedUnion, vertices: Flags | None, edges: Flags | None) -> Flags:
-    """Whether each graph hangs together without the marked vertices and edges."""
+    """Whether each graph is connected without the marked vertices and edges."""
     whole = graphs.union
     kept_vertices = np.ones(whole.n, np.bool_) if vertices is None else ~vertices
     kept_edges = np.ones(len(whole.u), np.bool_) if edges is None else ~edges
     if vertices is not None:
         kept_edges &= kept_vertices.take(whole.u) & kept_vertices.take(whole.v)
-    return hang_together(graphs, kept_vertices, kept_edges)
+    return are_connected(graphs, kept_vertices, kept_edges)
 
 
 def _check_ends(graphs: CheckedUnion) -> None:

@@ -1,6 +1,5 @@
 """Checks recorded routes: the paths, what they say they share, and that none do better."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -9,11 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from maodb.packed_ids import EDGE, RISK, VERTEX
-from maodb.proof.arcs import Arcs
+from maodb.proof.arcs import Arcs, Separation
+from maodb.proof.effort import OutOfEffortError
 from maodb.proof.graph import CheckedGraph, FlawError, require
-from maodb.proof.mincost_optimality import PathSystem
-from maodb.proof.potentials import Potentials
-from maodb.proof.separation import Separation
+from maodb.proof.mincost_optimality import PathSystem, Potentials
 from maodb.queries.paths.check import AnswerChecker, RecordedAnswer, RecordedPath
 from maodb.queries.routes.check.rival_routes import Element, RivalRoutes, Sharing
 
@@ -50,15 +48,14 @@ class RouteChecker:
         system = self._path_system(answer)
         self._check_form(answer)
         if not system.paths:
-            require(self._separates(system), "it has no route, but its ends are connected")
+            require(
+                self._separates(system, answer.source, []),
+                "it has no route, but its ends are connected",
+            )
             require(not answer.shared, "it shares something, but has no route")
             return 0
         sharing = Sharing(self._graph, system, self._groups_of if answer.risks else {})
-        unavoidable = {
-            element
-            for element in sharing.shared
-            if sharing.users[element] == answer.k and self._separates(system, element)
-        }
+        unavoidable = self._unavoidable(sharing)
         _check_rows(answer, sharing, unavoidable)
         avoidable = {sort for sort, _ in sharing.shared - unavoidable}
         if avoidable - {RISK}:
@@ -75,9 +72,12 @@ class RouteChecker:
                 if RISK in avoidable
                 else "cheaper routes share as little"
             )
-        exists = RivalRoutes(self._arcs, sharing, unavoidable).exist()
+        try:
+            exists = RivalRoutes(self._arcs, sharing, unavoidable).exist()
+        except OutOfEffortError:
+            return 1
         require(not exists, "it is called optimal, but other routes share less or cost less")
-        return int(exists is None)
+        return 0
 
     def _path_system(self, answer: RecordedRoutes) -> PathSystem:
         as_pair = RecordedAnswer(
@@ -104,15 +104,42 @@ class RouteChecker:
         is_right = may_search if answer.method == "search" else answer.method == "mincost"
         require(is_right, "its method is wrong")
         require(answer.is_optimal or answer.method == "search", "only a search can fall short")
-        require(self._has_usable_weights, "it has routes, but a weight is missing or negative")
+        require(self._arcs.has_usable_costs, "it has routes, but a weight is missing or negative")
 
-    def _separates(self, system: PathSystem, lost: Element | None = None) -> bool:
+    def _unavoidable(self, sharing: Sharing) -> set[Element]:
+        """The shared elements whose loss alone separates the ends. Every route uses them.
+
+        They are tried along the first route. Every path passes those found so far in that order, so
+        each search starts at the last one, with the one before it removed. It then stays within a
+        stretch of the graph, and a route of many bridges is checked in linear time.
+        """
+        system = sharing.system
+        suspects = {x for x in sharing.shared if sharing.users[x] == len(system.paths)}
+        found: set[Element] = set()
+        start, behind = system.sources[0], list[Element]()
+        for _, arc, head in system.paths[0] if suspects else ():
+            edge = EDGE, arc >> 1
+            for element in (edge, (VERTEX, head)):
+                if element in suspects and self._separates(system, start, [element, *behind]):
+                    found.add(element)
+                    if element == edge:
+                        behind = [edge]
+                    elif start != head:
+                        behind = [(VERTEX, start)]
+                    start = head
+            if edge in found:
+                found.update(suspects.intersection(sharing.groups_of(edge[1])))
+        groups = (x for x in suspects - found if x[0] == RISK)
+        return found | {x for x in groups if self._separates(system, system.sources[0], [x])}
+
+    def _separates(self, system: PathSystem, start: int, lost: list[Element]) -> bool:
         vertices, edges = list(system.avoid), list(system.avoid_edges)
-        if lost is not None and lost[0] == RISK:
-            edges += self._graph.risks[lost[1]].tolist()
-        elif lost is not None:
-            (vertices if lost[0] == VERTEX else edges).append(lost[1])
-        return self._separation.separates(system.sources, system.targets, vertices, edges)
+        for sort, number in lost:
+            if sort == RISK:
+                edges += self._graph.risks[number].tolist()
+            else:
+                (vertices if sort == VERTEX else edges).append(number)
+        return self._separation.separates([start], system.targets, vertices, edges)
 
     def _is_cheapest(self, sharing: Sharing, unavoidable: set[Element]) -> bool:
         """Among routes of as little excess. The penalties just outweigh all that could be saved."""
@@ -125,10 +152,6 @@ class RouteChecker:
     @cached_property
     def _arcs(self) -> Arcs:
         return Arcs(self._graph)
-
-    @cached_property
-    def _has_usable_weights(self) -> bool:
-        return bool((np.isfinite(self._arcs.costs) & (self._arcs.costs >= 0)).all())
 
     @cached_property
     def _separation(self) -> Separation:
@@ -179,14 +202,14 @@ def _is_unbeaten(
     """
     arcs, potentials = network
     system, users, cost = sharing.system, sharing.users, arcs.costs.data
-    steps = Counter(step for path in system.paths for step in reversed(path))
+    steps = system.backward()
     taken = {arc for _, arc, _ in steps}
     if any(arc ^ 1 in taken for arc in taken):
         return False  # the two routes could swap their tails, and neither use that edge
     vertex_penalty, edge_penalty = penalties
     changes: list[tuple[int, int, float]] = []
     full = []
-    for (x, arc, y), routes in steps.items():
+    for x, arc, y in steps:
         if y not in system.unlimited:
             spare = sharing.room((VERTEX, y)) - users[VERTEX, y]
             full += [y] * (spare <= 0)
@@ -194,8 +217,9 @@ def _is_unbeaten(
                 changes.append((2 * y + 1, 2 * y, -vertex_penalty * (spare < 0)))
                 changes.append((2 * y, 2 * y + 1, vertex_penalty * (spare <= 0)))
         if (EDGE, arc >> 1) not in unavoidable:
-            changes.append((2 * y, 2 * x + 1, -cost[arc] - edge_penalty * (routes > 1)))
+            is_shared = users[EDGE, arc >> 1] > 1
+            changes.append((2 * y, 2 * x + 1, -cost[arc] - edge_penalty * is_shared))
             changes.append((2 * x + 1, 2 * y, cost[arc] + edge_penalty))
     avoided = [2 * edge + back for edge in system.avoid_edges for back in (0, 1)]
     potentials.begin([*full, *system.avoid], [*taken, *avoided], slack)
-    return potentials.settle(changes)
+    return potentials.satisfy(changes)

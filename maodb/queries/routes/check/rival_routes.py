@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from maodb.packed_ids import EDGE, RISK, VERTEX
 from maodb.proof.arcs import Arcs
+from maodb.proof.effort import Effort
 from maodb.proof.graph import CheckedGraph
 from maodb.proof.mincost_optimality import PathSystem
 
@@ -34,8 +35,10 @@ class Sharing:
 
     def elements_of(self, arc: int, head: int) -> list[Element]:
         inner = [] if head in self.system.unlimited else [(VERTEX, head)]
-        groups = [(RISK, group) for group in self._groups_of.get(arc >> 1, ())]
-        return [*inner, (EDGE, arc >> 1), *groups]
+        return [*inner, (EDGE, arc >> 1), *self.groups_of(arc >> 1)]
+
+    def groups_of(self, edge: int) -> list[Element]:
+        return [(RISK, group) for group in self._groups_of.get(edge, ())]
 
     def room(self, element: Element) -> float:
         sort, number = element
@@ -80,17 +83,17 @@ class RivalRoutes:
         cost = sharing.cost(arcs) * (1 - _ROUNDING)
         self._to_beat = excess[EDGE], excess[VERTEX], excess[RISK], cost
         self._routes: dict[frozenset[Element], _Route | None] = {}
-        self._effort_left = EFFORT
+        self._effort = Effort(EFFORT)
 
-    def exist(self) -> bool | None:
-        """None if the effort ran out first."""
+    def exist(self) -> bool:
+        """Raises OutOfEffortError if that takes too long to tell."""
         system = self._sharing.system
         avoided = [*((VERTEX, x) for x in system.avoid), *((EDGE, e) for e in system.avoid_edges)]
         first = self._cheapest(frozenset(avoided))
         waiting = [_State((first,) * len(system.paths), ())] if first else []
         waiting = list(filter(self._may_win, waiting))
         seen = set()
-        while waiting and self._effort_left > 0:
+        while waiting:
             fewest = None
             for ways in self._ways_out(waiting.pop()):
                 if fewest is None or len(ways) < len(fewest):
@@ -104,13 +107,13 @@ class RivalRoutes:
                 if key not in seen:
                     seen.add(key)
                     waiting.append(state)
-        return False if self._effort_left > 0 else None
+        return False
 
     def _ways_out(self, state: _State) -> Iterator[list[_State]]:
         """For each conflict, groups first, the states that settle it and may still win."""
         routes, paid = state
         users = Counter(element for route in routes for element in route.elements)
-        self._effort_left -= users.total()
+        self._effort.spend(users.total())
         crowded = [element for element, count in users.items() if count > 1]
         for element in sorted(set(crowded) - self._unavoidable, reverse=True):
             room = self._sharing.room(element) + paid.count(element)
@@ -139,7 +142,7 @@ class RivalRoutes:
         (source,), (target,) = self._sharing.system.sources, self._sharing.system.targets
         came_by: dict[int, tuple[int, int]] = {}
         waiting = [(0.0, source, -1, -1)]
-        while waiting and self._effort_left > 0:
+        while waiting:
             distance, x, origin, arc = heappop(waiting)
             if x in came_by or (x != source and not bans.isdisjoint(elements_of(arc, x))):
                 continue
@@ -150,7 +153,7 @@ class RivalRoutes:
                     used += elements_of(came_by[x][1], x)
                     x = came_by[x][0]
                 return _Route(distance, bans, frozenset(used))
-            self._effort_left -= start[x + 1] - start[x]
+            self._effort.spend(start[x + 1] - start[x])
             for slot in range(start[x], start[x + 1]):
                 if neighbour[slot] not in came_by and not closed[arc_at[slot]]:
                     step = distance + cost[arc_at[slot]], neighbour[slot], x, arc_at[slot]

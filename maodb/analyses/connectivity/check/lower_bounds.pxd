@@ -1,0 +1,1 @@
+from maodb.proof.augmenting_paths cimport Residual
