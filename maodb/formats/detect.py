@@ -7,9 +7,8 @@ from maodb.formats.diagnostics import NotAGraph, OtherData
 from maodb.formats.graphs import node_link
 from maodb.formats.infer.names import named_ends
 from maodb.formats.infer.plan import KONECT_LINE
-from maodb.formats.input.binary import Binary
+from maodb.formats.input.binary import COMPRESSIONS, Binary
 from maodb.formats.input.text import Text
-from maodb.formats.input.unpacking import COMPRESSIONS
 from maodb.formats.options import ImportOptions
 from maodb.formats.registry import Format, by_extension, formats
 from maodb.formats.tables.text_table import COMMENT_STARTS

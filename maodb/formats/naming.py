@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 from maodb.formats.builder import Found, complete
 from maodb.formats.diagnostics import Problem, shown
-from maodb.formats.geo import GEO
 from maodb.formats.limits import checked_name
-from maodb.formats.options import NOTHING, ImportOptions
+from maodb.formats.options import GEO, NOTHING, ImportOptions
 from maodb.formats.selection import required_column
 from maodb.formats.tables.side_tables import SideTables
 from maodb.graph.attributes import attribute_names

@@ -61,7 +61,7 @@ class _Pair(NamedTuple):
     @property
     def is_star(self) -> bool:
         hub, spokes = sorted(self[:2], key=lambda column: len(column.distinct))
-        return len(hub.distinct) == 1 and spokes.is_unique and self.is_alike and not self.gaps
+        return len(hub.distinct) == 1 and spokes.is_unique and self.is_alike and self.gaps <= 0.5
 
     @property
     def names_vertices(self) -> bool:
@@ -274,7 +274,8 @@ def _is_range(pair: _Pair, columns: list[Column]) -> bool:
     if stem & THINGS or a.kind != "whole" or all(column.kind != "text" for column in columns):
         return False
     is_span = words(a.name) in ("start", "begin") or not pair.names_vertices
-    is_apart = is_span and not pair.shared and not pair.is_star
+    is_loose = (a.is_unique and b.is_unique) or not pair.is_varied()
+    is_apart = is_span and not pair.shared and is_loose
     is_rising = all((len(x), x) <= (len(y), y) for x, y in pair.rows if y)
     return is_rising and (is_apart or (a.holds(_MOMENT) and b.holds(_MOMENT)))
 
@@ -331,7 +332,8 @@ def _check_list(pair: _Pair, columns: list[Column], is_spaced: bool) -> None:
         is_network = {a.kind, b.kind} <= {"whole", "fraction", "text"} and len(columns) == 3
         is_network = is_network and pair.shared > 0
     else:  # without shared names they are two sides, unless it is prose or a row for each vertex
-        is_listing = a.is_unique and b.is_unique and any(c.kind == "text" for c in columns)
+        is_listing = a.is_unique and (b.is_unique or not is_weighted)
+        is_listing = is_listing and any(column.kind == "text" for column in columns)
         is_prose = is_spaced and not is_weighted and third.is_unique
         is_odd = len(a.cells) > 1 and (is_prose or (is_listing and 2 < len(a.cells) < 1000))
         is_plain = pair.shared > 0 or (is_weighted and len(columns) == 3)
@@ -346,11 +348,12 @@ def _check_list(pair: _Pair, columns: list[Column], is_spaced: bool) -> None:
 def _rivals(first: _Pair, columns: list[Column]) -> list[_Pair]:
     """Other pairs that form a network, where the first two columns of a list form none."""
     a, b = first[:2]
-    if len(columns) > 3 and a.is_running and not b.is_unique and not columns[3].holds(_MOMENT):
-        # In `7 12 31 0.5` the first number may count the rows, but so it does in a tree.
-        is_tree = all((len(y), y) < (len(x), x) for x, y in first.rows)
-        if _Pair(b, columns[2]).is_tight(_NEARLY_ALL if is_tree else _MANY):
-            return [_Pair(b, columns[2])]
+    if len(columns) > 3 and a.is_running and not columns[3].holds(_MOMENT):
+        # In `7 12 31 0.5` the first number may count the rows, but so it does in a path or a tree.
+        is_tree = b.is_unique or all((len(y), y) < (len(x), x) for x, y in first.rows)
+        least = 0 if first.loops else _NEARLY_ALL if is_tree else _MANY
+        if (after := _Pair(b, columns[2])).is_tight(least):
+            return [after]
     if first.shared and (len(columns) == 3 or a.kind not in ("fraction", "time")):
         return []
     pairs = [_Pair(x, y) for x, y in combinations(columns, 2)]

@@ -7,20 +7,12 @@ from itertools import groupby, zip_longest
 from statistics import mode
 
 from maodb.formats.diagnostics import NotAGraph, Problem, shown
-from maodb.formats.geo import GEO
 from maodb.formats.infer import names as known
-from maodb.formats.infer.names import (
-    find_column,
-    find_twins,
-    has_plain_ends,
-    named_ends,
-    vocabulary,
-    words,
-)
+from maodb.formats.infer.names import find_column, has_plain_ends, named_ends, vocabulary, words
 from maodb.formats.infer.plan import Plan
 from maodb.formats.infer.sample import BLANKS, MAX_TITLE_ROWS, has_values, is_time
 from maodb.formats.infer.weights import is_unit, is_weight_name
-from maodb.formats.options import NOTHING, ImportOptions
+from maodb.formats.options import GEO, NOTHING, ImportOptions
 from maodb.formats.values import is_missing, is_number
 
 STACKED = "a second table starts here; save each table as a file of its own"
@@ -32,8 +24,9 @@ _YEAR = re.compile(r"(19|20)\d\d")
 _SERIAL = re.compile(r"\d+|(?<![^\W_])[^\W_](?![^\W_])|[A-Z]$")  # as in node1 and site_a
 _COMMENT_START = re.compile(r"^[#%\s]*((columns|fields|format):\s*)?", re.IGNORECASE)
 _PROSE, _TYPES = vocabulary("text", "prose"), vocabulary("text", "types")
-_ROW_WORDS = known.KEYS | known.LABELS | known.TRAITS | known.COORDINATES | known.MEASURES
-_COLUMN_WORDS = _ROW_WORDS | known.THINGS | known.FROM | known.TO | known.PORTS | {"z"}
+_KEY_WORDS = known.KEYS | known.LABELS | {"node", "node id", "vertex", "bus", "bus id"}
+_COLUMN_WORDS = known.KEYS | known.LABELS | known.TRAITS | known.COORDINATES | known.MEASURES
+_COLUMN_WORDS |= known.THINGS | known.FROM | known.TO | known.PORTS | {"z"}
 _SECTION = re.compile(
     r"\[[^\[\]]+\]|\*[a-z]+( .*)?|</?[a-z][^<>]*>.*|[{}()\]];?|.* [{(\[]|\w+_section"
     r"|(node|edge)def>.*",
@@ -96,14 +89,12 @@ def row_unlike_the_rest(plan: Plan) -> Iterator[Plan]:
         if plan.konect or any(map(is_number, row[:3])):
             return
         below = rows[place + 1 :]
-        is_wide = len(row) >= max(map(len, below)) or _has_row_names(row, below)
-        is_words = _heads_values(row, below) or _is_column_words(row, below)
-        if is_wide and (is_words or (not place and _is_in_another_style(plan))):
+        is_wide = _spans(plan, row, below) or _has_row_names(row, below)
+        if is_wide and (_is_heading(row, below) or (not place and _is_in_another_style(plan))):
             _check_is_no_other_format(plan)
             yield _with_header(plan, place)
             return
-        n_wide = sum(len(title) > 1 for title in rows[: place + 1])
-        if n_wide > _MAX_WIDE_TITLES or (is_wide and place >= _MAX_WIDE_TITLES):
+        if sum(len(title) > 1 for title in rows[: place + 1]) > _MAX_WIDE_TITLES:
             return
 
 
@@ -112,9 +103,8 @@ def no_header(plan: Plan) -> Iterator[Plan]:
     if len(rows) > 1 and _is_title(plan):
         plan = plan.without_titles(1)
     elif len(rows) > 1 and len(rows[0]) > 1 and not has_values(rows[0]) and _stands_alone(rows):
-        plan = plan.noting(
-            f"read line {plan.sample.lines[0]} as an edge; --header makes it the header"
-        )
+        line = plan.sample.lines[0]
+        plan = plan.noting(f"read line {line} as an edge; --header makes it the header")
     yield _as_list(plan)
 
 
@@ -148,10 +138,10 @@ def is_another_header(row: list[str], ends: tuple[int, int], data: _Rows) -> boo
     if len(data) < 2 or sum(map(bool, row)) < 2 or has_values(row):
         return False
     numeric = {c for c, cell in enumerate(row) if not is_missing(cell) and _holds_values(data, c)}
-    if numeric - set(ends) and (len(numeric) > 1 or _is_column_words(row, data)):
-        return True
-    is_named = any(twins.is_plain for twins in find_twins(row)) and _is_unlike(row, ends, data)
-    return is_named or (any(words(x) in _ROW_WORDS for x in row) and _is_column_words(row, data))
+    is_named = any(twins.is_plain for twins in known.find_twins(row))
+    is_keyed = words(row[0]) in _KEY_WORDS and any(known.has_word(x, _COLUMN_WORDS) for x in row[1:])
+    is_above_numbers = bool(numeric - set(ends)) and (len(numeric) > 1 or _is_column_words(row, data))
+    return is_above_numbers or ((is_named or is_keyed) and _is_unlike(row, ends, data))
 
 
 def _is_unlike(row: list[str], ends: tuple[int, int], data: _Rows) -> bool:
@@ -186,9 +176,7 @@ def _with_header(plan: Plan, place: int) -> Plan:
 def _hold_a_table(titles: _Rows) -> bool:
     """A title block may have lines such as `Author,Us`, but no header above rows of its width."""
     runs = (list(run) for width, run in groupby(titles, len) if width > 1)
-    return any(
-        rest[1:] and (_heads_values(x, rest) or _is_column_words(x, rest)) for x, *rest in runs
-    )
+    return any(len(below) > 1 and _is_heading(row, below) for row, *below in runs)
 
 
 def _with_columns(plan: Plan, header: list[str]) -> Plan:
@@ -278,12 +266,8 @@ def _are_units(rows: _Rows) -> bool:
         return True
     filled = [(x, below) for x, below in zip(*rows[:2], strict=False) if not is_missing(x)]
     has_gap = len(rows[0]) > 2 and any(is_missing(cell) or cell[0] in "[(" for cell in rows[0])
-    return (
-        has_gap
-        and any(is_number(below) and is_unit(cell) for cell, below in filled)
-        and all(is_number(below) or cell[0] in "[(" for cell, below in filled)
-        and not any(cell in row for cell, _ in filled for row in rows[1:])
-    )
+    has_unit = any(is_number(below) and is_unit(cell) for cell, below in filled)
+    return has_gap and has_unit and all(is_number(below) or x[0] in "[(" for x, below in filled)
 
 
 def _has_row_names(header: list[str], rows: _Rows) -> bool:
@@ -299,6 +283,16 @@ def _is_prose(names: list[str], ends: tuple[int, int]) -> bool:
     return is_sentence or abs(ends[0] - ends[1]) > 1 or any(name.endswith(":") for name in names)
 
 
+def _spans(plan: Plan, row: list[str], below: _Rows) -> bool:
+    """Has the row a cell for each column? Between blanks no column can be empty."""
+    spare = len(row) - max(map(len, below))
+    return spare == 0 or (spare > 0 and plan.sample.delimiter != BLANKS)
+
+
+def _is_heading(row: list[str], below: _Rows) -> bool:
+    return _heads_values(row, below) or _is_column_words(row, below)
+
+
 def _holds_values(rows: _Rows, column: int) -> bool:
     cells = [row[column] for row in rows if column < len(row) and not is_missing(row[column])]
     return bool(cells) and all(is_number(cell) or is_time(cell) for cell in cells)
@@ -309,12 +303,10 @@ def _heads_values(row: list[str], below: _Rows) -> bool:
     below = [other for other in below[_are_units(below) :] if other != row]
     if len(row) < 2 or any(name in other[:2] for other in below for name in row[:2] if name):
         return False
-    headed = {
-        c
-        for c, name in enumerate(row[:_CELLS_CHECKED])
-        if not (is_missing(name) or name[0] == "{" or has_values([name]))
-        and _holds_values(below, c)
-    }
+    worded = (
+        c for c, x in enumerate(row[:_CELLS_CHECKED]) if not (is_missing(x) or has_values([x]))
+    )
+    headed = [column for column in worded if _holds_values(below, column)]
     # One word above a few numbers, in one of the first two columns, may well be a vertex.
     return len(headed) > 1 or bool(headed and len(row) > 2 and (max(headed) > 1 or len(below) > 2))
 
@@ -362,9 +354,9 @@ def _is_title(plan: Plan) -> bool:
     text, lines = " ".join(first), plan.sample.lines
     if len(first) > 1 and first == list(map(str, range(len(first)))):  # as pandas heads a list
         return not any(is_number(cell) for row in below for cell in row[:2])
-    if len(first) >= max(map(len, below)) or not _stands_alone(plan.sample.rows):
+    if _spans(plan, first, below) or not _stands_alone(plan.sample.rows):
         return False
     if len(first) > 1:
-        return _heads_values(first, below) or _is_column_words(first, below)
+        return _is_heading(first, below)
     is_apart = lines[1] > lines[0] + 1 or all(map(is_number, below[0]))
     return (" " in text and is_apart) or bool(_KEYWORD.fullmatch(text) and not text.islower())

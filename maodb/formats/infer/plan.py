@@ -19,13 +19,6 @@ class Matrix(NamedTuple):
     is_two_mode: bool = False  # the rows and the columns are different vertices
 
 
-class Konect(NamedTuple):
-    """KONECT's first line, such as `% asym posweighted`."""
-
-    kind: str
-    weights: str
-
-
 @dataclass(frozen=True)
 class Plan:
     """Columns are given by their places, from 0."""
@@ -66,9 +59,10 @@ class Plan:
         return {place: option for option, place in places.items() if place is not None}
 
     @property
-    def konect(self) -> Konect | None:
+    def konect(self) -> tuple[str, str] | None:
+        """The two words of KONECT's first line, such as `% asym posweighted`."""
         found = next(filter(None, map(KONECT_LINE.match, self.sample.comments)), None)
-        return Konect(found[1].lower(), found[2].lower()) if found else None
+        return (found[1].lower(), found[2].lower()) if found else None
 
     def noting(self, note: str) -> "Plan":
         return replace(self, notes=(*self.notes, note))

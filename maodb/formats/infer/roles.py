@@ -64,7 +64,8 @@ def _edge_key(plan: Plan, others: list[int]) -> int | None:
             is_own = place not in of_ends and all(x in names.EDGES or len(x) == 1 for x in first)
             if is_own and last in last_words:
                 column = plan.shallow(place, "")
-                if column.kind in ("whole", "text") and column.is_unique:
+                is_named = column.kind in ("whole", "text") or last == "id"
+                if is_named and column.is_unique:
                     return place
     return None
 

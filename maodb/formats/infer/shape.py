@@ -142,8 +142,9 @@ def _is_incidence(rows: _Rows) -> bool:
     if any(twins.is_plain or twins.stem & THINGS for twins in find_twins(first)):
         return False
     n_filled = sum(cell not in ("", "0", "0.0") for row in cells for cell in row)
-    is_sparse = not first[0] and len(first) > 3 and 2 * n_filled <= len(cells) * (len(first) - 1)
-    return is_sparse or (_are_bits(cells) and (len(first) > 3 or not first[0]))
+    width = max(map(len, rows)) - 1
+    is_sparse = not first[0] and width > 2 and 2 * n_filled <= len(cells) * width
+    return is_sparse or (_are_bits(cells) and (width > 2 or not first[0]))
 
 
 def _fits(plan: Plan, size: int, rows: _Rows) -> bool:

@@ -7,12 +7,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from maodb.formats.diagnostics import shown
-from maodb.formats.geo import GEO
 from maodb.formats.infer import names as known
 from maodb.formats.infer.names import chosen_column, find_column, listed, vocabulary, words
 from maodb.formats.infer.plan import Plan
 from maodb.formats.infer.sample import Column
-from maodb.formats.options import NOTHING
+from maodb.formats.options import GEO, NOTHING
 from maodb.formats.values import is_number
 
 _USUAL_NAMES = ("weight", "cost", "length", "distance", "weights", "dist")
@@ -53,8 +52,7 @@ def weight_option(plan: Plan) -> Iterator[Plan]:
 
 def konect_counts(plan: Plan) -> Iterator[Plan]:
     """Under `% sym positive` the third column counts how often an edge occurred."""
-    konect = plan.konect
-    if konect and konect.weights == "positive" and plan.header is None:
+    if plan.konect and plan.konect[1] == "positive" and plan.header is None:
         a, b, third, *rest = plan.columns
         counted = replace(plan, columns=[a, b, plan.shallow(2, "count"), *rest])
         note = "kept the third column as the attribute count; --weight 3 makes it the weight"

@@ -229,7 +229,7 @@ def _without_other_rows(table: Table, chunk: Chunk, plan: Plan) -> tuple[Chunk, 
     repeats = list(_repeated_headers(table, chunk, plan, source, target))
     table.notes.add("skipped {n} repeat(s) of the header", len(repeats))
     is_empty = names.lengths() == 0
-    if plan.header is not None and not plan.sample.has_header:
+    if not plan.sample.has_header:
         _check_is_one_table(table, chunk, plan, is_empty, repeats)
     if dropped := [*repeats, *_totals_and_remarks(table, chunk, plan, names, is_empty)]:
         kept = np.delete(np.arange(len(chunk.lines)), dropped)

@@ -30,6 +30,7 @@ from maodb.graph.pairing import numbered
 
 _DIRECTION_COMMENT = re.compile(r"#\s*(un)?directed\b", re.IGNORECASE)
 _COUNT = re.compile(r"0|[1-9][0-9]{0,9}")
+_COUNTS = re.compile(rf"(?P<n>{_COUNT.pattern})(?:(?: (?P=n))? (?P<m>{_COUNT.pattern}))?")
 
 
 def read_table(table: Table, options: ImportOptions, reading: Reading) -> Iterator[Found]:
@@ -267,8 +268,8 @@ def _replayed(rows: EdgeRows, is_directed: bool, notes: Notes) -> EdgeRows:
     if signs is None or not len(signs):
         return rows
     if rows.described is not None:
-        said = rows.described.values("column 4")
-        times = np.array([x if isinstance(x, int | float) else -np.inf for x in said], np.float64)
+        cells = rows.described.values("column 4")
+        times = np.array([x if isinstance(x, int | float) else -np.inf for x in cells], np.float64)
     pair = numbered(*(rows.ends if is_directed else np.sort(rows.ends, axis=1)).T)
     order = np.lexsort((times, pair))
     last = order[np.append(pair[order][1:] != pair[order][:-1], True)]
@@ -279,43 +280,32 @@ def _replayed(rows: EdgeRows, is_directed: bool, notes: Notes) -> EdgeRows:
 
 
 def _without_counts(rows: EdgeRows, plan: Plan, notes: Notes) -> EdgeRows:
-    """Drop a start of `n`, `n m` on one line or two, or `n n m`, if the rest bears it out."""
+    """Drop a start of `n`, `n m` on one line or two, or `n n m`, if all the rest bears it out."""
     sample = plan.rows
     n_lines = 2 if [len(row) for row in sample[:2]] == [1, 1] else 1
-    counts = [cell for row in sample[:n_lines] for cell in row]
-    is_square = len(counts) == 3 and counts[0] == counts[1]
-    if len(sample) <= n_lines or (len(counts) > 2 and not is_square):
-        return rows
-    if not all(map(_COUNT.fullmatch, counts)):
-        return rows
-    if len(counts) > 1 and not _has_edges(rows.ends[n_lines:], int(counts[-1])):
+    start = _COUNTS.fullmatch(" ".join(cell for row in sample[:n_lines] for cell in row))
+    ends = rows.ends[n_lines:]
+    if not start or not len(ends) or (start["m"] and not _has_edges(ends, int(start["m"]))):
         return rows
     rest = rows.only(np.arange(n_lines, len(rows.ends)))
-    if (rest.ends == NO_NAME).any():
-        return rows
     rest.split_vertices(np.zeros(1, np.int32))
-    n, line = int(counts[0]), plan.sample.lines[plan.first_row]
-    is_unlike_the_rest = all(len(row) != len(sample[0]) for row in sample[n_lines:])
-    if len(counts) == 1 and len(rest.names) != n:
+    n, line = int(start["n"]), plan.sample.lines[plan.first_row]
+    if (ends == NO_NAME).any() or (not start["m"] and len(rest.names) != n):
         return rows
-    every = _numbered_vertices(rest.names, n, is_unlike_the_rest or is_square)
-    is_sure = every is not None or (len(rest.names) == n and len(rest.ends) > 1)
-    if len(counts) == 2 and not is_unlike_the_rest:  # it could just as well be an edge
-        is_numbered = all(map(_COUNT.fullmatch, rest.names))
-        is_sure = is_sure and (every is not None or not is_numbered) and not _is_simple(rows, n)
-    if not is_sure:
-        could_be = len(rest.names) < n or every is not None
+    is_like_an_edge = len(sample[0]) == 2 and any(len(row) == 2 for row in sample[1:])
+    every = _numbered_vertices(rest.names, n, may_end_early=not is_like_an_edge)
+    if not every or (is_like_an_edge and _is_ring_or_tree(rows, n)):
+        could_be = len(rest.names) <= n
         notes.add(f"read line {line} as an edge, though it could be counts", could_be)
         return rows
-    known = set(rest.names)
-    rest.names += [name for name in map(str, every or ()) if name not in known]
-    meaning = "numbers of vertices and edges" if counts[1:] else "number of vertices"
-    otherwise = "an edge" if counts[1:] else "a vertex"
+    rest.names = list(dict.fromkeys(rest.names + every))
+    meaning = "numbers of vertices and edges" if start["m"] else "number of vertices"
+    otherwise = "an edge" if start["m"] else "a vertex"
     notes.add(f"read line {line} as the {meaning}; --no-header makes it {otherwise}")
     return rest
 
 
-def _is_simple(rows: EdgeRows, n: int) -> bool:
+def _is_ring_or_tree(rows: EdgeRows, n: int) -> bool:
     """Have the rows the size of a tree, or the degrees of a ring? At n = 3 chance gives that."""
     is_ring = bool((np.bincount(rows.ends.ravel()) == 2).all())
     return len(rows.names) == n > 3 and (is_ring or len(rows.ends) == n - 1)
@@ -329,10 +319,13 @@ def _has_edges(ends: Ints, m: int) -> bool:
     return np.array_equal(forwards, backwards)
 
 
-def _numbered_vertices(names: list[str], n: int, may_end_early: bool) -> range | None:
-    """The n numbers from 0 or 1 that the names are among."""
-    if not all(map(_COUNT.fullmatch, names)) or n > len(names) + MAX_UNMENTIONED_VERTICES:
-        return None
-    numbers = list(map(int, names))
-    every = range(n) if min(numbers) == 0 else range(1, n + 1)
-    return every if max(numbers) in every and (may_end_early or max(numbers) == every[-1]) else None
+def _numbered_vertices(names: list[str], n: int, may_end_early: bool) -> list[str]:
+    """The n numbers from 0 or 1 that the names are among, or the names if there are n of them."""
+    if all(map(_COUNT.fullmatch, names)) and n <= len(names) + MAX_UNMENTIONED_VERTICES:
+        numbers = list(map(int, names))
+        every = range(n) if min(numbers) == 0 else range(1, n + 1)
+        if max(numbers) in (every if may_end_early else every[-1:]):
+            return list(map(str, every))
+        if not may_end_early:
+            return []
+    return names if len(names) == n > 2 else []

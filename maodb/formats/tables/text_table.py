@@ -8,6 +8,7 @@ from itertools import chain, dropwhile, islice, zip_longest
 import numpy as np
 
 from maodb.formats.diagnostics import Notes, Problem
+from maodb.formats.infer.header import STACKED, is_another_header
 from maodb.formats.infer.sample import BLANKS, PROFILED_ROWS, SAMPLE_ROWS
 from maodb.formats.infer.separator import separators
 from maodb.formats.input.text import Block, Text, numbered_lines
@@ -80,6 +81,8 @@ class TextTable(Table):
         return problem.at(line)
 
     def too_wide(self, cells: list[str], width: int) -> Problem:
+        if is_another_header(cells, (0, 1), [x for x in self.sampled_rows() if len(x) <= width]):
+            return Problem(STACKED)
         if self.delimiter == BLANKS:
             remedy = "quote names that hold spaces, or use --delimiter or --format"
         else:

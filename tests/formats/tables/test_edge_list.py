@@ -104,7 +104,8 @@ def test_each_repair_is_one_counted_note(load):
 
 
 def test_a_folded_edge_has_the_attributes_of_its_lightest_row(load):
-    data = load("g.csv", "source,target,weight,kind,code\na,b,3,radio,1\nb,a,2,fibre,007\n")
+    content = "source,target,weight,kind,code\na,b,3,radio,1\na,b,2,fibre,007\n"
+    data = load("g.csv", content, parallel="fold")
     assert data.edges.attributes == [{"kind": "fibre", "code": "007"}]
 
 

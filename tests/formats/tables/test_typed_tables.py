@@ -4,6 +4,7 @@ import datetime
 import gzip
 import io
 import random
+import struct
 import sys
 import zipfile
 from decimal import Decimal
@@ -79,6 +80,7 @@ FILES = {
     "g.parquet": lambda: saved_by(pa.parquet.write_table, pa.table(COLUMNS)),
     "g.parquet.gz": lambda: gzip.compress(FILES["g.parquet"]()),
     "g.feather": lambda: saved_by(pa.feather.write_feather, pa.table(COLUMNS)),
+    "polars.arrow": lambda: saved_by(pl.DataFrame.write_ipc, pl.DataFrame(COLUMNS)),
     "stream": lambda: saved_by(as_stream, pa.table(COLUMNS)),
 }
 
@@ -142,6 +144,90 @@ def test_cells_of_a_sheet(load):
         load("g.xlsx", xlsx(S=[["from", "to", "cost"], ["a", "b", 1], ["b", "c", "far"]]))
 
 
+def ods_row(*cells):
+    return f"<table:table-row>{''.join(cells)}</table:table-row>"
+
+
+def ods_cell(text, more=""):
+    start = f'<table:table-cell office:value-type="string" {more}>'
+    return f"{start}<text:p>{text}</text:p></table:table-cell>"
+
+
+def xlsb(rows, merged=()):
+    """A workbook of one sheet. A cell is text, None, or the code of an error."""
+
+    def record(kind, data=b""):
+        start = [kind] if kind < 128 else [kind & 127 | 128, kind >> 7]
+        return bytes([*start, len(data)]) + data
+
+    def wide(text):
+        return struct.pack("<I", len(text)) + text.encode("utf-16-le")
+
+    sheet = record(129) + record(148, struct.pack("<4I", 0, len(rows) - 1, 0, 2)) + record(145)
+    for number, row in enumerate(rows):
+        sheet += record(0, struct.pack("<I", number) + bytes(13))
+        for column, cell in enumerate(row):
+            start = struct.pack("<2I", column, 0)
+            if cell is not None:
+                is_text = isinstance(cell, str)
+                sheet += (
+                    record(6, start + wide(cell)) if is_text else record(3, start + bytes([cell]))
+                )
+    sheet += record(146) + b"".join(record(176, struct.pack("<4I", *cells)) for cells in merged)
+    book = (
+        record(156, struct.pack("<2I", 0, 1) + wide("rId1") + wide("S")) + record(144) + record(132)
+    )
+    link = '<Relationship Id="rId1" Target="worksheets/sheet1.bin"/>'
+    with zipfile.ZipFile(saved := io.BytesIO(), "w") as archive:
+        archive.writestr("[Content_Types].xml", "<Types/>")
+        archive.writestr("xl/_rels/workbook.bin.rels", f"<Relationships>{link}</Relationships>")
+        archive.writestr("xl/workbook.bin", book)
+        archive.writestr("xl/worksheets/sheet1.bin", sheet + record(130))
+    return saved.getvalue()
+
+
+SPUR = [["from", "note", "to"], ["a", None, "b"], [None, None, "c"]]
+COVERED = "<table:covered-table-cell/>"
+WITH_A_MERGED_BLOCK = {
+    "g.xlsx": lambda: xlsx(["A2:B3"], S=SPUR),
+    "g.xlsb": lambda: xlsb(SPUR, [(1, 2, 0, 1)]),
+    "g.ods": lambda: ods(
+        SPUR[:1],
+        ods_row(
+            ods_cell("a", 'table:number-columns-spanned="2" table:number-rows-spanned="2"'),
+            COVERED,
+            ods_cell("b"),
+        )
+        + ods_row(COVERED, COVERED, ods_cell("c")),
+    ),
+}
+FAILED = 'office:string-value="" calcext:value-type="error"'
+WITH_AN_ERROR = {
+    "g.xlsx": lambda: xlsx(S=[["from", "to"], ["a", "b"], ["b", "#REF!"]]),
+    "g.xlsb": lambda: xlsb([["from", "to"], ["a", "b"], ["b", 23]]),
+    "g.ods": lambda: ods(
+        [["from", "to"], ["a", "b"]], ods_row(ods_cell("b"), ods_cell("#REF!", FAILED))
+    ),
+}
+
+
+@pytest.mark.parametrize("name", WITH_A_MERGED_BLOCK)
+def test_a_merged_cell_holds_for_all_that_it_covers(load, name):
+    data = load(name, WITH_A_MERGED_BLOCK[name]())
+    assert edges_of(data) == ["a-b", "a-c"] and data.edges.attributes == [{"note": "a"}] * 2
+
+
+def test_a_merged_title_or_total_is_no_edge(load):
+    rows = [["Our lines"], ["from", "to", "km"], ["a", "b", 1], ["b", "c", 2], ["Total", None, 3]]
+    assert load("g.xlsx", xlsx(["A1:C1", "A5:B5"], S=rows)).names == ["a", "b", "c"]
+
+
+@pytest.mark.parametrize("name", WITH_AN_ERROR)
+def test_a_failed_formula_is_refused_as_an_end(load, name):
+    with pytest.raises(FormatError, match="in row 3, an end is the error #REF!"):
+        load(name, WITH_AN_ERROR[name]())
+
+
 def test_a_folder_skips_files_without_a_clear_table_of_edges(write):
     write("net/budget.xlsx", xlsx(S=[["Paper", 3], ["Ink", 4], ["Tea", 5]]))
     write(
@@ -178,9 +264,27 @@ def test_a_missing_library_gets_a_hint(load, monkeypatch, name, module):
         load(name, content)
 
 
-def test_a_matrix_that_pandas_saved(load):
+@pytest.mark.parametrize("index", [None, "town"])
+def test_a_matrix_that_pandas_saved(load, index):
     frame = pd.DataFrame([[0, 4, 0], [4, 0, 5], [0, 5, 0]], list("abc"), list("abc"))
+    frame.index.name = index
+    assert edges_of(load("g.csv", frame.to_csv())) == ["a-b:4", "b-c:5"]
+    assert edges_of(read_frame(frame, ImportOptions())[0]) == ["a-b:4", "b-c:5"]
     assert edges_of(load("g.parquet", frame.to_parquet())) == ["a-b:4", "b-c:5"]
+
+
+def test_the_string_views_that_polars_writes(load):
+    long = "a name that is too long to lie in its view"
+    frame = pl.DataFrame(
+        {"from": ["a", long, None], "to": [long, "c", "d"], "kind": ["x", None, "y"]}
+    )
+    frame = frame.with_columns(pl.col("kind").cast(pl.Categorical))
+    content = saved_by(
+        lambda x, sink: x.write_ipc(sink, compat_level=pl.CompatLevel.newest()), frame
+    )
+    assert pa.ipc.open_file(content).schema.field("from").type == pa.string_view()
+    data = load("g.arrow", content)
+    assert (data.names, data.edges.attributes) == (["a", long, "c", "d"], [{"kind": "x"}, None])
 
 
 def test_the_types_of_arrow(load):

@@ -1,3 +1,0 @@
-"""The compressions that are read and written."""
-
-from maodb.formats.input.binary import COMPRESSIONS as COMPRESSIONS
