@@ -88,8 +88,8 @@ def _text_format(text: Text, extension: str, options: ImportOptions) -> str:
         return options.format
     among = [entry for entry in formats().values() if not entry.is_binary]
     named = next((entry for entry in among if entry is by_extension().get(extension)), None)
-    is_table = options.delimiter or options.header is not None or options.source or options.target
-    is_table = is_table or KONECT_LINE.match(text.head)
+    asked = options.delimiter or options.header is not None or options.source or options.target
+    is_table = asked or KONECT_LINE.match(text.head)
     for entry in among:
         if entry.is_guess and entry is not named and (named or is_table):
             continue
@@ -152,8 +152,10 @@ def _is_edge_like(row: str) -> bool:
 
 def _is_edge_list(text: Text, named: Format) -> bool:
     """Only where the named format is ruled out: a broken file must not pass as an edge list."""
+    if named.is_table and named.is_established:
+        return False
     lines = _first_rows(text)
-    if not named.is_table and _is_headed_table(lines):
+    if _is_headed_table(lines):
         return True
     if named.is_established and named.name not in _LOOSELY_NAMED:
         return False

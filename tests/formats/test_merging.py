@@ -12,7 +12,7 @@ from tests.formats.reading import arcs_of, edges_of, graphs_at, has_note
 from tests.formats.tables.test_typed_tables import xlsx
 
 GRID = {
-    "buses": "name,kV,town,capacity\nA,380,Aby,2\nB,380,Bath,\nC,110,Cley,\nD,110,Deal,\nE,20,Ely,\n",
+    "buses": "name,kV,town,capacity\nA,380,Aby,2\nB,380,Bath,\nC,20,Cley,\nD,20,Deal,\nE,20,Ely,\n",
     "generators": "name,bus,MW\nG1,A,50\nG2,C,20\nG3,C,5\nG4,D,1\n",
     "lines": "name,bus0,bus1,km,status,duct\nl1,A,B,9,on,d1\nl2,C,D,3,on,\nl3,A,B,8,off,D1\n",
     "trafos": "name,hv_bus,lv_bus,duct\nt1,A,C,d1\nt2,B,D,\n",
@@ -27,7 +27,8 @@ def merged(*paths, **options):
 
 @pytest.fixture
 def folder(write):
-    return [write(f"grid/{name}.csv", text) for name, text in GRID.items()][0].parent
+    paths = [write(f"grid/{name}.csv", text) for name, text in GRID.items()]
+    return paths[0].parent
 
 
 @pytest.fixture

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
@@ -130,8 +129,8 @@ def first_two_columns(plan: Plan) -> Iterator[Plan]:
     """Of a list without a header, unless they plainly are not its ends."""
     if plan.header is None:
         a, b, *_ = *_free(plan), *plan.columns
-        filled = [column for column in plan.columns if column.examples]
-        if len(filled) > 2 and not plan.konect:
+        is_wide = max(map(len, plan.rows), default=0) > 2 and not plan.konect
+        if is_wide and len(filled := [column for column in plan.columns if column.examples]) > 2:
             _check_list(_Pair(a, b), filled[:_MOST_COMPARED], plan.sample.delimiter == BLANKS)
         yield _with_ends(plan, _Pair(a, b))
 
@@ -198,7 +197,7 @@ def _with_ends(plan: Plan, pair: _Pair) -> Plan:
     if pair.a is pair.b:
         raise OtherData(f"two columns must hold the ends of each edge; {_HOW}")
     ends, graph = (pair.a.place, pair.b.place), names.find_column(plan.names, names.GRAPH_NAMES)
-    return replace(plan, source=ends[0], target=ends[1], graph=None if graph in ends else graph)
+    return plan._replace(source=ends[0], target=ends[1], graph=None if graph in ends else graph)
 
 
 def _guessed(plan: Plan, pairs: list[_Pair]) -> Iterator[Plan]:
@@ -348,11 +347,11 @@ def _check_list(pair: _Pair, columns: list[Column], is_spaced: bool) -> None:
 def _rivals(first: _Pair, columns: list[Column]) -> list[_Pair]:
     """Other pairs that form a network, where the first two columns of a list form none."""
     a, b = first[:2]
-    if len(columns) > 3 and a.is_running and not columns[3].holds(_MOMENT):
+    if a.is_running and any(c.kind != "time" and not c.holds(_MOMENT) for c in columns[3:4]):
         # In `7 12 31 0.5` the first number may count the rows, but so it does in a path or a tree.
         is_tree = b.is_unique or all((len(y), y) < (len(x), x) for x, y in first.rows)
-        least = 0 if first.loops else _NEARLY_ALL if is_tree else _MANY
-        if (after := _Pair(b, columns[2])).is_tight(least):
+        after = _Pair(b, columns[2])
+        if after.meets() if first.loops else after.is_tight(_NEARLY_ALL if is_tree else _MANY):
             return [after]
     if first.shared and (len(columns) == 3 or a.kind not in ("fraction", "time")):
         return []

@@ -2,9 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import groupby, zip_longest
-from statistics import mode
 
 from maodb.formats.diagnostics import NotAGraph, Problem, shown
 from maodb.formats.infer import names as known
@@ -46,7 +44,7 @@ _Rows = Sequence[list[str]]
 def format_has_names(plan: Plan) -> Iterator[Plan]:
     """Parquet, Arrow, queries and data frames name their columns."""
     if plan.sample.has_header:
-        yield _with_columns(replace(plan, first_row=1), plan.sample.rows[0])
+        yield _with_columns(plan._replace(first_row=1), plan.sample.rows[0])
 
 
 def header_option(plan: Plan) -> Iterator[Plan]:
@@ -139,8 +137,12 @@ def is_another_header(row: list[str], ends: tuple[int, int], data: _Rows) -> boo
         return False
     numeric = {c for c, cell in enumerate(row) if not is_missing(cell) and _holds_values(data, c)}
     is_named = any(twins.is_plain for twins in known.find_twins(row))
-    is_keyed = words(row[0]) in _KEY_WORDS and any(known.has_word(x, _COLUMN_WORDS) for x in row[1:])
-    is_above_numbers = bool(numeric - set(ends)) and (len(numeric) > 1 or _is_column_words(row, data))
+    is_keyed = words(row[0]) in _KEY_WORDS and any(
+        known.has_word(x, _COLUMN_WORDS) for x in row[1:]
+    )
+    is_above_numbers = bool(numeric - set(ends)) and (
+        len(numeric) > 1 or _is_column_words(row, data)
+    )
     return is_above_numbers or ((is_named or is_keyed) and _is_unlike(row, ends, data))
 
 
@@ -159,17 +161,17 @@ def _with_header(plan: Plan, place: int) -> Plan:
     header, line = plan.sample.rows[place], plan.sample.lines[place]
     if _hold_a_table(plan.sample.rows[:place]):
         raise Problem(STACKED, line)
-    plan = replace(plan.without_titles(place), first_row=place + 1, header_line=line)
+    plan = plan.without_titles(place)._replace(first_row=place + 1, header_line=line)
     unit = "line" if plan.sample.delimiter else "row"
     plan = plan.noting(f"read {unit} {line} as the header; --no-header makes it an edge")
     if plan.sample.is_exact:
         return _with_columns(plan, header)
     if _is_subheader(header, plan.rows):
         header = _joined_header(header, plan.rows[0], plan.options)
-        plan = replace(plan, first_row=plan.first_row + 1)
+        plan = plan._replace(first_row=plan.first_row + 1)
         plan = plan.noting("read the row below the header as its second part")
     if _are_units(plan.rows):
-        plan = replace(plan, first_row=plan.first_row + 1).noting("skipped a row of units")
+        plan = plan._replace(first_row=plan.first_row + 1).noting("skipped a row of units")
     return _with_columns(plan, header)
 
 
@@ -181,7 +183,7 @@ def _hold_a_table(titles: _Rows) -> bool:
 
 def _with_columns(plan: Plan, header: list[str]) -> Plan:
     header = ["", *header] if _has_row_names(header, plan.rows) else header
-    return replace(plan, header=header, columns=[plan.deep(*named) for named in enumerate(header)])
+    return plan._replace(header=header, columns=[plan.deep(*named) for named in enumerate(header)])
 
 
 def _as_list(plan: Plan) -> Plan:
@@ -200,7 +202,7 @@ def _as_list(plan: Plan) -> Plan:
                 cause = f"the row has {len(row)} cells where {width} are expected"
                 raise Problem(f"{cause}; quote names that hold spaces, or use --format", line)
     column = plan.deep if width > 3 else plan.shallow
-    return replace(plan, columns=[column(c, f"column {c + 1}") for c in range(max(width, 3))])
+    return plan._replace(columns=[column(c, f"column {c + 1}") for c in range(max(width, 3))])
 
 
 def _check_is_no_other_format(plan: Plan) -> None:
@@ -211,8 +213,11 @@ def _check_is_no_other_format(plan: Plan) -> None:
             f"{shown(rows[0][0])} is part of something in brackets; quote each name that has "
             "brackets, or remove the brackets around each edge"
         )
+    widths = [len(row) for row in reversed(rows)]
+    if set(widths) <= {2} and not any("def>" in row[0] for row in rows[:1]):
+        return
     names = {name for row in rows if len(row) > 1 for name in row[:2]}
-    usual_width = mode([len(row) for row in reversed(rows) if len(row) > 1] or [2])
+    usual_width = max(dict.fromkeys(w for w in widths if w > 1), key=widths.count, default=2)
     odd = [
         (line, " ".join(row)[:300])
         for line, row in zip(lines, rows, strict=True)
@@ -223,7 +228,7 @@ def _check_is_no_other_format(plan: Plan) -> None:
         if len(marks) > 1 or _SECTION.fullmatch(text) or (line != lines[0] and text.isupper()):
             cause = f"{shown(text)} belongs to another format, so this is not a list of edges"
             raise NotAGraph(f"{cause}; name the --format, or list one edge a row", line)
-    if {*map(len, rows)} != {2} and 2 * sum(row[0].endswith(":") for row in rows) > len(rows):
+    if 2 * sum(row[0].endswith(":") for row in rows) > len(rows):
         remedy = "if each line has a vertex and its neighbours, use --format adjlist"
         raise NotAGraph(f"this is not a list of edges; {remedy}")
 

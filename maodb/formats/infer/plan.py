@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from maodb.formats.infer.names import column_meant
@@ -19,20 +18,19 @@ class Matrix(NamedTuple):
     is_two_mode: bool = False  # the rows and the columns are different vertices
 
 
-@dataclass(frozen=True)
-class Plan:
+class Plan(NamedTuple):
     """Columns are given by their places, from 0."""
 
-    sample: Sample = field(repr=False)
-    options: ImportOptions = field(repr=False)
+    sample: Sample
+    options: ImportOptions
     noun: str = "column"  # what messages call a column
-    rules: Mapping[str, str] = field(default_factory=dict)  # which rule answered each question
+    rules: Mapping[str, str] = {}  # which rule answered each question
     notes: tuple[str, ...] = ()
     first_row: int = 0  # the rows of the sample above this one are titles, header and units
     matrix: Matrix | None = None
     header: list[str] | None = None
     header_line: int | None = None
-    columns: Sequence[Column] = field(default=(), repr=False)
+    columns: Sequence[Column] = ()
     source: int = 0
     target: int = 1
     weight: int | None = None
@@ -65,12 +63,12 @@ class Plan:
         return (found[1].lower(), found[2].lower()) if found else None
 
     def noting(self, note: str) -> "Plan":
-        return replace(self, notes=(*self.notes, note))
+        return self._replace(notes=(*self.notes, note))
 
     def without_titles(self, n_rows: int) -> "Plan":
         if not n_rows:
             return self
-        plan = replace(self, first_row=n_rows)
+        plan = self._replace(first_row=n_rows)
         return plan.noting(f"skipped {n_rows} title line" + "s" * (n_rows > 1))
 
     def shallow(self, place: int, name: str) -> Column:

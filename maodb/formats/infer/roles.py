@@ -1,7 +1,6 @@
 """What the other columns mean: direction, the way back and the edges' names."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from maodb.formats.infer import names
 from maodb.formats.infer.names import find_column, find_twins, vocabulary, words
@@ -33,8 +32,7 @@ def with_roles(plan: Plan) -> Plan:
     reverse_cost = _reverse_column(header, cost)
     taken = plan.source, plan.target, plan.weight, plan.graph, back
     others = [c for c in range(len(header)) if c not in taken]
-    return replace(
-        plan,
+    return plan._replace(
         reverse_weight=back,
         costs=None if cost is None or reverse_cost is None else (cost, reverse_cost),
         direction=next((c for c in others if _is_direction(plan, c)), None),

@@ -7,7 +7,6 @@ or several plans that it cannot choose between. It raises Problem for what no pl
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from enum import IntEnum
 from functools import lru_cache
 from typing import NamedTuple
@@ -95,7 +94,7 @@ def _answers(plan: Plan, question: str) -> list[Plan]:
         rule, plans = next(answer for answer in answers if answer[1])
     except Problem as problem:
         raise problem.at(plan.header_line) from None
-    return [replace(found, rules={**plan.rules, question: rule.name}) for found in plans]
+    return [found._replace(rules={**plan.rules, question: rule.name}) for found in plans]
 
 
 def only_plan(plans: list[Plan]) -> Plan:

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 
 from maodb.formats.diagnostics import OtherData, Problem
 from maodb.formats.infer.names import (
@@ -62,7 +61,7 @@ def same_names_across_and_down(plan: Plan) -> Iterator[Plan]:
             is_wide = len(across) - has_corner <= n_cells <= len(first) - has_corner
             is_sound = is_wide and not (is_an_edge or is_counted) and _are_mostly_cells(below)
             if is_sound and _are_the_same(across, down):
-                yield replace(plan.without_titles(place), matrix=Matrix(True, True, has_corner))
+                yield plan.without_titles(place)._replace(matrix=Matrix(True, True, has_corner))
                 return
 
 
@@ -80,7 +79,7 @@ def zero_diagonal(plan: Plan) -> Iterator[Plan]:
             cells = [row[matrix.has_names_down :] for row in rows]
             is_square = _fits(plan, max(map(len, cells)), rows) and _are_cells(cells)
             if is_square and (is_told or (len(rows) > 2 and _has_zero_diagonal(cells))):
-                yield replace(plan.without_titles(place), matrix=matrix)
+                yield plan.without_titles(place)._replace(matrix=matrix)
                 return
 
 
@@ -133,7 +132,7 @@ def _two_modes(plan: Plan) -> Iterator[Plan]:
         is_named = len(across) > 1 and (not first[0] or not _are_cells([across]))
         is_apart = len(set(down)) == len(down) > 1 and set(across).isdisjoint(down)
         if is_named and is_apart and _are_cells([row[1:] for row in below]):
-            yield replace(plan.without_titles(place), matrix=Matrix(True, True, has_corner, True))
+            yield plan.without_titles(place)._replace(matrix=Matrix(True, True, has_corner, True))
 
 
 def _is_incidence(rows: _Rows) -> bool:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -47,14 +46,14 @@ class _Measure(NamedTuple):
 def weight_option(plan: Plan) -> Iterator[Plan]:
     if plan.options.weight is not None:
         place = weight_asked_for(plan)
-        yield replace(plan, weight=None if place in (plan.source, plan.target) else place)
+        yield plan._replace(weight=None if place in (plan.source, plan.target) else place)
 
 
 def konect_counts(plan: Plan) -> Iterator[Plan]:
     """Under `% sym positive` the third column counts how often an edge occurred."""
     if plan.konect and plan.konect[1] == "positive" and plan.header is None:
         a, b, third, *rest = plan.columns
-        counted = replace(plan, columns=[a, b, plan.shallow(2, "count"), *rest])
+        counted = plan._replace(columns=[a, b, plan.shallow(2, "count"), *rest])
         note = "kept the third column as the attribute count; --weight 3 makes it the weight"
         yield counted.noting(note) if third.examples else counted
 
@@ -71,7 +70,7 @@ def third_column(plan: Plan) -> Iterator[Plan]:
     if column.examples and (is_index or are_signs or not has_amounts(column)):
         yield plan.noting(f"took no weights, since {column.name} holds codes")
     else:
-        yield replace(plan, weight=column.place)
+        yield plan._replace(weight=column.place)
 
 
 def usual_name(plan: Plan) -> Iterator[Plan]:
@@ -118,7 +117,7 @@ def _others(plan: Plan) -> list[Column]:
 
 
 def _weighted(plan: Plan, column: Column) -> Plan:
-    plan = replace(plan, weight=column.place)
+    plan = plan._replace(weight=column.place)
     note = f"took the {plan.noun} {shown(column.name)} as the weight"
     return plan if words(column.name) == "weight" else plan.noting(note)
 

@@ -266,6 +266,10 @@ def _check_is_one_table(
     table: Table, chunk: Chunk, plan: Plan, is_empty: Flags, repeats: list[int]
 ) -> None:
     """A second table starts below a blank line or a title, with a header that may be the same."""
+    if not len(chunk.lines) or (
+        chunk.lines[-1] - chunk.lines[0] < len(chunk.lines) and not is_empty.any()
+    ):
+        return
     follows_gap = np.diff(chunk.lines, prepend=chunk.lines[:1]) > 1
     suspects = np.union1d(np.flatnonzero(follows_gap), np.flatnonzero(is_empty[:-2]) // 2 + 1)
     for place in suspects[:_MOST_SUSPECTS].tolist():

@@ -69,7 +69,7 @@ class TableReader:
         self._table = table
         self._graph_names: list[str] = []
         plan = follow_plan(table, options)
-        self.plan = plan = replace(plan, graph=None) if is_list else plan
+        self.plan = plan = plan._replace(graph=None) if is_list else plan
         self._is_list = is_list or plan.header is None
         reading.rules = dict(plan.rules)
         if plan.matrix:

@@ -69,11 +69,9 @@ class Workbook:
             top, left = sheet.start or (0, 0)
             merged = sheet.merged_cell_ranges or overlooked.merged
         width = len(cells[0]) if cells else 0
-        for (row, column), error in overlooked.errors.items():
-            if 0 <= row - top < len(cells) and column >= left:
-                own = cells[row - top]
-                own += [""] * (min(column - left, width) + 1 - len(own))
-                own[min(column - left, width)] = error
+        for (down, across), error in overlooked.errors.items():
+            if 0 <= down - top < len(cells) and 0 <= across - left <= width:
+                cells[down - top][across - left : across - left + 1] = [error]
         for (first, start), (last, end) in merged:
             if first >= top and 0 <= start - left < width:
                 _fill(cells[first - top : last - top + 1], start - left, min(end - left + 1, width))
