@@ -29,6 +29,10 @@ _NOT_THE_AMOUNT = known.KEYS | known.LABELS | known.TRAITS | known.FROM | known.
 _NOT_THE_AMOUNT |= vocabulary("weights", "not_the_amount")
 _NO_WEIGHT = known.KEYS | known.PORTS | known.COORDINATES - {"x", "y"}
 _NO_WEIGHT |= {"osmid", "timestamp", "date", "year"}
+_RATINGS = vocabulary("weights", "ratings")
+_RATING_NAMES = re.compile(
+    r"rate ?[abc]|[spi] ?(nom|max)( .*)?|(max|thermal) ?(flow|current|limit)"
+)
 _PER_LENGTH = re.compile(r"(/|\bper)\s*(km|m|mi|mile|ft)\b", re.IGNORECASE)
 _WITH_UNIT = re.compile(r"([€$£¥]?)\s*([-+]?\d[\d.,'’ ]*?)\s*([€$£¥]|[a-zA-Z]+\.?)?")
 _NEVER = 3
@@ -100,8 +104,17 @@ def cost_or_length(plan: Plan) -> Iterator[Plan]:
 def no_weight(plan: Plan) -> Iterator[Plan]:
     able = [c for c in _others(plan) if not known.has_word(c.name, _NO_WEIGHT) and has_amounts(c)]
     names = [column.name for column in able if not known.is_unnamed(column.name)]
-    note = f"took no {plan.noun} as the weight; --weight can name {listed(names)}"
-    yield plan.noting(note) if names else plan
+    ratings = [name for name in names if _is_rating(name)]
+    if others := [name for name in names if name not in ratings]:
+        plan = plan.noting(f"took no {plan.noun} as the weight; --weight can name {listed(others)}")
+    if ratings:
+        plan = plan.noting(f"maodb flow --edge-capacity can take the ratings in {listed(ratings)}")
+    yield plan
+
+
+def _is_rating(name: str) -> bool:
+    """Whether it says how much an edge carries, which would be a misleading cost."""
+    return known.has_word(name, _RATINGS) or _RATING_NAMES.fullmatch(words(name)) is not None
 
 
 def weight_asked_for(plan: Plan) -> int | None:

@@ -209,5 +209,12 @@ def test_a_name_that_is_no_cost_or_length_is_only_suggested(load, name):
     assert has_note(data, f"--weight can name '{name}'")
 
 
+@pytest.mark.parametrize("name", ["Cont Rating", "capacity_mw", "RATE_A", "s_nom", "Gbps"])
+def test_a_column_of_ratings_is_suggested_for_flow(load, name):
+    data = load("g.csv", table_of(f"from,to,{name}", "STw"))
+    assert has_note(data, f"maodb flow --edge-capacity can take the ratings in '{name}'")
+    assert not has_note(data, "--weight")
+
+
 def test_a_column_of_text_is_no_length(load):
     check_is_network(load("g.csv", table_of("from,to,length_note,km", "STcw")))
