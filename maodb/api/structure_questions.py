@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from maodb.analyses.reinforcement.result import Reinforcement
     from maodb.analyses.scenario import Load
     from maodb.analyses.weak_points.single_failures import WeakPoint
+    from maodb.api.flow_questions import EdgeCapacity
     from maodb.api.study import Study
 
 
@@ -186,20 +187,40 @@ class StructureQuestions(GraphBase):
             raise KeyboardInterrupt
         return result
 
-    def cut_tree(self, *, progress: Progress = no_progress) -> "CutTree":
+    def cut_tree(
+        self,
+        edge_capacity: "EdgeCapacity | None" = None,
+        *,
+        unrated: float | str | None = None,
+        progress: Progress = no_progress,
+    ) -> "CutTree":
         """Gomory and Hu's tree, which holds the number of edge-disjoint paths of every pair.
 
         Direction is ignored.
 
         Args:
+            edge_capacity: As for `flow`. The tree then holds every pair's maximum flow, and is not
+                stored. An edge with a capacity for each direction counts with the lesser.
+            unrated: The capacity of an edge that has none.
             progress: Called now and then with the activity, the vertices done and their total.
+
+        Raises:
+            InputError: A capacity is blank, negative, unlimited or no number.
 
         >>> lollipop = Graph.from_edges([("a", "b"), ("b", "c"), ("c", "a"), ("c", "d")])
         >>> lollipop.cut_tree().values([("a", "b"), ("a", "d")]).tolist()
         [2, 1]
+        >>> lollipop.cut_tree([0.1, 0.2, 0.2, 5]).value("a", "d")
+        0.3
         """
         from maodb.analyses.cut_tree import spec, tree
 
+        if edge_capacity is not None or unrated is not None:
+            from maodb.api.flow_questions import two_way_capacities
+
+            units, places, notes = two_way_capacities(self, edge_capacity, unrated)
+            matrix = tree.cut_tree_rows(self._backing.arrays.topology, progress, units)
+            return tree.CutTree(matrix, self._names, places, notes)
         rows = self._backing.result(spec.CutTree(), progress)[spec.CUT_TREE]
         return tree.CutTree(spec.as_matrix(rows), self._names)
 

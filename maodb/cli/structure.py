@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from maodb.cli import structure_wording as wording
+from maodb.cli.flow import EdgeCapacity, Unrated
 from maodb.cli.options import Db, GraphName, Json, open_database, switch
 from maodb.cli.output import note, print_json, say
 from maodb.cli.progress import showing_progress
@@ -135,15 +136,25 @@ def double_failures(
             wording.print_double_failures(stored, study, worst, all_kinds)
 
 
-def cut_tree(graph: GraphName, db: Db = None, as_json: Json = False) -> None:
-    """Find the number of edge-disjoint paths of every pair of vertices, as a tree."""
-    with _reporting(db, graph, as_json, "a value may really be higher") as (stored, facts):
+def cut_tree(
+    graph: GraphName,
+    edge_capacity: EdgeCapacity = None,
+    unrated: Unrated = None,
+    db: Db = None,
+    as_json: Json = False,
+) -> None:
+    """Find the number of edge-disjoint paths, or the maximum flow, of every pair, as a tree."""
+    if_folded = "a value may really be higher" if edge_capacity is None else None
+    with _reporting(db, graph, as_json, if_folded) as (stored, facts):
         with showing_progress() as progress:
-            tree = stored.cut_tree(progress=progress)
-        if as_json:
-            facts["edges"] = [{"vertex": x, "parent": y, "value": v} for x, y, v in tree.edges]
-        else:
-            wording.print_cut_tree(stored, tree)
+            tree = stored.cut_tree(edge_capacity, unrated=unrated, progress=progress)
+        facts["notes"] = tree.notes
+        if not as_json:
+            wording.print_cut_tree(stored, tree, edge_capacity)
+            return
+        if edge_capacity is not None:
+            facts["edge_capacity"] = edge_capacity
+        facts["edges"] = [{"vertex": x, "parent": y, "value": v} for x, y, v in tree.edges]
 
 
 def components(

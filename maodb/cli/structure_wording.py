@@ -205,22 +205,28 @@ def print_scenario(graph: "StoredGraph", study: "Study", with_pieces: bool = Tru
         say(f"{before} it is in {study.n_pieces:,} pieces; maodb pieces lists them.")
 
 
-def print_cut_tree(graph: "StoredGraph", tree: "CutTree") -> None:
+def print_cut_tree(graph: "StoredGraph", tree: "CutTree", edge_capacity: str | None) -> None:
     pairs = tree._pairs_by_value()
     if not pairs:
         say(f"{graph.name} has fewer than two vertices, so its cut tree has no edge.", bold=True)
         return
     least, most = min(pairs), max(pairs)
-    span = f"{least:,} to {most:,} edge-disjoint paths"
-    paths = span if least < most else counted(most, "edge-disjoint path")
-    say(f"Any two vertices of {graph.name} have {paths}.", bold=True)
-    rows: list[tuple[str | int, int]] = list(pairs.items())
+    span = f"{least:,} to {most:,}" if least < most else f"{most:,}"
+    what = f"{span} edge-disjoint path{'s' * (span != '1')}"
+    if edge_capacity is not None:
+        what = f"a maximum flow of {span} by {edge_capacity}"
+    say(f"Any two vertices of {graph.name} have {what}.", bold=True)
+    rows: list[tuple[str | float, int]] = list(pairs.items())
     if len(rows) > _MOST_LINES:
         higher = list(pairs.items())[_MOST_LINES - 1 :]
         rows[_MOST_LINES - 1 :] = [(f"{higher[0][0]}+", sum(count for _, count in higher))]
-    print_table(("paths", "pairs"), rows)
+    print_table(("paths" if edge_capacity is None else "flow", "pairs"), rows)
     if graph.n_vertices - 1 > _MOST_LINES:
-        _print_whole(f"The tree has {graph.n_vertices - 1:,} edges", "cut_tree")
+        size = f"The tree has {graph.n_vertices - 1:,} edges"
+        if edge_capacity is None:
+            _print_whole(size, "cut_tree")
+        else:
+            say(f"{size}, and is not stored; --json has it all.")
         return
     say("A pair has the least value on its way through this tree:")
     edges = [(*called(graph, ends), value) for *ends, value in tree.edges]
