@@ -9,9 +9,10 @@ the start, and larger sets are added when a solution leaves them short.
 With a budget a piece may stay cut off: a column of its own fills its rows, and costs its harm.
 """
 
+import itertools
+from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
-from itertools import combinations
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -36,7 +37,7 @@ if TYPE_CHECKING:
     from highspy import HighsModelStatus
     from highspy.highs import HighsCallback, HighsCallbackEvent
 
-# Among more pieces than this, the pairs that lack the root are bounded and not modelled.
+# With a budget, what links do for the further pieces of a split is bounded and not modelled.
 _MOST_PIECES_PAIRED = 12
 _PIECE_BITS = 32
 
@@ -112,7 +113,10 @@ class Matrix:
         self._pass_on(self.upper, np.empty(0, np.int64))
         highs = self._highs
         self._set(objective_bound=np.inf, objective_target=-np.inf, presolve="off")
-        status = self._run(highs.cbSimplexInterrupt, 1 + len(self.lower) // 50_000)
+        per_pivot = 1 + highs.getNumNz() // 200_000
+        status = self._run(
+            highs.cbSimplexInterrupt, lambda event: per_pivot * event.data_out.simplex_iteration_count
+        )
         solution = highs.getSolution()
         duals = np.maximum(solution.row_dual, 0)
         columns = np.array(solution.col_value)
@@ -130,7 +134,8 @@ class Matrix:
         highs = self._highs
         self._set(objective_bound=at_most, objective_target=enough, presolve="on")
         highs.clearSolver()
-        status = self._run(highs.cbMipInterrupt, 10 + highs.getNumNz() // 500)
+        steps = itertools.count(step=20 + highs.getNumNz() // 20)
+        status = self._run(highs.cbMipInterrupt, lambda _: next(steps))
         if status in (self._status.kInfeasible, self._status.kObjectiveBound):
             return Solution(None, np.inf, True)
         solution = highs.getSolution()
@@ -141,19 +146,20 @@ class Matrix:
             columns, highs.getInfo().mip_dual_bound if is_bounded else -np.inf, is_final
         )
 
-    def _run(self, hook: "HighsCallback", steps_per_call: int) -> "HighsModelStatus":
-        """HiGHS calls the hook as it works, which lets Python count steps and raise Ctrl-C."""
+    def _run(self, hook: "HighsCallback", steps_so_far: Callable[["HighsCallbackEvent"], int]) -> "HighsModelStatus":
+        """HiGHS calls the hook as it works, which lets Python show progress and raise Ctrl-C."""
+        effort, before = self._effort, self._effort.spent
 
         def count(event: "HighsCallbackEvent") -> None:
-            self._effort.spend(steps_per_call)
-            event.interrupt(not self._effort.left)
+            effort.spend(before + steps_so_far(event) - effort.spent)
+            event.interrupt(not effort.left)
 
         hook.subscribe(count)
         try:
             self._highs.run()
         finally:
             hook.clear()
-        self._effort.spend(10 + self._highs.getNumNz() // 1_000)
+        effort.spend(50 + self._highs.getNumNz() // 100)
         return self._highs.getModelStatus()
 
     def _pass_on(self, upper: Floats, whole: Longs) -> None:
@@ -341,11 +347,10 @@ class Program:
     def _count_lesser_pairs(self, pieces: range, budget: int, scale: float) -> list[list[int]]:
         """Add the harm of parting two pieces of which neither is the root."""
         matrix, weight = self.matrix, self.splits.weight
-        if len(pieces) > _MOST_PIECES_PAIRED:
-            sizes = weight[pieces[1:]].astype(np.float64)
-            self.constant += scale * (_pairs(sizes) - _pairs(sizes[: budget + 1]))
-            return []
-        a, b = np.array(list(combinations(pieces[1:], 2))).T
+        pieces, light = pieces[:_MOST_PIECES_PAIRED], pieces[_MOST_PIECES_PAIRED:]
+        if light:
+            self.constant += scale * _least_parted(weight[pieces[1:]], weight[light], budget)
+        a, b = np.array(list(itertools.combinations(pieces[1:], 2))).T
         parted = matrix.add_columns(scale * weight[a] * weight[b])
         if len(pieces) > 3:
             # Fractions of links could join many pairs cheaply. But a piece that is joined to an
@@ -443,6 +448,13 @@ def _unpacked(keys: Longs) -> tuple[Longs, Longs]:
     return keys >> _PIECE_BITS, keys & (1 << _PIECE_BITS) - 1
 
 
-def _pairs(sizes: Floats) -> float:
-    """The pairs of vertices that lie in different pieces."""
-    return float(sizes.sum() ** 2 - sizes @ sizes) / 2
+def _least_parted(heavy: Longs, light: Longs, budget: int) -> float:
+    """A bound on the pairs with an end in a light piece that so many links leave parted.
+
+    At best the links join the first j light pieces and the first budget + 1 - j heavy ones.
+    """
+    in_light, in_heavy = light.cumsum(dtype=np.float64), np.append(0.0, heavy.cumsum())
+    among_light = (light * (in_light - light)).cumsum()
+    j = np.arange(1, min(budget + 1, len(light)) + 1)
+    joined = among_light[j - 1] + in_light[j - 1] * in_heavy[np.minimum(budget + 1 - j, len(heavy))]
+    return float(among_light[-1] + in_light[-1] * in_heavy[-1] - joined.max())

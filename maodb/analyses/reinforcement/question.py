@@ -31,7 +31,7 @@ from maodb.plurals import counted, listed
 from maodb.reports import Progress, no_progress
 
 MODES = ("vertex", "edge")
-DEFAULT_EFFORT = 300_000
+DEFAULT_EFFORT = 600_000
 DEFAULT_BUDGET_EFFORT = 10_000
 _MOST_K = 1_000
 _NAMED_IN_AN_ERROR = 3
