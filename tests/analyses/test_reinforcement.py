@@ -166,3 +166,11 @@ def test_the_cure_is_the_cheapest_subset(disjoint, k):
 def test_a_budget_leaves_the_least_harm_and_then_costs_least(disjoint):
     for seed in range(60):
         check_budget(random_case(seed, 7, disjoint=disjoint), 1 + seed % 3)
+
+
+def with_all_pairs(case, cost=lambda u, v: 1):
+    up = (edge for number, edge in enumerate(case.edges, 1) if number not in case.avoid_edges)
+    adjacent = set(map(frozenset, up))
+    pairs = combinations(sorted(set(range(case.n)) - set(case.avoid)), 2)
+    case.candidates = [(u, v, cost(u, v)) for u, v in pairs if {u, v} not in adjacent]
+    return case

@@ -48,20 +48,32 @@ class Prices:
         distances: Floats = self._tree.distances(self._depths, u, v)
         return distances
 
-    @property
+    @cached_property
     def diameter(self) -> float:
         """No link is worth more."""
-        return float(self._from_one_end.max())
+        return float(self._distances_from(self._far_end).max())
 
     @cached_property
     def reach(self) -> Floats:
         """Each vertex's distance from the middle of the tree."""
-        from_other_end = self._distances_from(self._from_one_end.argmax())
-        return self._distances_from(np.maximum(self._from_one_end, from_other_end).argmin())
+        from_one_end = self._distances_from(self._far_end)
+        from_other_end = self._distances_from(from_one_end.argmax())
+        return self._distances_from(np.maximum(from_one_end, from_other_end).argmin())
+
+    def widest(self, count: int) -> tuple[Longs, float]:
+        """Up to so many vertices that span the most of the tree, and the length that they span."""
+        nodes = self._tree.nodes
+        # Vertex 0 is the first root. It stands for the node above the roots if that has no vertex.
+        vertex_at = np.zeros(len(self._depths), np.int64)
+        vertex_at[nodes] = np.arange(self._n)
+        distances = self._distances_from(self._far_end)[vertex_at]
+        lengths = self._tree.long_paths(distances, nodes[self._far_end])
+        longest = (-lengths).argsort(kind="stable")[: min(count - 1, np.count_nonzero(lengths))]
+        return np.append(self._far_end, vertex_at[longest]), float(lengths[longest].sum())
 
     @cached_property
-    def _from_one_end(self) -> Floats:
-        return self._distances_from(self._distances_from(0).argmax())
+    def _far_end(self) -> np.intp:
+        return self._distances_from(0).argmax()
 
     def _distances_from(self, vertex: int | np.intp) -> Floats:
         return self.distances(np.full(self._n, vertex), np.arange(self._n))

@@ -99,6 +99,31 @@ class MarkedTree:
             distance[i] = depth[x] + depth[y] - 2 * depth[top]
         return result
 
+    def long_paths(self, distances: Any, origin: cython.int) -> Any:
+        """Cut the tree into paths, each as long as it can be, that lead away from one node.
+
+        `distances` are from that node. Return each path's length at its far node, and else 0.
+        """
+        distance: cython.double[::1] = view(distances)
+        towards: cython.int[::1] = view(np.array(self.parent))
+        order: cython.longlong[::1] = view((-distances).argsort(kind="stable"))
+        is_taken: cython.uchar[::1] = flags(len(distance))
+        result = np.zeros(len(distance))
+        length: cython.double[::1] = view(result)
+        x: cython.int = origin
+        i: cython.int
+        while x:
+            towards[self.parent[x]] = x
+            x = self.parent[x]
+        is_taken[origin] = True
+        for i in range(len(order)):
+            x = order[i]
+            while not is_taken[x]:
+                is_taken[x] = True
+                x = towards[x]
+            length[order[i]] = distance[order[i]] - distance[x]
+        return result
+
     def crossings(self, tails: Any, heads: Any) -> Any:
         """A row (link, lesser piece, greater piece) for each split whose pieces a link joins."""
         u: cython.const[cython.int][::1] = view(np.ascontiguousarray(tails, np.int32))

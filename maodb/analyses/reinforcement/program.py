@@ -93,6 +93,7 @@ class Matrix:
             self._set(**{f"mip_heuristic_run_{heuristic}": False})
         self._set(mip_pscost_minreliable=0)
         self.cost, self.upper, self.lower = np.empty(0), np.empty(0), np.empty(0)
+        self.n_entries = 0
         self._entries: list[tuple[Longs, Longs, Floats]] = []
 
     def add_columns(self, costs: ArrayLike, upper: float = np.inf) -> Longs:
@@ -106,14 +107,15 @@ class Matrix:
 
     def put(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike = 1.0) -> None:
         row, column, value = np.broadcast_arrays(rows, columns, values)
+        self.n_entries += row.size
         self._entries.append((row.ravel(), column.ravel(), value.ravel().astype(np.float64)))
 
     def relax(self) -> tuple[Solution, Floats, Floats]:
         """Solve the linear program. Return also the rows' duals and the columns' reduced costs."""
-        self._pass_on(self.upper, np.empty(0, np.int64))
+        self._pass_on(np.zeros(len(self.cost)), self.upper, np.empty(0, np.int64))
         highs = self._highs
         self._set(objective_bound=np.inf, objective_target=-np.inf, presolve="off")
-        per_pivot = 1 + highs.getNumNz() // 200_000
+        per_pivot = 1 + self.n_entries // 200_000
         status = self._run(
             highs.cbSimplexInterrupt, lambda event: per_pivot * event.data_out.simplex_iteration_count
         )
@@ -123,18 +125,19 @@ class Matrix:
         found = Solution(columns, float(duals @ self.lower), status == self._status.kOptimal)
         return found, duals, np.array(solution.col_dual)
 
-    def solve(self, whole: Longs, barred: Longs, at_most: float, enough: float) -> Solution:
-        """Solve with some columns 0 or 1 and some 0, for an objective of `at_most` or less.
+    def solve(
+        self, whole: Longs, ranges: Floats, at_most: float, enough: float, steps_per_call: int
+    ) -> Solution:
+        """Solve for an objective of `at_most` or less, and stop at one that is `enough`.
 
-        Stop at a solution whose objective is `enough`.
+        The columns `whole` take whole numbers, each within its row of `ranges`.
         """
-        upper = self.upper.copy()
-        upper[whole], upper[barred] = 1, 0
-        self._pass_on(upper, whole)
-        highs = self._highs
+        lower, upper = np.zeros(len(self.cost)), self.upper.copy()
+        lower[whole], upper[whole] = ranges.T
+        self._pass_on(lower, upper, whole)
+        highs, steps = self._highs, itertools.count(step=steps_per_call)
         self._set(objective_bound=at_most, objective_target=enough, presolve="on")
         highs.clearSolver()
-        steps = itertools.count(step=20 + highs.getNumNz() // 20)
         status = self._run(highs.cbMipInterrupt, lambda _: next(steps))
         if status in (self._status.kInfeasible, self._status.kObjectiveBound):
             return Solution(None, np.inf, True)
@@ -159,10 +162,10 @@ class Matrix:
             self._highs.run()
         finally:
             hook.clear()
-        effort.spend(50 + self._highs.getNumNz() // 100)
+        effort.spend(50 + self.n_entries // 100)
         return self._highs.getModelStatus()
 
-    def _pass_on(self, upper: Floats, whole: Longs) -> None:
+    def _pass_on(self, least: Floats, most: Floats, whole: Longs) -> None:
         highs, n_columns = self._highs, len(self.cost)
         old_rows, old_columns = highs.getNumRow(), highs.getNumCol()
         self.put(np.empty(0, np.int64), np.empty(0, np.int64))
@@ -183,7 +186,7 @@ class Matrix:
         highs.addRows(len(lower), lower, np.full(len(lower), np.inf), *entries)
         every = np.arange(n_columns, dtype=np.int32)
         highs.changeColsCost(n_columns, every, self.cost)
-        highs.changeColsBounds(n_columns, every, np.zeros(n_columns), upper)
+        highs.changeColsBounds(n_columns, every, least, most)
         highs.changeColsIntegrality(n_columns, every, np.isin(every, whole).astype(np.uint8))
 
     def _set(self, **options: float | str) -> None:
@@ -306,10 +309,18 @@ class Program:
         prices = Prices(self.network, self.splits, piece_worth, joining, self.per_cost, fee)
         return solution, Duals(value, prices, self.splits, members, of_set)
 
-    def solve(self, is_allowed: Flags, at_most: float, enough: float) -> Solution:
-        """Solve in whole numbers, with those of the links that are allowed."""
-        whole, barred = np.append(self._link_column, self._choices), self._link_column[~is_allowed]
-        found = self.matrix.solve(whole, barred, at_most - self.constant, enough - self.constant)
+    def steps_per_round(self, share: float = 1) -> int:
+        """What HiGHS spends on a node or a round of cuts, if this share of the links is open."""
+        return 20 + int(share * self.matrix.n_entries / 20) + 8 * len(self._parted)
+
+    def solve(self, is_built: Flags, is_allowed: Flags, at_most: float, enough: float) -> Solution:
+        """Solve in whole numbers, with some of the links built and only some allowed."""
+        whole = np.append(self._link_column, self._choices)
+        ranges = np.tile([0.0, 1.0], (len(whole), 1))
+        ranges[: self.links.size] = np.column_stack((is_built, is_allowed))
+        steps = self.steps_per_round((is_allowed & ~is_built).mean())
+        limits = at_most - self.constant, enough - self.constant
+        found = self.matrix.solve(whole, ranges, *limits, steps)
         return found._replace(bound=found.bound + self.constant)
 
     def amounts(self, columns: Floats) -> Floats:

@@ -31,8 +31,7 @@ from maodb.plurals import counted, listed
 from maodb.reports import Progress, no_progress
 
 MODES = ("vertex", "edge")
-DEFAULT_EFFORT = 600_000
-DEFAULT_BUDGET_EFFORT = 10_000
+_USUAL_EFFORT = 500_000
 _MOST_K = 1_000
 _NAMED_IN_AN_ERROR = 3
 
@@ -42,7 +41,12 @@ class Question(NamedTuple):
     disjoint: str = "vertex"
     budget: int | None = None
     risks: bool = True
-    effort: int = DEFAULT_EFFORT
+    effort: int | None = None
+
+    def steps_for(self, n_vertices: int) -> int:
+        """Within a budget the greedy links are nearly the best, so a long search gains little."""
+        usual = _USUAL_EFFORT if self.budget is None else max(8_000, 10 * n_vertices)
+        return self.effort or min(usual, _USUAL_EFFORT)
 
 
 def checked_question(
@@ -54,8 +58,7 @@ def checked_question(
     budget = None if links is None else checked_count(links, "links")
     if budget is not None and level != 2:
         raise InputError(f"a number of links needs k = 2, not {level}; leave out one of the two")
-    default = DEFAULT_EFFORT if budget is None else DEFAULT_BUDGET_EFFORT
-    steps = default if effort is None else checked_count(effort, "effort", 2**62)
+    steps = None if effort is None else checked_count(effort, "effort", 2**62)
     return Question(level, mode, budget, checked_flag(risks, "risks"), steps)
 
 
@@ -132,7 +135,7 @@ class Problem:
         if self.supplies is not None and not len(self.supplies):
             raise InputError("every supply is out, so no link can help; leave one in service")
         candidates, scale = self._candidates(offered)
-        effort = Effort(question.effort, progress)
+        effort = Effort(question.steps_for(network.n), progress)
         if question.budget is not None:
             return Plan(self, least_harm(network, candidates, question.budget, scale, effort))
         try:

@@ -30,6 +30,9 @@ from maodb.arrays import Floats, Ints, Longs
 _TOLERANCE = 1e-6  # in the objective's units, in which a link costs some hundreds or at least 1
 _LINKS_PER_END = 3  # that a round of pricing adds
 _FIRST_WIDENING = 500  # links for the integer program; four times as many at each further try
+_FEWEST_ROUNDS = 8  # with effort for less, the integer program is not started
+_MANY_LINKS = 200
+_MOST_EXCHANGED = 25
 _MOST_CROSSINGS = 2_000_000  # that a round of rows may add
 _PRUNING_ROUNDS = 10
 _LARGEST_HARM = 1e9  # in the objective, or HiGHS loses accuracy
@@ -177,21 +180,33 @@ class _Search(ABC):
                 program.add_links(self._best_of(new, reduced))
             elif not has_new_rows:
                 break
-        self.offer(self.rounded(program.amounts(solution.columns)))
+        amounts = program.amounts(solution.columns)
+        self.offer(self.rounded(amounts))
+        if self.best.size > _MANY_LINKS and not self.is_proved:
+            self._solve_fractional_part(amounts, duals)
         assert self.duals is not None
         return self.duals, best_bound
 
+    def _solve_fractional_part(self, amounts: Floats, duals: Duals) -> None:
+        """Keep the whole links of a solution. What remains is small, and narrows the gap."""
+        links, is_built = self.program.links, amounts > 1 - _TOLERANCE
+        promising = duals.prices.bargains(links, self.value / self.best.size / 5).links
+        self._solve_whole(promising.joined(links.take(amounts > _TOLERANCE)), links.take(is_built))
+
     def _close_gap(self, duals: Duals, base: float) -> None:
-        """A solution's objective is at least `base` plus the reduced cost of any of its links."""
-        program, count = self.program, _FIRST_WIDENING
-        while not self.is_proved and self.effort.left:
+        """A solution's objective is at least `base` plus the reduced cost of any of its links.
+
+        The links are let in by rising reduced cost, as each better solution shuts out more.
+        """
+        program, count = self.program, max(_FIRST_WIDENING, 2 * self.best.size)
+        share = min(_MANY_LINKS / 10 / max(self.best.size, 1), 1)
+        while not self.is_proved and self.effort.left > _FEWEST_ROUNDS * program.steps_per_round():
             gap = (self.worth_finding + self.value) / 2 - base
-            links, reduced, floor = self._bargains(duals.prices, gap)
+            links, reduced, floor = self._bargains(duals.prices, share * gap)
             if self.classes is None:
                 order = np.lexsort((links.cost, reduced))
             else:
                 order = best_between(links, reduced, self.classes)
-            count = max(count, 2 * self.best.size)
             if len(order) > count:
                 floor = min(floor, reduced[order[count]])
             allowed = links.take(order[:count])
@@ -199,16 +214,16 @@ class _Search(ABC):
             program.add_links(allowed.without(known))
             bound = self._solve_whole(allowed.joined(known))
             self.raise_bound(min(bound, base + max(floor, 0)))
-            if len(order) <= count or bound <= self.worth_finding:
+            if (len(order) <= count and share == 1) or bound <= self.worth_finding:
                 return
-            count *= 4
+            count, share = 4 * count, min(4 * share, 1)
 
-    def _solve_whole(self, allowed: Links) -> float:
-        """Return a bound on the solutions that are made of the allowed links."""
+    def _solve_whole(self, allowed: Links, built: Links = NO_LINKS) -> float:
+        """Return a bound on the solutions that have the built links and others that are allowed."""
         program, bound = self.program, -math.inf
         while self.effort.left and not self.is_proved and bound <= self.worth_finding:
-            is_allowed = np.isin(program.links.key, allowed.key)
-            solution = program.solve(is_allowed, self.worth_finding, self.bound)
+            is_built, is_allowed = (np.isin(program.links.key, own.key) for own in (built, allowed))
+            solution = program.solve(is_built, is_allowed, self.worth_finding, self.bound)
             bound = max(bound, solution.bound)
             if solution.columns is None:
                 break
@@ -220,8 +235,9 @@ class _Search(ABC):
         return bound
 
     def _bargains(self, prices: Prices, below: float) -> Bargains:
-        self.effort.spend(self.network.n // 20)
-        return self.candidates.bargains(prices, below)
+        bargains = self.candidates.bargains(prices, below)
+        self.effort.spend(self.network.n // 10 + bargains.links.size // 50)
+        return bargains
 
     def _best_of(self, links: Links, score: Floats) -> Links:
         classes = self.program.tree.nodes if self.classes is None else self.classes
@@ -365,28 +381,56 @@ class _Budget(_Search):
         self._least_harm: int | None = None
 
     def start(self) -> None:
-        """Take the links greedily, and bound the harm by the most that one link can gain."""
-        network, links = self.network, NO_LINKS
-        splits = network.single_failures
-        self._set_classes(splits)
+        """Take the links greedily, and then try to exchange each of a few for a better one."""
+        network, program, links = self.network, self.program, NO_LINKS
+        program.per_cost = 0
+        program.add_splits(network.single_failures)
+        program.allow_harm(self.most_links, self.scale.factor)
         self.offer(links)
-        seen = links
-        for _ in range(self.most_links):
-            prices = _gain_prices(network, splits)
-            harm = sum(network.harms(splits).tolist())
-            self.raise_bound(self.scale.factor * (harm - self.most_links * prices.diameter))
-            found, gains, _ = self._greatest_gains(prices)
-            if not found.size:
-                break
-            order = np.lexsort((found.cost, gains))
-            links = links.joined(found.take(order[:1]))
-            seen = seen.joined(found.take(order[:20]).without(seen))
-            splits = network.failures_with(links)
+        spanning = self._spanning_links()
+        self._set_classes(network.single_failures)
+        if self.most_links > _MOST_EXCHANGED:
+            links = spanning
+        while links.size < self.most_links and (more := self._best_further(links)).size:
+            links = links.joined(more)
         self.offer(links)
-        self.program.per_cost = 0
-        self.program.add_splits(network.single_failures)
-        self.program.allow_harm(self.most_links, self.scale.factor)
-        self.program.add_links(seen)
+        for key in self.best.key if self.most_links <= _MOST_EXCHANGED else ():
+            if self.effort.left and not self.is_proved:
+                fewer = self.best.take(self.best.key != key)
+                self.offer(fewer.joined(self._best_further(fewer)))
+
+    def _spanning_links(self) -> Links:
+        """The links undo at most the harm on the part of the tree that their ends span.
+
+        That bounds the harm. If any pair may be linked, return links across the widest such part.
+        """
+        network = self.network
+        ends, length = _gain_prices(network, network.single_failures).widest(2 * self.most_links)
+        self.raise_bound(self.value - self.scale.factor * length)
+        if not isinstance(self.candidates, AllPairs):
+            return NO_LINKS
+        links = self.candidates.between(*unit_cost.opposites(ends[network.forest.position[ends].argsort()]).T)
+        self.program.add_links(links)
+        self.offer(links)
+        return links
+
+    def _best_further(self, links: Links) -> Links:
+        """The link that gains most, or several if many are wanted. The runners-up get columns."""
+        network, program = self.network, self.program
+        splits = network.failures_with(links)
+        prices = _gain_prices(network, splits)
+        # High limits are tried first, since few links pass them.
+        found, reduced, limit = NO_LINKS, np.empty(0), prices.diameter
+        while limit and not found.size:
+            limit = limit / 2 if limit > 2 else 0
+            found, reduced, _ = self._bargains(prices, -limit)
+        found = found.take(np.lexsort((found.cost, reduced)))
+        count = 1 + (self.most_links - links.size - 1) // _MOST_EXCHANGED
+        best = found.take(slice(1))
+        if count > 1:
+            best = found.take(network.marked(splits).cover(found.u, found.v)[0]).take(slice(count))
+        program.add_links(best.joined(found.take(slice(20)).without(best)).without(program.links))
+        return best
 
     def turn_to_cost(self, scale: Scale) -> None:
         self._least_harm, self.scale = self.network.harm_with(self.best), scale
@@ -402,15 +446,6 @@ class _Budget(_Search):
     def rounded(self, amounts: Floats) -> Links:
         order = (-amounts).argsort(kind="stable")[: self.most_links]
         return self.program.links.take(order[amounts[order] > _TOLERANCE])
-
-    def _greatest_gains(self, prices: Prices) -> Bargains:
-        """Try high limits first, which few links pass."""
-        limit = prices.diameter
-        while True:
-            limit = limit / 2 if limit > 2 else 0
-            bargains = self._bargains(prices, -limit)
-            if bargains.links.size or not limit:
-                return bargains
 
 
 def _is_at_unit_cost(candidates: Candidates) -> TypeGuard[AllPairs]:

@@ -39,14 +39,19 @@ def paired_leaves(network: Network) -> Longs:
     np.maximum.at(heaviest, splits.owner, splits.weight)
     centroids = np.flatnonzero(2 * heaviest < len(leaves))
     if not len(centroids):
-        half = len(leaves) // 2
-        pairs = np.column_stack((leaves[: len(leaves) - half], leaves[half:]))
+        pairs = opposites(leaves)
     else:
         piece = counting.pieces_of(splits, centroids[0])[leaves]
         order = piece.argsort(kind="stable")
         branches = np.split(leaves[order], np.flatnonzero(np.diff(piece[order])) + 1)
         pairs = np.array(_joined_branches([branch.tolist() for branch in branches]))
     return np.concatenate((chain, pairs))
+
+
+def opposites(leaves: Longs) -> Longs:
+    """Pair each leaf with the one half way round the tree, so the links cover all between them."""
+    half = len(leaves) // 2
+    return np.column_stack((leaves[: len(leaves) - half], leaves[half:]))
 
 
 def _leaves(network: Network) -> Longs:
