@@ -1,4 +1,4 @@
-"""The inner loops: which pieces a link joins, and which cuts a fractional solution leaves short."""
+"""The inner loops: the pieces that a link joins, the cuts that are short, and the best few links."""
 
 from typing import Any
 
@@ -301,3 +301,82 @@ def short_cuts(ends: Any, capacities: Any, roots: Any, targets: Any, needs: Any)
         used.size = 0
         is_root[target[i]] = True
     return members.to_array().reshape(-1, 2)
+
+
+@cython.final
+@cython.cclass
+class Subsets:
+    """Tries every set of a few links, depth first, with a union-find of pieces that can be undone.
+
+    Joining two groups of pieces gains the product of their weights, or else what they then weigh
+    above the heaviest group of their split.
+    """
+
+    first: cython.longlong[::1]  # by link, into the next two
+    piece_a: cython.longlong[::1]
+    piece_b: cython.longlong[::1]
+    cost: cython.double[::1]
+    counts_pairs: cython.bint
+    owner: cython.longlong[::1]  # by piece, as are the next two
+    leader: cython.longlong[::1]
+    weight: cython.longlong[::1]
+    heaviest: cython.longlong[::1]  # by split
+    undo: Vector  # for each union: the leader that gave way, and the former heaviest weight
+    chosen: cython.int[::1]
+    best: list[int]
+    best_gain: cython.longlong
+    best_cost: cython.double
+
+    def __init__(self, splits: Any, weights: Any, counts_pairs: bool, crossings: Any, costs: Any) -> None:
+        self.first = view(crossings[:, 0].searchsorted(np.arange(len(costs) + 1)))
+        self.piece_a, self.piece_b = view(crossings[:, 1].copy()), view(crossings[:, 2].copy())
+        self.cost, self.counts_pairs, self.owner = view(costs), counts_pairs, view(splits.owner)
+        self.leader, self.weight = view(np.arange(len(weights))), view(weights.copy())
+        self.heaviest, self.undo = view(weights[splits.root]), Vector()
+
+    def best_of(self, size: int) -> list[int]:
+        """At most so many links that gain the most, and then cost the least."""
+        self.chosen, self.best, self.best_gain, self.best_cost = ints(size), [], 0, 0
+        self.extend(0, 0, 0, 0)
+        return self.best
+
+    @cython.cfunc
+    def extend(
+        self, size: cython.int, start: cython.int, gain: cython.longlong, cost: cython.double
+    ) -> cython.void:
+        if gain > self.best_gain or (gain == self.best_gain and cost < self.best_cost):
+            self.best, self.best_gain, self.best_cost = list(self.chosen[:size]), gain, cost
+        if size + 2 == len(self.chosen):
+            check_signals()
+        link: cython.int
+        for link in range(start, len(self.cost) if size < len(self.chosen) else 0):
+            undone: cython.Py_ssize_t = self.undo.size
+            self.chosen[size] = link
+            self.extend(size + 1, link + 1, gain + self.join(link), cost + self.cost[link])
+            while self.undo.size > undone:
+                self.undo.size -= 2
+                b: cython.longlong = self.undo.items[self.undo.size]
+                self.heaviest[self.owner[b]] = self.undo.items[self.undo.size + 1]
+                self.weight[self.leader[b]] -= self.weight[b]
+                self.leader[b] = b
+
+    @cython.cfunc
+    def join(self, link: cython.int) -> cython.longlong:
+        gain: cython.longlong = 0
+        i: cython.longlong
+        for i in range(self.first[link], self.first[link + 1]):
+            a: cython.longlong = self.piece_a[i]
+            b: cython.longlong = self.piece_b[i]
+            while self.leader[a] != a:
+                a = self.leader[a]
+            while self.leader[b] != b:
+                b = self.leader[b]
+            if a != b:
+                top: cython.longlong = self.heaviest[self.owner[a]]
+                more: cython.longlong = max(self.weight[a] + self.weight[b] - top, 0)
+                gain += self.weight[a] * self.weight[b] if self.counts_pairs else more
+                self.undo.push(b)
+                self.undo.push(top)
+                self.leader[b], self.heaviest[self.owner[a]] = a, top + more
+                self.weight[a] += self.weight[b]
+        return gain

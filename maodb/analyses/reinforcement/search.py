@@ -8,6 +8,7 @@ is within the gap, since no other can be part of a better solution.
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, TypeGuard
@@ -19,10 +20,12 @@ from maodb.analyses.reinforcement.candidates import (
     AllPairs,
     Bargains,
     Candidates,
+    Listed,
     Prices,
     best_at_each,
     best_between,
 )
+from maodb.analyses.reinforcement.kernels import Subsets
 from maodb.analyses.reinforcement.program import Duals, Effort, Program
 from maodb.analyses.reinforcement.splits import NO_LINKS, Links, Network, Splits, rest_weights
 from maodb.arrays import Floats, Ints, Longs
@@ -33,6 +36,7 @@ _FIRST_WIDENING = 500  # links for the integer program; four times as many at ea
 _FEWEST_ROUNDS = 8  # with effort for less, the integer program is not started
 _MANY_LINKS = 200
 _MOST_EXCHANGED = 25
+_UNIONS_PER_STEP = 4_000
 _MOST_CROSSINGS = 2_000_000  # that a round of rows may add
 _PRUNING_ROUNDS = 10
 _LARGEST_HARM = 1e9  # in the objective, or HiGHS loses accuracy
@@ -70,8 +74,8 @@ def cheapest_cure(network: Network, candidates: Candidates, scale: Scale, effort
     search = _Cure(network, candidates, scale, effort)
     search.start(splits)
     search.minimise()
-    links, bound = search.without_needless(search.best), search.bound / scale.factor
-    return Found(links, bound, search.is_proved, search.duals, search.is_interrupted)
+    links = _without_needless(network, search.best, search.value_of)
+    return Found(links, search.bound / scale.factor, search.is_proved, search.duals, search.is_interrupted)
 
 
 def least_harm(
@@ -80,6 +84,8 @@ def least_harm(
     """The candidates must each lie within a component."""
     if network.n < 2 or not network.harm_with(NO_LINKS):
         return Found(NO_LINKS, 0, True)
+    if found := _by_trying_all(network, candidates, budget, scale, effort):
+        return found
     search = _Budget(network, candidates, budget, effort)
     search.start()
     search.minimise()
@@ -89,8 +95,29 @@ def least_harm(
         return Found(search.best, bound, False, is_interrupted=True)
     search.turn_to_cost(scale)
     search.minimise()
-    links = search.without_needless(search.best)
+    links = _without_needless(network, search.best, network.harm_with)
     return Found(links, bound, is_least and search.is_proved, None, search.is_interrupted)
+
+
+def _by_trying_all(
+    network: Network, candidates: Candidates, budget: int, scale: Scale, effort: Effort
+) -> Found | None:
+    """If the effort allows it. Around a hub the program is weak, even where the sets are few."""
+    splits = network.single_failures
+    tree = network.marked(splits)
+    if not isinstance(listed := candidates.undominated(tree.nodes), Listed):
+        return None
+    links, size = listed.links, min(budget, listed.links.size)
+    n_sets = sum(math.comb(links.size, count) for count in range(min(size, 30) + 1))
+    if n_sets > effort.left * _UNIONS_PER_STEP or size > 30:
+        return None
+    crossings = tree.crossings(links.u, links.v)
+    if n_sets * len(crossings) > effort.left * _UNIONS_PER_STEP * links.size:
+        return None
+    weights, costs = _rival_weights(network, splits), _scaled(links.cost, scale)
+    best = Subsets(splits, weights, network.counts_pairs, crossings, costs).best_of(size)
+    links = links.take(np.array(best, np.int64))
+    return Found(_without_needless(network, links, network.harm_with), network.harm_with(links), True)
 
 
 class _Search(ABC):
@@ -143,14 +170,6 @@ class _Search(ABC):
         if self.scale.is_whole and math.isfinite(bound):
             bound = math.ceil(bound - min(_TOLERANCE + 1e-10 * abs(bound), 0.5))
         self.bound = min(max(self.bound, bound), self.value)
-
-    def without_needless(self, links: Links) -> Links:
-        """A link that costs nothing may be in a best solution and do no good."""
-        free = np.flatnonzero(links.cost == 0)
-        for key in links.key[free[: _MOST_CROSSINGS // self.network.n]]:
-            if self.value_of(fewer := links.take(links.key != key)) <= self.value * (1 + 1e-12):
-                links = fewer
-        return links
 
     def minimise(self) -> None:
         try:
@@ -452,9 +471,22 @@ def _is_at_unit_cost(candidates: Candidates) -> TypeGuard[AllPairs]:
     return isinstance(candidates, AllPairs) and candidates.points is None
 
 
+def _without_needless(network: Network, links: Links, measure: Callable[[Links], float]) -> Links:
+    """A link that costs nothing may be in a best solution and do no good."""
+    free = links.key[links.cost == 0][: _MOST_CROSSINGS // network.n]
+    value = measure(links) if len(free) else 0
+    for key in free:
+        if measure(fewer := links.take(links.key != key)) <= value:
+            links = fewer
+    return links
+
+
+def _scaled(costs: Floats, scale: Scale) -> Floats:
+    return (costs * scale.factor).round() if scale.is_whole else costs * scale.factor
+
+
 def _cost(links: Links, scale: Scale) -> float:
-    costs = links.cost * scale.factor
-    return math.fsum(costs.round() if scale.is_whole else costs)
+    return math.fsum(_scaled(links.cost, scale))
 
 
 def _flat_prices(network: Network, splits: Splits, worth: float) -> Prices:
@@ -464,16 +496,21 @@ def _flat_prices(network: Network, splits: Splits, worth: float) -> Prices:
     return Prices(network, splits, 1.0 * piece, lambda a, _: np.full(len(a), worth), per_cost)
 
 
+def _rival_weights(network: Network, splits: Splits) -> Longs:
+    """The pieces' weights, but the piece with the supplies outweighs all its rivals together."""
+    if not network.is_supplied:
+        return splits.weight
+    return np.where(splits.is_root, rest_weights(splits), splits.weight)
+
+
 def _gain_prices(network: Network, splits: Splits) -> Prices:
     """A link is worth the harm that it alone would undo."""
-    weight = splits.weight.astype(np.float64)
+    weight = _rival_weights(network, splits).astype(np.float64)
     root_weight = weight[splits.root][splits.owner]
 
     def joining(a: Longs, b: Longs) -> Floats:
         if network.counts_pairs:
             return weight[a] * weight[b]
-        if network.is_supplied:
-            return weight[b] * splits.is_root[a]
         return np.maximum(weight[a] + weight[b] - root_weight[a], 0)
 
     piece = weight * rest_weights(splits) if network.counts_pairs else weight
