@@ -11,7 +11,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from maodb.analyses.reinforcement.question import Plan, Problem, Question, Words, places_for_costs
+from maodb.analyses.reinforcement import wording
+from maodb.analyses.reinforcement.question import Problem, Question, Words, places_for_costs
+from maodb.analyses.reinforcement.question import checked_question as checked_question
 from maodb.analyses.reinforcement.result import Cured, Link, Reinforcement
 from maodb.analyses.reinforcement.splits import CUT, Links
 from maodb.api.backing import Computing
@@ -42,49 +44,108 @@ class _Offer(NamedTuple):
     notes: list[str]
 
 
-def reinforcement(
-    graph: "StructureQuestions",
-    study: Study,
-    question: Question,
-    candidates: object,
-    cost: str | None,
-    progress: Progress,
-) -> tuple[Reinforcement, bool]:
-    """The answer, and whether Ctrl-C stopped the search. It is then the best found until then."""
-    names, arrays = graph._names, graph._backing.arrays
-    problem, offer = Problem(study.scenario, question), _offer(graph, candidates, cost)
+class Planning:
+    """One search for links, which making the object carries out.
 
-    def vertex(number: int) -> str:
-        return repr(names.readable(names.at([number]))[0])
+    If Ctrl-C stops it, `is_interrupted` says so and `result` is the best found until then.
+    """
 
-    def edge(number: int) -> str:
-        u, v = names.readable(graph.edge_ends(number + 1))
-        return f"the edge {arrays.edge_names.called(number + 1)} {u} - {v}"
+    def __init__(
+        self,
+        graph: "StructureQuestions",
+        study: Study,
+        question: Question,
+        candidates: object,
+        cost: str | None,
+        progress: Progress,
+    ) -> None:
+        self._graph, self._load_name, self.question = graph, study.load_name, question
+        self._problem, offer = Problem(study.scenario, question), _offer(graph, candidates, cost)
+        self._plan = plan = self._problem.solve(offer.candidates, self._words(), progress)
+        self.is_interrupted = plan.found.is_interrupted
+        self.steps = question.steps_for(self._problem.network.n)
+        ends = graph._names.at(plan.links.u.tolist()), graph._names.at(plan.links.v.tolist())
+        self.result = Reinforcement(
+            list(map(Link, *ends, map(_plain, plan.links.cost.tolist()))),
+            _plain(plan.cost),
+            offer.unit,
+            _plain(plan.lower_bound),
+            plan.found.is_optimal,
+            plan.harm_before,
+            plan.harm_after,
+            (offer.notes if plan.links.size else []) + self._notes(),
+            self,
+        )
 
-    plan = problem.solve(offer.candidates, Words(vertex, edge), progress)
-    notes = list(offer.notes) if plan.links.size else []
-    if graph.directed:
-        notes.append(f"{DIRECTION_NOTE}, and a new link is two-way")
-    if problem.supplies is not None and len(problem.supplies) == 1:
-        notes.append(f"{vertex(int(problem.supplies[0]))} is the only supply, so it does not fail")
-    if question.budget is not None and not problem.network.is_connected:
-        notes.append("the graph is in separate pieces, and with a number of links none joins two")
-    if plan.links.size and arrays.weights is not None:
-        notes.append("in the new graph each new link weighs its cost")
-    ends = names.at(plan.links.u.tolist()), names.at(plan.links.v.tolist())
-    result = Reinforcement(
-        list(map(Link, *ends, map(_plain, plan.links.cost.tolist()))),
-        _plain(plan.cost),
-        offer.unit,
-        _plain(plan.lower_bound),
-        plan.found.is_optimal,
-        plan.harm_before,
-        plan.harm_after,
-        notes,
-        partial(_with_links, graph, plan.links),
-        partial(_named_cures, plan, names),
-    )
-    return result, plan.found.is_interrupted
+    def sentences(self, name: str) -> list[str]:
+        """What the links achieve, the harm before and after, and how good they are known to be."""
+        result, problem = self.result, self._problem
+        lines = [wording.headline(result, problem, name)]
+        if result.links or result.harm_before:
+            lines.append(wording.harm(result, problem, self._load_name))
+        return [*lines, wording.verdict(result, problem)] if result.links else lines
+
+    def cost_in_words(self, cost: float) -> str:
+        return wording.cost_with_unit(cost, self.result.unit)
+
+    def cures(self) -> list[Cured]:
+        rows, risks = self._plan.cures(), list(self._problem.scenario.risks)
+        vertices = iter(self._graph._names.at(rows[rows[:, 1] == VERTEX, 2].tolist()))
+        joining = set(rows[rows[:, 1] == CUT, 0].tolist())
+        cures = [Cured([], link in joining) for link in range(self._plan.links.size)]
+        for link, kind, number in rows[rows[:, 1] != CUT].tolist():
+            if kind == VERTEX:
+                cures[link].weak_points.append(("vertex", next(vertices)))
+            else:
+                point = ("edge", number + 1) if kind == EDGE else ("risk", risks[number])
+                cures[link].weak_points.append(point)
+        return cures
+
+    def new_graph(self) -> "Graph":
+        from maodb.api.graph import Graph
+
+        data, links = _data_of(self._graph), self._plan.links
+        old = data.edges
+        new = EdgeTable(
+            links.u,
+            links.v,
+            weight=None if old.weight is None else links.cost,
+            reverse_weight=None if old.reverse_weight is None else links.cost,
+            attributes=[{COST_ATTRIBUTE: link.cost} for link in self.result.links],
+        )
+        edges = EdgeTable.concat([old, new] if links.size else [old])
+        return Graph(Computing(InMemory(replace(data, edges=edges))))
+
+    def draw(self, path: str | os.PathLike[str]) -> None:
+        from maodb.draw.pictures import draw_reinforcement
+
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(f"the path is {path!r}; give the name of an SVG or PNG file")
+        name = getattr(self._graph, "name", "the graph")
+        data, title = self.result.graph._to_data(), f"Links to add to {name}"
+        draw_reinforcement(data, self._plan, self.result.unit, path, title, self.sentences(name))
+
+    def _words(self) -> Words:
+        graph, names = self._graph, self._graph._names
+
+        def edge(number: int) -> str:
+            u, v = names.readable(graph.edge_ends(number + 1))
+            return f"the edge {graph._backing.arrays.edge_names.called(number + 1)} {u} - {v}"
+
+        return Words(lambda number: repr(names.readable(names.at([number]))[0]), edge)
+
+    def _notes(self) -> list[str]:
+        problem, notes = self._problem, []
+        if self._graph.directed:
+            notes.append(f"{DIRECTION_NOTE}, and a new link is two-way")
+        if problem.supplies is not None and len(problem.supplies) == 1:
+            supply = self._words().vertex(int(problem.supplies[0]))
+            notes.append(f"{supply} is the only supply, so it is taken not to fail")
+        if self.question.budget is not None and not problem.network.is_connected:
+            notes.append("the graph is in separate pieces, which a number of links does not join")
+        if self._plan.links.size and self._graph._backing.arrays.weights is not None:
+            notes.append("in the new graph each new link weighs its cost")
+        return notes
 
 
 def _offer(graph: "StructureQuestions", given: object, cost: str | None) -> _Offer:
@@ -145,33 +206,3 @@ def _plain(number: float) -> float:
 def _data_of(graph: "StructureQuestions") -> GraphData:
     arrays = graph._backing.arrays
     return arrays.as_given() if isinstance(arrays, InMemory) else graph._to_data()
-
-
-def _with_links(graph: "StructureQuestions", links: Links) -> "Graph":
-    from maodb.api.graph import Graph
-
-    data = _data_of(graph)
-    old, costs = data.edges, links.cost
-    new = EdgeTable(
-        links.u,
-        links.v,
-        weight=None if old.weight is None else costs,
-        reverse_weight=None if old.reverse_weight is None else costs,
-        attributes=[{COST_ATTRIBUTE: _plain(cost)} for cost in costs.tolist()],
-    )
-    edges = EdgeTable.concat([old, new] if links.size else [old])
-    return Graph(Computing(InMemory(replace(data, edges=edges))))
-
-
-def _named_cures(plan: Plan, names: VertexNames) -> list[Cured]:
-    rows, risks = plan.cures(), list(plan.problem.scenario.risks)
-    vertices = iter(names.at(rows[rows[:, 1] == VERTEX, 2].tolist()))
-    joining = set(rows[rows[:, 1] == CUT, 0].tolist())
-    cures = [Cured([], link in joining) for link in range(plan.links.size)]
-    for link, kind, number in rows[rows[:, 1] != CUT].tolist():
-        if kind == VERTEX:
-            cures[link].weak_points.append(("vertex", next(vertices)))
-        else:
-            point = ("edge", number + 1) if kind == EDGE else ("risk", risks[number])
-            cures[link].weak_points.append(point)
-    return cures

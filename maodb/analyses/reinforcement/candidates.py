@@ -1,6 +1,7 @@
 """The links on offer, and the search among them for those that are worth more than they cost."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -14,7 +15,7 @@ from maodb.graph.places import EARTH_RADIUS_KM
 
 # Up to this many vertices all the pairs are listed.
 MOST_LISTED = 1_000
-_CROSSINGS_AT_ONCE = 2_000_000
+_BATCH, _MOST_BATCHES = 1_000_000, 15  # of crossings, in one search
 _NEIGHBOURS_TRIED = 12
 
 
@@ -41,7 +42,8 @@ class Prices:
         self._tree = network.marked(priced)
         worth = np.append(piece[self._pieces], 0)
         self._depths = self._tree.depths(worth[priced.marks.below] + worth[priced.marks.above])
-        self._mark_counts = self._tree.depths(np.ones(len(priced.marks.split)))
+        # A split with one mark is crossed by exactly the links whose path has that mark.
+        self._is_exact = len(priced.marks.split) == len(priced) and not piece[splits.root].any()
         self._n = network.n
 
     def distances(self, u: Numbers, v: Numbers) -> Floats:
@@ -81,15 +83,27 @@ class Prices:
     def bargains(self, links: Links, below: float) -> "Bargains":
         """Those of the links whose reduced cost is below a limit."""
         charge = self.per_cost * links.cost + self.fee
-        hopeful = np.flatnonzero(charge - self.distances(links.u, links.v) < below)
+        reduced = charge - self.distances(links.u, links.v)
+        hopeful, floor = np.flatnonzero(reduced < below), below
+        if self._is_exact:
+            return Bargains(links.take(hopeful), reduced[hopeful], floor)
+        hopeful = hopeful[reduced[hopeful].argsort(kind="stable")]
+        batch = self._tree.mark_counts(links.u[hopeful], links.v[hopeful]).cumsum() // _BATCH
+        if len(batch) and batch[-1] >= _MOST_BATCHES:
+            floor = reduced[hopeful[batch >= _MOST_BATCHES][0]]
+            hopeful, batch = hopeful[batch < _MOST_BATCHES], batch[batch < _MOST_BATCHES]
         links, reduced = links.take(hopeful), charge[hopeful]
-        batch = self._tree.distances(self._mark_counts, links.u, links.v).cumsum()
-        firsts = np.flatnonzero(np.diff(batch // _CROSSINGS_AT_ONCE, prepend=-1, append=-1))
-        for first, end in pairwise(firsts):
+        for first, end in pairwise(np.flatnonzero(np.diff(batch, prepend=-1, append=-1))):
             link, a, b = self._tree.crossings(links.u[first:end], links.v[first:end]).T
             worth = self.joining(self._pieces[a], self._pieces[b])
             reduced[first:end] -= np.bincount(link, worth, end - first)
-        return Bargains(links.take(reduced < below), reduced[reduced < below], below)
+        return Bargains(links.take(reduced < below), reduced[reduced < below], floor)
+
+    def dearer(self, factor: float) -> "Prices":
+        """The same, as if the links cost more."""
+        prices = copy(self)
+        prices.per_cost *= factor
+        return prices
 
 
 class Bargains(NamedTuple):
@@ -184,12 +198,15 @@ class AllPairs:
             kept = np.flatnonzero(least < below)
             if len(kept) > width:
                 kept = kept[least[kept].argsort(kind="stable")]
+                if below <= 0:  # the search can prove nothing now, so a sample will do
+                    width = min(width, max(len(order) // 2, 50_000))
                 floor = min(floor, least[kept[width]])
                 lost, kept = kept[width :: 1 + len(kept) // len(order)], np.sort(kept[:width])
                 samples = samples.joined(self.between(centres[a[lost]], centres[b[lost]]))
             a, b = a[kept], b[kept]
         links = self.between(order[a], order[b]).joined(samples)
-        return prices.bargains(links, below)._replace(floor=floor)
+        found = prices.bargains(links, below)
+        return found._replace(floor=min(floor, found.floor))
 
     def _least_reduced(
         self, prices: Prices, order: Longs, size: int, a: Longs, b: Longs

@@ -99,6 +99,10 @@ class MarkedTree:
             distance[i] = depth[x] + depth[y] - 2 * depth[top]
         return result
 
+    def mark_counts(self, tails: Any, heads: Any) -> Any:
+        """The marks on each link's path. It crosses at most so many splits."""
+        return self.distances(self.depths(None), tails, heads)
+
     def long_paths(self, distances: Any, origin: cython.int) -> Any:
         """Cut the tree into paths, each as long as it can be, that lead away from one node.
 

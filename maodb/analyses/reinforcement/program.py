@@ -93,7 +93,7 @@ class Matrix:
             self._set(**{f"mip_heuristic_run_{heuristic}": False})
         self._set(mip_pscost_minreliable=0)
         self.cost, self.upper, self.lower = np.empty(0), np.empty(0), np.empty(0)
-        self.n_entries = 0
+        self.n_entries = self._longest_column = 0
         self._entries: list[tuple[Longs, Longs, Floats]] = []
 
     def add_columns(self, costs: ArrayLike, upper: float = np.inf) -> Longs:
@@ -115,7 +115,7 @@ class Matrix:
         self._pass_on(np.zeros(len(self.cost)), self.upper, np.empty(0, np.int64))
         highs = self._highs
         self._set(objective_bound=np.inf, objective_target=-np.inf, presolve="off")
-        per_pivot = 1 + self.n_entries // 200_000
+        per_pivot = 1 + self.n_entries // 500_000 + self._longest_column // 2_000
         status = self._run(
             highs.cbSimplexInterrupt, lambda event: per_pivot * event.data_out.simplex_iteration_count
         )
@@ -171,6 +171,7 @@ class Matrix:
         self.put(np.empty(0, np.int64), np.empty(0, np.int64))
         row, column, value = map(np.concatenate, zip(*self._entries, strict=True))
         self._entries.clear()
+        self._longest_column = max(self._longest_column, int(np.bincount(column).max(initial=0)))
 
         def packed(major: Longs, minor: Longs, is_own: Flags, first: int, end: int) -> tuple:
             own = np.flatnonzero(is_own)

@@ -17,7 +17,7 @@ from maodb.analyses.reinforcement.search import (
     cheapest_cure,
     least_harm,
 )
-from maodb.analyses.reinforcement.splits import CUT, NO_LINKS, Links, Network, components_of
+from maodb.analyses.reinforcement.splits import CUT, NO_LINKS, Links, Network, Splits, components_of
 from maodb.analyses.scenario import Scenario
 from maodb.arrays import Floats, Longs
 from maodb.errors import InputError
@@ -238,16 +238,27 @@ class Plan:
 
         The worst failures come first. A link that joins two islands has the kind CUT.
         """
-        problem, network, links = self.problem, self.problem.network, self._links
+        network, links = self.problem.network, self._links
         splits = network.single_failures
         link, split = network.marked(splits).cover(links.u, links.v)[1].T
         order = np.lexsort((split, -network.harms(splits)[split], link))
-        rows = np.column_stack((link, splits.kind[split], splits.which[split]))[order]
-        for kind, numbers in ((VERTEX, problem.vertices), (EDGE, problem.edges)):
-            rows[rows[:, 1] == kind, 2] = numbers[rows[rows[:, 1] == kind, 2]]
+        rows = np.column_stack((link, self._failures(splits)[split]))[order]
         joining = np.flatnonzero(network.component[links.u] != network.component[links.v])
         joins = np.column_stack((joining, np.full_like(joining, CUT), np.zeros_like(joining)))
         return np.concatenate((joins, rows))
+
+    def weak_points_left(self) -> Longs:
+        """A row (kind, number) for each old vertex, edge or risk group that still does harm."""
+        network = self.problem.network
+        splits = network.failures_with(self._links)
+        is_old = (splits.kind != EDGE) | (splits.which < len(self.problem.edges))
+        return self._failures(splits.only(is_old))
+
+    def _failures(self, splits: Splits) -> Longs:
+        rows = np.column_stack((splits.kind, splits.which))
+        for kind, numbers in ((VERTEX, self.problem.vertices), (EDGE, self.problem.edges)):
+            rows[splits.kind == kind, 1] = numbers[splits.which[splits.kind == kind]]
+        return rows
 
     @cached_property
     def _links(self) -> Links:

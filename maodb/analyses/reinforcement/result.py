@@ -1,12 +1,14 @@
 """The links to add, by the user's own names."""
 
-from collections.abc import Callable, Hashable
+import os
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
     from maodb.api.graph import Graph
+    from maodb.api.reinforcing import Planning
 
 
 class Link(NamedTuple):
@@ -52,18 +54,31 @@ class Reinforcement:
     harm_before: float
     harm_after: float
     notes: list[str]
-    _build_graph: "Callable[[], Graph]" = field(repr=False)
-    _list_cures: Callable[[], list[Cured]] = field(repr=False)
+    _planning: "Planning" = field(repr=False)
 
     @cached_property
     def graph(self) -> "Graph":
         """The graph with the links, and with all that it had. It is not stored."""
-        return self._build_graph()
+        return self._planning.new_graph()
 
     @cached_property
     def cures(self) -> list[Cured]:
         """What each link does."""
-        return self._list_cures()
+        return self._planning.cures()
+
+    def draw(self, path: str | os.PathLike[str]) -> None:
+        """Draw the new links with what they cure, on the map if the graph has coordinates.
+
+        Args:
+            path: An SVG or PNG file.
+
+        Raises:
+            InputError: The file cannot be written.
+            MissingExtraError: The extra `draw` is not installed.
+
+        >>> Graph.from_edges([("a", "b"), ("b", "c")]).reinforce().draw("plan.svg")
+        """
+        self._planning.draw(path)
 
     def to_dict(self) -> dict[str, object]:
         """The fields as plain data, as `--json` prints them."""

@@ -35,9 +35,11 @@ _LINKS_PER_END = 3  # that a round of pricing adds
 _FIRST_WIDENING = 500  # links for the integer program; four times as many at each further try
 _FEWEST_ROUNDS = 8  # with effort for less, the integer program is not started
 _MANY_LINKS = 200
+_MARKUPS = 1, 1.05, 1.3, 2, 5
 _MOST_EXCHANGED = 25
 _UNIONS_PER_STEP = 4_000
-_MOST_CROSSINGS = 2_000_000  # that a round of rows may add
+_MOST_CROSSINGS = 600_000  # that a round may add
+_MOST_RETRIED = 2_000_000  # free links times vertices
 _PRUNING_ROUNDS = 10
 _LARGEST_HARM = 1e9  # in the objective, or HiGHS loses accuracy
 
@@ -184,27 +186,46 @@ class _Search(ABC):
         while True:
             solution, duals = program.relax()
             assert solution.columns is not None
-            bargains = self._bargains(duals.prices, -_TOLERANCE / 100)
-            unseen = self.most_links * bargains.floor if bargains.floor < -_TOLERANCE else 0
-            overload = np.sort(bargains.reduced)[: self.most_links].sum()
-            if (bound := duals.value + overload + unseen) >= best_bound:
+            new, bound = self._price(duals)
+            if bound >= best_bound:
                 self.duals, best_bound = duals, bound
-            self.raise_bound(bound)
             if not solution.is_final or not self.effort.left or self.is_proved:
                 break
             has_new_rows = self.add_rows(solution.columns)
-            is_new = ~np.isin(bargains.links.key, program.links.key)
-            if is_new.any():
-                new, reduced = bargains.links.take(is_new), bargains.reduced[is_new]
-                program.add_links(self._best_of(new, reduced))
-            elif not has_new_rows:
+            if not (has_new_rows or new.size):
                 break
+            program.add_links(new)
         amounts = program.amounts(solution.columns)
         self.offer(self.rounded(amounts))
         if self.best.size > _MANY_LINKS and not self.is_proved:
             self._solve_fractional_part(amounts, duals)
         assert self.duals is not None
         return self.duals, best_bound
+
+    def _price(self, duals: Duals) -> tuple[Links, float]:
+        """Return links that deserve columns, and the bound that the duals give as they are.
+
+        Where the bargains are too many to list, duals that are scaled down give a better bound.
+        """
+        new, bounds = NO_LINKS, []
+        for markup in _MARKUPS if duals.prices.fee == 0 < duals.prices.per_cost else (1,):
+            links, reduced, floor = self._bargains(duals.prices.dearer(markup), -_TOLERANCE / 100)
+            is_complete = floor > -_TOLERANCE
+            savings = np.sort(reduced)[: self.most_links].sum()
+            bounds.append(duals.value + savings + (0 if is_complete else self.most_links * floor))
+            self.raise_bound(bounds[-1] / markup)
+            is_new = ~np.isin(links.key, np.append(self.program.links.key, new.key))
+            classes = self.program.tree.nodes if self.classes is None else self.classes
+            best = best_at_each(links.take(is_new), reduced[is_new], classes, _LINKS_PER_END)
+            new = new.joined(best.take(slice(self._how_many_fit(best))))
+            if is_complete:
+                break
+        return new, bounds[0]
+
+    def _how_many_fit(self, links: Links) -> int:
+        """In a deep tree a link crosses thousands of splits, and its column is that long."""
+        marks = self.program.tree.mark_counts(links.u, links.v).cumsum()
+        return int(marks.searchsorted(_MOST_CROSSINGS / 2)) + 1
 
     def _solve_fractional_part(self, amounts: Floats, duals: Duals) -> None:
         """Keep the whole links of a solution. What remains is small, and narrows the gap."""
@@ -226,14 +247,15 @@ class _Search(ABC):
                 order = np.lexsort((links.cost, reduced))
             else:
                 order = best_between(links, reduced, self.classes)
-            if len(order) > count:
-                floor = min(floor, reduced[order[count]])
-            allowed = links.take(order[:count])
+            taken = min(count, self._how_many_fit(links.take(order)))
+            if len(order) > taken:
+                floor = min(floor, reduced[order[taken]])
+            allowed = links.take(order[:taken])
             known = links.take(np.isin(links.key, program.links.key))
             program.add_links(allowed.without(known))
             bound = self._solve_whole(allowed.joined(known))
             self.raise_bound(min(bound, base + max(floor, 0)))
-            if (len(order) <= count and share == 1) or bound <= self.worth_finding:
+            if (min(len(order), taken + 1) <= count and share == 1) or bound <= self.worth_finding:
                 return
             count, share = 4 * count, min(4 * share, 1)
 
@@ -257,10 +279,6 @@ class _Search(ABC):
         bargains = self.candidates.bargains(prices, below)
         self.effort.spend(self.network.n // 10 + bargains.links.size // 50)
         return bargains
-
-    def _best_of(self, links: Links, score: Floats) -> Links:
-        classes = self.program.tree.nodes if self.classes is None else self.classes
-        return best_at_each(links, score, classes, _LINKS_PER_END)
 
     def _set_classes(self, splits: Splits) -> None:
         """If the splits are all that can matter, two classes need only their cheapest link."""
@@ -362,8 +380,7 @@ class _Cure(_Search):
         """
         links = self.program.links
         while len(splits) > 1:
-            tree = self.network.marked(splits)
-            marks = tree.distances(tree.depths(np.ones(len(splits.marks.split))), links.u, links.v)
+            marks = self.network.marked(splits).mark_counts(links.u, links.v)
             if marks.sum() <= _MOST_CROSSINGS + 2 * links.size:
                 break
             is_kept = np.zeros(len(splits), bool)
@@ -473,7 +490,7 @@ def _is_at_unit_cost(candidates: Candidates) -> TypeGuard[AllPairs]:
 
 def _without_needless(network: Network, links: Links, measure: Callable[[Links], float]) -> Links:
     """A link that costs nothing may be in a best solution and do no good."""
-    free = links.key[links.cost == 0][: _MOST_CROSSINGS // network.n]
+    free = links.key[links.cost == 0][: _MOST_RETRIED // network.n]
     value = measure(links) if len(free) else 0
     for key in free:
         if measure(fewer := links.take(links.key != key)) <= value:
