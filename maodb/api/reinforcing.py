@@ -121,9 +121,12 @@ class Planning:
 
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"the path is {path!r}; give the name of an SVG or PNG file")
-        name = getattr(self._graph, "name", "the graph")
-        data, title = self.result.graph._to_data(), f"Links to add to {name}"
-        draw_reinforcement(data, self._plan, self.result.unit, path, title, self.sentences(name))
+        name = getattr(self._graph, "name", None)
+        title = "Links to add" if name is None else f"Links to add to {name}"
+        lines = self.sentences(name or "This graph")
+        draw_reinforcement(
+            self.result.graph._to_data(), self._plan, self.result.unit, path, title, lines
+        )
 
     def _words(self) -> Words:
         graph, names = self._graph, self._graph._names
@@ -146,6 +149,11 @@ class Planning:
         if self._plan.links.size and self._graph._backing.arrays.weights is not None:
             notes.append("in the new graph each new link weighs its cost")
         return notes
+
+
+def reinforcement(*arguments) -> tuple[Reinforcement, bool]:  # noqa: ANN002
+    planning = Planning(*arguments)
+    return planning.result, planning.is_interrupted
 
 
 def _offer(graph: "StructureQuestions", given: object, cost: str | None) -> _Offer:

@@ -13,6 +13,7 @@ from maodb.cli import (
     jobs,
     maintenance,
     questions,
+    reinforcing,
     reporting,
     sql,
     structure,
@@ -46,6 +47,7 @@ COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
         "cut-tree": structure.cut_tree,
         "components": structure.components,
         "pieces": structure.pieces,
+        "reinforce": reinforcing.reinforce,
     },
     "Look and maintain": {
         "list": catalog.list_,

@@ -24,6 +24,7 @@ _ACTIVITIES = {
     "tree-vertices": ("Cut tree", "vertices"),
     "component-vertices": ("Components", "vertices"),
     "indexes": ("Indexing", "indexes"),
+    "links": ("Choosing links", "steps"),
     "upgrade": ("Upgrading", "steps"),
     "verify": ("Verifying", "graphs"),
     "verify-answers": ("Verifying", "queries"),

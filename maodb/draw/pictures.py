@@ -20,6 +20,7 @@ from maodb.queries.flow.result import Flow
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from maodb.analyses.reinforcement.question import Plan
     from maodb.analyses.scenario import Scenario
     from maodb.analyses.weak_points.single_failures import WeakPoint
 
@@ -62,6 +63,15 @@ def draw_weak_points(
     with _drawing(path) as draw:
         from maodb.draw.weak_points import weak_points_figure
     draw(lambda: weak_points_figure(data, points, scenario, load_name, title))
+
+
+def draw_reinforcement(
+    data: GraphData, plan: "Plan", unit: str | None, path: _Path, title: str, lines: Sequence[str]
+) -> None:
+    """Draw a graph whose last edges are the plan's links, with the weak points that they cure."""
+    with _drawing(path) as draw:
+        from maodb.draw.reinforcement import reinforcement_figure
+    draw(lambda: reinforcement_figure(data, plan, unit, title, lines))
 
 
 def draw_components(

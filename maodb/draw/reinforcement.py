@@ -29,7 +29,9 @@ def reinforcement_figure(
     scene = plain_scene(data, list(dict.fromkeys(ends.tolist())), "the dearest links")
     out = scenario.out
     closed = np.unique(scenario.edges_lost(out._replace(vertices=())))
-    scene.avoided = Marked(scene.vertices_of(np.array(out.vertices, np.int64)), scene.edges_of(closed))
+    scene.avoided = Marked(
+        scene.vertices_of(np.array(out.vertices, np.int64)), scene.edges_of(closed)
+    )
     if scenario.supplies is not None:
         scene.sources = scene.vertices_of(scenario.supplies)
     if len(ends) <= _MOST_BOLD:

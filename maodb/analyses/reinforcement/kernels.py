@@ -1,4 +1,4 @@
-"""The inner loops: the pieces that a link joins, the cuts that are short, and the best few links."""
+"""The inner loops: the pieces that a link joins, the short cuts, and the best few links."""
 
 from typing import Any
 
@@ -331,7 +331,9 @@ class Subsets:
     best_gain: cython.longlong
     best_cost: cython.double
 
-    def __init__(self, splits: Any, weights: Any, counts_pairs: bool, crossings: Any, costs: Any) -> None:
+    def __init__(
+        self, splits: Any, weights: Any, counts_pairs: bool, crossings: Any, costs: Any
+    ) -> None:
         self.first = view(crossings[:, 0].searchsorted(np.arange(len(costs) + 1)))
         self.piece_a, self.piece_b = view(crossings[:, 1].copy()), view(crossings[:, 2].copy())
         self.cost, self.counts_pairs, self.owner = view(costs), counts_pairs, view(splits.owner)

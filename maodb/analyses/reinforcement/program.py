@@ -117,7 +117,8 @@ class Matrix:
         self._set(objective_bound=np.inf, objective_target=-np.inf, presolve="off")
         per_pivot = 1 + self.n_entries // 500_000 + self._longest_column // 2_000
         status = self._run(
-            highs.cbSimplexInterrupt, lambda event: per_pivot * event.data_out.simplex_iteration_count
+            highs.cbSimplexInterrupt,
+            lambda event: per_pivot * event.data_out.simplex_iteration_count,
         )
         solution = highs.getSolution()
         duals = np.maximum(solution.row_dual, 0)
@@ -149,7 +150,9 @@ class Matrix:
             columns, highs.getInfo().mip_dual_bound if is_bounded else -np.inf, is_final
         )
 
-    def _run(self, hook: "HighsCallback", steps_so_far: Callable[["HighsCallbackEvent"], int]) -> "HighsModelStatus":
+    def _run(
+        self, hook: "HighsCallback", steps_so_far: Callable[["HighsCallbackEvent"], int]
+    ) -> "HighsModelStatus":
         """HiGHS calls the hook as it works, which lets Python show progress and raise Ctrl-C."""
         effort, before = self._effort, self._effort.spent
 

@@ -77,7 +77,9 @@ def cheapest_cure(network: Network, candidates: Candidates, scale: Scale, effort
     search.start(splits)
     search.minimise()
     links = _without_needless(network, search.best, search.value_of)
-    return Found(links, search.bound / scale.factor, search.is_proved, search.duals, search.is_interrupted)
+    return Found(
+        links, search.bound / scale.factor, search.is_proved, search.duals, search.is_interrupted
+    )
 
 
 def least_harm(
@@ -119,7 +121,9 @@ def _by_trying_all(
     weights, costs = _rival_weights(network, splits), _scaled(links.cost, scale)
     best = Subsets(splits, weights, network.counts_pairs, crossings, costs).best_of(size)
     links = links.take(np.array(best, np.int64))
-    return Found(_without_needless(network, links, network.harm_with), network.harm_with(links), True)
+    return Found(
+        _without_needless(network, links, network.harm_with), network.harm_with(links), True
+    )
 
 
 class _Search(ABC):
@@ -445,7 +449,9 @@ class _Budget(_Search):
         self.raise_bound(self.value - self.scale.factor * length)
         if not isinstance(self.candidates, AllPairs):
             return NO_LINKS
-        links = self.candidates.between(*unit_cost.opposites(ends[network.forest.position[ends].argsort()]).T)
+        links = self.candidates.between(
+            *unit_cost.opposites(ends[network.forest.position[ends].argsort()]).T
+        )
         self.program.add_links(links)
         self.offer(links)
         return links

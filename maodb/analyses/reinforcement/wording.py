@@ -21,15 +21,15 @@ def headline(result: Reinforcement, problem: Problem, name: str) -> str:
         where = " within a piece" if question.budget and not problem.network.is_connected else ""
         return f"{name} needs no new link: {goal}{where}."
     if not result.links:
-        return f"No candidate lessens the harm in {name}."
+        return f"{name} has weak points, but no candidate lessens their harm."
     if result.unit != "links":
         cost = cost_with_unit(result.cost, result.unit)
-        links += f" of {cost} in all" if result.unit == "km" else f" at a cost of {cost}"
+        links += f" ({cost})" if result.unit == "km" else f" (cost {cost})"
     if question.budget is None:
-        return f"With {links} in {name}, {goal}."
+        return f"{name} needs {links}, after which {goal}."
     undone = 1 - result.harm_after / result.harm_before
     share = min(math.floor(1000 * undone), 1000 - bool(result.harm_after)) / 10
-    return f"With {links}, single failures do {share:g}% less harm in {name}."
+    return f"{name} suffers {share:g}% less harm from single failures with {links}."
 
 
 def harm(result: Reinforcement, problem: Problem, load_name: str | None) -> str:
@@ -44,13 +44,13 @@ def verdict(result: Reinforcement, problem: Problem) -> str:
     budget, bound = problem.question.budget, result.lower_bound
     if budget is None and result.is_optimal:
         least = "number of links" if result.unit == "links" else "cost"
-        return f"That is the least {least} possible."
+        return f"The {least} is the least possible."
     if budget is None:
         return _within("cost", result.cost, bound, cost_with_unit(bound, result.unit))
     if bound < result.harm_after:
         return _within("harm", result.harm_after, bound, _figure(bound))
-    cost = "and at the least cost" if result.is_optimal else "but perhaps not at the least cost"
-    return f"That is the least harm possible with {counted(budget, 'link')}, {cost}."
+    cost = "and so is the cost" if result.is_optimal else "but the cost may not be"
+    return f"The harm is the least possible with {counted(budget, 'link')}, {cost}."
 
 
 def _goal(problem: Problem) -> str:
@@ -69,7 +69,7 @@ def _within(noun: str, value: float, bound: float, shown: str) -> str:
     if bound <= 0:
         return f"The search stopped before it found a bound on the least {noun}."
     percent = math.ceil(10_000 * (value - bound) / bound) / 100
-    return f"That {noun} is within {percent:,g}% of the least, which is {shown} or more."
+    return f"The {noun} is within {percent:,g}% of the least, which is {shown} or more."
 
 
 def _figure(number: float) -> str:
