@@ -151,11 +151,6 @@ class Planning:
         return notes
 
 
-def reinforcement(*arguments) -> tuple[Reinforcement, bool]:  # noqa: ANN002
-    planning = Planning(*arguments)
-    return planning.result, planning.is_interrupted
-
-
 def _offer(graph: "StructureQuestions", given: object, cost: str | None) -> _Offer:
     is_any = isinstance(given, str) and given == ANY_PAIR
     is_path = isinstance(given, str | os.PathLike) and not is_any

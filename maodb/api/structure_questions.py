@@ -176,16 +176,15 @@ class StructureQuestions(GraphBase):
         >>> plan.links, plan.is_optimal, plan.graph.weak_points()
         ([Link(u='a', v='c', cost=3), Link(u='b', v='d', cost=4)], True, [])
         """
-        from maodb.analyses.reinforcement.question import checked_question
-        from maodb.api.reinforcing import reinforcement
+        from maodb.api.reinforcing import Planning, checked_question
         from maodb.api.study import Study
 
         question = checked_question(k, disjoint, links, risks, effort)
         study = Study(self, supply, load, avoid, avoid_edges, avoid_risks).logging_notes()
-        result, is_interrupted = reinforcement(self, study, question, candidates, cost, progress)
-        if is_interrupted:
+        planning = Planning(self, study, question, candidates, cost, progress)
+        if planning.is_interrupted:
             raise KeyboardInterrupt
-        return result
+        return planning.result
 
     def cut_tree(
         self,
