@@ -48,6 +48,8 @@ def views(is_postgresql: bool) -> dict[str, str]:
         "path_steps": ("step", "path, step, vertex, label, edge"),
         "cuts": ("cut", "vertex, edge"),
         "shared": ("shared", "vertex, edge, risk, routes, unavoidable"),
+        "flow_edges": ("flow_edge", "edge, flow"),
+        "flow_failures": ("flow_failure", "vertex, edge, risk, loss"),
     }
     done = "FROM maodb_result r WHERE r.task = t.task AND r.graph_id = g.graph_id"
     undone = "FROM maodb_job j WHERE j.graph_id = g.graph_id AND j.task = t.task"
@@ -69,7 +71,9 @@ def views(is_postgresql: bool) -> dict[str, str]:
             WHERE t.is_always_listed OR COALESCE({job_state}) IS NOT NULL""",
         "queries": f"""SELECT q.query_id, q.graph_id, q.graph, q.kind, q.disjoint, q.source,
             q.target, q.k, q.shortest, {_STATE.format("a.state")}, a.n_paths, a.guaranteed,
-            a.method, a.is_maximum, a.error, q.avoids, a.is_optimal, q.risks, q.effort
+            a.method, a.is_maximum, a.error, q.avoids, a.is_optimal, q.risks, q.effort,
+            (SELECT f.value FROM maodb_flow f WHERE f.query_id = q.query_id) AS value,
+            q.edge_capacity
             FROM maodb_query q LEFT JOIN maodb_answer a ON a.query_id = q.query_id""",
         **{
             name: f"SELECT t.query_id, {_columns(columns)} FROM maodb_{table} t"

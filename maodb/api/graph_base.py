@@ -8,10 +8,9 @@ from maodb.analyses.decomposition.result import Decomposition
 from maodb.api.backing import Backing
 from maodb.errors import InputError, NotFoundError
 from maodb.graph.arguments import checked_count, several
-from maodb.graph.attributes import Described, attribute_names, attribute_values
+from maodb.graph.attributes import attribute_called, attribute_names, attribute_values
 from maodb.graph.data import GraphData
 from maodb.graph.edge_names import EdgeNames
-from maodb.graph.memory import InMemory
 
 
 class GraphBase:
@@ -167,21 +166,12 @@ class GraphBase:
     def _decomposition(self) -> Decomposition:
         return Decomposition(self._backing.solver.ordering(), self._names)
 
-    @cached_property
-    def _vertex_attributes(self) -> Described:
-        arrays = self._backing.arrays
-        data = arrays.data if isinstance(arrays, InMemory) else self._to_data()
-        return data.vertex_attributes or []
-
     def _attribute_values(self, name: str) -> list[Any]:
         """Every vertex's value, with None for one that has none."""
-        values = attribute_values(self._vertex_attributes, name) if isinstance(name, str) else []
-        if any(value is not None for value in values):
-            return values
-        known, wanted = attribute_names(self._vertex_attributes), str(name).strip().casefold()
-        alike = [own for own in known if str(own).strip().casefold() == wanted]
-        if len(alike) == 1:
-            return attribute_values(self._vertex_attributes, alike[0])
+        described = self._backing.arrays.vertex_attributes or []
+        if (own := attribute_called(described, str(name))) is not None:
+            return attribute_values(described, own)
+        known, wanted = attribute_names(described), str(name).strip().casefold()
         labels = self._names.labels_at(range(self.n_vertices))
         if any(labels) and "label" not in known:
             if wanted == "label":

@@ -23,6 +23,7 @@ from maodb.graph.decimals import as_decimal, is_blank
 from maodb.graph.edge_table import EdgeTable
 
 FORWARD, BACKWARD = "forward_", "backward_"
+PAIRED_NOTE = "of opposite arcs"  # in the note of an import that paired any
 
 _BLANK = "NaN"  # a missing `backward_x` would say that both ways are the same
 # These differ between any two arcs, as they name a row or its ends, or have a direction already.

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from maodb.arrays import Flags, Floats, Ints, Longs
-from maodb.graph.arc_values import keep_both_values
+from maodb.graph.arc_values import PAIRED_NOTE, keep_both_values
 from maodb.graph.attributes import Described, attribute_names, without
 from maodb.graph.data import DIRECTION_NOTE
 from maodb.graph.edge_table import EdgeTable
@@ -160,7 +160,7 @@ def _join_rows(n: int, merged: MergedRows, listed: ListedEdges, folding: Folding
         into, n_paired = _partners(merged, pair, marks, listed, folding)
     merged.n_paired, n_folded = n_paired, merged.merge(into) - n_paired
     if n_paired:
-        merged.notes.append(f"merged {counted(n_paired, 'pair')} of opposite arcs")
+        merged.notes.append(f"merged {counted(n_paired, 'pair')} {PAIRED_NOTE}")
     if n_folded:
         least = "" if edges.weight is None else ", keeping the least weight"
         folded = counted(n_folded, "repeated edge")

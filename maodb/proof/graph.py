@@ -1,6 +1,6 @@
 """A graph as its stored rows describe it: what everything else is checked against."""
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -44,6 +44,8 @@ class CheckedGraph:
     one_way: Flags | None = None  # None when undirected; a one-way edge leads from u to v
     reverse_weights: Floats | None = None  # from v to u
     risks: Sequence[Ints] = ()  # each group's edges, counted from 0
+    # Reads each edge's attributes, or gives None if no edge has any.
+    edge_attributes: Callable[[], Sequence[Mapping[str, object] | None] | None] = lambda: None
 
     @cached_property
     def pair_keys(self) -> Longs:

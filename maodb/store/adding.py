@@ -9,6 +9,7 @@ import numpy as np
 from sqlalchemy import Connection, bindparam, select, update
 
 from maodb.errors import ConflictError
+from maodb.graph.arc_values import PAIRED_NOTE
 from maodb.graph.data import GraphData
 from maodb.graph.disjoint_union import DisjointUnion
 from maodb.graph.numbered_graphs import NumberedGraphs
@@ -149,7 +150,9 @@ def _takes_names(connection: Connection, old: _Stored, data: GraphData, replace:
     """Whether an otherwise equal graph can stay. No result depends on the names of its edges."""
     names, stored = data.edges.name, old.edge_names_checksum
     checksum = edge_names_checksum(names)
-    if (stored or 0) == checksum or not (replace and old.graph_id):
+    # A checksum also ends the doubt whether an earlier release lost values of paired arcs.
+    ends_doubt = stored is None and any(PAIRED_NOTE in note for note in data.notes)
+    if ((stored or 0) == checksum and not ends_doubt) or not (replace and old.graph_id):
         return stored in (checksum, None)
     edge = schema.edge.c
     renaming = update(schema.edge).where(edge.graph_id == old.graph_id)

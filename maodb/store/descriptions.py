@@ -4,16 +4,19 @@ import json
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 from operator import itemgetter
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
-from sqlalchemy import ColumnElement, Connection, Text, cast, select
+from sqlalchemy import ColumnElement, Connection, Table, Text, cast, select
 
 from maodb.arrays import Texts
-from maodb.graph.data import GraphData, Risks
+from maodb.graph.arc_values import PAIRED_NOTE
+from maodb.graph.data import DEFAULT_COLLECTION, GraphData, Risks
+from maodb.graph.graph_arrays import Origin
 from maodb.store import schema
 from maodb.store.bulk import as_integers, fetch
-from maodb.store.catalog import among_ids, require_graphs
+from maodb.store.catalog import GraphRecord, among_ids, require_graphs
 from maodb.store.failures import DamageError
 
 graph, vertex, edge = schema.graph.c, schema.vertex.c, schema.edge.c
@@ -64,6 +67,27 @@ def _parsed(texts: list[Any]) -> list[Any]:
     if len(values) != len(texts):
         raise DamageError.of("stored attributes are not JSON")
     return values
+
+
+def read_attributes(connection: Connection, table: Table, graph_id: int) -> list[Any] | None:
+    """Those of each row of a graph's vertices or edges, or None if no row has any."""
+    require_graphs(connection, [graph_id])
+    chosen = select(_text(table.c)).where(table.c.graph_id == graph_id)
+    texts = [text for (text,) in fetch(connection, chosen.order_by(*table.primary_key))]
+    return _parsed(texts) if any(texts) else None
+
+
+def read_origin(connection: Connection, record: GraphRecord) -> Origin:
+    require_graphs(connection, [record.graph_id])
+    chosen = select(graph.source, graph.notes).where(graph.graph_id == record.graph_id)
+    [(source, notes)] = fetch(connection, chosen)
+    arguments, stem = [source or "FILE"], PurePath(source or "").name.partition(".")[0]
+    if record.collection != DEFAULT_COLLECTION:
+        arguments += ["--collection", record.collection]
+    if stem not in (record.name, record.collection):  # a file of many graphs names them itself
+        arguments += ["--name", record.name]
+    is_old = record.edge_names_checksum is None and PAIRED_NOTE in (notes or "")
+    return Origin((notes or "").splitlines(), arguments + ["--directed"] * record.directed, is_old)
 
 
 def read_edge_ends(connection: Connection, graph_id: int, number: int) -> Sequence[int]:

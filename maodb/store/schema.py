@@ -143,7 +143,8 @@ graph = _table(
     Column("n_risks", Integer, nullable=False, server_default="0"),
     Column("source_hash", BigInteger),
     Column("checksum", Integer),  # of the texts above; null if release 1.0.0 stored the graph
-    # Of the edges' names, which the digest leaves out: 0 for none, null after an upgrade.
+    # Of the edges' names, which the digest leaves out: 0 for none. It is null after an upgrade,
+    # until an import with `replace` finds that the graph is also today's reading of its source.
     Column("edge_names_checksum", Integer),
     Index("maodb_graph_name", "name", "collection", unique=True),
     Index("maodb_graph_collection", "collection"),
@@ -230,6 +231,7 @@ query = _of_queries(
     Column("avoids", Integer),
     Column("risks", Boolean),
     Column("effort", Integer),
+    Column("edge_capacity", Text),
     Column("options", Text),  # a JSON object of those that have no column
     # These two find a question that is asked again: see `queries.query_row`. Null if rejected.
     Column("ends", BigInteger),
@@ -285,6 +287,32 @@ shared = _of_queries(
     Column("risk", Text),
     Column("routes", Integer, nullable=False),
     Column("unavoidable", Boolean, nullable=False),
+)
+
+# A maximum flow. `units` repeats a figure exactly, in units of 10 ^ -places, for its proof.
+flow = _of_queries(
+    "flow",
+    Column("value", Double, nullable=False),
+    Column("units", BigInteger, nullable=False),
+    Column("places", Integer, nullable=False),
+    Column("is_rounded", Boolean, nullable=False),
+    Column("source_side", LargeBinary, nullable=False),  # a bit for each vertex
+)
+flow_edge = _of_queries(
+    "flow_edge",
+    _key("edge"),
+    Column("flow", Double, nullable=False),
+    Column("units", BigInteger, nullable=False),
+    lookups=(("edge",),),
+)
+flow_failure = _of_queries(
+    "flow_failure",
+    _key("place"),
+    Column("vertex", Text),
+    Column("edge", Integer),
+    Column("risk", Text),
+    Column("loss", Double, nullable=False),
+    Column("units", BigInteger, nullable=False),
 )
 
 # The request of a submitted row that is not yet a question about a graph, kept for a retry.

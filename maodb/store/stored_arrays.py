@@ -5,20 +5,25 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from sqlalchemy import Table
 
 from maodb.analyses.decomposition.forests import Ordering
 from maodb.analyses.decomposition.packing import array_name, pack_ordering, unpack_ordering
 from maodb.arrays import Floats, Ints, Texts
+from maodb.graph.attributes import Described
 from maodb.graph.data import Risks
 from maodb.graph.edge_names import EdgeNames
 from maodb.graph.edge_table import Direction
+from maodb.graph.graph_arrays import Origin
 from maodb.graph.topology import Topology
-from maodb.store import packed
+from maodb.graph.vertex_names import VertexNames
+from maodb.store import packed, schema
 from maodb.store.catalog import GraphRecord, require_graphs
-from maodb.store.descriptions import read_edge_names, read_risks
+from maodb.store.descriptions import read_attributes, read_edge_names, read_origin, read_risks
 from maodb.store.engine import Store
 from maodb.store.failures import DamageError
 from maodb.store.graph_batch import GraphBatch, load_graphs
+from maodb.store.names import names_of
 from maodb.store.outcomes import Outcome, extra_array
 
 ORDERING = array_name("vertex")
@@ -73,6 +78,23 @@ class StoredArrays:
     @cached_property
     def edge_names(self) -> EdgeNames:
         return EdgeNames(self.record.n_edges, self._read_edge_names)
+
+    @cached_property
+    def names(self) -> VertexNames:
+        return names_of(self._store, self.record)
+
+    @cached_property
+    def vertex_attributes(self) -> Described | None:
+        return self._read_attributes(schema.vertex, self.record.n_vertices)
+
+    @cached_property
+    def edge_attributes(self) -> Described | None:
+        return self._read_attributes(schema.edge, self.record.n_edges)
+
+    @cached_property
+    def origin(self) -> Origin:
+        with self._store.reading() as connection:
+            return read_origin(connection, self.record)
 
     def ordering(self, mode: str, compute: Callable[[], Ordering]) -> Ordering:
         name = array_name(mode)
@@ -130,6 +152,15 @@ class StoredArrays:
             return None
         with self._store.reading() as connection:
             return read_edge_names(connection, self.record.graph_id, self.record.n_edges)
+
+    def _read_attributes(self, table: Table, n_rows: int) -> Described | None:
+        if self.record.is_numbered:
+            return None
+        with self._store.reading() as connection:
+            described = read_attributes(connection, table, self.record.graph_id)
+        if described is not None and len(described) != n_rows:
+            raise DamageError.of("the graph has lost a vertex or an edge")
+        return described
 
     def _with_columns(self, *columns: str) -> GraphBatch:
         return self._with(*(packed.EDGE_COLUMNS[column] for column in columns))

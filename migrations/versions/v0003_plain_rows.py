@@ -76,8 +76,8 @@ OTHER_TABLES = {
     "query": (
         _OF_QUERY,
         "graph_id int?, graph text?, kind text?, disjoint text?, source text?, target text?, "
-        "k int?, shortest flag?, avoids int?, risks flag?, effort int?, options text?, ends big?, "
-        "members text?, checksum int?",
+        "k int?, shortest flag?, avoids int?, risks flag?, effort int?, edge_capacity text?, "
+        "options text?, ends big?, members text?, checksum int?",
     ),
     "terminal": (_LISTED, "side text, vertex text"),
     "avoided": (_LISTED, "vertex text?, edge int?"),
@@ -90,6 +90,9 @@ OTHER_TABLES = {
     "step": ("query_id id, path int, step int", "vertex text, label text?, edge int?"),
     "cut": (_LISTED, "vertex text?, edge int?"),
     "shared": (_LISTED, f"{_FAILED}, routes int, unavoidable flag"),
+    "flow": (_OF_QUERY, "value real, units big, places int, is_rounded flag, source_side bytes"),
+    "flow_edge": ("query_id id, edge int", "flow real, units big"),
+    "flow_failure": (_LISTED, f"{_FAILED}, loss real, units big"),
     "rejected": (_OF_QUERY, "digest text, request text, is_new flag"),
 }
 # The tasks that the view `jobs` lists.
@@ -238,8 +241,8 @@ def _old_rows(is_postgresql: bool) -> dict[str, str]:
         "cut_tree": shown("cut_tree", "f.place"),
         "component": shown("components", "f.place"),
         "weighted_cut": shown("weighted_cuts", "COALESCE(f.place, 1) AS place"),
-        "query": f"""SELECT *, CAST(NULL AS text) AS options, {ends}, {digest},
-            {nothing} AS checksum FROM ({views["queries"]}) asked""",
+        "query": f"""SELECT *, CAST(NULL AS text) AS edge_capacity, CAST(NULL AS text) AS options,
+            {ends}, {digest}, {nothing} AS checksum FROM ({views["queries"]}) asked""",
         "terminal": shown("query_terminals", item),
         "avoided": shown("query_avoids", item),
         "answer": f"SELECT * FROM ({views['queries']}) asked WHERE state <> 'pending'",

@@ -45,7 +45,8 @@ class RecordedFlow(NamedTuple):
     source_side: bytes  # a bit for each vertex
     cut: list[int] | None
     edges: Sequence[tuple[int, float, int]]  # number, flow, units
-    failures: Sequence[tuple[int, int, int, float, int]]  # place, sort, number, loss, units
+    # Place, vertex, edge, risk group, loss, units.
+    failures: Sequence[tuple[int, int | None, int | None, int | None, float, int]]
 
 
 class _Capacities(NamedTuple):
@@ -154,7 +155,12 @@ class _Flow:
         require(capacity == recorded.units, "the flow is not a maximum")
 
     def check_failures(self) -> None:
-        recorded, rows = self._recorded, self._recorded.failures
+        recorded, rows = self._recorded, []
+        for place, vertex, edge, risk, loss, units in recorded.failures:
+            things = {VERTEX: vertex, EDGE: edge, RISK: risk}.items()
+            named = [(sort, number) for sort, number in things if number is not None]
+            require(len(named) == 1, f"failure {place} is not of one thing")
+            rows.append((place, *named[0], loss, units))
         places = [row[0] for row in rows]
         is_whole = places == list(range(1, len(rows) + 1)) and len(rows) <= recorded.n_failures
         require(is_whole, "its failures have gaps, or are more than were asked for")

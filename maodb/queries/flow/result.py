@@ -99,15 +99,15 @@ class Solved(NamedTuple):
         packed = PackedAnswers.of_lists([[]], [cut], [0], [METHODS.index("flow")])
         side = np.packbits(self.is_on_source_side).tobytes()
         value = float(figure(self.value, self.places))
-        sorts, numbers, losses = self.failures.T
         edges = (self.edges + 1).tolist(), floats(self.flows), self.flows.tolist()
-        failures = sorts.tolist(), (numbers + (sorts == EDGE)).tolist(), floats(losses)
+        failures = [
+            (place, *_one_of_three(sort, number), float(figure(loss, self.places)), loss)
+            for place, (sort, number, loss) in enumerate(self.failures.tolist(), 1)
+        ]
         packed.own_rows = {
-            HEAD: [[(value, self.value, self.places, int(self.is_rounded), side)]],
+            HEAD: [[(value, self.value, self.places, self.is_rounded, side)]],
             EDGES: [list(zip(*edges, strict=True))],
-            FAILURES: [
-                list(zip(range(1, len(sorts) + 1), *failures, losses.tolist(), strict=True))
-            ],
+            FAILURES: [failures],
         }
         return packed
 
@@ -117,7 +117,7 @@ class Solved(NamedTuple):
         [(_, value, places, is_rounded, side)] = own[HEAD]
         used = [(edge - 1, units) for edge, _, units in own[EDGES]]
         edges, flows = np.array(used, np.int64).reshape(-1, 2).T
-        failures = [(sort, x - (sort == EDGE), units) for _, sort, x, _, units in own[FAILURES]]
+        failures = [(*_sort_and_number(*thing), units) for _, *thing, _, units in own[FAILURES]]
         return cls(
             places,
             bool(is_rounded),
@@ -128,6 +128,17 @@ class Solved(NamedTuple):
             edge_of(packed.cut_of(query)) - 1,
             np.array(failures, np.int64).reshape(-1, 3),
         )
+
+
+def _one_of_three(sort: int, number: int) -> list[int | None]:
+    """A vertex, an edge from 1 and a risk group, of which two are None."""
+    return [number + (sort == EDGE) if sort == own else None for own in (VERTEX, EDGE, RISK)]
+
+
+def _sort_and_number(vertex: int | None, edge: int | None, risk: int | None) -> tuple[int, int]:
+    if edge is not None:
+        return EDGE, edge - 1
+    return (RISK, risk or 0) if vertex is None else (VERTEX, vertex)
 
 
 def named_flow(
@@ -196,7 +207,7 @@ def capacity_notes(graph: AskedGraph, name: str | None, rounded_to: int | None) 
     if origin.lost_arc_values and not (name == "weight" and graph.arrays.direction is not None):
         notes.append(
             "An earlier release merged opposite arcs and kept one capacity for both directions; "
-            f"to give each its own, read the file again: {origin.import_command()}"
+            f"if they may differ, read the file again: {origin.import_command()}"
         )
     return notes
 
