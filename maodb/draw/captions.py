@@ -87,13 +87,23 @@ def summary(data: GraphData, answer: Answer, index: Mapping[str, int]) -> list[s
         is_plain = data.edges.direction is None and not n_avoided
         lines.append("They lie in different components" if is_plain else "No way is open")
     elif answer.cut is not None:
-        cut = sizes(answer.cut.vertices, answer.cut.edges)
+        cut = sizes(answer.cut.vertices, answer.cut.edges) + _names_of(data, answer.cut.edges)
         lines.append(f"No more exist: removing {cut} cuts every route")
     elif answer.shared is not None and answer.n_paths > 1:
         shared = sizes(answer.shared.vertices, answer.shared.edges, answer.shared.risks)
+        shared += _names_of(data, answer.shared.edges)
         doubt = "" if answer.is_optimal else "; a longer search may find better ones"
         lines.append(f"They share {shared or 'nothing'}{doubt}")
     return lines
+
+
+def _names_of(data: GraphData, edges: Sequence[int]) -> str:
+    """Such as " (edge L1 and edge L2)", if the edges are few and have names. They count from 1."""
+    if data.edges.name is None or len(edges) > 3:
+        return ""
+    names = [data.edges.name[edge - 1] for edge in edges]
+    shown = [f"edge {shortened(name, _LONGEST_LABEL)}" for name in names if name]
+    return f" ({listed(shown)})" if shown else ""
 
 
 def path_entry(noun: str, number: int, path: Path, is_weighted: bool) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from matplotlib.path import Path as Outline
 
-from maodb.draw.pictures import draw_components
+from maodb.draw.pictures import draw_answer, draw_components
 from maodb.queries.answer import Path, Shared
 from tests.draw.drawing import EXAMPLES, Picture, data_of, graph_of
 
@@ -110,3 +110,10 @@ print(os.environ["MPLBACKEND"])
     )
     assert result.stdout == "notebook_only\n", result.stderr
     assert Picture(tmp_path / "g.svg").says("title")
+
+
+def test_a_caption_names_the_edges_of_the_cut(tmp_path):
+    data = data_of(["ab", "bc", "ca", "cd"])
+    data.edges.name = np.array(["L1", "L2", "L3", "Spur 4"], object)
+    draw_answer(data, graph_of(data).paths("a", "d", disjoint="edge"), tmp_path / "g.svg", "")
+    assert Picture(tmp_path / "g.svg").says("removing 1 edge (edge Spur 4) cuts")
