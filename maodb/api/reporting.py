@@ -1,7 +1,7 @@
 """Gathers what a report says, computing what is not stored yet, and has it written."""
 
 import os
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Sequence
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
@@ -27,9 +27,10 @@ from maodb.report.findings import (
     NewLink,
     Plan,
     SharingRoutes,
+    label_or_name,
 )
 from maodb.reports import no_progress
-from maodb.store.statements import read_only
+from maodb.store import overview
 
 if TYPE_CHECKING:
     from maodb.api.database import Database
@@ -52,10 +53,10 @@ _FIRST_LINKS = 3
 
 
 def report_graph(graph: "StoredGraph", study: Study, path: _Path) -> list[str]:
+    """Return a sentence on each part that was left out, as does `report_collection`."""
     kind, writer = _writer_for(path)
-    # The file is opened first, so that a wrong folder is refused before the work.
+    findings = _Gatherer(graph, study).findings(kind)
     with atomic_write(path, printable(os.fspath(path))) as file:
-        findings = _Gatherer(graph, study).findings(kind)
         writer.write_graph(findings, file)
     return list(findings.left_out.values())
 
@@ -64,13 +65,16 @@ def report_collection(db: "Database", collection: str | None, path: _Path) -> li
     kind, writer = _writer_for(path)
     if kind == "layer":
         raise InputError("a map layer shows one graph; name one, or write an .html or .xlsx file")
+    if not db._store.read_only:
+        db.run(collection=collection, only="weak-points", also=["summary"])
+    with db._store.reading() as connection:
+        rows = overview.worst_failures(connection, collection)
+        n_graphs = sum(1 for _ in overview.list_graphs(connection, collection))
+    is_mixed = len({row.collection for row in rows}) > 1
+    graphs = sorted((_summary(row, is_mixed) for row in rows), key=lambda graph: -graph.share)
+    title = "All networks" if collection is None else str(collection)
+    findings = CollectionFindings(title, graphs, n_graphs - len(graphs))
     with atomic_write(path, printable(os.fspath(path))) as file:
-        n_graphs = len(db.graphs(collection))
-        if not db._store.read_only:
-            db.run(collection=collection, only="weak-points")
-        graphs = sorted(_graph_summaries(db, collection), key=lambda graph: -graph.share)
-        title = "All networks" if collection is None else collection
-        findings = CollectionFindings(title, graphs, n_graphs - len(graphs))
         writer.write_collection(findings, file)
     return wording.unexamined(findings)
 
@@ -90,14 +94,16 @@ def _writer_for(path: _Path) -> tuple[str, ModuleType]:
         raise missing_extra("a report", "report") from error
 
 
-def _graph_summaries(db: "Database", collection: str | None) -> Iterator[GraphSummary]:
-    for row in db.graphs(collection):
-        graph = db.graph(f"{row['collection']}/{row['graph']}")
-        found = _Gatherer(graph, Study(graph)).findings("layer")
-        worst = max(found.weak_points, key=lambda harm: harm.cut_off, default=None)
-        sizes = graph.n_vertices, graph.n_edges, len(graph.pieces()), len(found.weak_points)
-        harm = (worst.cut_off, wording.failed(found, worst.failure)) if worst else (0, "")
-        yield GraphSummary(graph.name, *sizes, *harm)
+def _summary(row: overview.WorstFailure, with_collection: bool) -> GraphSummary:
+    u, v = label_or_name(row.u_label, row.u or ""), label_or_name(row.v_label, row.v or "")
+    failure = wording.site(u)
+    if row.edge is not None:
+        failure = wording.link(row.edge_name or f"#{row.edge}", u, v)
+    elif row.risk is not None:
+        failure = wording.risk_group(row.risk)
+    name = f"{row.collection}/{row.graph}" if with_collection else row.graph
+    sizes = row.n_vertices, row.n_edges, row.n_components
+    return GraphSummary(name, *sizes, row.n_weak_points or 0, row.cut_off or 0, failure)
 
 
 def _key(point: WeakPoint) -> tuple[str, Hashable]:
@@ -196,12 +202,8 @@ class _Gatherer:
         self._found.verified = verify(self._store, self._graph._record, 1, no_progress)
 
     def _add_routes(self) -> None:
-        statement = (
-            "SELECT DISTINCT q.query_id FROM queries q JOIN shared s ON s.query_id = q.query_id "
-            f"WHERE q.graph_id = {self._graph.graph_id} ORDER BY 1"
-        )
-        with read_only(self._store, statement) as (_, rows):
-            query_ids = [query_id for (query_id,) in rows]
+        with self._store.reading() as connection:
+            query_ids = overview.queries_that_share(connection, self._graph.graph_id)
         self._found.n_routes = len(query_ids)
         for query_id in query_ids[:_MOST_ROUTES]:
             answer = self._graph.answer(query_id)

@@ -29,7 +29,7 @@ def sql(
     ] = TableFormat.table,
     output: Annotated[
         str | None,
-        typer.Option(metavar="FILE", help="Write the rows to a .csv, .json or .parquet file."),
+        typer.Option(metavar="FILE", help="Write the rows to .csv, .json, .parquet or .xlsx."),
     ] = None,
     params: Annotated[
         list[str] | None,

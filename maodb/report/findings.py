@@ -18,6 +18,10 @@ from maodb.reports import VerifyReport
 _MOST_NAMED = 20
 
 
+def label_or_name(label: str | None, name: str) -> str:
+    return label if label and not is_placeholder(label) else name
+
+
 class Harm(NamedTuple):
     """A failure with its figures, which are those of a `WeakPoint`."""
 
@@ -117,9 +121,8 @@ class Findings:
         return supplies is not None and int(self.scenario.survivors()[supplies].sum()) == 1
 
     def label(self, vertex: int) -> str:
-        """The vertex's label alone, or its name if it has none."""
-        label = self.data.labels and self.data.labels[vertex]
-        return label if label and not is_placeholder(label) else self.data.names[vertex]
+        labels = self.data.labels
+        return label_or_name(labels[vertex] if labels else None, self.data.names[vertex])
 
     def ends(self, edge: int) -> tuple[int, int]:
         return int(self.data.edges.u[edge]), int(self.data.edges.v[edge])

@@ -1,10 +1,10 @@
-"""What `list`, `show` and the summary of a run say about graphs."""
+"""What `list`, `show`, a report and the summary of a run say about graphs."""
 
 import json
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, Text, cast, column, func, select, table
+from sqlalchemy import Connection, Text, and_, cast, column, func, select, table
 
 from maodb.analyses import TASKS
 from maodb.store import schema
@@ -16,7 +16,12 @@ from maodb.store.descriptions import read_risks
 _CONNECTIVITY = table(
     "maodb_connectivity", *map(column, ("graph_id", "vertex_connectivity", "edge_connectivity"))
 )
-_WEAK_POINT = table("maodb_weak_point", *map(column, ("graph_id", "place", "pairs")))
+_WEAK_POINT = table(
+    "maodb_weak_point",
+    *map(column, ("graph_id", "place", "vertex", "edge", "risk", "cut_off", "pairs")),
+)
+_GRAPH_SUMMARY = table("maodb_summary", column("graph_id"), column("n_components"))
+_SHARED = table("maodb_shared", column("query_id"))
 graph, measured = schema.graph.c, _CONNECTIVITY.c
 _WITH_CONNECTIVITY = schema.graph.outerjoin(_CONNECTIVITY, measured.graph_id == graph.graph_id)
 _SUMMARY = select(
@@ -51,6 +56,62 @@ def weakest_graph(connection: Connection, collection: str | None) -> str | None:
     worst = worst.where(point.place == 1, *in_collection(connection, collection))
     rows = fetch(connection, worst.order_by(point.pairs.desc(), point.graph_id).limit(1))
     return "/".join(rows[0]) if rows else None
+
+
+class WorstFailure(NamedTuple):
+    """A graph with the weak point that cuts off the most. Without any, the rest is None."""
+
+    collection: str
+    graph: str
+    n_vertices: int
+    n_edges: int
+    n_components: int
+    n_weak_points: int | None
+    cut_off: int | None
+    risk: str | None
+    edge: int | None
+    edge_name: str | None
+    u: str | None  # the vertex that fails, or one end of the edge
+    u_label: str | None
+    v: str | None
+    v_label: str | None
+
+
+def worst_failures(connection: Connection, collection: str | None) -> list[WorstFailure]:
+    """One for each graph whose weak points and summary are stored."""
+    chosen, point, done = in_collection(connection, collection), _WEAK_POINT.c, schema.result.c
+    by_harm = point.cut_off.desc(), point.place
+    ranked = select(
+        _WEAK_POINT,
+        func.count().over(partition_by=point.graph_id).label("total"),
+        func.row_number().over(partition_by=point.graph_id, order_by=by_harm).label("rank"),
+    ).where(point.graph_id.in_(select(graph.graph_id).where(*chosen)))
+    worst, edge = ranked.subquery(), schema.edge
+    u, v = schema.vertex.alias(), schema.vertex.alias()
+    joined = schema.graph.join(_GRAPH_SUMMARY, _GRAPH_SUMMARY.c.graph_id == graph.graph_id)
+    joined = joined.join(schema.result, done.graph_id == graph.graph_id)
+    for rows, match in (
+        (worst, worst.c.rank == 1),
+        (edge, edge.c.edge == worst.c.edge),
+        (u, u.c.vertex == func.coalesce(worst.c.vertex, edge.c.u)),
+        (v, v.c.vertex == edge.c.v),
+    ):
+        joined = joined.outerjoin(rows, and_(rows.c.graph_id == graph.graph_id, match))
+    found = select(
+        *(graph.collection, graph.name, graph.n_vertices, graph.n_edges),
+        *(_GRAPH_SUMMARY.c.n_components, worst.c.total, worst.c.cut_off, worst.c.risk),
+        *(edge.c.edge, edge.c.name, u.c.vertex, u.c.label, v.c.vertex, v.c.label),
+    ).select_from(joined)
+    found = found.where(done.task == "weak-points", *chosen).order_by(graph.graph_id)
+    return list(map(WorstFailure._make, fetch(connection, found)))
+
+
+def queries_that_share(connection: Connection, graph_id: int) -> list[int]:
+    """The graph's answered queries whose routes have something in common, ascending."""
+    query = schema.query.c
+    shares = select(_SHARED).where(_SHARED.c.query_id == query.query_id).exists()
+    found = select(query.query_id).where(query.graph_id == graph_id, shares)
+    return [query_id for (query_id,) in fetch(connection, found.order_by(query.query_id))]
 
 
 def _in_view(name: str, graph_id: int, *columns: Any) -> Any:

@@ -38,8 +38,9 @@ def shaded(picture, name):
 
 
 def test_weak_points_are_sized_by_their_harm_and_the_worst_is_shaded(pictured):
-    picture = pictured(Graph.from_edges(KITE, risks={"duct": [1, 2]}))
-    assert picture.says("Losing the edge e – f cuts off 2 of 7 vertices")
+    names = [f"L{number}" for number in range(1, 9)]
+    picture = pictured(Graph.from_edges(KITE, risks={"duct": [1, 2]}, edge_names=names))
+    assert picture.says("Losing the edge L7 (e – f) cuts off 2 of 7 vertices")
     assert picture.says("3 vertices, 2 edges and 1 risk group") and picture.says("duct (1)")
     assert shaded(picture, "cut-off") == {"f", "g"}
     radii = []

@@ -100,7 +100,7 @@ def test_a_replaced_file_keeps_its_mode_and_its_links(write, tmp_path, mode):
     assert (tmp_path / "link.csv").is_symlink()
 
 
-@pytest.mark.parametrize("name", ["rows.csv", "rows.json", "rows.parquet"])
+@pytest.mark.parametrize("name", ["rows.csv", "rows.json", "rows.parquet", "rows.xlsx"])
 def test_rows_that_break_off_leave_the_old_file(write, tmp_path, name):
     def rows():
         yield (1,)
@@ -112,5 +112,5 @@ def test_rows_that_break_off_leave_the_old_file(write, tmp_path, name):
 
 
 def test_rows_need_a_known_extension(tmp_path):
-    with pytest.raises(FormatError, match=r"\.csv, \.json or \.parquet"):
-        write_rows(["x"], [], tmp_path / "rows.xlsx")
+    with pytest.raises(FormatError, match=r"\.csv, \.json, \.parquet or \.xlsx"):
+        write_rows(["x"], [], tmp_path / "rows.ods")

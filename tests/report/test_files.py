@@ -186,12 +186,42 @@ def test_the_command_reports_on_a_graph_and_a_collection(cli):
     cli("import", EXAMPLES)
     ran = cli("report", "links", "links.HTML", "--supply", "Harbour", "--json")
     assert (ran.json["graph"], ran.json["file"]) == ("links", "links.HTML")
+    early = cli("report", "--collection", "examples", "all.html", "--read-only")
+    assert "Left out for want of results" in early.err
     assert cli("report", "--collection", "examples", "all.xlsx", "--json").json["notes"] == []
     header, *rows = openpyxl.load_workbook("all.xlsx")["Graphs"].values
     links = dict(zip(header, next(row for row in rows if row[0] == "links"), strict=True))
     worst = cli("weak-points", "links", "--json").json
     assert len(rows) == len(cli("list", "--json").json) and links["n_weak_points"] == worst["total"]
     assert links["cut_off"] == max(point["cut_off"] for point in worst["weak_points"])
+
+
+def test_a_collection_names_each_worst_failure(db):
+    import_county(db)
+    db.add("pair", Graph.from_edges([("a", "b")], edge_names=["L7"]))
+    db.add("line", Graph.from_networkx(nx.path_graph(3)), collection="other")
+    db.add("ring", Graph.from_edges(RING))
+    assert [(row["graph"], row["worst_failure"] or None) for row in sheets(db)["Graphs"]] == [
+        ("default/pair", "link L7 (a – b)"),
+        ("other/line", "link 0 – 1 (#1)"),
+        ("default/county", "risk group Causeway"),
+        ("default/ring", None),
+    ]
+
+
+def test_sql_writes_a_workbook(cli, monkeypatch):
+    cli("import", EXAMPLES / "links.csv")
+    cells = "'=1+1' AS \"=a\", '007' AS b, 2.5 AS c, 1234567890123456789 AS d, NULL AS e"
+    assert cli("sql", f"SELECT {cells}", "--output", "rows.xlsx", "--json").json["n_rows"] == 1
+    sheet = openpyxl.load_workbook("rows.xlsx").active
+    assert list(sheet.values) == [
+        ("=a", *"bcde"),
+        ("=1+1", "007", 2.5, "1234567890123456789", None),
+    ]
+    assert sheet["A1"].data_type == sheet["A2"].data_type == "s"
+    monkeypatch.setattr("maodb.formats.output.xlsx.MOST_ROWS", 3)
+    assert "3 rows" in cli("sql", "SELECT * FROM edges", "--output", "rows.xlsx", status=1).err
+    assert openpyxl.load_workbook("rows.xlsx").active["B2"].value == "007"
 
 
 @pytest.mark.parametrize("new_target", ["sqlite"], indirect=True)

@@ -1,4 +1,4 @@
-"""Writes the rows of a query as CSV, JSON or Parquet, without holding them all."""
+"""Writes the rows of a query as CSV, JSON, Parquet or a workbook, without holding them all."""
 
 import csv
 import json
@@ -56,7 +56,7 @@ def rows_format(path: str | os.PathLike[str]) -> str:
     if name not in _WRITERS:
         raise FormatError(
             f"{os.fspath(path)}: the extension names no format to write; "
-            "end the name with .csv, .json or .parquet"
+            "end the name with .csv, .json, .parquet or .xlsx"
         )
     return name
 
@@ -122,8 +122,15 @@ def _write_parquet(
     write_parquet(columns, rows, types, file, plain)
 
 
+def _write_xlsx(columns: Sequence[str], rows: Rows, types: Sequence[str], file: BinaryIO) -> None:
+    from maodb.formats.output.xlsx import Sheet, write_workbook
+
+    write_workbook([Sheet("Rows", columns, (list(map(plain, row)) for row in rows))], file)
+
+
 _WRITERS: dict[str, Callable[[Sequence[str], Rows, Sequence[str], BinaryIO], None]] = {
     "csv": partial(_write_text, csv_text),
     "json": partial(_write_text, json_text),
     "parquet": _write_parquet,
+    "xlsx": _write_xlsx,
 }

@@ -4,6 +4,7 @@ import json
 import math
 import tempfile
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from typing import BinaryIO, NamedTuple
 
 from maodb.errors import InputError, missing_extra
@@ -77,6 +78,8 @@ def _write_sheet(workbook: Workbook, sheet: Sheet) -> None:
 
 def _write_cell(page: Worksheet, row: int, column: int, value: object) -> None:
     """What Excel would change as a number, such as an id of 18 digits, is written as text."""
+    if isinstance(value, Decimal) and Decimal(f"{value:.15g}") == value:
+        value = float(value)
     if isinstance(value, bool):
         page.write_boolean(row, column, value)
     elif (isinstance(value, float) and math.isfinite(value)) or (
