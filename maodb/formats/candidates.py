@@ -15,11 +15,10 @@ from maodb.formats.infer.names import (
     vocabulary,
 )
 from maodb.formats.infer.weights import is_weight_name, without_unit
-from maodb.formats.spreadsheet import unguarded_text
 from maodb.formats.tables.frames import frame_table
 from maodb.formats.tables.side_tables import opened
 from maodb.formats.tables.table import Table, header_with
-from maodb.formats.values import decimal_mark, is_missing, is_number, to_number
+from maodb.formats.values import decimal_mark, is_missing, is_number, to_number, unguarded_text
 
 _COSTS = vocabulary("weights", "costs") | {"price", "capex"}
 

@@ -1,4 +1,4 @@
-"""Numbers as people and spreadsheets write them, and attributes as strict JSON."""
+"""Numbers and text as people and spreadsheets write them, and attributes as strict JSON."""
 
 import math
 import re
@@ -21,6 +21,10 @@ _DOUBTFUL = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _PLAIN_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,14})(\.[0-9]+(?:[eE][-+][0-9]{1,2})?)?")
 _WORDLIKE = re.compile(r"(?!inf)[a-z]", re.IGNORECASE | re.ASCII)
 _COUNT = re.compile(r"[0-9]{1,30}")
+
+# Apostrophes that are already there count too, so that the guard can be taken off again.
+_FORMULA = re.compile(r"'*(?:[\t\r]|\s*[-+=@])")
+_SIGNED_NUMBER = re.compile(r"[-+][0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?")
 
 
 def is_missing(text: str) -> bool:
@@ -145,3 +149,13 @@ def strict_json(value: object, depth: int = 0) -> Any:
     if isinstance(value, list | tuple):
         return [strict_json(item, depth + 1) for item in value]
     return checked_text(str(value))
+
+
+def spreadsheet_text(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    return "'" + text if _FORMULA.match(text) and not _SIGNED_NUMBER.fullmatch(text) else text
+
+
+def unguarded_text(cell: str) -> str:
+    """Undo `spreadsheet_text`."""
+    return cell[1:] if cell[:1] == "'" and spreadsheet_text(cell[1:]) == cell else cell

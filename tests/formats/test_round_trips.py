@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from maodb.errors import FormatError
-from maodb.formats.spreadsheet import spreadsheet_text, unguarded_text
+from maodb.formats.values import spreadsheet_text, unguarded_text
 from maodb.graph.data import GraphData
 from maodb.graph.edge_table import EdgeTable
 from tests.formats.reading import graphs_at, unordered, write_graph

@@ -20,8 +20,7 @@ from maodb.formats.infer.sample import BLANKS, EXACT_NAMES
 from maodb.formats.infer.weights import is_weight_name
 from maodb.formats.options import NOTHING
 from maodb.formats.output.pages import GraphPage, Listing, Survey, note_left_out
-from maodb.formats.spreadsheet import spreadsheet_text
-from maodb.formats.values import as_text
+from maodb.formats.values import as_text, spreadsheet_text
 from maodb.graph.attributes import attribute_values, selected
 
 Columns = list[list[object]]  # some rows' cells by column, with None for an empty one

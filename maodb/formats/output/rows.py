@@ -13,7 +13,7 @@ from typing import Any, BinaryIO
 
 from maodb.atomic_write import atomic_write
 from maodb.errors import FormatError
-from maodb.formats.spreadsheet import spreadsheet_text
+from maodb.formats.values import spreadsheet_text
 
 Rows = Iterable[Sequence[Any]]
 

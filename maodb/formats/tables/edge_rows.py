@@ -25,9 +25,8 @@ from maodb.formats.scan.column_cells import (
     side_by_side,
 )
 from maodb.formats.scan.tokenise import NameTable
-from maodb.formats.spreadsheet import unguarded_text
 from maodb.formats.tables.table import ERROR_CELL, Chunk, Table
-from maodb.formats.values import decimal_mark, is_missing, is_number, to_weight
+from maodb.formats.values import decimal_mark, is_missing, is_number, to_weight, unguarded_text
 from maodb.graph.attributes import AttributeColumns
 from maodb.graph.data import MAX_NAME_BYTES
 

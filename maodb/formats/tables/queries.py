@@ -20,12 +20,11 @@ from maodb.formats.input.text import Text, numbered_lines
 from maodb.formats.limits import checked_text
 from maodb.formats.options import ImportOptions
 from maodb.formats.scan.json_text import parse_json
-from maodb.formats.spreadsheet import unguarded_text
 from maodb.formats.tables.reader import follow_plan
 from maodb.formats.tables.side_tables import binary_table
 from maodb.formats.tables.table import Table, header_with
 from maodb.formats.tables.text_table import COMMENT_STARTS, open_table
-from maodb.formats.values import as_text, strict_json
+from maodb.formats.values import as_text, strict_json, unguarded_text
 from maodb.queries.kind import every_option
 
 _SPELLINGS = {

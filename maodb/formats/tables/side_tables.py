@@ -23,11 +23,10 @@ from maodb.formats.input.files import single_file
 from maodb.formats.input.text import Text
 from maodb.formats.limits import checked_name
 from maodb.formats.options import ImportOptions
-from maodb.formats.spreadsheet import unguarded_text
 from maodb.formats.tables import arrow, workbooks
 from maodb.formats.tables.table import ERROR_CELL, HeaderFinder, Table, header_with
 from maodb.formats.tables.text_table import open_table
-from maodb.formats.values import as_text, typed_cell
+from maodb.formats.values import as_text, typed_cell, unguarded_text
 from maodb.formats.vertex_details import VertexDetails
 from maodb.graph.data import Attributes, GraphData
 from maodb.graph.edge_names import EdgeNames
