@@ -165,6 +165,7 @@ class BatchWork:
         self,
         *,
         collection: str | None = None,
+        graph: str | None = None,
         only: str | None = None,
         workers: int | None = None,
         scheduler: str | None = None,
@@ -176,6 +177,7 @@ class BatchWork:
 
         Args:
             collection: Work only on its graphs.
+            graph: Work only on this graph, which is looked for in `collection` if that is given.
             only: One stage: "decompose", "connectivity", "weak-points" or "queries".
             workers: How many processes. By default all cores, when the work is worth it.
             scheduler: The address of a Dask scheduler, whose workers then do the work.
@@ -186,6 +188,7 @@ class BatchWork:
 
         Raises:
             InputError: An argument is not one of its values.
+            NotFoundError: The collection or the graph is unknown.
             DatabaseError: The database fails. Finished work is kept.
 
         >>> _ = db.add("line", Graph.from_edges([("a", "b"), ("b", "c")]))
@@ -194,7 +197,11 @@ class BatchWork:
         """
         from maodb.jobs.runner import Runner
 
-        runner = Runner(self._store, collection, workers, scheduler, checked_progress(progress))
+        collection = None if collection is None else str(collection)
+        own = None if graph is None else self._find(graph, collection)
+        runner = Runner(
+            self._store, collection, own, workers, scheduler, checked_progress(progress)
+        )
         return runner.run(only, also, checked_flag(retry_failed, "retry_failed"))
 
     def status(self) -> dict[str, Any]:
@@ -236,6 +243,8 @@ class BatchWork:
         only = None if graph is None else self._find(graph)
         return verify(self._store, only, workers, checked_progress(progress))
 
-    def _find(self, name: str) -> catalog.GraphRecord:
+    def _find(self, name: str, collection: str | None = None) -> catalog.GraphRecord:
+        if collection is not None:
+            name = f"{collection}/{str(name).removeprefix(f'{collection}/')}"
         with self._store.reading() as connection:
             return catalog.find_graph(connection, str(name))

@@ -4,7 +4,9 @@ import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from functools import partial
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
+
+import numpy as np
 
 from maodb.api.batch_work import BatchWork, PathLike, checked_progress
 from maodb.errors import InputError
@@ -207,7 +209,7 @@ class Database(BatchWork):
         >>> [(graph["graph"], graph["n_edges"]) for graph in db.graphs()]
         [('pair', 1)]
         """
-        return list(listed_graphs(self, collection))
+        return list(listed_graphs(self, None if collection is None else str(collection)))
 
     def delete(self, name: str) -> None:
         """Remove a graph with all its results.
@@ -339,14 +341,29 @@ class Database(BatchWork):
         with read_only(self._store, statement, parameters=parameters) as result:
             yield result
 
-    def _count_by_connectivity(self, collection: str | None) -> list[dict[str, Any]]:
-        with self._store.reading() as connection:
-            return overview.count_by_connectivity(connection, collection)
 
-    def _weakest_graph(self, collection: str | None) -> "StoredGraph | None":
-        with self._store.reading() as connection:
-            address = overview.weakest_graph(connection, collection)
-        return None if address is None else self.graph(address)
+class RunOverview(NamedTuple):
+    """What a run says of the graphs that it was about. `graphs` is read only when iterated over."""
+
+    counts: list[dict[str, Any]]  # how many graphs have each vertex and edge connectivity
+    graphs: Iterator[dict[str, Any]]
+    weakest: "StoredGraph | None"  # whose worst weak point parts the most pairs
+
+
+def run_overview(
+    database: Database, imported: ImportReport, collection: str | None, graph: str | None
+) -> RunOverview:
+    """Of `graph`, or else of the graphs that were just read, of `collection`, or of all."""
+    scope: catalog.Scope = collection
+    if graph is not None:
+        scope = [database._find(graph, collection).graph_id]
+    elif imported._graph_ids:
+        scope = np.unique(np.concatenate(imported._graph_ids)).tolist()
+    with database._store.reading() as connection:
+        counts = overview.count_by_connectivity(connection, scope)
+        address = overview.weakest_graph(connection, scope)
+        weakest = None if address is None else database.graph(address)
+    return RunOverview(counts, listed_graphs(database, scope), weakest)
 
 
 def described_sql(
@@ -358,10 +375,10 @@ def described_sql(
     return selecting(store, statement, parameters, is_described=True)
 
 
-def listed_graphs(database: Database, collection: str | None) -> Iterator[dict[str, Any]]:
+def listed_graphs(database: Database, scope: catalog.Scope) -> Iterator[dict[str, Any]]:
     """`Database.graphs`, without holding them all."""
     with database._store.reading() as connection:
-        yield from overview.list_graphs(connection, collection)
+        yield from overview.list_graphs(connection, scope)
 
 
 def export_graphs(

@@ -19,7 +19,6 @@ from maodb.store.overview import describe_graph
 
 if TYPE_CHECKING:
     from maodb.analyses.scenario import Load
-    from maodb.analyses.weak_points.single_failures import WeakPoint
     from maodb.formats.output.graph_files import Written
 
 
@@ -210,9 +209,6 @@ class StoredGraph(Graph):
     def __repr__(self) -> str:
         size = f"{self.n_vertices:,} vertices and {self.n_edges:,} edges"
         return f"<StoredGraph {self._record.address!r} of {size}>"
-
-    def _worst_weak_point(self) -> "WeakPoint":
-        return self.weak_points()[0]
 
     def _minimum_cut(self, measure: str) -> tuple[int, Ints]:
         """Both measures are found, since they are stored as one result."""

@@ -97,9 +97,9 @@ def _locating(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def located(db: Any, schema: str | None, read_only: bool, **arguments: Any) -> None:
         if schema is not None or read_only:
-            from maodb.store.location import Location
+            from maodb.api import connecting
 
-            db = Location.of(db, schema, read_only)
+            db = connecting.located(db, schema, read_only)
         command(db=db, **arguments)
 
     with_options(located, {"schema": (Schema, None), "read_only": (ReadOnly, False)})

@@ -109,8 +109,7 @@ def _take_statement(paths: list[str], options: dict[str, Any]) -> str | None:
 def open_and_import(
     db: str | None, paths: list[str], collection: str | None, options: dict[str, Any]
 ) -> tuple["Database", ImportReport]:
-    from maodb.api.connecting import connect, connect_for_import
-    from maodb.store.location import Location
+    from maodb.api.connecting import connect_for_import, connect_for_query
 
     statement = _take_statement(paths, options)
     if statement is None:
@@ -120,8 +119,7 @@ def open_and_import(
                 paths, collection=collection, strict=False, progress=progress, **options
             )
     else:
-        file = Location.of(db).file
-        database = connect(db, create=file is None or file.exists(), adopt=True)
+        database = connect_for_query(db)
         with showing_progress() as progress:
             report = database.import_query(
                 statement, collection=collection, progress=progress, **options

@@ -24,10 +24,11 @@ from maodb.cli.progress import showing_progress
 from maodb.cli.structure_wording import harm_in_words
 from maodb.cli.wording import listed
 from maodb.plurals import counted
+from maodb.queries import KINDS
 from maodb.reports import ImportReport, RunReport
 
 if TYPE_CHECKING:
-    from maodb.api.database import Database
+    from maodb.api.database import RunOverview
     from maodb.api.stored_graph import StoredGraph
 
 _GRAPHS_LISTED = 30
@@ -43,6 +44,9 @@ def run(
     paths: Paths = None,
     collection: Annotated[
         str | None, typer.Option(metavar="C", help="Import into, and work on, this collection.")
+    ] = None,
+    graph: Annotated[
+        str | None, typer.Option("--graph", metavar="GRAPH", help="Work only on this graph.")
     ] = None,
     only: Annotated[
         Stage | None, typer.Option(metavar="|".join(Stage), help="Do only this stage.")
@@ -62,10 +66,10 @@ def run(
     options: dict[str, Any],
 ) -> None:
     """Import any paths, find connectivity and weak points, and answer queued queries."""
-    from maodb.jobs.runner import check_settings
-    from maodb.store.location import Location
+    from maodb.api.connecting import check_run_settings
+    from maodb.api.database import run_overview
 
-    check_settings(Location.of(db), workers, scheduler)
+    check_run_settings(db, workers, scheduler)
     if paths or options:
         database, imported = open_and_import(db, paths or [], collection, options)
     else:
@@ -76,6 +80,7 @@ def run(
             with showing_progress() as progress:
                 report = database.run(
                     collection=collection,
+                    graph=graph,
                     only=only and only.value,
                     workers=workers,
                     scheduler=scheduler,
@@ -86,16 +91,16 @@ def run(
             complain_of(report.errors, _FAILURES_SHOWN)
             if not as_json:
                 print_import(imported)
-                _print_run(database, report, collection, imported)
+                _print_work(report)
+                if report.decomposed or report.measured or "weak-points" in report.analysed:
+                    _print_verdict(report, run_overview(database, imported, collection, graph))
     if as_json:
         print_json({"import": imported.to_dict(), **report.to_dict()})
     if imported.failed or report.failed:
         raise typer.Exit(BAD_INPUT)
 
 
-def _print_run(
-    database: "Database", report: RunReport, collection: str | None, imported: ImportReport
-) -> None:
+def _print_work(report: RunReport) -> None:
     by_count: dict[int, list[str]] = {}
     for task, count in report.analysed.items():
         by_count.setdefault(count, []).append(task.replace("-", " "))
@@ -111,27 +116,26 @@ def _print_run(
     }
     summary = "; ".join(text for text, count in done.items() if count) or "nothing to do"
     say(f"{summary[0].upper()}{summary[1:]}.")
-    if not (report.decomposed or report.measured or "weak-points" in report.analysed):
-        return
-    if len(imported.collections) == 1:
-        collection = imported.collections[0]
-    counts = database._count_by_connectivity(collection)
+
+
+def _print_verdict(report: RunReport, overview: "RunOverview") -> None:
+    counts = overview.counts
     say()
     if sum(row["graphs"] for row in counts) <= _GRAPHS_LISTED:
-        print_graphs(database.graphs(collection))
+        print_graphs(overview.graphs)
     else:
         rows = (["pending" if x is None else x for x in row.values()] for row in counts)
         print_table(["vertex connectivity", "edge connectivity", "graphs"], rows)
     say()
     if "weak-points" in report.analysed:
-        say(_worst_weak_point(database._weakest_graph(collection)))
+        say(_worst_weak_point(overview.weakest))
     say("Next: maodb weak-points GRAPH, maodb paths GRAPH SOURCE TARGET, or maodb list.")
 
 
 def _worst_weak_point(graph: "StoredGraph | None") -> str:
     if graph is None:
         return "There is no weak point: no single failure separates anything."
-    harm = harm_in_words(graph, graph._worst_weak_point())
+    harm = harm_in_words(graph, graph.weak_points()[0])
     return f"The worst weak point is in {graph.name}: losing {harm}."
 
 
@@ -163,7 +167,8 @@ def submit(
         str | None, typer.Option(metavar="COL", help="Its column of targets.")
     ] = None,
     kind: Annotated[
-        str | None, typer.Option("--kind", metavar="KIND", help="Such as routes. Default: pair.")
+        str | None,
+        typer.Option("--kind", metavar="|".join(KINDS), help="What to ask. Default: pair."),
     ] = None,
     k: K = None,
     disjoint: Annotated[

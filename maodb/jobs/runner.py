@@ -26,7 +26,7 @@ from maodb.jobs.tasks import BatchWorker, Result
 from maodb.reports import MESSAGES_KEPT, Progress, RunReport, keep
 from maodb.store import backlog, indexes, outcomes, schema
 from maodb.store.bulk import refresh_statistics
-from maodb.store.catalog import GraphRecord, rows_by_id
+from maodb.store.catalog import GraphRecord, Scope, rows_by_id
 from maodb.store.engine import Store
 from maodb.store.failures import InterruptionError
 from maodb.store.location import Location
@@ -68,13 +68,15 @@ class Runner:
         self,
         store: Store,
         collection: str | None,
+        graph: GraphRecord | None,
         workers: int | None,
         scheduler: str | None,
         progress: Progress,
     ) -> None:
         workers = check_settings(store.location, workers, scheduler)
         self._store = store
-        self._collection = collection
+        self._scope: Scope = collection if graph is None else [graph.graph_id]
+        self._graph = graph
         self._scheduler = scheduler
         # Workers connect by URL, which says neither what is in memory nor how an Engine is set up.
         by_url = store.owns_engine or (workers or 1) > 1
@@ -120,8 +122,8 @@ class Runner:
 
     def _request(self, task: str) -> None:
         if task not in ROUTINE_TASKS:
-            scope = task, self._collection, TASKS[task].after
-            self._store.write(lambda connection: backlog.request(connection, *scope))
+            asked = task, self._scope, TASKS[task].after
+            self._store.write(lambda connection: backlog.request(connection, *asked))
 
     def _despite_interruptions(self, step: Callable[..., None], *arguments: object) -> None:
         """Repeat a step until it succeeds, or the database has let nothing finish for too long."""
@@ -141,11 +143,9 @@ class Runner:
         if stage in self._also and TASKS[stage].after:
             self._request(stage)
         if retry_failed:
-            self._store.write(
-                partial(backlog.retry_failed, stage=stage, collection=self._collection)
-            )
+            self._store.write(partial(backlog.retry_failed, stage=stage, scope=self._scope))
         if stage == QUERIES:
-            for message in retry_rejected(self._store, only_new=not retry_failed):
+            for message in retry_rejected(self._store, not retry_failed, self._graph):
                 self._report.failed += 1
                 keep(self._report.errors, message)
 
@@ -154,12 +154,10 @@ class Runner:
         last = 0
         while True:
             with self._store.reading() as connection:
-                work = backlog.pending_work(
-                    connection, stage, self._collection, last, PLANNED_AT_ONCE
-                )
+                work = backlog.pending_work(connection, stage, self._scope, last, PLANNED_AT_ONCE)
                 left = len(work)
                 if left == PLANNED_AT_ONCE:
-                    left = backlog.count_pending(connection, stage, self._collection)
+                    left = backlog.count_pending(connection, stage, self._scope)
             if not work:
                 break
             batches = cut_into_batches(stage, work, self._workers or 1, along)

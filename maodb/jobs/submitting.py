@@ -330,14 +330,14 @@ def _queue(connection: Connection, rows: list[QueryRow], report: SubmitReport) -
         report.known += len(rows) - new
 
 
-def retry_rejected(store: Store, only_new: bool) -> Iterator[str]:
+def retry_rejected(store: Store, only_new: bool, graph: GraphRecord | None) -> Iterator[str]:
     """Interpret rejected rows again, as their graph may have arrived. Yield what still fails."""
     with store.reading() as connection:
         if not has_rejections(connection, only_new):
             return
     with store.writing() as connection:
         interpreter = _Interpreter(store, connection)
-        for requests in rejected_requests(connection, only_new):
+        for requests in rejected_requests(connection, only_new, graph):
             results = dict(
                 zip(requests, interpreter.interpret(list(requests.values())), strict=True)
             )

@@ -8,10 +8,11 @@ from maodb.analyses import ROUTINE_TASKS, TASKS
 from maodb.store import schema
 from maodb.store.bulk import among, fetch
 from maodb.store.catalog import (
+    Scope,
     address_of,
     among_ids,
     count_rows,
-    in_collection,
+    in_scope,
     page_after,
     pages,
     take_ids,
@@ -31,35 +32,33 @@ def _has_job(task: str) -> Any:
     return exists().where(job.graph_id == graph.graph_id, job.task == task)
 
 
-def _pending(
-    connection: Connection, stage: str, collection: str | None
-) -> Select[*tuple[Any, ...]]:
+def _pending(connection: Connection, stage: str, scope: Scope) -> Select[*tuple[Any, ...]]:
     """Rows of (the work's id, its graph's id, the graph's size)."""
     size = graph.n_vertices + graph.n_edges
     if stage in ROUTINE_TASKS:
         chosen = select(graph.graph_id, graph.graph_id.label("owner"), size)
         # Comparing with a computed value keeps the scan on the key, which the pages go by.
-        scope = [
-            graph.collection + "" == str(collection) for _ in in_collection(connection, collection)
-        ]
+        own = in_scope(connection, scope)
+        if isinstance(scope, str):
+            own = [graph.collection + "" == scope]
         has_failed = graph.graph_id.in_(select(job.graph_id).where(job.task == stage))
-        return chosen.where(~_is_done(stage, graph.graph_id), ~has_failed, *scope)
+        return chosen.where(~_is_done(stage, graph.graph_id), ~has_failed, *own)
     work = pending if stage == QUERIES else job
     key = pending.query_id if stage == QUERIES else job.graph_id
     own_size = select(size).where(graph.graph_id == work.graph_id).scalar_subquery()
     statement = select(key, work.graph_id.label("owner"), own_size)
     if stage != QUERIES:
         statement = statement.where(job.task == stage, job.state == "pending")
-    return statement.where(*_of_collection(connection, work.graph_id, collection))
+    return statement.where(*_of_scope(connection, work.graph_id, scope))
 
 
-def _of_collection(connection: Connection, graph_id: Any, collection: str | None) -> list[Any]:
-    conditions = in_collection(connection, collection)
+def _of_scope(connection: Connection, graph_id: Any, scope: Scope) -> list[Any]:
+    conditions = in_scope(connection, scope)
     return [exists().where(graph.graph_id == graph_id, c) for c in conditions]
 
 
-def count_pending(connection: Connection, stage: str, collection: str | None) -> int:
-    return count_rows(connection, _pending(connection, stage, collection))
+def count_pending(connection: Connection, stage: str, scope: Scope) -> int:
+    return count_rows(connection, _pending(connection, stage, scope))
 
 
 def count_lacking(connection: Connection, task: str) -> tuple[int, int, int]:
@@ -76,9 +75,9 @@ def count_lacking(connection: Connection, task: str) -> tuple[int, int, int]:
 
 
 def pending_work(
-    connection: Connection, stage: str, collection: str | None, last: int, most: int
+    connection: Connection, stage: str, scope: Scope, last: int, most: int
 ) -> list[Any]:
-    waiting = _pending(connection, stage, collection)
+    waiting = _pending(connection, stage, scope)
     # Counting is several times as quick as looking for what is missing.
     if stage in ROUTINE_TASKS and not count_lacking(connection, stage)[0]:
         return []
@@ -99,14 +98,14 @@ def still_pending(connection: Connection, stage: str, ids: list[int]) -> list[in
     return [work for work in ids if work not in over] if over else ids
 
 
-def request(connection: Connection, task: str, collection: str | None, after: str | None) -> None:
+def request(connection: Connection, task: str, scope: Scope, after: str | None) -> None:
     """Make a task pending for the graphs that lack it, and that have the result of `after`."""
     take_ids(connection, "graph", 0)  # so that none is deleted, and two runs take turns
     lacking = select(graph.graph_id, literal(task), literal("pending")).where(
         ~_is_done(task, graph.graph_id),
         ~_has_job(task),
         *([] if after is None else [_is_done(after, graph.graph_id)]),
-        *in_collection(connection, collection),
+        *in_scope(connection, scope),
     )
     lacking = lacking.order_by(graph.graph_id).with_for_update(key_share=True, of=schema.graph)
     connection.execute(insert(schema.job).from_select(["graph_id", "task", "state"], lacking))
@@ -114,15 +113,15 @@ def request(connection: Connection, task: str, collection: str | None, after: st
     connection.execute(delete(schema.job).where(job.task == task, _is_done(task, job.graph_id)))
 
 
-def retry_failed(connection: Connection, stage: str, collection: str | None) -> None:
+def retry_failed(connection: Connection, stage: str, scope: Scope) -> None:
     if stage == QUERIES:
         failures = select(answer.query_id).where(answer.query_id == query.query_id)
-        chosen = _of_collection(connection, query.graph_id, collection)
+        chosen = _of_scope(connection, query.graph_id, scope)
         for page in pages(connection, failures.where(answer.error.is_not(None), *chosen)):
             requeue_failed(connection, [row[0] for row in page])
         return
     again = update(schema.job).values(state="pending", error=None, finished_at=None)
-    chosen = _of_collection(connection, job.graph_id, collection)
+    chosen = _of_scope(connection, job.graph_id, scope)
     statement = delete(schema.job) if stage in ROUTINE_TASKS else again
     connection.execute(statement.where(job.task == stage, job.state == "failed", *chosen))
 

@@ -14,6 +14,9 @@ from maodb.store.bulk import Prebuilt, among, fetch
 from maodb.store.failures import DamageError
 from maodb.store.sql_in_list import is_listed
 
+# Some graphs: a collection's name, ascending ids, or None for all.
+Scope = str | list[int] | None
+
 _PAGE = 10_000
 graph, counter = schema.graph.c, schema.counter.c
 _TAKE_IDS = Prebuilt(
@@ -134,11 +137,13 @@ def lock_graphs(connection: Connection, graph_ids: Sequence[int]) -> int:
     return connection.execute(select(func.count()).select_from(locked)).scalar_one()
 
 
-def in_collection(connection: Connection, collection: str | None) -> list[ColumnElement[bool]]:
+def in_scope(connection: Connection, scope: Scope) -> list[ColumnElement[bool]]:
     """The condition on the graph table, if there is one. An unknown collection is an error."""
-    if collection is None:
+    if scope is None:
         return []
-    collection = str(collection)
+    if isinstance(scope, list):
+        return [among_ids(connection, graph.graph_id, scope)]
+    collection = str(scope)
     condition = graph.collection == collection
     if not is_storable(collection) or not fetch(connection, _records().where(condition).limit(1)):
         known = connection.execute(select(graph.collection).distinct()).scalars()
@@ -170,7 +175,7 @@ def count_rows(connection: Connection, statement: Select[*tuple[Any, ...]]) -> i
 
 
 def all_records(connection: Connection, collection: str | None) -> Iterator[GraphRecord]:
-    for page in pages(connection, _records().where(*in_collection(connection, collection))):
+    for page in pages(connection, _records().where(*in_scope(connection, collection))):
         yield from map(GraphRecord._make, page)
 
 

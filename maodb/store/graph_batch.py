@@ -144,11 +144,18 @@ class GraphBatch:
         data = self.arrays.get(self.ids[place], {}).get(packed.CAPACITIES)
         return None if data is None else packed.unpack_ints(data, int(self.sizes[place]))
 
-    def numbers(self) -> GraphData:
-        """The batch's only graph, without the names and attributes that `describe` reads."""
-        columns: dict[str, Any] = {name: self.edge_column(name) for name in packed.EDGE_COLUMNS}
-        edges = EdgeTable(*self.ends(), **columns)
-        return GraphData([], edges, self.capacities_at(0), risks=self.risks_by_place().get(0))
+    def numbers(self, place: int = 0) -> GraphData:
+        """One graph, without the names and attributes that `describe` reads."""
+        record, union = self.records[place], self.union
+        arrays, own = self.arrays[record.graph_id], slice(*union.edge_bounds[place : place + 2])
+        columns: dict[str, Any] = {
+            column: packed.unpack_edge_column(column, arrays[name], record.n_edges)
+            for column, name in packed.EDGE_COLUMNS.items()
+            if name in arrays
+        }
+        edges = EdgeTable(union.u[own], union.v[own], **columns)
+        risks = self.risks_of(record) if record.n_risks else None
+        return GraphData([], edges, self.capacities_at(place), risks=risks)
 
     def risks_by_place(self) -> dict[int, Risks]:
         places = range(len(self)) if any(self._cells("n_risks")) else ()

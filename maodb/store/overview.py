@@ -9,7 +9,7 @@ from sqlalchemy import Connection, Text, and_, cast, column, func, select, table
 from maodb.analyses import TASKS
 from maodb.store import schema
 from maodb.store.bulk import fetch
-from maodb.store.catalog import GraphRecord, in_collection, pages
+from maodb.store.catalog import GraphRecord, Scope, in_scope, pages
 from maodb.store.descriptions import read_risks
 
 # The analyses' tables are named here, since loading their declarations would slow `list` down.
@@ -31,29 +31,29 @@ _SUMMARY = select(
 ).select_from(_WITH_CONNECTIVITY)
 
 
-def list_graphs(connection: Connection, collection: str | None) -> Iterator[dict[str, Any]]:
+def list_graphs(connection: Connection, scope: Scope) -> Iterator[dict[str, Any]]:
     names = _SUMMARY.selected_columns.keys()
-    chosen = _SUMMARY.add_columns(graph.directed).where(*in_collection(connection, collection))
+    chosen = _SUMMARY.add_columns(graph.directed).where(*in_scope(connection, scope))
     for page in pages(connection, chosen):
         for row in page:
             yield dict(zip(names, row, strict=False), directed=bool(row[-1]))
 
 
-def count_by_connectivity(connection: Connection, collection: str | None) -> list[dict[str, Any]]:
+def count_by_connectivity(connection: Connection, scope: Scope) -> list[dict[str, Any]]:
     both = measured.vertex_connectivity, measured.edge_connectivity
     counts = select(*both, func.count().label("graphs")).select_from(_WITH_CONNECTIVITY)
-    counts = counts.where(*in_collection(connection, collection)).group_by(*both)
+    counts = counts.where(*in_scope(connection, scope)).group_by(*both)
     ordered = counts.order_by(*(own.nulls_last() for own in both))
     return [dict(row) for row in connection.execute(ordered).mappings()]
 
 
-def weakest_graph(connection: Connection, collection: str | None) -> str | None:
+def weakest_graph(connection: Connection, scope: Scope) -> str | None:
     """The address of the graph whose worst weak point parts the most pairs."""
     point = _WEAK_POINT.c
     worst = select(graph.collection, graph.name).join_from(
         _WEAK_POINT, schema.graph, graph.graph_id == point.graph_id
     )
-    worst = worst.where(point.place == 1, *in_collection(connection, collection))
+    worst = worst.where(point.place == 1, *in_scope(connection, scope))
     rows = fetch(connection, worst.order_by(point.pairs.desc(), point.graph_id).limit(1))
     return "/".join(rows[0]) if rows else None
 
@@ -79,7 +79,7 @@ class WorstFailure(NamedTuple):
 
 def worst_failures(connection: Connection, collection: str | None) -> list[WorstFailure]:
     """One for each graph whose weak points and summary are stored."""
-    chosen, point, done = in_collection(connection, collection), _WEAK_POINT.c, schema.result.c
+    chosen, point, done = in_scope(connection, collection), _WEAK_POINT.c, schema.result.c
     by_harm = point.cut_off.desc(), point.place
     ranked = select(
         _WEAK_POINT,

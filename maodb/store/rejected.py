@@ -41,10 +41,15 @@ def add_rejections(connection: Connection, rejections: Sequence[Rejection]) -> N
 
 
 def rejected_requests(
-    connection: Connection, only_new: bool
+    connection: Connection, only_new: bool, graph: GraphRecord | None
 ) -> Iterator[dict[int, dict[str, Any]]]:
-    """Pages of requests by id, which are no longer new afterwards."""
+    """Pages of all requests, or of those that name `graph`, by id. They are then no longer new."""
     chosen = select(rejected.query_id, rejected.request)
+    if graph is not None:
+        query = schema.query.c
+        is_named = query.graph_id.is_(None) & query.graph.in_([graph.name, graph.full_address])
+        is_own = (query.graph_id == graph.graph_id) | is_named
+        chosen = chosen.where(query.query_id == rejected.query_id, is_own)
     for page in pages(connection, chosen.where(rejected.is_new) if only_new else chosen):
         take_ids(connection, "query", 0)
         requests = {query_id: json.loads(request) for query_id, request in page}

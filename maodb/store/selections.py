@@ -19,7 +19,7 @@ from maodb.graph.numbered_graphs import NumberedGraphs
 from maodb.reports import Progress
 from maodb.store import packed, schema
 from maodb.store.bulk import among, fetch
-from maodb.store.catalog import among_ids, delete_graphs, in_collection, pages, take_ids
+from maodb.store.catalog import among_ids, delete_graphs, in_scope, pages, take_ids
 from maodb.store.descriptions import describe
 from maodb.store.engine import Store
 from maodb.store.graph_batch import GraphBatch, load_graphs
@@ -69,7 +69,7 @@ class Selection:
 
 def _ids_in_collection(connection: Connection, collection: str) -> Longs:
     """Ascending. An unknown collection is an error."""
-    in_collection(connection, collection)
+    in_scope(connection, collection)
     chosen = select(graph.graph_id).where(_members(str(collection)))
     return _joined([np.array(page, np.int64).ravel() for page in pages(connection, chosen)])
 
@@ -160,10 +160,9 @@ def read_whole(
         slots = np.cumsum([sizes[graph_id] for graph_id in some]) // _ROWS_A_BATCH
         for wanted in np.split(np.array(some), np.flatnonzero(np.diff(slots)) + 1):
             batch = load_graphs(connection, np.sort(wanted).tolist(), packed.OF_THE_GRAPH)
-            described = batch.only(batch.column("is_numbered") == 0)
-            details = {one.ids[0]: one.numbers() for one in described.each()}
-            if details:
-                describe(connection, described.ids, details)
+            described = np.flatnonzero(batch.column("is_numbered") == 0).tolist()
+            if details := {batch.ids[place]: batch.numbers(place) for place in described}:
+                describe(connection, list(details), details)
             yield batch.at(np.searchsorted(batch.ids, wanted).tolist()), details
 
 

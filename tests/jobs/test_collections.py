@@ -162,6 +162,7 @@ def test_arcs_in_another_order_are_the_same_graph(db, target, options):
     db.import_query("SELECT * FROM arcs ORDER BY id", **options)
     assert db.import_query("SELECT * FROM arcs ORDER BY id DESC", **options).unchanged == 1
     turned = "SELECT duct, km, target, source, id FROM arcs ORDER BY id % 2 DESC, id DESC"
+    assert db.import_query(turned, **options).unchanged == 1
     plainly(target, "UPDATE arcs SET duct = 'z' WHERE id = 5")
     with pytest.raises(maodb.ConflictError):
         db.import_query(turned, **options)
@@ -272,6 +273,30 @@ def test_pending_queries_are_withdrawn_and_others_stay(cli):
     assert cli("submit", "--all-pairs", "--json").json["queued"] == 8
     cli("delete", "--graph", "1", status=2)
     cli("verify")
+
+
+def test_a_run_on_one_graph_leaves_the_others_pending(db):
+    db.add_many((name, path_graph(2)) for name in "ab")
+    db.submit_all_pairs()
+    db.submit([{"graph": name, "source": 0, "target": 1} for name in ("late", "absent")])
+    report = db.run(graph="b", also=["cut-tree"])
+    assert (report.measured, report.answered, report.analysed["cut-tree"]) == (1, 3, 1)
+    assert [row["graph"] for row in db.graphs() if row["edge_connectivity"]] == ["b"]
+    db.add("late", path_graph(1))
+    report = db.run(graph="late", collection="default")
+    assert (report.answered, report.failed) == (1, 0)
+    assert db.status()["queries"] == {"pending": 3, "done": 4, "failed": 1}
+    with pytest.raises(maodb.NotFoundError):
+        db.run(graph="a", collection="other")
+
+
+def test_the_verdict_is_on_the_files_own_graphs(cli, tmp_path):
+    for name, edges in {"chain": "1 2,2 3,3 4", "spur": "1 2", "ring": "1 2,2 3,3 1"}.items():
+        (tmp_path / f"{name}.txt").write_text(edges.replace(",", "\n"))
+    cli("import", "chain.txt", "spur.txt")
+    assert "weak point is in spur" in cli("run", "spur.txt").out
+    printed = cli("run", "ring.txt").out
+    assert "no weak point" in printed and "chain" not in printed and "spur" not in printed
 
 
 def test_the_manuals_shell_commands(target, cli):

@@ -65,6 +65,23 @@ def test_random_collections_come_back_the_same(memory, tmp_path, caplog, extensi
             assert own.data.edges.name is None and own.data.edges.attributes is None
 
 
+@pytest.mark.parametrize("extension", TABLES)
+def test_names_and_attributes_of_edges_come_back(cli, tmp_path, extension):
+    rows = "graph,from,to,circuit,km,kV\ng,a,b,L1,5,380\ng,b,a,L2,5,380\nh,a,b,L1,7,\nh,c,,,,\n"
+    (tmp_path / "in.csv").write_text(rows)
+    cli("import", "in.csv", "--edge-key", "circuit", "--weight", "none", "--parallel", "keep")
+    options = printed_options(cli("export", "--collection", "in", f"out.{extension}").err)
+    cli("import", f"out.{extension}", *options)
+    edges = "SELECT graph, edge, u, v, weight, e.name, e.attributes FROM edges e WHERE graph_id IN"
+    before, after = (
+        cli("sql", f"{edges} ({ALL} WHERE collection = '{own}') ORDER BY 1, 2", "--json").json
+        for own in ("in", "out")
+    )
+    for edge in before + after:
+        edge["attributes"] = json.loads(edge["attributes"])
+    assert before == after and [edge["name"] for edge in after] == ["L1", "L2", "L1"]
+
+
 @needs_data
 @pytest.mark.parametrize("extension", ["csv", "parquet", "graphml"])
 def test_the_parallel_edges_of_ntt_need_no_option(memory, tmp_path, extension):
@@ -163,6 +180,7 @@ def test_graphml_edges_have_unique_ids(memory, tmp_path):
     memory.export(tmp_path / "g.graphml", "default")
     theirs = list(nx.readwrite.graphml.GraphMLReader()(path=tmp_path / "g.graphml"))
     assert len({key for graph in theirs for *_, key in graph.edges(keys=True)}) == 4
+    assert list(graphs_at(tmp_path / "g.graphml")[1].data.edges.name) == ["L1", "L1"]
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ at once, so the cost is that of sorting the edges plus the length of the output.
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -25,8 +26,7 @@ def graph6_lines(pages: Iterable[GraphPage], format: str, notes: Notes) -> Itera
     for page in pages:
         _check_fits(page, format)
         holders["graph names"] += sum(not name.isdecimal() for name in page.names)
-        for data in page.details.values():
-            holders.update(parts_of(data))
+        holders.update(chain.from_iterable(map(parts_of, page.details.values())))
         orders = page.graphs.orders.astype(np.int64)
         graph = np.repeat(np.arange(len(orders)), np.diff(page.graphs.bounds))
         u, v = _numbered_ends(page, holders)
@@ -68,8 +68,11 @@ def _numbered_ends(page: GraphPage, holders: Counter[str]) -> tuple[Longs, Longs
     graphs = page.graphs
     numbers = shifted(np.arange(graphs.orders.sum()), -starts_of(graphs.orders), graphs.orders)
     firsts = starts_of(graphs.orders)
+    usual = list(map(str, range(graphs.orders.max() if page.details else 0)))
     for place, data in page.details.items():
-        if set(data.names) == set(map(str, range(len(data.names)))):
+        if data.names == usual[: len(data.names)]:
+            continue
+        if set(data.names) == set(usual[: len(data.names)]):
             numbers[firsts[place] : firsts[place] + len(data.names)] = list(map(int, data.names))
         else:
             holders["vertex names"] += 1

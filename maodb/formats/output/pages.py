@@ -114,15 +114,16 @@ class Survey:
         self.n_graphs += len(page.names)
         self.has_parallels = self.has_parallels or not page.are_simple().all()
         self.first = self.first or page
-        self.has_doubtful_names = self.has_doubtful_names or _look_like_headings(page.names)
-        self.is_ascii &= "".join(page.names).isascii()
-        for data in page.details.values():
-            self.has_doubtful_names = self.has_doubtful_names or _are_doubtful(data.names)
-            self.is_ascii = self.is_ascii and all(map(str.isascii, _texts_of(data)))
-            self.holders.update(parts_of(data))
-            self._add_types("graph", [data.attributes])
-            self._add_types("node", data.vertex_attributes or ())
-            self._add_types("edge", data.edges.attributes or ())
+        details = page.details.values()
+        names = list({name for data in details for name in data.names})
+        self.has_doubtful_names |= may_be_tidied(names) or _look_like_headings(names + page.names)
+        texts = chain(page.names, names, *map(_texts_of_edges, details))
+        self.is_ascii = self.is_ascii and all(map(str.isascii, texts))
+        self.holders.update(chain.from_iterable(map(parts_of, details)))
+        self._add_types("graph", (data.attributes for data in details))
+        self._add_types("node", chain(*(data.vertex_attributes or () for data in details)))
+        self._add_types("edge", chain(*(data.edges.attributes or () for data in details)))
+        for data in details:
             if data.edges.name is not None:
                 self.name_columns = _columns_of_names(data.edges, self.name_columns)
 
@@ -167,10 +168,6 @@ class Survey:
         return options + ["--risk", RISKS] * bool(self.holders["risk groups"])
 
 
-def _are_doubtful(names: list[str]) -> bool:
-    return may_be_tidied(names) or _look_like_headings(names)
-
-
 def _look_like_headings(names: list[str]) -> bool:
     """Could a row with one of these pass for a second header, a total or a blank line?"""
     return any(
@@ -180,9 +177,9 @@ def _look_like_headings(names: list[str]) -> bool:
     )
 
 
-def _texts_of(data: GraphData) -> Iterator[str]:
+def _texts_of_edges(data: GraphData) -> Iterator[str]:
     edges = data.edges
-    yield from chain(data.names, data.risks or ())
+    yield from data.risks or ()
     yield from filter(None, json_texts(edges.attributes or []))
     yield from filter(None, () if edges.name is None else edges.name)
 
@@ -250,4 +247,6 @@ class Listing:
 
 def _with_both_weights(edges: EdgeTable) -> EdgeTable:
     """An undirected edge weighs the same each way."""
-    return replace(edges, reverse_weight=edges.weight) if edges.one_way is None else edges
+    if edges.one_way is not None or edges.weight is None:
+        return edges
+    return replace(edges, reverse_weight=edges.weight)
