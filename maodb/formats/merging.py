@@ -28,9 +28,8 @@ from maodb.formats.tables.reader import follow_plan, merge_note
 from maodb.formats.tables.side_tables import VertexTable, key_column
 from maodb.formats.tables.table import Table, header_with
 from maodb.formats.vertex_details import note_confusable_names, rename_vertices
-from maodb.graph.data import GraphData
+from maodb.graph.data import GraphData, NumberedGraphs
 from maodb.graph.edge_table import EdgeTable
-from maodb.graph.numbered_graphs import NumberedGraphs
 from maodb.graph.risks import written_risks
 
 TABLE = "table"  # the attribute that says where an edge came from

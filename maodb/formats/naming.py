@@ -11,8 +11,7 @@ from maodb.formats.options import GEO, NOTHING, ImportOptions
 from maodb.formats.selection import required_column
 from maodb.formats.tables.side_tables import SideTables
 from maodb.graph.attributes import attribute_names
-from maodb.graph.data import DEFAULT_COLLECTION, GraphData
-from maodb.graph.numbered_graphs import NumberedGraphs
+from maodb.graph.data import DEFAULT_COLLECTION, GraphData, NumberedGraphs
 
 # Fewer are stored sooner together with their neighbours.
 _SMALLEST_BATCH = 50

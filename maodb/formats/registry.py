@@ -12,7 +12,7 @@ from maodb.errors import InputError
 if TYPE_CHECKING:
     from maodb.formats.builder import Found
     from maodb.formats.options import ImportOptions
-    from maodb.graph.numbered_graphs import NumberedGraphs
+    from maodb.graph.data import NumberedGraphs
 
 _PACKAGES = ("maodb.formats.graphs", "maodb.formats.tables")
 

@@ -25,7 +25,7 @@ from maodb.formats.tables.reader import TableReader, read_table
 from maodb.formats.tables.side_tables import SideTables, any_table
 from maodb.formats.tables.table import Table
 from maodb.formats.tables.workbooks import Workbook, is_workbook
-from maodb.graph.numbered_graphs import NumberedGraphs
+from maodb.graph.data import NumberedGraphs
 
 __all__ = [
     "NamedGraph",

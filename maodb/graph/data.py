@@ -1,12 +1,13 @@
 """A graph as plain data: what a file yields and what the store writes."""
 
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import numpy as np
 
-from maodb.arrays import Floats, Ints, Longs
+from maodb.arrays import Ints, Longs
 from maodb.graph.attributes import Attributes as Attributes
-from maodb.graph.edge_table import Direction, EdgeTable
+from maodb.graph.edge_table import EdgeTable
 
 # Kernels number the entries of a search tree and two directions of each edge in 32 bits.
 MAX_VERTICES = 250_000_000
@@ -26,6 +27,9 @@ CIRCUITS_NOTE = "made a parallel edge of each circuit"  # which all have the sam
 
 # Each risk group's edges, counted from 0 and ascending, by ascending name. No group is empty.
 Risks = dict[str, Ints]
+
+# Numbered graphs of up to this many vertices share one list of names for each size.
+_SHARED_NAMES = 1000
 
 
 def storable(text: str) -> str:
@@ -51,22 +55,6 @@ class GraphData:
     notes: list[str] = field(default_factory=list)
     risks: Risks | None = None
 
-    @property
-    def u(self) -> Ints:
-        return self.edges.u
-
-    @property
-    def v(self) -> Ints:
-        return self.edges.v
-
-    @property
-    def weights(self) -> Floats | None:
-        return self.edges.weight
-
-    @property
-    def direction(self) -> Direction | None:
-        return self.edges.direction
-
     def with_edges(self, kept: Ints | Longs) -> "GraphData":
         """The same vertices with only these edges, counted from 0. An edge may be repeated."""
         risks = self.risks and _risks_among(self.risks, kept)
@@ -84,3 +72,30 @@ def _risks_among(risks: Risks, kept: Ints | Longs) -> Risks | None:
         if len(places):
             among[name] = np.sort(order[places])
     return among or None
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class NumberedGraphs:
+    """Many plain graphs in flat arrays, as a file of graph6 lines holds them.
+
+    Graph i has the vertices 0 to `orders[i]` - 1, and the edges `bounds[i]:bounds[i + 1]`.
+    Its vertices are named by their numbers. It has no loops, weights, attributes or notes.
+    """
+
+    orders: Ints
+    bounds: Longs
+    u: Ints
+    v: Ints
+
+    def __len__(self) -> int:
+        return len(self.orders)
+
+    def graph(self, i: int) -> GraphData:
+        n, edges = int(self.orders[i]), slice(self.bounds[i], self.bounds[i + 1])
+        names = _shared_names(n) if n <= _SHARED_NAMES else list(map(str, range(n)))
+        return GraphData(names, EdgeTable(self.u[edges], self.v[edges]))
+
+
+@lru_cache(maxsize=128)
+def _shared_names(n: int) -> list[str]:
+    return list(map(str, range(n)))

@@ -10,9 +10,8 @@ from sqlalchemy import Connection, bindparam, select, update
 
 from maodb.errors import ConflictError
 from maodb.graph.arc_values import PAIRED_NOTE
-from maodb.graph.data import GraphData
+from maodb.graph.data import GraphData, NumberedGraphs
 from maodb.graph.disjoint_union import DisjointUnion
-from maodb.graph.numbered_graphs import NumberedGraphs
 from maodb.store import schema
 from maodb.store.bulk import among, fetch
 from maodb.store.catalog import address_of, delete_graphs, take_ids

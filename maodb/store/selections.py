@@ -14,8 +14,7 @@ from sqlalchemy import ColumnElement, Connection, delete, exists, func, select
 
 from maodb.arrays import Longs
 from maodb.errors import ConflictError, InputError, NotFoundError
-from maodb.graph.data import GraphData
-from maodb.graph.numbered_graphs import NumberedGraphs
+from maodb.graph.data import GraphData, NumberedGraphs
 from maodb.reports import Progress
 from maodb.store import packed, schema
 from maodb.store.bulk import among, fetch

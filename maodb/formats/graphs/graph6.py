@@ -14,8 +14,7 @@ from maodb.formats.input.text import Text
 from maodb.formats.limits import check_declared, check_size
 from maodb.formats.options import ImportOptions
 from maodb.formats.registry import Format
-from maodb.graph.data import GraphData
-from maodb.graph.numbered_graphs import NumberedGraphs
+from maodb.graph.data import GraphData, NumberedGraphs
 
 _Bytes = NDArray[np.uint8]
 

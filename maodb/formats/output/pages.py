@@ -16,10 +16,9 @@ from maodb.formats.tables.edge_rows import may_be_tidied
 from maodb.formats.values import as_text
 from maodb.graph.arc_values import as_arcs
 from maodb.graph.attributes import Attributes, attribute_names, attribute_values, json_texts
-from maodb.graph.data import GraphData
+from maodb.graph.data import GraphData, NumberedGraphs
 from maodb.graph.disjoint_union import DisjointUnion, shifted, starts_of
 from maodb.graph.edge_table import EdgeTable
-from maodb.graph.numbered_graphs import NumberedGraphs
 from maodb.graph.pairing import EDGE_NUMBER, ONE_WAY
 from maodb.graph.risks import RISKS, risks_by_edge
 from maodb.plurals import counted
