@@ -135,12 +135,9 @@ def arrow_cells(column: Any) -> Cells:
     if isinstance(column, pyarrow.ChunkedArray):
         column = column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
     if types.is_dictionary(column.type):
-        if types.is_string_view(column.type.value_type):
-            values = column.dictionary.cast(pyarrow.large_string())
-            column = pyarrow.DictionaryArray.from_arrays(column.indices, values)
-        column = column.dictionary_decode()
-    if types.is_string_view(column.type):
-        column = column.cast(pyarrow.large_string())
+        values = _without_views(column.dictionary)
+        column = pyarrow.DictionaryArray.from_arrays(column.indices, values).dictionary_decode()
+    column = _without_views(column)
     kind = column.type
     if len(column) and (types.is_string(kind) or types.is_large_string(kind)):
         return _texts(column, np.int32 if types.is_string(kind) else np.int64)
@@ -154,6 +151,18 @@ def arrow_cells(column: Any) -> Cells:
         return Values.of([_without_bytes(value) for value in column.to_pylist()])
     except (ValueError, OverflowError, pyarrow.ArrowException) as error:
         raise Problem(f"a column of type {kind} cannot be read ({error}); drop it") from None
+
+
+def _without_views(column: Any) -> Any:
+    """Polars writes text as string views, which pyarrow can cast only since version 18."""
+    import pyarrow
+
+    if not pyarrow.types.is_string_view(column.type):
+        return column
+    try:
+        return column.cast(pyarrow.large_string())
+    except pyarrow.ArrowNotImplementedError:
+        return pyarrow.array(column.to_pylist(), pyarrow.large_string())
 
 
 def _without_bytes(value: Any) -> Any:
