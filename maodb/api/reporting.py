@@ -11,7 +11,7 @@ from maodb.analyses.double_failures.result import DoubleFailure
 from maodb.analyses.reinforcement.question import Question
 from maodb.analyses.scenario import Failure
 from maodb.analyses.weak_points.single_failures import WeakPoint
-from maodb.api.reinforcing import reinforcement
+from maodb.api.reinforcing import Planning
 from maodb.api.study import Study, Things
 from maodb.atomic_write import atomic_write
 from maodb.draw.captions import printable
@@ -174,11 +174,10 @@ class _Gatherer:
             found.left_out["cure"] = f"Links to add are left out, since {cause}."
 
     def _plan(self, question: Question) -> Plan:
-        plan, is_interrupted = reinforcement(
-            self._graph, self._study, question, None, None, no_progress
-        )
-        if is_interrupted:
+        planning = Planning(self._graph, self._study, question, None, None, no_progress)
+        if planning.is_interrupted:
             raise KeyboardInterrupt
+        plan = planning.result
         ranked = {_key(point): rank for rank, point in enumerate(self._weak_points)}
         places = filled_places(self._found.data) if plan.unit == "km" else None
         links = []
