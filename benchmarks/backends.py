@@ -11,13 +11,13 @@ from typing import Any
 
 import numpy as np
 import psycopg
-from private_postgres import NotInstalledError, programs, running_server
 from sqlalchemy import make_url
 
 from benchmarks.inputs.edges import Edges
 from benchmarks.inputs.files import text_chunks
 from benchmarks.settings import Unavailable
 from benchmarks.timing import once
+from scripts.private_postgres import NotInstalledError, programs, running_server
 
 _BARE_TABLE = (
     "CREATE TABLE edges (graph_id INTEGER, edge INTEGER, u INTEGER, v INTEGER, "

@@ -1,5 +1,6 @@
 """Stored graphs read together, so that small ones share the cost of each step."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import compress
@@ -16,11 +17,11 @@ from maodb.graph.disjoint_union import DisjointUnion, bounds_of, numbered, start
 from maodb.graph.edge_names import EdgeNames
 from maodb.graph.edge_table import COLUMNS, Direction, EdgeTable
 from maodb.store import packed, schema
-from maodb.store.bulk import as_integers, fetch_chunks
+from maodb.store.bulk import Coded, as_integers, fetch_chunks
 from maodb.store.catalog import GraphRecord, among_ids, rows_by_id
 from maodb.store.descriptions import read_risks
 from maodb.store.failures import DamageError
-from maodb.store.names import BatchNames, read_batch_names
+from maodb.store.names import BatchNames, owner_columns, owners_of, read_batch_names
 
 
 class GraphBatch:
@@ -68,8 +69,16 @@ class GraphBatch:
 
     def holding(self, name: str) -> dict[int, Any]:
         """The packed arrays of a name, by the places of the graphs that have one."""
-        owners = enumerate(map(self.arrays.get, self.ids))
-        return {place: own[name] for place, own in owners if own and own.get(name) is not None}
+        return self._by_name.get(name, {})
+
+    @cached_property
+    def _by_name(self) -> dict[str, dict[int, Any]]:
+        found: dict[str, dict[int, Any]] = defaultdict(dict)
+        for place, own in enumerate(map(self.arrays.get, self.ids)):
+            for name, data in own.items() if own else ():
+                if data is not None:
+                    found[name][place] = data
+        return found
 
     def column(self, field: str) -> Longs:
         """A number of each record."""
@@ -90,15 +99,20 @@ class GraphBatch:
 
     @cached_property
     def risk_names(self) -> BatchNames:
-        return BatchNames.of([list(self.risks.get(graph_id, ())) for graph_id in self.ids])
+        return BatchNames.of([[*self.risks[i]] if i in self.risks else () for i in self.ids])
 
     @property
     def edge_names(self) -> EdgeNames:
         """A batch is computed outside any transaction, so its messages give edges by number."""
         return EdgeNames(int(self.edge_counts[0]), lambda: None)
 
+    def owner_columns(self, counts: Longs) -> dict[str, Coded]:
+        return owner_columns(np.array(self.ids), self._cells("name"), counts)
+
     def read_names(self, connection: Connection) -> None:
-        self._names = self._names or read_batch_names(connection, self.records)
+        if self._names is None:
+            is_read = self.column("is_numbered") == 0
+            self._names = read_batch_names(connection, np.array(self.ids), self.sizes, is_read)
 
     @cached_property
     def union(self) -> DisjointUnion:
@@ -196,7 +210,7 @@ def read_edge_rows(
     edge = schema.edge.c
     chosen = select(edge.graph_id, edge.edge, edge.u, edge.v, *(edge[name] for name in others))
     chosen = chosen.where(among_ids(connection, edge.graph_id, graphs.ids))
-    owners, numbers = graphs.names.owners(graphs.edge_counts), numbered(graphs.edge_counts, 1)
+    owners, numbers = owners_of(graphs.edge_counts), numbered(graphs.edge_counts, 1)
     gaps, first = DamageError.of("its edge rows have gaps"), 0
     for ids, edges, u, v, *rest in fetch_chunks(
         connection, chosen.order_by(edge.graph_id, edge.edge)
@@ -212,13 +226,10 @@ def read_edge_rows(
 
 def _pack_missing_edges(connection: Connection, graphs: GraphBatch) -> None:
     """An upgrade is plain SQL, so it leaves the small graphs of release 1.1.0 with only rows."""
-    held = graphs.holding(packed.EDGES)
-    if len(held) == len(graphs):
-        return
+    is_packed = np.array([packed.EDGES in graphs.arrays.get(i, ()) for i in graphs.ids], bool)
     is_small = np.maximum(graphs.sizes, graphs.edge_counts) <= LARGEST_UNPACKED
-    _pack_edges(
-        connection, graphs.at(sorted(set(np.flatnonzero(is_small).tolist()) - held.keys())), graphs
-    )
+    if unpacked := np.flatnonzero(is_small & ~is_packed).tolist():
+        _pack_edges(connection, graphs.at(unpacked), graphs)
 
 
 def _pack_edges(connection: Connection, some: GraphBatch, graphs: GraphBatch) -> None:

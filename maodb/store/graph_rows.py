@@ -1,24 +1,24 @@
 """Graphs as rows, many to a statement."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from itertools import chain, repeat
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 from sqlalchemy import Connection
 
-from maodb.arrays import Ints, Longs
+from maodb.arrays import Ints
 from maodb.graph.attributes import json_text, json_texts
 from maodb.graph.data import GraphData
 from maodb.graph.disjoint_union import DisjointUnion, numbered
 from maodb.graph.edge_table import COLUMNS, EdgeTable
 from maodb.store import packed, schema
-from maodb.store.bulk import Coded, Rows, insert
+from maodb.store.bulk import Rows, insert
 from maodb.store.catalog import take_ids
 from maodb.store.digests import edge_names_checksum, entry_checksums
-from maodb.store.names import BatchNames
+from maodb.store.names import BatchNames, owner_columns
 
 # Such a graph's names are made anew whenever they are needed, which only pays while they are few.
 LARGEST_NUMBERED = 1000
@@ -79,8 +79,14 @@ def insert_graphs(connection: Connection, entries: Entries, graphs: list[GraphDa
     union = DisjointUnion(np.array(sizes), np.array(counts), edges.u, edges.v)
     names = BatchNames.of([data.names for data in graphs])
     ids = _insert(connection, entries, union, names, _Details(of_graphs, of_vertices, of_edges))
-    owned = list(zip(ids.tolist(), graphs, strict=True))
-    insert(connection, packed.array_rows(chain.from_iterable(_arrays(*own) for own in owned)))
+    by_name = {
+        name: [getattr(g.edges, column) for g in graphs]
+        for column, name in packed.EDGE_COLUMNS.items()
+    }
+    for name, parts in (by_name | {packed.CAPACITIES: [g.capacities for g in graphs]}).items():
+        held = {i: own for i, own in zip(ids.tolist(), parts, strict=True) if own is not None}
+        arrays = [packed.pack(np.ascontiguousarray(own)) for own in held.values()]
+        insert(connection, packed.array_rows(name, list(held), arrays))
     insert(connection, _risk_rows(ids.tolist(), entries.names, graphs))
 
 
@@ -95,16 +101,12 @@ def _insert(
     first = take_ids(connection, "graph", len(entries.names))
     ids = np.arange(first, first + len(entries.names), dtype=np.int32)
 
-    def owned(counts: Longs) -> _Columns:
-        owners = names.owners(counts)
-        return {"graph_id": Coded(owners, ids), "graph": Coded(owners, entries.names)}
-
     counts, sizes = graphs.edge_counts, graphs.sizes
     # Sorting a large graph's edges needs no interpreter lock, so another core can do it meanwhile.
     with ThreadPoolExecutor(1) as background:
         shapes = background.submit(graphs.shapes)
         ends = {"u": names.named(graphs.u, counts), "v": names.named(graphs.v, counts)}
-        edges = owned(counts) | {"edge": numbered(counts, 1)} | ends
+        edges = owner_columns(ids, entries.names, counts) | {"edge": numbered(counts, 1)} | ends
         insert(connection, Rows(schema.edge.name, edges | details.edge))
     numbers = numbered(sizes)
     vertices = {
@@ -112,7 +114,12 @@ def _insert(
         "vertex": names.named(numbers, sizes),
         "degree": graphs.degrees(),
     }
-    insert(connection, Rows(schema.vertex.name, owned(sizes) | vertices | details.vertex))
+    insert(
+        connection,
+        Rows(
+            schema.vertex.name, owner_columns(ids, entries.names, sizes) | vertices | details.vertex
+        ),
+    )
     min_degree, is_simple = shapes.result()
     notes = details.graph.get("notes", [None] * len(ids))
     catalogue = {
@@ -130,7 +137,7 @@ def _insert(
     }
     insert(connection, Rows(schema.graph.name, catalogue | details.graph))
     arrays = packed.pack_edges(graphs.u, graphs.v, graphs.edge_bounds)
-    insert(connection, packed.array_rows(zip(ids.tolist(), repeat(packed.EDGES), arrays)))
+    insert(connection, packed.array_rows(packed.EDGES, ids.tolist(), arrays))
     return ids
 
 
@@ -151,13 +158,6 @@ def _joined(
         return cells(parts[0])
     own = zip(parts, counts, strict=True)
     return list(chain.from_iterable([missing] * n if x is None else cells(x) for x, n in own))
-
-
-def _arrays(graph_id: int, graph: GraphData) -> Iterator[tuple[int, str, bytes]]:
-    named = {name: getattr(graph.edges, column) for column, name in packed.EDGE_COLUMNS.items()}
-    for name, cells in (named | {packed.CAPACITIES: graph.capacities}).items():
-        if cells is not None:
-            yield graph_id, name, packed.pack(np.ascontiguousarray(cells))
 
 
 def _risk_rows(ids: list[int], names: list[str], graphs: list[GraphData]) -> Rows:

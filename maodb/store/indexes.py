@@ -17,6 +17,9 @@ from maodb.store.catalog import take_ids
 from maodb.store.engine import Store
 
 _ROWS_WORTH_A_REBUILD = 100_000
+# The rows of so small a graph are scanned about as quickly as an index finds one of them. So the
+# indexes within a graph wait until the database holds a larger one.
+_FEW_EDGES = 45
 
 
 class Lookup(NamedTuple):
@@ -52,7 +55,13 @@ def lookups_of(tables: Iterable[Table], dialect: str) -> list[Lookup]:
 
 def missing(store: Store, connection: Connection, tables: Iterable[Table]) -> list[Lookup]:
     present = store.backend.taken_names(connection)
-    return [own for own in lookups_of(tables, connection.dialect.name) if own.name not in present]
+    absent = [own for own in lookups_of(tables, connection.dialect.name) if own.name not in present]
+    if (
+        absent
+        and (fetch(connection, select(func.max(schema.graph.c.n_edges)))[0][0] or 0) <= _FEW_EDGES
+    ):
+        return [own for own in absent if own.columns[0] != "graph_id" or own.table is schema.query]
+    return absent
 
 
 def set_aside(store: Store, tables: Iterable[Table], n_rows: int) -> None:

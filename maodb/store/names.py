@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Connection, select
 
-from maodb.arrays import Ints, Longs, Texts
+from maodb.arrays import Flags, Ints, Longs, Texts
 from maodb.graph.disjoint_union import numbered, shifted, starts_of
 from maodb.graph.vertex_names import SPELLINGS_COMPARED, ListedNames, VertexNames
 from maodb.store import schema
@@ -116,6 +116,19 @@ class StoredNames(VertexNames):
         return DamageError.of(f"{self.where} has lost a vertex")
 
 
+def owners_of(counts: Longs) -> Ints:
+    """The place of each row's graph, where graph i has `counts[i]` rows."""
+    if len(counts) == 1:  # a huge graph's would take as much memory as a column
+        return np.broadcast_to(np.int32(0), int(counts[0]))
+    return np.arange(len(counts), dtype=np.int32).repeat(counts)
+
+
+def owner_columns(ids: Ints, graph_names: Sequence[str], counts: Longs) -> dict[str, Coded]:
+    """The columns `graph_id` and `graph` of a table in which graph i has `counts[i]` rows."""
+    owners = owners_of(counts)
+    return {"graph_id": Coded(owners, ids, ids), "graph": Coded(owners, graph_names)}
+
+
 class BatchNames:
     """The names of some graphs' vertices, or of their risk groups, by each graph's own numbers.
 
@@ -139,16 +152,24 @@ class BatchNames:
     def at(self, places: Sequence[int]) -> "BatchNames":
         return BatchNames(self._texts, self._starts[places], self._sizes[places])
 
-    def owners(self, counts: Longs) -> Ints:
-        """The place of each row's graph, where graph i has `counts[i]` rows."""
-        if len(counts) == 1:  # a huge graph's would take as much memory as a column
-            return np.broadcast_to(np.int32(0), int(counts[0]))
-        return np.arange(len(counts), dtype=np.int32).repeat(counts)
-
     def named(self, numbers: Ints | Longs, counts: Longs) -> Coded:
         """The column of the names of each graph's `counts` numbers, of which -1 is null."""
         codes = shifted(numbers, self._starts, counts)
-        return Coded(codes if codes is numbers else np.where(numbers < 0, -1, codes), self._texts)
+        codes = codes if codes is numbers else np.where(numbers < 0, -1, codes)
+        return Coded(codes, self._texts, self._integers)
+
+    @cached_property
+    def _integers(self) -> Longs | None:
+        """The names as numbers, if each is the shortest way to write one of 0 or more."""
+        if not (len(self._texts) and self._texts[-1].isdecimal()):
+            return None
+        digits = "".join(self._texts.tolist())
+        if not (digits.isascii() and digits.isdecimal()):
+            return None
+        integers = np.fromstring(" ".join(self._texts.tolist()), np.int64, sep=" ")
+        lengths = (10 ** np.arange(1, 19)).searchsorted(integers, "right") + 1
+        is_plain = len(integers) == len(self._texts) and lengths.max() < 19
+        return integers if is_plain and lengths.sum() == len(digits) else None
 
     def numbers(self, names: Sequence[Any], owners: Ints) -> Ints:
         """The opposite of `named`. `owners` are the places of the names' graphs."""
@@ -170,21 +191,20 @@ class BatchNames:
         codes: dict[str | None, int] = {text: i for i, text in enumerate(dict.fromkeys(texts))}
         codes[None] = -1
         keys = np.fromiter(map(codes.__getitem__, texts), np.int64, len(texts))
-        keys += self.owners(self._sizes).astype(np.int64) * len(codes)
+        keys += owners_of(self._sizes).astype(np.int64) * len(codes)
         order = keys.argsort(kind="stable")
         return codes, keys[order], numbers[order]
 
 
-def read_batch_names(connection: Connection, records: Sequence[GraphRecord]) -> BatchNames:
-    """For ascending graphs. Those that are numbered share one list, which is not read."""
-    sizes = np.array([record.n_vertices for record in records], np.int64)
-    is_read = np.array([not record.is_numbered for record in records], bool)
+def read_batch_names(connection: Connection, ids: Ints, sizes: Longs, is_read: Flags) -> BatchNames:
+    """For ascending graphs. Those that are not read are numbered, and share one list."""
     texts = list(map(str, range(sizes[~is_read].max(initial=0))))
     starts = np.where(is_read, len(texts) + starts_of(sizes * is_read), 0)
     expected = len(texts) + sizes[is_read].sum()
-    if ids := [record.graph_id for record in records if not record.is_numbered]:
-        chosen = select(vertex.vertex).where(among_ids(connection, vertex.graph_id, ids))
-        for (names,) in fetch_chunks(connection, chosen.order_by(vertex.graph_id, vertex.number)):
+    if is_read.any():
+        own = among_ids(connection, vertex.graph_id, ids[is_read].tolist())
+        chosen = select(vertex.vertex).where(own).order_by(vertex.graph_id, vertex.number)
+        for (names,) in fetch_chunks(connection, chosen):
             texts += names
     if len(texts) != expected:
         raise DamageError.of("its vertex rows are not its vertices")

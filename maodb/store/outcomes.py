@@ -34,7 +34,7 @@ def failed(task: str, ids: list[int], reason: str) -> Outcome:
 
 
 def extra_array(graph_id: int, name: str, data: bytes) -> Outcome:
-    return Outcome(name, [graph_id], [packed.array_rows([(graph_id, name, data)])])
+    return Outcome(name, [graph_id], [packed.array_rows(name, [graph_id], [data])])
 
 
 def save(connection: Connection, outcomes: Sequence[Outcome]) -> list[Outcome]:

@@ -2,9 +2,9 @@
 
 import sys
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import closing
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 from sqlalchemy import Connection, select
 
 from maodb.arrays import Ints, Longs
+from maodb.graph.disjoint_union import numbered
 from maodb.graph.edge_table import COLUMNS
 from maodb.store import schema
-from maodb.store.bulk import Rows, fetch_blobs
+from maodb.store.bulk import Coded, Rows, fetch_blobs
 from maodb.store.catalog import among_ids
 from maodb.store.failures import DamageError
 
@@ -48,18 +49,21 @@ def _chunks(data: bytes) -> list[Any]:
     return np.split(np.frombuffer(data, np.uint8), range(CHUNK_BYTES, len(data), CHUNK_BYTES))
 
 
-def array_rows(arrays: Iterable[tuple[int, str, bytes]]) -> Rows:
-    """The rows for some (graph id, name, bytes)."""
-    chunks = [
-        (graph_id, name, number, len(data), chunk)
-        for graph_id, name, data in arrays
-        for number, chunk in enumerate(_chunks(data))
-    ]
-    names = ("graph_id", "name", "chunk", "size", "data")
-    parts = zip(*chunks, strict=True) if chunks else [()] * len(names)
-    columns: dict[str, Any] = dict(zip(names, parts, strict=True))
-    columns["format"] = np.full(len(chunks), FORMAT)
-    columns["checksum"] = list(map(zlib.crc32, columns["data"]))
+def array_rows(name: str, graph_ids: Sequence[int], arrays: Sequence[bytes]) -> Rows:
+    """The rows for some graphs' arrays of one name."""
+    sizes = np.fromiter(map(len, arrays), np.int64, len(arrays))
+    counts = np.maximum(-(-sizes // CHUNK_BYTES), 1)
+    is_whole = counts.max(initial=1) == 1
+    chunks = arrays if is_whole else list(chain.from_iterable(map(_chunks, arrays)))
+    columns = {
+        "graph_id": np.repeat(np.array(graph_ids, np.int64), counts),
+        "name": Coded.constant(name, len(chunks)),
+        "chunk": numbered(counts),
+        "format": np.full(len(chunks), FORMAT),
+        "size": sizes.repeat(counts),
+        "checksum": np.fromiter(map(zlib.crc32, chunks), np.int64, len(chunks)),
+        "data": chunks,
+    }
     return Rows(schema.array.name, columns)
 
 
@@ -133,8 +137,10 @@ def unpack_edge_column(column: str, data: Any, m: int) -> NDArray[Any]:
 
 def unpack_edges(arrays: Sequence[Any], edge_counts: Longs) -> tuple[Ints, Ints]:
     """The ends of some graphs' edges, one graph after another."""
-    for data, m in zip(arrays, edge_counts.tolist(), strict=True):
-        _require_length(data, 8 * m)
+    lengths = (8 * edge_counts).tolist()
+    if set(map(type, arrays)) != {bytes} or list(map(len, arrays)) != lengths:
+        for data, length in zip(arrays, lengths, strict=True):
+            _require_length(data, length)
     if len(arrays) == 1:
         u, v = unpack_ints(arrays[0]).reshape(2, -1)
         return u, v

@@ -3,7 +3,7 @@
 import zlib
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
-from itertools import pairwise
+from itertools import pairwise, starmap
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -53,12 +53,10 @@ def result_outcome(analysis: "Analysis", graphs: GraphBatch, found: Result) -> O
     }
     rows = [Rows(schema.result.name, finished)]
     rows += [_table_rows(table, graphs, found[table]) for table in analysis.tables]
-    arrays = (
-        (graphs.ids[place], name, data)
-        for name, held in found.arrays.items()
-        for place, data in held.items()
-    )
-    return Outcome(analysis.name, graphs.ids, [*rows, packed.array_rows(arrays)])
+    for name, held in found.arrays.items():
+        owners = list(map(graphs.ids.__getitem__, held))
+        rows.append(packed.array_rows(name, owners, list(held.values())))
+    return Outcome(analysis.name, graphs.ids, rows)
 
 
 def read_result(
@@ -88,10 +86,10 @@ def forget(connection: Connection, task: str, graph_id: int) -> None:
 
 def _table_rows(table: ResultTable, graphs: GraphBatch, rows: ResultRows) -> Rows:
     counts = np.diff(rows.bounds)
-    owners = graphs.names.owners(counts)
-    columns: dict[str, Any] = {"graph_id": Coded(owners, np.array(graphs.ids))}
-    if table.counter is not None:
-        columns["graph"] = Coded(owners, [record.name for record in graphs.records])
+    columns: dict[str, Any] = dict(graphs.owner_columns(counts))
+    if table.counter is None:
+        del columns["graph"]
+    else:
         columns[table.counter] = numbered(counts, 1)
     for column in table.columns:
         cells: Any = rows[column.name]
@@ -151,10 +149,9 @@ def _checksums(analysis: "Analysis", found: Result, times: Sequence[datetime | s
     sums = [seeds[time] for time in times]
     for table in analysis.tables:
         for first, bounds, block in _blocks(table, found[table]):
-            spans = enumerate(pairwise(bounds.tolist()), first)
-            for graph, (start, end) in spans:
-                if start < end:
-                    sums[graph] = zlib.crc32(block[start:end], sums[graph])
+            own = slice(first, first + len(bounds) - 1)
+            parts = map(block.__getitem__, starmap(slice, pairwise(bounds.tolist())))
+            sums[own] = map(zlib.crc32, parts, sums[own])
     return [own >> 1 for own in sums]
 
 

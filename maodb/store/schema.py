@@ -148,6 +148,7 @@ graph = _table(
     Column("edge_names_checksum", Integer),
     Index("maodb_graph_name", "name", "collection", unique=True),
     Index("maodb_graph_collection", "collection"),
+    Index("maodb_graph_size", "n_edges"),
 )
 
 vertex = _of_graphs(

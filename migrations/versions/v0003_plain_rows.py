@@ -150,6 +150,7 @@ def upgrade() -> None:
         op.drop_table(f"maodb_old_{table}")
     op.execute("ALTER TABLE maodb_graph DROP COLUMN ends")
     op.add_column("maodb_graph", sa.Column("edge_names_checksum", sa.Integer))
+    op.create_index("maodb_graph_size", "maodb_graph", ["n_edges"])
     op.create_index("maodb_vertex_name", "maodb_vertex", ["graph_id", "vertex"], unique=True)
     op.create_index("maodb_query_question", "maodb_query", ["graph_id", "ends", "members"])
     op.create_index("maodb_rejected_digest", "maodb_rejected", ["digest"], unique=True)

@@ -168,7 +168,7 @@ def overwrite(db, name, change):
     with db._store.writing() as connection:
         numbers = packed.unpack_ints(packed.read_arrays(connection, [1], [name])[1][name])
         execute(db, f"DELETE FROM maodb_array WHERE name = '{name}'")
-        insert(connection, packed.array_rows([(1, name, packed.pack(change(numbers.copy())))]))
+        insert(connection, packed.array_rows(name, [1], [packed.pack(change(numbers.copy()))]))
 
 
 @pytest.mark.parametrize("change", [lambda a: a[:-3], lambda a: a[::-1].copy()])

@@ -23,10 +23,14 @@ _ROWS_IN_MEMORY = 50_000
 
 @dataclass(frozen=True, slots=True)
 class Coded:
-    """A column whose row i is `values[codes[i]]`, or null where the code is -1."""
+    """A column whose row i is `values[codes[i]]`, or null where the code is -1.
+
+    `integers` are the values as numbers, if each is a whole number or the plain text of one.
+    """
 
     codes: Ints | Longs
     values: Sequence[Any] | NDArray[Any]
+    integers: Ints | Longs | None = None
 
     @classmethod
     def constant(cls, value: object, n_rows: int) -> "Coded":
@@ -36,7 +40,7 @@ class Coded:
         return len(self.codes)
 
     def __getitem__(self, rows: slice) -> "Coded":
-        return Coded(self.codes[rows], self.values)
+        return Coded(self.codes[rows], self.values, self.integers)
 
 
 def as_list(cells: Any, is_nullable: bool) -> Sequence[Any]:
@@ -139,7 +143,7 @@ class Backend(ABC):
     @staticmethod
     def fetch_blobs(connection: Connection, statement: Select[*tuple[Any, ...]]) -> Generator[Any]:
         with connection.execute(statement) as result:
-            yield from iter(result.cursor.fetchone, None)
+            yield from result.cursor
 
     @staticmethod
     @abstractmethod

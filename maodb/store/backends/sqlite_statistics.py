@@ -56,4 +56,4 @@ def _sizes(key: list[str]) -> tuple[int, dict[str, int]]:
     each = 1 if len(key) == 1 else _ROWS_A_QUERY if "query_id" in key else _ROWS_A_GRAPH
     a_graph = each * (_QUERIES_A_GRAPH if "query_id" in key else 1)
     broad = {"graph_id": a_graph, "graph": a_graph, "query_id": each, "task": _GRAPHS}
-    return _GRAPHS * a_graph, broad | {"collection": _GRAPHS // 100}
+    return _GRAPHS * a_graph, broad | dict.fromkeys(("collection", "n_edges"), _GRAPHS // 10)
