@@ -16,7 +16,7 @@ from maodb.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from maodb.analyses.cut_tree.tree import CutTree
-    from maodb.analyses.decomposition.result import Decomposition, ForestEdge, Tree
+    from maodb.analyses.decomposition.forests import Decomposition, ForestEdge, Tree
     from maodb.analyses.double_failures.result import DoubleFailure, DoubleFailures
     from maodb.analyses.reinforcement.result import Link, Reinforcement
     from maodb.analyses.weak_points.single_failures import WeakPoint
@@ -79,7 +79,7 @@ _HOMES = {
         "Shared",
         "Sharing",
     ),
-    "maodb.analyses.decomposition.result": ("Decomposition", "ForestEdge", "Tree"),
+    "maodb.analyses.decomposition.forests": ("Decomposition", "ForestEdge", "Tree"),
     "maodb.analyses.cut_tree.tree": ("CutTree",),
     "maodb.analyses.double_failures.result": ("DoubleFailure", "DoubleFailures"),
     "maodb.analyses.reinforcement.result": ("Link", "Reinforcement"),

@@ -1,18 +1,21 @@
 """Results as named columns of numbers, and the declarations of the tables that store them.
 
 Vertices, edges and risk groups are all numbered from 0 here. The store turns them into names and
-into the edge numbers that users see, and back.
+into the edge numbers that users see, and back. For a result in memory, the functions at the end of
+this module do the same.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from maodb.arrays import Longs
+from maodb.arrays import Flags, Ints, Longs
+from maodb.graph.vertex_names import VertexNames
 
 NONE = -1  # the null of an optional column of integers; that of a REAL column is NaN
 
@@ -86,9 +89,12 @@ class ResultRows:
     def __getitem__(self, column: str) -> NDArray[Any]:
         return self.columns[column]
 
+    def take(self, rows: Longs | Flags | slice) -> "ResultRows":
+        """Some of the rows, as those of a single graph."""
+        return ResultRows.alone(**{name: cells[rows] for name, cells in self.columns.items()})
+
     def of(self, graph: int) -> "ResultRows":
-        own = slice(self.bounds[graph], self.bounds[graph + 1])
-        return ResultRows.alone(**{name: cells[own] for name, cells in self.columns.items()})
+        return self.take(slice(self.bounds[graph], self.bounds[graph + 1]))
 
 
 @dataclass(frozen=True, slots=True)
@@ -119,3 +125,16 @@ class Result:
     def of(self, graph: int) -> "Result":
         arrays = {name: {0: held[graph]} for name, held in self.arrays.items() if graph in held}
         return Result({table: rows.of(graph) for table, rows in self.tables.items()}, arrays)
+
+
+def edge_numbers(edges: Sequence[int] | Ints | Longs) -> list[int]:
+    """The numbers that users know these edges by, which count from 1."""
+    return (np.asarray(edges, np.int64) + 1).tolist()
+
+
+def named_runs(keys: Longs, vertices: Longs, names: VertexNames) -> list[list[Any]]:
+    """A list of the vertices for each run of equal keys, which are not negative."""
+    distinct, place = np.unique(vertices, return_inverse=True)  # a stored name costs a look-up
+    named = np.fromiter(names.at(distinct.tolist()), object)[place].tolist()
+    bounds = np.flatnonzero(np.diff(keys, prepend=-1, append=-1)).tolist()
+    return [named[first:end] for first, end in pairwise(bounds)]

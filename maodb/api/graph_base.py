@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable
 from functools import cached_property
 from typing import Any
 
-from maodb.analyses.decomposition.result import Decomposition
+from maodb.analyses.decomposition.forests import Decomposition
 from maodb.api.backing import Backing
 from maodb.errors import InputError, NotFoundError
 from maodb.graph.arguments import checked_count, several
@@ -155,8 +155,8 @@ class GraphBase:
         """
         forest = checked_count(k, "k")
         ordering = self._backing.solver.ordering()
-        trees = ordering.trees()
-        spans = trees[trees[:, 0] == forest, 1:].tolist()
+        forests, firsts, lasts = ordering.trees().T
+        spans = zip(firsts[forests == forest], lasts[forests == forest], strict=True)
         return [self._names.at(ordering.order[a : z + 1].tolist()) for a, z in spans]
 
     def __repr__(self) -> str:

@@ -7,12 +7,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from maodb.analyses.result_rows import ResultRows
 from maodb.api.graph import Graph
 from maodb.api.recording import Recording
+from maodb.api.structure_questions import component_levels
 from maodb.arrays import Ints
 from maodb.errors import InputError
 from maodb.graph.arguments import checked_flag, checked_k
 from maodb.queries.answer import Answer
+from maodb.reports import Progress
 from maodb.store.catalog import GraphRecord, require_graphs
 from maodb.store.engine import Store
 from maodb.store.overview import describe_graph
@@ -171,7 +174,7 @@ class StoredGraph(Graph):
             points = study.weak_points()
             pictures.draw_weak_points(data, points, *where, study.scenario, study.load_name)
         elif shown == ["components"]:
-            pictures.draw_components(data, self._component_levels(disjoint), *where, disjoint)
+            pictures.draw_components(data, component_levels(self, disjoint), *where, disjoint)
         else:
             pictures.draw_answer(data, None if query is None else self.answer(query), *where)
 
@@ -209,6 +212,12 @@ class StoredGraph(Graph):
     def __repr__(self) -> str:
         size = f"{self.n_vertices:,} vertices and {self.n_edges:,} edges"
         return f"<StoredGraph {self._record.address!r} of {size}>"
+
+    def _component_rows(self, disjoint: int, k: int, progress: Progress) -> ResultRows:
+        """Every level is found, since they are stored as one result."""
+        from maodb.analyses.components import spec
+
+        return self._backing.result(spec.Components(), progress)[spec.COMPONENT]
 
     def _minimum_cut(self, measure: str) -> tuple[int, Ints]:
         """Both measures are found, since they are stored as one result."""

@@ -6,14 +6,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from maodb.analyses.result_rows import NONE
+from maodb.analyses.result_rows import NONE, ResultRows, edge_numbers
 from maodb.api.graph_base import GraphBase
-from maodb.arrays import Ints, Longs
+from maodb.arrays import Ints
 from maodb.graph.arguments import checked_flag
 from maodb.queries.answer import Connectivity, Cut
 from maodb.reports import Progress, no_progress
 
 if TYPE_CHECKING:
+    from maodb.analyses.components.levels import Levels
     from maodb.analyses.cut_tree.tree import CutTree
     from maodb.analyses.double_failures.result import DoubleFailures
     from maodb.analyses.reinforcement.result import Reinforcement
@@ -53,11 +54,11 @@ class StructureQuestions(GraphBase):
 
         if not checked_flag(weighted, "weighted"):
             count, members = self._minimum_cut("edge")
-            return Connectivity(count, Cut([], (members + 1).tolist()))
+            return Connectivity(count, Cut([], edge_numbers(members)))
         rows = self._backing.result(spec.WeightedCut())[spec.WEIGHTED_CUT]
         value, edges = float(rows["value"][0]), rows["edge"][rows["edge"] != NONE]
         is_count = self._backing.arrays.weights is None
-        return Connectivity(int(value) if is_count else value, Cut([], (edges + 1).tolist()))
+        return Connectivity(int(value) if is_count else value, Cut([], edge_numbers(edges)))
 
     def weak_points(
         self,
@@ -218,10 +219,10 @@ class StructureQuestions(GraphBase):
             from maodb.api.flow_questions import two_way_capacities
 
             units, places, notes = two_way_capacities(self, edge_capacity, unrated)
-            matrix = tree.cut_tree_rows(self._backing.arrays.topology, progress, units)
-            return tree.CutTree(matrix, self._names, places, notes)
+            rows = tree.cut_tree_rows(self._backing.arrays.topology, progress, units)
+            return tree.CutTree(rows, self._names, places, notes)
         rows = self._backing.result(spec.CutTree(), progress)[spec.CUT_TREE]
-        return tree.CutTree(spec.as_matrix(rows), self._names)
+        return tree.CutTree(rows, self._names)
 
     def components(
         self, k: int, disjoint: str = "vertex", *, progress: Progress = no_progress
@@ -233,7 +234,7 @@ class StructureQuestions(GraphBase):
             disjoint: With "vertex", the maximal k-vertex-connected subgraphs of more than k
                 vertices. With "edge", the classes in which any two vertices are joined by k
                 edge-disjoint paths.
-            progress: As for `cut_tree`. The first call finds the components of every k.
+            progress: As for `cut_tree`. A stored graph finds and keeps every level at once.
 
         Raises:
             InputError: k or `disjoint` is not one of its values.
@@ -244,7 +245,7 @@ class StructureQuestions(GraphBase):
         from maodb.analyses.components.levels import checked_level, named_components
 
         level = checked_level(k, disjoint)
-        return named_components(self._component_rows(progress), *level, self._names)
+        return named_components(self._component_rows(*level, progress), *level, self._names)
 
     def pieces(
         self,
@@ -325,31 +326,15 @@ class StructureQuestions(GraphBase):
 
         return Study(self, supply, load, avoid, avoid_edges, avoid_risks).logging_notes()
 
-    def _weak_point_rows(self) -> Longs:
-        from maodb.analyses.weak_points import spec
+    def _component_rows(self, disjoint: int, k: int, progress: Progress) -> ResultRows:
+        """Rows that include one level. In memory, no other is found."""
+        return self._levels.one(disjoint, k, progress)
 
-        return spec.as_matrix(self._backing.result(spec.WeakPoints())[spec.WEAK_POINT])
+    @cached_property
+    def _levels(self) -> "Levels":
+        from maodb.analyses.components.levels import Levels
 
-    def _double_failure_rows(self, top: int) -> tuple[Longs, int]:
-        """At least the `top` worst, and how many there are in all."""
-        from maodb.analyses.double_failures import spec
-
-        found = self._backing.result(spec.DoubleFailures(top))
-        return spec.as_matrix(found[spec.DOUBLE_FAILURE]), int(found[spec.TOTAL]["total"][0])
-
-    def _component_levels(
-        self, disjoint: str = "vertex", progress: Progress = no_progress
-    ) -> list[list[list[Any]]]:
-        """The components of each k, from 1 to the deepest."""
-        from maodb.analyses.components.levels import checked_level, named_levels
-
-        kind, _ = checked_level(1, disjoint)
-        return named_levels(self._component_rows(progress), kind, self._names)
-
-    def _component_rows(self, progress: Progress) -> Longs:
-        from maodb.analyses.components import spec
-
-        return spec.as_matrix(self._backing.result(spec.Components(), progress)[spec.COMPONENT])
+        return Levels(self._backing.arrays.topology)
 
     def _minimum_cut(self, measure: str) -> tuple[int, Ints]:
         """One measure alone, since the other can cost ten times as much."""
@@ -374,4 +359,13 @@ def component_levels(
     graph: StructureQuestions, disjoint: str, progress: Progress = no_progress
 ) -> list[list[list[Any]]]:
     """The components of each k, from 1 to the deepest."""
-    return graph._component_levels(disjoint, progress)
+    from maodb.analyses.components import levels, spec
+
+    kind, _ = levels.checked_level(1, disjoint)
+    rows = graph._backing.result(spec.Components(), progress)[spec.COMPONENT]
+    return levels.named_levels(rows, kind, graph._names)
+
+
+def pairs_by_value(tree: "CutTree") -> dict[float, int]:
+    """How many pairs of vertices have each value, ascending."""
+    return tree._pairs_by_value()

@@ -14,11 +14,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 import numpy as np
 
 from maodb.analyses.double_failures import result as double
+from maodb.analyses.double_failures import spec as double_spec
 from maodb.analyses.double_failures.result import DEFAULT_TOP as DEFAULT_TOP
 from maodb.analyses.double_failures.result import DoubleFailure, DoubleFailures
 from maodb.analyses.double_failures.result import checked_top as checked_top
-from maodb.analyses.double_failures.separation_pairs import PairColumns
-from maodb.analyses.pieces import named_runs
+from maodb.analyses.result_rows import edge_numbers, named_runs
 from maodb.analyses.scenario import (
     Failure,
     Load,
@@ -28,7 +28,8 @@ from maodb.analyses.scenario import (
     resolve_scenario,
 )
 from maodb.analyses.weak_points import single_failures
-from maodb.analyses.weak_points.single_failures import WeakPoint, WeakPointColumns
+from maodb.analyses.weak_points.single_failures import WeakPoint
+from maodb.analyses.weak_points.spec import WEAK_POINT, WeakPoints
 from maodb.analyses.weak_points.who import chains, first_cut_off
 from maodb.arrays import Longs
 from maodb.errors import InputError
@@ -135,21 +136,20 @@ class Study:
     ) -> Things:
         """Each once, with the vertices by name and the edges by number."""
         own = self._failure(vertices, edges, risks)
-        return Things(self._names.at(own.vertices), [e + 1 for e in own.edges], list(own.risks))
+        return Things(self._names.at(own.vertices), edge_numbers(own.edges), list(own.risks))
 
     def weak_points(self) -> list[WeakPoint]:
         if not self.is_plain:
             return single_failures.weak_points_under(self.scenario, self._names)
-        found = WeakPointColumns(*self._graph._weak_point_rows().T)
+        found = self._graph._backing.result(WeakPoints())[WEAK_POINT]
         return single_failures.named_weak_points(found, self._names, list(self._arrays.risks or ()))
 
     def double_failures(self, top: int = DEFAULT_TOP, all_kinds: bool = False) -> DoubleFailures:
         top, all_kinds = checked_top(top), checked_flag(all_kinds, "all_kinds")
         if all_kinds or not self.is_plain:
             return double.double_failures_under(self.scenario, self._names, all_kinds, top)
-        rows, total = self._graph._double_failure_rows(top)
-        worst = PairColumns._make([*rows[:top].T, np.empty(0, np.int64)])
-        return double.named_double_failures(worst, total, self._names)
+        found = self._graph._backing.result(double_spec.DoubleFailures(top))
+        return double.named_double_failures(*double_spec.worst_of(found, top), self._names)
 
     def widest_double_failure(self, all_kinds: bool = False) -> DoubleFailure | None:
         """The one that cuts off the most vertices, which is the worst if each has the load 1."""
@@ -215,7 +215,7 @@ class Study:
         bridges = [point.edge - 1 for point in points if point.edge is not None]
         found = chains(self.scenario, bridges)
         named = iter(self._names.at([x for path, _ in found for x in path]))
-        return [Chain([next(named) for _ in path], [e + 1 for e in own]) for path, own in found]
+        return [Chain([next(named) for _ in path], edge_numbers(own)) for path, own in found]
 
     def _failure(
         self, vertices: Iterable[Hashable], edges: Iterable[int | str], risks: Iterable[str]

@@ -206,7 +206,9 @@ def print_scenario(graph: "StoredGraph", study: "Study", with_pieces: bool = Tru
 
 
 def print_cut_tree(graph: "StoredGraph", tree: "CutTree", edge_capacity: str | None) -> None:
-    pairs = tree._pairs_by_value()
+    from maodb.api.structure_questions import pairs_by_value
+
+    pairs = pairs_by_value(tree)
     if not pairs:
         say(f"{graph.name} has fewer than two vertices, so its cut tree has no edge.", bold=True)
         return

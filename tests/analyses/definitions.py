@@ -62,18 +62,24 @@ class Sample:
 
 
 def weak_points(sample):
-    rows = [[sort, number, *sample.harm(*lost)] for sort, number, *lost in sample.failures()]
-    return sorted((row for row in rows if row[3]), key=lambda row: -row[3])
+    """Rows (vertex, edge, risk, cut_off, pairs)."""
+    rows = [
+        [*(number if sort == own else -1 for own in (VERTEX, EDGE, RISK)), *sample.harm(*lost)]
+        for sort, number, *lost in sample.failures()
+    ]
+    return sorted((row for row in rows if row[-1]), key=lambda row: -row[-1])
 
 
 def double_failures(sample):
+    """Rows (vertex_1, vertex_2, edge_1, edge_2, cut_off, pairs)."""
     rows = []
     for sort, count, key in ((VERTEX, sample.n, "vertices"), (EDGE, len(sample.edges), "edges")):
         alone = [sample.parted(**{key: [x]}) for x in range(count)]
         for x, y in combinations(range(count), 2):
             if sample.parted(**{key: [x, y]}) - alone[x] - alone[y]:
-                rows.append([sort, x, y, *sample.harm(**{key: [x, y]})])
-    return sorted(rows, key=lambda row: -row[4])
+                failed = [x, y, -1, -1] if sort == VERTEX else [-1, -1, x, y]
+                rows.append([*failed, *sample.harm(**{key: [x, y]})])
+    return sorted(rows, key=lambda row: -row[-1])
 
 
 def edge_paths(sample):
@@ -157,6 +163,15 @@ def _ears(rng, n):
         edges += [(x, y) for x, y in pairwise(walk) if x != y]
         reached += len(inner)
     return edges
+
+
+def as_matrix(rows, table):
+    """A result's columns side by side, in the table's order."""
+    return np.column_stack([rows[column.name] for column in table.columns]).astype(np.int64)
+
+
+def as_columns(matrix, table):
+    return {column.name: cells for column, cells in zip(table.columns, matrix.T, strict=True)}
 
 
 def damaged(rows, rng):

@@ -1,35 +1,38 @@
+import pickle
 import random
 from itertools import combinations
 
 import numpy as np
 import pytest
 
-from maodb import InputError
-from maodb.analyses.components.check.levels import check_components
-from maodb.analyses.components.levels import (
-    Levels,
-    checked_level,
-    component_rows,
-    named_components,
-)
+from maodb import Graph, InputError
+from maodb.analyses.components import levels
+from maodb.analyses.components.check import check_components
+from maodb.analyses.components.levels import Levels, checked_level, named_components
+from maodb.analyses.components.spec import COMPONENT
 from maodb.analyses.cut_tree.tree import cut_tree_rows
 from maodb.packed_ids import EDGE, VERTEX
 from maodb.proof import effort
 from maodb.proof.graph import FlawError
 from tests.analyses import definitions
-from tests.analyses.definitions import Sample, damaged, samples
+from tests.analyses.definitions import Sample, as_columns, as_matrix, damaged, samples
 
 # Two K5 that share two vertices, and a leaf.
 CLIQUES = Sample(9, [*{*combinations(range(5), 2), *combinations(range(3, 8), 2)}, (7, 8)])
 
 
+def component_rows(topology):
+    return as_matrix(Levels(topology).every(), COMPONENT)
+
+
 def check(sample, rows):
-    return check_components(sample.stored, rows, cut_tree_rows(sample.topology))
+    witness = cut_tree_rows(sample.topology).columns
+    return check_components(sample.stored, as_columns(rows, COMPONENT), witness)
 
 
 def test_components_meet_the_definition():
     for sample in samples(150, 10):
-        rows = component_rows(sample.topology)
+        rows = Levels(sample.topology).every()
         for kind, expected in (
             (VERTEX, definitions.vertex_components(sample)),
             (EDGE, definitions.edge_components(sample)),
@@ -38,8 +41,8 @@ def test_components_meet_the_definition():
                 found = named_components(rows, kind, k, sample.names)
                 assert sorted(found) == sorted(sorted(c) for level, c in expected if level == k)
                 assert found == sorted(found, key=len, reverse=True)
-                assert found == Levels(sample.topology).one(kind, k).named(kind, k, sample.names)
-        assert check(sample, rows) == 0
+                assert found == sample.graph.components(k, ("vertex", "edge")[kind])
+        assert check(sample, as_matrix(rows, COMPONENT)) == 0
 
 
 def test_the_check_agrees_on_larger_graphs():
@@ -60,6 +63,16 @@ def test_the_check_agrees_on_dense_parts_that_last_for_many_levels():
         edges = {pair for part in parts for pair in combinations(sorted(part), 2)}
         sample = Sample(45, [pair for pair in sorted(edges) if rng.random() < 0.85])
         assert check(sample, component_rows(sample.topology)) == 0
+
+
+def test_in_memory_only_the_level_that_is_asked_for_is_found(monkeypatch):
+    graph = Graph.from_edges(CLIQUES.edges, vertices=range(9))
+    assert graph.components(4) == [[0, 1, 2, 3, 4], [3, 4, 5, 6, 7]]
+    graph = pickle.loads(pickle.dumps(graph))
+    for kernel in ("components_inside", "cut_tree_rows"):
+        monkeypatch.delattr(levels, kernel)
+    assert graph.components(2) == graph.components(2, "edge") == [list(range(8))]
+    assert len(graph.components(4)) == 2
 
 
 def test_the_check_catches_each_damaged_row_and_a_missing_component():

@@ -9,13 +9,23 @@ import pytest
 
 from maodb import InputError, NotFoundError
 from maodb.analyses.cut_tree.check import check_cut_tree
+from maodb.analyses.cut_tree.spec import CUT_TREE
 from maodb.analyses.cut_tree.tree import CutTree, cut_tree_rows
+from maodb.analyses.result_rows import ResultRows
 from maodb.proof import effort
 from maodb.proof.graph import FlawError
 from tests.analyses import definitions
-from tests.analyses.definitions import Sample, damaged, samples
+from tests.analyses.definitions import Sample, as_columns, as_matrix, damaged, samples
 
 DOUBLED = Sample(4, 2 * list(combinations(range(4), 2)))
+
+
+def rows_of(sample):
+    return as_matrix(cut_tree_rows(sample.topology), CUT_TREE)
+
+
+def check(graph, rows):
+    return check_cut_tree(graph, as_columns(rows, CUT_TREE))
 
 
 def tree_of(sample):
@@ -35,8 +45,8 @@ def test_the_tree_meets_the_definition():
 
 def test_larger_trees_agree_with_igraph_and_are_proved():
     for sample in samples(90, 90, seed=2):
-        rows = cut_tree_rows(sample.topology)
-        assert check_cut_tree(sample.stored, rows) == 0
+        rows = rows_of(sample)
+        assert check(sample.stored, rows) == 0
         if sample.n:
             theirs = igraph.Graph(sample.n, sample.edges).gomory_hu_tree()
             assert sorted(rows[:, 2]) == sorted(theirs.es["flow"] if sample.n > 1 else [])
@@ -54,11 +64,11 @@ def test_parallel_edges_count():
 def test_the_check_catches_each_damaged_row():
     rng = random.Random(1)
     for sample in samples(45, 10):
-        rows = cut_tree_rows(sample.topology)
+        rows = rows_of(sample)
         for wrong in damaged(rows, rng) if len(rows) else [np.array([[1, 0, 0]])]:
             if not is_cut_tree(sample, wrong):
                 with pytest.raises(FlawError, match="cut tree"):
-                    check_cut_tree(sample.stored, wrong)
+                    check(sample.stored, wrong)
 
 
 def is_cut_tree(sample, rows):
@@ -80,15 +90,15 @@ def test_cuts_that_are_not_the_least_are_caught_or_left_unproved(monkeypatch):
     triangles = Sample(6, [(0, 1), (1, 2), (2, 0), (2, 3), (3, 4), (4, 5), (5, 3)])
     star = np.array([[1, 0, 2], [2, 0, 3], [3, 0, 3], [4, 0, 2], [5, 0, 2]])
     with pytest.raises(FlawError, match="smaller cut"):
-        check_cut_tree(triangles.stored, star)
+        check(triangles.stored, star)
     monkeypatch.setattr(effort, "BASE_STEPS", 0)
     monkeypatch.setattr(effort, "STEPS_PER_EDGE", 0)
     with pytest.raises(FlawError, match="smaller cut"):  # a bridge is found at no effort
-        check_cut_tree(triangles.stored, star)
+        check(triangles.stored, star)
     star = np.array([[1, 0, 4], [2, 0, 6], [3, 0, 6], [4, 0, 4], [5, 0, 4]])
-    assert check_cut_tree(Sample(6, 2 * triangles.edges).stored, star) == 5
+    assert check(Sample(6, 2 * triangles.edges).stored, star) == 5
     ring = Sample(500, [(x, (x + 1) % 500) for x in range(500)])
-    assert check_cut_tree(ring.stored, cut_tree_rows(ring.topology)) == 0
+    assert check(ring.stored, rows_of(ring)) == 0
 
 
 def test_long_work_reports_progress_and_can_be_stopped():
@@ -109,6 +119,7 @@ def test_bad_arguments_are_refused():
         tree.values(np.array([[0, -1]]))
     with pytest.raises(InputError, match="not a pair"):
         tree.values([1, 2])
-    for rows in (None, [[1, 0, 1]], *map(np.array, ([[1, 9, 1]], [[1, 1, 1]], [[1, -1, 1]]))):
+    broken = [ResultRows.alone(vertex=[1], parent=[parent], value=[1]) for parent in (9, 1, -1)]
+    for rows in (None, [[1, 0, 1]], *broken):
         with pytest.raises(InputError, match="not a cut tree"):
             CutTree(rows, DOUBLED.names)

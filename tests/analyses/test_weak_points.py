@@ -5,18 +5,25 @@ import numpy as np
 import pytest
 
 from maodb import WeakPoint
-from maodb.analyses.weak_points.check import check_weak_points, wrong_weak_points
+from maodb.analyses.weak_points.check import check_weak_points
 from maodb.analyses.weak_points.single_failures import weak_point_rows
+from maodb.analyses.weak_points.spec import WEAK_POINT
 from maodb.graph.disjoint_union import DisjointUnion
 from maodb.proof.graph import CheckedGraph, CheckedUnion, FlawError
 from tests.analyses import definitions
-from tests.analyses.definitions import Sample, damaged, samples
+from tests.analyses.definitions import Sample, as_columns, as_matrix, damaged, samples
 
 FEEDER = Sample(7, [(0, 1), *((x, x % 6 + 1) for x in range(1, 7))], [[1, 3], [2]])
 
 
 def rows_of(sample):
-    return weak_point_rows(DisjointUnion.alone(sample.topology), {0: sample.risks})[0]
+    found = weak_point_rows(DisjointUnion.alone(sample.topology), {0: sample.risks})
+    return as_matrix(found, WEAK_POINT)
+
+
+def check(stored, rows, bounds=None):
+    bounds = np.array([0, len(rows)]) if bounds is None else bounds
+    check_weak_points(stored, as_columns(rows, WEAK_POINT), bounds)
 
 
 def together(graphs):
@@ -34,25 +41,25 @@ def together(graphs):
 def test_weak_points_of_many_graphs_at_once_meet_the_definition():
     graphs = list(samples(150, 14))
     union, stored = together(graphs)
-    rows, bounds = weak_point_rows(union, {i: g.risks for i, g in enumerate(graphs) if g.risks})
+    found = weak_point_rows(union, {i: g.risks for i, g in enumerate(graphs) if g.risks})
+    rows, bounds = as_matrix(found, WEAK_POINT), found.bounds
     for i, sample in enumerate(graphs):
         expected = definitions.weak_points(sample)
         assert rows[bounds[i] : bounds[i + 1]].tolist() == rows_of(sample).tolist() == expected
-    assert check_weak_points(stored, rows, bounds) == 0
-    rows[bounds[40], 2] += 1
-    assert list(wrong_weak_points(stored, rows, bounds)) == [
-        bounds.searchsorted(bounds[40] + 1) - 1
-    ]
+    check(stored, rows, bounds)
+    rows[bounds[40], 3] += 1
+    with pytest.raises(FlawError, match="has cut_off and pairs"):
+        check(stored, rows, bounds)
 
 
 def test_the_check_catches_each_damaged_row():
     rng = random.Random(1)
     for sample in samples(40, 12):
         rows, stored = rows_of(sample), CheckedUnion.alone(sample.stored)
-        assert check_weak_points(stored, rows, np.array([0, len(rows)])) == 0
-        for wrong in damaged(rows, rng) if len(rows) else [np.array([[0, 0, 1, 1]])]:
+        check(stored, rows)
+        for wrong in damaged(rows, rng) if len(rows) else [np.array([[0, -1, -1, 1, 1]])]:
             with pytest.raises(FlawError, match="weak point"):
-                check_weak_points(stored, wrong, np.array([0, len(wrong)]))
+                check(stored, wrong)
 
 
 def test_a_feeder_cuts_off_the_ring_that_it_supplies():
@@ -82,5 +89,5 @@ def test_many_groups_on_a_long_ring():
     n = 30_000
     ring = Sample(n, [(x, (x + 1) % n) for x in range(n)], [[x, x + 7] for x in range(9000)])
     rows = rows_of(ring)
-    assert len(rows) == 9000 and (rows[:, 2:] == [7, 7 * (n - 7)]).all()
-    assert check_weak_points(CheckedUnion.alone(ring.stored), rows, np.array([0, 9000])) == 0
+    assert len(rows) == 9000 and (rows[:, 3:] == [7, 7 * (n - 7)]).all()
+    check(CheckedUnion.alone(ring.stored), rows)

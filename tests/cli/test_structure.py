@@ -3,7 +3,6 @@
 import csv
 import pickle
 import re
-from importlib import import_module
 from itertools import combinations, pairwise
 from pathlib import Path
 
@@ -13,7 +12,10 @@ import pytest
 
 import maodb
 from maodb import Graph
-from maodb.analyses import TASKS
+from maodb.analyses import analysis_named
+from maodb.analyses.result_rows import Result, ResultRows
+from maodb.api.structure_questions import component_levels
+from tests.analyses.definitions import as_columns, as_matrix
 from tests.conftest import DATA, EXAMPLES, ROOT, needs_data, run_command
 
 ALSO = ["double-failures", "cut-tree", "components"]
@@ -224,35 +226,27 @@ def test_a_larger_top_stores_more(db):
     assert db.verify().ok
 
 
-DRIVERS = {
-    "weak-points": "weak_point_rows",
-    "double-failures": "double_failure_rows",
-    "cut-tree": "cut_tree_rows",
-    "components": "component_rows",
-}
 DAMAGE = {
     "missing": lambda rows: rows[:-1],
-    "extra": lambda rows: np.vstack([rows, rows[-1] + np.eye(rows.shape[1], dtype=int)[1]]),
+    "extra": lambda rows: np.vstack([rows, rows[-1]]),
     "altered": lambda rows: rows + np.eye(rows.size, dtype=int)[-1].reshape(rows.shape),
 }
 
 
-@pytest.mark.parametrize("task", DRIVERS)
+@pytest.mark.parametrize("task", ["weak-points", *ALSO])
 def test_verify_catches_a_solver_that_errs(db, monkeypatch, task):
-    analyses = import_module(f"maodb.analyses.{TASKS[task].package}.spec")
-    solve = getattr(analyses, DRIVERS[task])
+    analysis = type(analysis_named(task))
+    solve, table = analysis.compute, analysis.tables[0]
     for name, damage in DAMAGE.items():
 
         def erring(*arguments, damage=damage):
             found = solve(*arguments)
-            if not isinstance(found, tuple):
-                return damage(found)
-            rows = damage(found[0])
-            return rows, np.array([0, len(rows)]) if task == "weak-points" else len(rows)
+            wrong = as_columns(damage(as_matrix(found[table], table)), table)
+            return Result({**found.tables, table: ResultRows.alone(**wrong)})
 
         db.add(name, Graph.from_edges([(0, 1), (1, 2), (2, 3), (3, 0), (0, 4), (4, 5)]))
         with monkeypatch.context() as patch:
-            patch.setattr(analyses, DRIVERS[task], erring)
+            patch.setattr(analysis, "compute", erring)
             assert db.run(workers=1, also={task} & set(ALSO)).failed == 0
         (problem,) = db.verify(name).problems
         assert task.replace("-", " ").rstrip("s") in problem
@@ -326,14 +320,14 @@ def test_the_other_published_graphs(folder):
             db.import_files(DATA / file)
             stored = db.graph(db.sql("SELECT graph FROM graphs")[0]["graph"])._backing.arrays
             graph = Graph.from_edges(np.column_stack([stored.topology.u, stored.topology.v]))
-        weak, by_vertex = graph.weak_points(), graph._component_levels("vertex")
+        weak, by_vertex = graph.weak_points(), component_levels(graph, "vertex")
         found = count_double_failures(graph) | {
             "weak_vertices": sum(point.edge is None for point in weak),
             "weak_edges": sum(point.edge is not None for point in weak),
             "sum_cut_off": sum(point.cut_off for point in weak),
             "sum_pairs": sum(point.pairs for point in weak),
             "sum_cut_tree": sum(value for _, _, value in graph.cut_tree().edges),
-            "edge_components": sum(map(len, graph._component_levels("edge"))),
+            "edge_components": sum(map(len, component_levels(graph, "edge"))),
             "vertex_components": sum(map(len, by_vertex)),
             "deepest": len(by_vertex),
         }

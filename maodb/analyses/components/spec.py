@@ -1,13 +1,10 @@
 """How a graph's components are computed, stored and checked."""
 
-import numpy as np
-
-from maodb.analyses.components.check.levels import check_components
-from maodb.analyses.components.levels import component_rows
+from maodb.analyses.components.check import check_components
+from maodb.analyses.components.levels import Levels
 from maodb.analyses.cut_tree.tree import cut_tree_rows
-from maodb.analyses.result_rows import Column, Holds, Result, ResultRows, ResultTable
+from maodb.analyses.result_rows import Column, Holds, Result, ResultTable
 from maodb.analyses.spec import GraphByGraph, Graphs
-from maodb.arrays import Longs
 from maodb.graph.topology import Topology
 from maodb.proof.graph import CheckedGraph
 from maodb.reports import Progress
@@ -25,10 +22,6 @@ COMPONENT = ResultTable(
 )
 
 
-def as_matrix(rows: ResultRows) -> Longs:
-    return np.column_stack([rows[column.name] for column in COMPONENT.columns]).astype(np.int64)
-
-
 class Components(GraphByGraph):
     name = "components"
     tables = (COMPONENT,)
@@ -36,10 +29,8 @@ class Components(GraphByGraph):
     claim = "that its components are exact"
 
     def compute_one(self, graph: Graphs, progress: Progress) -> Result:
-        disjoint, k, component, vertex = component_rows(graph.union.topology, None, progress).T
-        rows = ResultRows.alone(disjoint=disjoint, k=k, component=component, vertex=vertex)
-        return Result({COMPONENT: rows})
+        return Result({COMPONENT: Levels(graph.union.topology).every(progress)})
 
     def check_one(self, graph: CheckedGraph, stored: Result) -> int:
         witness = cut_tree_rows(Topology.of(graph.n, graph.u, graph.v))  # checked before its use
-        return check_components(graph, as_matrix(stored[COMPONENT]), witness)
+        return check_components(graph, stored[COMPONENT].columns, witness.columns)

@@ -10,10 +10,12 @@ from maodb.analyses.connectivity.check.cuts import (
     check_connectivities,
     check_weighted_cut,
 )
-from maodb.analyses.connectivity.lightest_cut import cut_weights
 from maodb.analyses.connectivity.minimum_cuts import Cuts, connectivities, weighted_cut
 from maodb.analyses.result_rows import NONE, Column, Holds, Result, ResultRows, ResultTable
 from maodb.analyses.spec import Analysis, GraphByGraph, Graphs, Unproved
+from maodb.arrays import Floats
+from maodb.graph.arcs import usable_weights
+from maodb.graph.edge_table import two_way_weights
 from maodb.proof.graph import CheckedGraph, CheckedUnion, require
 from maodb.reports import Progress, no_progress
 
@@ -47,6 +49,13 @@ def cuts_of(result: Result, measure: str) -> Cuts:
     own = np.flatnonzero(rows["disjoint"] == MEASURES.index(measure))
     values = result[CONNECTIVITY][f"{measure}_connectivity"]
     return Cuts(values, rows[measure][own], own.searchsorted(rows.bounds))
+
+
+def _cut_weights(graph: Graphs) -> Floats:
+    """Each edge's lesser weight, or 1 if the graph has no weights."""
+    usable_weights(graph, "a weighted cut")
+    weights = two_way_weights(graph.weights, graph.direction)
+    return np.ones(graph.union.topology.m) if weights is None else weights
 
 
 class Connectivity(Analysis):
@@ -97,7 +106,7 @@ class WeightedCut(GraphByGraph):
 
     def compute_one(self, graph: Graphs, progress: Progress) -> Result:
         topology = graph.union.topology
-        value, _, members = weighted_cut(topology, cut_weights(topology, graph))
+        value, _, members = weighted_cut(topology, _cut_weights(graph))
         edges = members if members is not None and len(members) else np.array([NONE])
         rows = ResultRows.alone(value=np.full(len(edges), float(value)), edge=edges)
         return Result({WEIGHTED_CUT: rows})
@@ -149,6 +158,6 @@ class WeightedCertificate(Certificates):
 
     def prove(self, graph: Graphs, measure: str) -> bytes:
         topology = graph.union.topology
-        weights = cut_weights(topology, graph)
+        weights = _cut_weights(graph)
         value = weighted_cut(topology, weights).value
         return certificate(topology, measure, value, weights=weights)

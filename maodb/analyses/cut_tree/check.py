@@ -1,8 +1,10 @@
-"""A cut tree: each edge splits the graph by a cut of its value, and as many paths join its ends.
+"""Checks that each edge of a cut tree is a cut of its value, and that as many paths join its ends.
 
 The cuts bound every pair from above. The paths bound it from below, since a cut that parts two
 vertices parts the ends of some tree edge between them.
 """
+
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -14,21 +16,23 @@ from maodb.proof.effort import Effort, OutOfEffortError
 from maodb.proof.graph import CheckedGraph, FlawError, require
 
 
-def check_cut_tree(graph: CheckedGraph, rows: Longs) -> int:
-    """Rows are (vertex, parent, value), for each vertex in turn but 0.
+def check_cut_tree(graph: CheckedGraph, claimed: Mapping[str, Longs]) -> int:
+    """`claimed` has the `vertex`, `parent` and `value` of each vertex in turn but 0.
 
     Return the number of values that are shown to be cuts, but not the least.
     """
-    vertex, parent, value = rows.T
+    vertex, parent, value = (
+        claimed[name].astype(np.int64) for name in ("vertex", "parent", "value")
+    )
     require(
         np.array_equal(vertex, np.arange(1, graph.n)),
         "the cut tree does not have one row for each vertex but its root",
     )
-    if not len(rows):
+    if not len(vertex):
         return 0
     require(
         np.all((parent >= 0) & (parent < graph.n))
-        and not component_labels(graph.n, *rows[:, :2].T.astype(np.int32)).any(),
+        and not component_labels(graph.n, vertex.astype(np.int32), parent.astype(np.int32)).any(),
         "the rows of the cut tree do not form a tree",
     )
     crossing = _crossing(graph, parent)
@@ -39,8 +43,9 @@ def check_cut_tree(graph: CheckedGraph, rows: Longs) -> int:
         )
     for paths, label in enumerate(_joined_once_and_twice(graph), 1):
         for x in np.flatnonzero((value >= paths) & (label[vertex] != label[parent]))[:1].tolist():
-            raise _too_few_paths(*rows[x].tolist())
-    return _prove_least(graph, rows[value > 2])
+            raise _too_few_paths(vertex[x], parent[x], value[x])
+    rest = value > 2
+    return _prove_least(graph, vertex[rest], parent[rest], value[rest])
 
 
 def _joined_once_and_twice(graph: CheckedGraph) -> tuple[Ints, Ints]:
@@ -84,15 +89,20 @@ def _crossing(graph: CheckedGraph, parent: Longs) -> Longs:
     return count[1:n]
 
 
-def _prove_least(graph: CheckedGraph, rows: Longs) -> int:
-    """From the greatest value down, so that paths may end at anything already tied to their end."""
+def _prove_least(graph: CheckedGraph, vertices: Longs, parents: Longs, values: Longs) -> int:
+    """Find the paths of some tree edges, and return for how many the effort ran out.
+
+    It goes from the greatest value down, so that a path may end at any vertex that is already
+    proved to have as many paths to its own end. Those vertices are said to be tied.
+    """
     keys, copies = np.unique(graph.pair_keys, return_counts=True)
     network = Residual(graph.n, *np.divmod(keys, graph.n), copies, copies, Effort.usual(graph))
     label = network.labels
     tied: dict[int, list[int]] = {}
     # In a scattered order, the vertices that are tied already lie near every other.
-    order = np.lexsort((np.random.default_rng(0).random(len(rows)), -rows[:, 2]))
-    for done, (x, y, value) in enumerate(zip(*rows[order].T.tolist(), strict=True)):
+    order = np.lexsort((np.random.default_rng(0).random(len(values)), -values))
+    rows = zip(*(column[order].tolist() for column in (vertices, parents, values)), strict=True)
+    for done, (x, y, value) in enumerate(rows):
         small, large = (tied.pop(label.item(end), [end]) for end in (x, y))
         source, target = x, y
         if len(small) > len(large):
@@ -102,7 +112,7 @@ def _prove_least(graph: CheckedGraph, rows: Longs) -> int:
             if not network.carries(source, wanted, value):
                 raise _too_few_paths(x, y, value)
         except OutOfEffortError:
-            return len(rows) - done
+            return len(values) - done
         for member in small:
             label[member] = wanted
         large += small

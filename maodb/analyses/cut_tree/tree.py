@@ -1,13 +1,13 @@
 """The number of edge-disjoint paths, or the maximum flow, of every pair, as a tree."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from maodb.analyses.cut_tree.gusfield import grow_cut_tree, merge_tree
-from maodb.analyses.pieces import component_numbers
+from maodb.analyses.result_rows import ResultRows
 from maodb.arrays import Floats, Ints, Longs
 from maodb.errors import InputError
 from maodb.graph.arguments import flat_pairs, same_ends
@@ -20,11 +20,13 @@ from maodb.native.edge_classes import back_edges, edge_classes
 from maodb.native.ranking import rank_graph
 from maodb.reports import Progress, no_progress
 
+_Pairs = Iterable[Sequence[Hashable]] | Ints | Longs
+
 
 def cut_tree_rows(
     topology: Topology, progress: Progress = no_progress, capacities: Longs | None = None
-) -> Longs:
-    """A row (vertex, parent, value) for each vertex in turn but 0, which is the root.
+) -> ResultRows:
+    """The columns `vertex`, `parent` and `value`, for each vertex in turn but the root, 0.
 
     Without `capacities` each edge counts 1. Those at any one vertex must add up to less than 2⁶².
     """
@@ -33,8 +35,9 @@ def cut_tree_rows(
         topology = Topology.of(n, topology.u[carries], topology.v[carries])
         capacities = capacities[carries]
     (u, v), capacities, small_cuts = _split_at_small_cuts(topology, capacities)
-    ranked = rank_graph(build_adjacency(n, u, v), capacities)
-    part = component_numbers(n, u, v)[ranked.vertex]
+    adjacency = build_adjacency(n, u, v)
+    ranked = rank_graph(adjacency, capacities)
+    part = search_forest(adjacency).component_numbers()[ranked.vertex]
     first_rank = np.full(n, n)
     np.minimum.at(first_rank, part, np.arange(n))
     parent, value = grow_cut_tree(
@@ -46,8 +49,8 @@ def cut_tree_rows(
     tails, heads, values = np.concatenate([*small_cuts, larger_cuts], axis=1, dtype=np.int64)
     tree = search_forest(build_adjacency(n, tails.astype(np.int32), heads.astype(np.int32)))
     at = tree.position[1:]
-    columns = [np.arange(1, n), tree.vertex[tree.parent[at]], values[tree.edge[at]]]
-    return np.stack(columns, axis=1, dtype=np.int64)
+    parents = tree.vertex[tree.parent[at]].astype(np.int64)
+    return ResultRows.alone(vertex=np.arange(1, n), parent=parents, value=values[tree.edge[at]])
 
 
 def _split_at_small_cuts(
@@ -92,7 +95,7 @@ class CutTree:
     """
 
     def __init__(
-        self, rows: Longs, names: VertexNames, places: int = 0, notes: Sequence[str] = ()
+        self, rows: ResultRows, names: VertexNames, places: int = 0, notes: Sequence[str] = ()
     ) -> None:
         self._rows, self._names = _checked_rows(rows), names
         self._places, self.notes = places, list(notes)
@@ -102,12 +105,12 @@ class CutTree:
     @cached_property
     def edges(self) -> list[tuple[Any, Any, float]]:
         """(vertex, parent, value) for each vertex but the root. Value 0 joins two components."""
-        vertices, parents = self._rows[:, :2].T.tolist()
-        values = figures(self._rows[:, 2], self._places)
+        vertices, parents = self._rows["vertex"].tolist(), self._rows["parent"].tolist()
+        values = figures(self._rows["value"], self._places)
         named = self._names.at(range(self._size))
         return [(named[x], named[y], v) for x, y, v in zip(vertices, parents, values, strict=True)]
 
-    def value(self, s: Any, t: Any) -> float:
+    def value(self, s: Hashable, t: Hashable) -> float:
         """The number of edge-disjoint paths, or the maximum flow, between `s` and `t`.
 
         Raises NotFoundError for an unknown vertex, and InputError if the two are the same.
@@ -118,7 +121,7 @@ class CutTree:
         """
         return figures(self._least_between([(s, t)]), self._places)[0]
 
-    def values(self, pairs: Any) -> Longs | Floats:
+    def values(self, pairs: _Pairs) -> Longs | Floats:
         """An array with the `value` of each of `pairs`, a list of pairs or an (m, 2) array.
 
         >>> from maodb import Graph
@@ -132,7 +135,7 @@ class CutTree:
     def __repr__(self) -> str:
         return f"<CutTree with {len(self._rows):,} edges>"
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         """A stored graph's names are in its database, which a copy must do without."""
         numbers = range(self._size)
         names = ListedNames(self._names.at(numbers), self._names.labels_at(numbers))
@@ -144,8 +147,8 @@ class CutTree:
 
     @cached_property
     def _merges(self) -> tuple[Longs, Longs, Longs]:
-        falling = self._rows[(-self._rows[:, 2]).argsort()]
-        return merge_tree(*falling.T.copy())
+        falling = self._rows.take((-self._rows["value"]).argsort())
+        return merge_tree(falling["vertex"], falling["parent"], falling["value"])
 
     def _pairs_by_value(self) -> dict[float, int]:
         """How many pairs have each value, ascending."""
@@ -155,7 +158,8 @@ class CutTree:
         np.add.at(pairs, which, joined)
         return dict(zip(figures(values[1:], self._places), pairs[1:].tolist(), strict=True))
 
-    def _least_between(self, pairs: Any) -> Longs:
+    def _least_between(self, pairs: _Pairs) -> Longs:
+        """Climb the merges from both ends, always the one that gave way at the higher value."""
         ends = self._names.indices(flat_pairs(pairs, "pairs"))
         x, y = ends[0::2], ends[1::2]
         if (x == y).any():
@@ -172,12 +176,13 @@ class CutTree:
         return least
 
 
-def _checked_rows(given: Any) -> Longs:
+def _checked_rows(given: object) -> ResultRows:
     """The kernels trust their input, and anyone may call the constructor."""
-    if isinstance(given, np.ndarray) and given.dtype.kind == "i" and given.shape[1:] == (3,):
-        rows, n = given.astype(np.int64), len(given) + 1
-        if (rows >= 0).all() and (rows[:, :2] < n).all():
-            u, v = rows[:, :2].T.astype(np.int32, order="C")
-            if not component_numbers(n, u, v).any():
-                return rows
+    if isinstance(given, ResultRows):
+        columns = {name: given[name].astype(np.int64) for name in ("vertex", "parent", "value")}
+        n, ends = len(given) + 1, np.array([columns["vertex"], columns["parent"]])
+        if ((ends >= 0) & (ends < n)).all() and (columns["value"] >= 0).all():
+            forest = search_forest(build_adjacency(n, *ends.astype(np.int32)))
+            if forest.size[0] == n:
+                return ResultRows.alone(**columns)
     raise InputError("these rows are not a cut tree; get one from graph.cut_tree()")

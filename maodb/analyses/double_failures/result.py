@@ -1,9 +1,9 @@
 """Double failures: two things that separate together what neither separates alone."""
 
-import operator
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import repeat
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -14,13 +14,13 @@ from maodb.analyses.double_failures.separation_pairs import (
     plain_pairs,
     subdivided_pairs,
 )
+from maodb.analyses.result_rows import edge_numbers
 from maodb.analyses.scenario import Network, Scenario
 from maodb.analyses.weak_points.piece_weights import weigh_pieces
 from maodb.analyses.weak_points.single_failures import collector_paused
 from maodb.analyses.weak_points.splits import SplitSearch
-from maodb.arrays import Ints, Longs
+from maodb.arrays import Ints
 from maodb.errors import InputError
-from maodb.graph.topology import Topology
 from maodb.graph.vertex_names import VertexNames
 from maodb.native.adjacency import build_adjacency
 from maodb.native.depth_first import search_forest
@@ -61,20 +61,11 @@ class DoubleFailures(list[DoubleFailure]):
         self.total = len(self) if total is None else total
 
 
-def checked_top(top: Any) -> int:
-    try:
-        number = operator.index(top)
-    except TypeError:
-        number = 0
+def checked_top(top: object) -> int:
+    number = int(top) if isinstance(top, Integral) else 0
     if number < 1 or isinstance(top, bool):
         raise InputError(f"top is {top!r}; give a whole number, 1 or more")
     return number
-
-
-def double_failure_rows(topology: Topology, top: int) -> tuple[Longs, int]:
-    """Rows (kind, first, second, cut_off, pairs) of the worst, and how many there are in all."""
-    worst, total = find_double_failures(Network(topology), (), False, top)
-    return np.column_stack(worst[:5]), total
 
 
 def double_failures_under(
@@ -154,7 +145,8 @@ def named_double_failures(
 ) -> DoubleFailures:
     # Each pair lists its vertices, then its edges, then its groups, so a slice finds each kind.
     kinds, numbers = np.array(KINDS)[worst.kind], np.column_stack([worst.first, worst.second])
-    things = (numbers + 1).astype(object)
+    things = np.empty(numbers.shape, object)
+    things[kinds == EDGE] = np.fromiter(edge_numbers(numbers[kinds == EDGE]), object)
     things[kinds == VERTEX] = np.fromiter(names.at(numbers[kinds == VERTEX].tolist()), object)
     things[kinds == RISK] = np.array(risk_names, object)[numbers[kinds == RISK]]
     edges, risks = ((kinds < kind).sum(axis=1).tolist() for kind in (EDGE, RISK))

@@ -3,12 +3,13 @@
 import numpy as np
 
 from maodb.analyses.double_failures.check import check_double_failures
-from maodb.analyses.double_failures.result import DEFAULT_TOP, double_failure_rows
+from maodb.analyses.double_failures.result import DEFAULT_TOP, KINDS, find_double_failures
+from maodb.analyses.double_failures.separation_pairs import PairColumns
 from maodb.analyses.result_rows import NONE, Column, Holds, Result, ResultRows, ResultTable
+from maodb.analyses.scenario import Network
 from maodb.analyses.spec import GraphByGraph, Graphs
-from maodb.arrays import Longs
 from maodb.packed_ids import EDGE, VERTEX
-from maodb.proof.graph import CheckedGraph, require
+from maodb.proof.graph import CheckedGraph
 from maodb.reports import Progress
 
 # The worst of them, with the most pairs first. Each is two vertices or two edges.
@@ -23,16 +24,16 @@ DOUBLE_FAILURE = ResultTable(
     lookups=(("vertex_1",), ("vertex_2",), ("edge_1",), ("edge_2",)),
 )
 TOTAL = ResultTable("double_failure_total", (Column("total", Holds.BIG_INTEGER),), counter=None)
+_STORED_KINDS = {"vertex": (VERTEX, VERTEX), "edge": (EDGE, EDGE)}
 
 
-def as_matrix(rows: ResultRows) -> Longs:
-    is_edge = rows["edge_1"] != NONE
-    for end in "12":
-        other = np.where(is_edge, rows[f"vertex_{end}"], rows[f"edge_{end}"])
-        require((other == NONE).all(), "a double failure mixes vertices and edges")
-    failed = (np.where(is_edge, rows[f"edge_{end}"], rows[f"vertex_{end}"]) for end in "12")
-    columns = np.where(is_edge, EDGE, VERTEX), *failed, rows["cut_off"], rows["pairs"]
-    return np.column_stack(columns).astype(np.int64)
+def worst_of(result: Result, top: int) -> tuple[PairColumns, int]:
+    """One graph's `top` worst, and how many there are in all."""
+    rows = result[DOUBLE_FAILURE].take(slice(top))
+    kind = np.where(rows["edge_1"] == NONE, *map(KINDS.index, _STORED_KINDS.values()))
+    first, second = (np.maximum(rows[f"vertex_{end}"], rows[f"edge_{end}"]) for end in "12")
+    worst = PairColumns(kind, first, second, rows["cut_off"], rows["pairs"], np.zeros_like(kind))
+    return worst, int(result[TOTAL]["total"][0])
 
 
 class DoubleFailures(GraphByGraph):
@@ -47,19 +48,19 @@ class DoubleFailures(GraphByGraph):
         self._top = top
 
     def compute_one(self, graph: Graphs, progress: Progress) -> Result:
-        matrix, total = double_failure_rows(graph.union.topology, max(self._top, DEFAULT_TOP))
-        sort, first, second, cut_off, pairs = matrix.T
+        top = max(self._top, DEFAULT_TOP)
+        worst, total = find_double_failures(Network(graph.union.topology), (), False, top)
         failed = {
-            f"{name}_{end}": np.where(sort == own, numbers, NONE)
-            for name, own in (("vertex", VERTEX), ("edge", EDGE))
-            for end, numbers in ((1, first), (2, second))
+            f"{noun}_{end}": np.where(worst.kind == KINDS.index(kind), numbers, NONE)
+            for noun, kind in _STORED_KINDS.items()
+            for end, numbers in ((1, worst.first), (2, worst.second))
         }
-        rows = ResultRows.alone(**failed, cut_off=cut_off, pairs=pairs)
+        rows = ResultRows.alone(**failed, cut_off=worst.cut_off, pairs=worst.harm)
         return Result({DOUBLE_FAILURE: rows, TOTAL: ResultRows.alone(total=[total])})
 
     def check_one(self, graph: CheckedGraph, stored: Result) -> int:
         total = int(stored[TOTAL]["total"][0])
-        return check_double_failures(graph, as_matrix(stored[DOUBLE_FAILURE]), total)
+        return check_double_failures(graph, stored[DOUBLE_FAILURE].columns, total)
 
     def suffices(self, kept: Result) -> bool:
         return len(kept[DOUBLE_FAILURE]) >= min(self._top, int(kept[TOTAL]["total"][0]))

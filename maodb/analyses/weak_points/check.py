@@ -1,42 +1,37 @@
-"""Weak points, proved in full by finding them another way."""
+"""Proves the weak points in full, by finding them again from the blocks of `proof.blocks`."""
+
+from collections.abc import Mapping
 
 import numpy as np
 
 from maodb.arrays import Longs
-from maodb.packed_ids import EDGE, RISK, VERTEX
 from maodb.proof.blocks import find_blocks, find_harm, split_by
 from maodb.proof.graph import CheckedGraph, CheckedUnion, FlawError
 
-_SORTS = {VERTEX: "vertex", EDGE: "edge", RISK: "risk group"}
+# The columns that say what fails, with their nouns. In each row, the other two hold -1.
+_KINDS = {"vertex": "vertex", "edge": "edge", "risk": "risk group"}
+_COLUMNS = (*_KINDS, "cut_off", "pairs")
 
 
-def check_weak_points(graphs: CheckedUnion, rows: Longs, bounds: Longs) -> int:
-    """Raise the first of `wrong_weak_points`. No claim is left unproved."""
-    for flaw in wrong_weak_points(graphs, rows, bounds).values():
-        raise FlawError(flaw)
-    return 0
+def check_weak_points(graphs: CheckedUnion, claimed: Mapping[str, Longs], bounds: Longs) -> None:
+    """Raise FlawError unless they are exactly the weak points, with the most pairs first.
 
-
-def wrong_weak_points(graphs: CheckedUnion, rows: Longs, bounds: Longs) -> dict[int, str]:
-    """What is wrong, by graph. Graph i claims the rows from `bounds[i]` up to `bounds[i + 1]`.
-
-    A row is (sort, number in its graph, cut_off, pairs), and the most pairs come first.
+    Graph i claims the rows from `bounds[i]` up to `bounds[i + 1]`, in its own numbering.
     """
-    true, owner = _true_rows(graphs)
+    true, owner = _true_columns(graphs)
     true_bounds = np.append(0, np.bincount(owner, minlength=len(bounds) - 1).cumsum())
-    if np.array_equal(bounds, true_bounds) and np.array_equal(rows, true):
-        return {}
-    flaws = {}
+    if np.array_equal(bounds, true_bounds) and all(
+        np.array_equal(claimed[name], true[name]) for name in _COLUMNS
+    ):
+        return
     for graph in range(len(bounds) - 1):
-        claimed = rows[bounds[graph] : bounds[graph + 1]]
-        found = true[true_bounds[graph] : true_bounds[graph + 1]]
-        if not np.array_equal(claimed, found):
-            flaws[graph] = _difference(claimed, found)
-    return flaws
+        stated, found = _rows(claimed, bounds, graph), _rows(true, true_bounds, graph)
+        if stated != found:
+            raise FlawError(_difference(stated, found))
 
 
-def _true_rows(graphs: CheckedUnion) -> tuple[Longs, Longs]:
-    """The rows in their order, and the graph of each."""
+def _true_columns(graphs: CheckedUnion) -> tuple[dict[str, Longs], Longs]:
+    """The weak points in their order, and the graph of each."""
     union = graphs.union
     blocks = find_blocks(union.n, union.u, union.v)
     harm = find_harm(blocks)
@@ -51,17 +46,19 @@ def _true_rows(graphs: CheckedUnion) -> tuple[Longs, Longs]:
     by_edge = blocks.edge[ends], np.minimum(near, far), near * far
 
     parts = []
-    for sort, bounds, (numbers, cut_off, pairs) in (
-        (VERTEX, graphs.vertex_bounds, by_vertex),
-        (EDGE, graphs.edge_bounds, by_edge),
-        (RISK, graphs.risk_bounds, _weak_groups(union)),
+    for kind, bounds, (numbers, cut_off, pairs) in (
+        ("vertex", graphs.vertex_bounds, by_vertex),
+        ("edge", graphs.edge_bounds, by_edge),
+        ("risk", graphs.risk_bounds, _weak_groups(union)),
     ):
         owner = bounds.searchsorted(numbers, "right") - 1
-        sorts = np.full(len(owner), sort)
-        parts.append(np.array([sorts, numbers - bounds[owner], cut_off, pairs, owner], np.int64))
-    table = np.concatenate(parts, axis=1)
-    table = table[:, np.lexsort((table[0] << 32 | table[1], -table[3], table[4]))]
-    return table[:4].T, table[4]
+        part = {other: np.full(len(owner), -1) for other in _KINDS}
+        part |= {kind: numbers - bounds[owner], "cut_off": cut_off, "pairs": pairs, "owner": owner}
+        parts.append(part)
+    true = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    # Of those with equally many pairs, the vertices come first, then the edges, each ascending.
+    order = np.lexsort((true["vertex"], true["edge"], true["risk"], -true["pairs"], true["owner"]))
+    return {name: true[name][order] for name in _COLUMNS}, true["owner"][order]
 
 
 def _weak_groups(graph: CheckedGraph) -> tuple[Longs, Longs, Longs]:
@@ -75,14 +72,21 @@ def _weak_groups(graph: CheckedGraph) -> tuple[Longs, Longs, Longs]:
     return weak, split.cut_off[weak], split.pairs[weak]
 
 
-def _difference(claimed: Longs, true: Longs) -> str:
+def _rows(columns: Mapping[str, Longs], bounds: Longs, graph: int) -> list[tuple[int, ...]]:
+    own = slice(bounds[graph], bounds[graph + 1])
+    return list(zip(*(columns[name][own].tolist() for name in _COLUMNS), strict=True))
+
+
+def _difference(claimed: list[tuple[int, ...]], true: list[tuple[int, ...]]) -> str:
     stated, found = (
-        {(sort, number): harm for sort, number, *harm in rows.tolist()} for rows in (claimed, true)
+        {(vertex, edge, risk): harm for vertex, edge, risk, *harm in rows}
+        for rows in (claimed, true)
     )
     for key in {**found, **stated}:
         if stated.get(key) == found.get(key):
             continue
-        what = f"{_SORTS.get(key[0], 'item')} number {key[1] + 1}"
+        nouns = zip(_KINDS.values(), key, strict=True)
+        what = " and ".join(f"{noun} number {x + 1}" for noun, x in nouns if x != -1) or "nothing"
         if key not in stated:
             return f"the weak points lack {what}"
         if key not in found:

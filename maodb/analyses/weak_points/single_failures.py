@@ -3,18 +3,20 @@
 import gc
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from itertools import repeat
+from itertools import pairwise, repeat
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from maodb.analyses.result_rows import NONE, ResultRows, edge_numbers
 from maodb.analyses.scenario import Network, Scenario
 from maodb.analyses.weak_points.splits import SplitSearch
-from maodb.arrays import Ints, Longs
+from maodb.arrays import Ints
 from maodb.graph.data import Risks
-from maodb.graph.disjoint_union import DisjointUnion, starts_of
+from maodb.graph.disjoint_union import DisjointUnion, bounds_of
 from maodb.graph.vertex_names import VertexNames
-from maodb.packed_ids import EDGE, RISK, VERTEX
+
+_KINDS = "vertex", "edge", "risk"
 
 
 class _WeakPointFields(NamedTuple):
@@ -61,34 +63,28 @@ class WeakPoint(_WeakPointFields):
         return self._asdict() | {"load": self.load}
 
 
-class WeakPointColumns(NamedTuple):
-    """Weak points as arrays, a row for each."""
+def find_weak_points(network: Network, groups: Sequence[Ints]) -> ResultRows:
+    """The cut vertices, then the bridges, then the groups that split something, each ascending.
 
-    kind: Longs  # VERTEX, EDGE or RISK
-    number: Longs  # from 0
-    cut_off: Longs
-    pairs: Longs
-    load: Longs | None = None
-
-    def take(self, rows: Longs) -> "WeakPointColumns":
-        return WeakPointColumns._make(None if own is None else own[rows] for own in self)
-
-
-def find_weak_points(network: Network, groups: Sequence[Ints]) -> WeakPointColumns:
-    """The cut vertices, then the bridges, then the groups that split something, each ascending."""
+    The columns are those of the table of weak points, and `load` if the network has loads.
+    """
     search = SplitSearch(network)
     found = [(own.number, own.pairs, own.lost) for own in (search.cut_vertices(), search.bridges())]
     if groups:
         found.append(search.cutting_groups(search.pieces_of_groups(groups)).by_failure())
-    kind = np.repeat([VERTEX, EDGE, RISK][: len(found)], [len(own[0]) for own in found])
-    number, pairs, (cut_off, *load) = (np.hstack(own) for own in zip(*found, strict=True))
-    return WeakPointColumns(kind, number, cut_off, pairs, *load)
+    numbers, pairs, lost = zip(*found, strict=True)
+    bounds = np.cumsum([0, *map(len, numbers)])
+    failed = {kind: np.full(bounds[-1], NONE) for kind in _KINDS}
+    for kind, own, (first, end) in zip(_KINDS, numbers, pairwise(bounds), strict=False):
+        failed[kind][first:end] = own
+    harm = dict(zip(("cut_off", "load"), np.hstack(lost), strict=False))
+    return ResultRows.alone(**failed, **harm, pairs=np.hstack(pairs))
 
 
-def weak_point_rows(union: DisjointUnion, risks: Mapping[int, Risks]) -> tuple[Longs, Longs]:
-    """Rows (kind, number in its graph, cut_off, pairs), and the bounds of each graph's rows.
+def weak_point_rows(union: DisjointUnion, risks: Mapping[int, Risks]) -> ResultRows:
+    """Those of many graphs, each in its own numbering and with the most pairs first.
 
-    `risks` go by the graph's place in the union. In each graph the most pairs come first.
+    `risks` go by the graph's place in the union.
     """
     group_counts = np.zeros(len(union.sizes), np.int64)
     groups: list[Ints] = []
@@ -96,48 +92,46 @@ def weak_point_rows(union: DisjointUnion, risks: Mapping[int, Risks]) -> tuple[L
         group_counts[graph] = len(risks[graph])
         groups += [edges + int(union.edge_bounds[graph]) for edges in risks[graph].values()]
     found = find_weak_points(Network(union.topology), groups)
+    if len(union.sizes) == 1:
+        return found.take((-found["pairs"]).argsort(kind="stable"))
 
-    # Number all the vertices, then all the edges, then all the groups, to find each one's graph.
-    counts = np.array([union.sizes, union.edge_counts, group_counts])
-    firsts = starts_of(counts.ravel())
-    overall = found.number + firsts[found.kind * len(union.sizes)]
-    run = firsts.searchsorted(overall, "right") - 1
-    owner = run - found.kind * len(union.sizes)
-    rows = np.column_stack([found.kind, overall - firsts[run], found.cut_off, found.pairs])
+    owner = np.empty(len(found), np.int64)
+    all_bounds = union.vertex_bounds, union.edge_bounds, bounds_of(group_counts)
+    for kind, bounds in zip(_KINDS, all_bounds, strict=True):
+        rows = np.flatnonzero(found[kind] != NONE)
+        owner[rows] = bounds.searchsorted(found[kind][rows], "right") - 1
+        found[kind][rows] -= bounds[owner[rows]]
     # A graph has fewer pairs than its size squared, so one key sorts by graph and then by harm.
-    key = (union.sizes.astype(np.int64) ** 2).cumsum()[owner] - found.pairs
-    bounds = np.append(0, np.bincount(owner, minlength=len(union.sizes)).cumsum())
-    return rows.take(key.argsort(kind="stable"), axis=0), bounds
+    key = (union.sizes.astype(np.int64) ** 2).cumsum()[owner] - found["pairs"]
+    counts = np.bincount(owner, minlength=len(union.sizes))
+    return ResultRows(found.take(key.argsort(kind="stable")).columns, bounds_of(counts))
 
 
 def weak_points_under(scenario: Scenario, names: VertexNames) -> list[WeakPoint]:
     """Worst first: by any load, and then by `cut_off` with supplies or by `pairs` without."""
-    network = scenario.network
+    network, risk_names = scenario.network, list(scenario.risks)
     found = find_weak_points(network, list(scenario.risks.values()))
-    harm = found.cut_off if network.has_source else found.pairs
-    found = found.take(np.lexsort([-harm] if found.load is None else [-harm, -found.load]))
-    loads = None
-    if scenario.loads is not None and found.load is not None:
-        loads = scenario.loads.figures(found.load)
-    return named_weak_points(found, names, list(scenario.risks), not network.has_source, loads)
+    keys = ["cut_off" if network.has_source else "pairs"] + ["load"] * (network.loads is not None)
+    found = found.take(np.lexsort([-found[key] for key in keys]))
+    loads = None if scenario.loads is None else scenario.loads.figures(found["load"])
+    return named_weak_points(found, names, risk_names, not network.has_source, loads)
 
 
 def named_weak_points(
-    found: WeakPointColumns,
+    found: ResultRows,
     names: VertexNames,
     risk_names: Sequence[str],
     with_pairs: bool = True,
     loads: Sequence[float] | None = None,
 ) -> list[WeakPoint]:
     """Works a column at a time, since making the objects takes longer than finding the points."""
-    number = found.number
-    vertices, edges, risks = (np.flatnonzero(found.kind == own) for own in (VERTEX, EDGE, RISK))
-    what = np.full((3, len(number)), None)
-    what[VERTEX, vertices] = np.fromiter(names.at(number[vertices].tolist()), object)
-    what[EDGE, edges] = number[edges] + 1
-    what[RISK, risks] = np.fromiter((risk_names[i] for i in number[risks].tolist()), object)
-    pairs = found.pairs.tolist() if with_pairs else repeat(None)
-    fields = zip(*what.tolist(), found.cut_off.tolist(), pairs, strict=False)
+    vertex, edge, risk = (np.full(len(found), None) for _ in _KINDS)
+    is_vertex, is_edge, is_risk = (found[kind] != NONE for kind in _KINDS)
+    vertex[is_vertex] = np.fromiter(names.at(found["vertex"][is_vertex].tolist()), object)
+    edge[is_edge] = np.fromiter(edge_numbers(found["edge"][is_edge]), object)
+    risk[is_risk] = np.fromiter((risk_names[i] for i in found["risk"][is_risk].tolist()), object)
+    columns = [own.tolist() for own in (vertex, edge, risk, found["cut_off"])]
+    fields = zip(*columns, found["pairs"].tolist() if with_pairs else repeat(None), strict=False)
     with collector_paused():
         points = list(map(tuple.__new__, repeat(WeakPoint), fields))
         for point, load in zip(points, loads or (), strict=False):

@@ -1,15 +1,17 @@
-"""Checks the paths that prove a graph has no cut of fewer than k vertices, or edges.
+"""Checks the paths that prove a graph has no cut of fewer vertices, edges or less weight.
 
-docs/connectivity.md gives the format and the two proofs.
+docs/connectivity.md gives the formats and the three proofs.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from maodb.arrays import Flags, Ints, Longs
+from maodb.arrays import Flags, Floats, Ints, Longs
 from maodb.proof.graph import CheckedGraph, FlawError, require
 
+# A weighted certificate proves that no cut is lighter than the value by more than this share of it.
+TOLERANCE = 1e-9
 _END = -1
 # Whole bundles are checked in batches of about this many entries, which bounds the memory.
 _BATCH = 1 << 20
@@ -73,6 +75,7 @@ def _halves(graph: CheckedGraph, entries: Ints) -> list[tuple[_Arcs, Ints]]:
 
 
 def _check_fans(graph: _Arcs, k: int, certificate: Ints) -> None:
+    """The paths of Even's test: between the first k vertices, and from each later one back."""
     n = graph.n
     order, paths = certificate[:n], certificate[n:]
     require(np.array_equal(np.sort(order), np.arange(n)), "does not begin with a vertex order")
@@ -101,6 +104,7 @@ def _check_fans(graph: _Arcs, k: int, certificate: Ints) -> None:
 
 
 def _check_merges(graph: _Arcs, k: int, paths: Ints) -> None:
+    """Each bundle of k edge-disjoint paths merges its ends, until one vertex is left."""
     n, tail, head, is_open = graph
     bounds = _bundle_bounds(paths, k, n - 1, limit=len(tail))
     sources, targets = tail[paths[bounds[:-1]]], head[paths[bounds[1:] - 2]]
@@ -184,3 +188,56 @@ def _contains(ascending: Longs, keys: Longs) -> Flags:
 def _distinct(keys: Longs) -> bool:
     keys.sort()
     return not np.any(keys[1:] == keys[:-1])
+
+
+def check_carrying_paths(
+    graph: CheckedGraph, weights: Floats, value: float, certificate: bytes
+) -> None:
+    """Raise FlawError unless the paths carry `value` from each vertex to those before it."""
+    try:
+        if value == 0:
+            require(not certificate, "is not empty, although the value is 0")
+        else:
+            amounts, entries = _unpacked(certificate, 2 * len(graph.u))
+            with np.errstate(over="ignore", invalid="ignore"):
+                _check_flows(graph, weights / value, amounts / value, entries)
+    except FlawError as flaw:
+        raise FlawError(f"the weighted cut's certificate {flaw}") from None
+
+
+def _unpacked(certificate: bytes, arcs: int) -> tuple[Floats, Ints]:
+    paths = int.from_bytes(certificate[:4], "little")
+    require(
+        paths and len(certificate) % 4 == 0 and len(certificate) > 4 + 8 * paths, "is cut short"
+    )
+    amounts = np.frombuffer(certificate, "<f8", paths, 4)
+    entries = np.frombuffer(certificate, "<i4", offset=4 + 8 * paths)
+    ends = np.flatnonzero(entries == _END)
+    require(len(ends) == paths and entries[-1] == _END, "does not have a path for each amount")
+    require(np.diff(ends, prepend=-1).min() > 1, "has an empty path")
+    require(entries.min() >= _END and entries.max() < arcs, "has a step that is not in the graph")
+    return amounts, entries
+
+
+def _check_flows(graph: CheckedGraph, weights: Floats, amounts: Floats, entries: Ints) -> None:
+    """Weights and amounts are shares of the value."""
+    require(((amounts > 0) & (amounts <= 1)).all(), "has an impossible amount")
+    is_end = entries == _END
+    arcs, path = entries[~is_end], np.cumsum(is_end)[~is_end]
+    is_first, is_last = np.roll(is_end, 1)[~is_end], np.roll(is_end, -1)[~is_end]
+    ends = np.column_stack((graph.u, graph.v)).ravel()
+    tails, heads = ends[arcs], ends[arcs ^ 1]
+    require(np.array_equal(heads[~is_last], tails[~is_first]), "has a broken path")
+
+    sources = tails[is_first]
+    begins_bundle = np.diff(sources, prepend=-1) != 0
+    order = np.concatenate(([0], sources[begins_bundle]))
+    require(np.array_equal(np.sort(order), np.arange(graph.n)), "does not serve each vertex once")
+    bundle = np.cumsum(begins_bundle)
+    require((np.argsort(order)[heads[is_last]] < bundle).all(), "has a path with a wrong end")
+
+    uses, use = np.unique(bundle[path] * len(weights) + arcs // 2, return_inverse=True)
+    user, edge = np.divmod(uses, len(weights))
+    overload = np.maximum(np.bincount(use, amounts[path]) - weights[edge], 0)
+    carried = np.bincount(bundle, amounts) - np.bincount(user, overload)
+    require((carried[1:] >= 1 - TOLERANCE).all(), "has paths that carry less than the value")

@@ -7,14 +7,17 @@ or else by flows of the checker's own, as far as those are cheap.
 import math
 from collections.abc import Mapping, Sequence
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from maodb.analyses.connectivity.check.carrying_paths import TOLERANCE, check_carrying_paths
-from maodb.analyses.connectivity.check.certificates import check_certificate
+from maodb.analyses.connectivity.check.certificates import (
+    TOLERANCE,
+    check_carrying_paths,
+    check_certificate,
+)
 from maodb.analyses.connectivity.check.lower_bounds import PROVED, REFUTED, try_lower_bounds
-from maodb.arrays import Flags, Floats, Longs
+from maodb.arrays import Flags, Floats, Ints, Longs
 from maodb.proof.components import are_connected, counts_by_graph, least_degrees, shapes
 from maodb.proof.graph import CheckedGraph, CheckedUnion, FlawError, require
 
@@ -28,12 +31,12 @@ _UNITS = 2**60
 class ClaimedCuts(NamedTuple):
     """Graph i has the cut `members[bounds[i]:bounds[i + 1]]`, in its own numbering from 0."""
 
-    values: Any
-    members: Any
-    bounds: Any
+    values: Longs | Floats
+    members: Ints
+    bounds: Longs
 
     @classmethod
-    def alone(cls, value: Any, members: Any) -> "ClaimedCuts":
+    def alone(cls, value: float, members: Sequence[int]) -> "ClaimedCuts":
         return cls(np.array([value]), np.array(members), np.array([0, len(members)]))
 
 

@@ -1,12 +1,24 @@
-"""The maximal k-vertex-connected subgraphs, by splitting at small cuts until none is left."""
+"""Checks the components of both kinds, for every k.
+
+The edge components must follow from a cut tree, which is checked first. The vertex components are
+found again, by splitting at small cuts until none is left.
+"""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
+from maodb.analyses.cut_tree.check import check_cut_tree
 from maodb.arrays import Flags, Longs
+from maodb.packed_ids import EDGE, VERTEX
 from maodb.proof.augmenting_paths import Residual
 from maodb.proof.blocks import find_blocks
-from maodb.proof.effort import Effort
-from maodb.proof.graph import CheckedGraph
+from maodb.proof.components import component_labels
+from maodb.proof.effort import Effort, OutOfEffortError
+from maodb.proof.graph import CheckedGraph, require
 
 # What work in NumPy costs, in the steps of `Effort`.
 _STEPS_PER_CALL = 2000
@@ -14,8 +26,118 @@ _STEPS_PER_ITEM = 3
 _SINK = -1
 
 
+class _Members(NamedTuple):
+    """The columns of the table of components."""
+
+    disjoint: Longs
+    k: Longs
+    component: Longs
+    vertex: Longs
+
+    def of_kind(self, disjoint: int) -> "_Members":
+        return _Members._make(column[self.disjoint == disjoint] for column in self)
+
+    def firsts(self) -> Longs:
+        """The first row of each component."""
+        return np.flatnonzero(_changes(self.disjoint, self.k, self.component))
+
+
+def _changes(*columns: Longs) -> Flags:
+    changes: Flags = np.diff(columns, prepend=-1).any(axis=0)
+    return changes
+
+
+def check_components(
+    graph: CheckedGraph, claimed: Mapping[str, Longs], cut_tree: Mapping[str, Longs]
+) -> int:
+    """Return how many vertex components, and values of the cut tree, are bounded but not proved."""
+    rows = _Members._make(claimed[name].astype(np.int64) for name in _Members._fields)
+    _check_form(graph, rows)
+    unproved = check_cut_tree(graph, cut_tree)
+    _check_edge_classes(graph.n, rows.of_kind(EDGE), cut_tree)
+    return unproved + _check_vertex_components(graph, rows.of_kind(VERTEX))
+
+
+def _check_form(graph: CheckedGraph, rows: _Members) -> None:
+    ranges = (VERTEX, EDGE), (1, len(graph.u)), (1, len(rows.k)), (0, graph.n - 1)
+    require(
+        all(
+            np.all((least <= own) & (own <= most))
+            for own, (least, most) in zip(rows, ranges, strict=True)
+        ),
+        "a row of the components has a kind, k, number or vertex that cannot be",
+    )
+    # With these weights, the first column that changes from one row to the next gives the sign.
+    require(
+        np.all(np.array([8, 4, 2, 1]) @ np.sign(np.diff(rows)) > 0),
+        "a vertex is listed twice in a component, or out of order",
+    )
+    firsts = rows.firsts()
+    sizes, number = np.diff(firsts, append=len(rows.k)), rows.component[firsts]
+    opens_level = _changes(rows.disjoint[firsts], rows.k[firsts])
+    follows = (np.diff(number, prepend=0) == 1) & (np.diff(sizes, prepend=0) <= 0)
+    require(
+        np.where(opens_level, number == 1, follows).all(),
+        "the components are not numbered from 1, largest first",
+    )
+
+
+def _check_edge_classes(n: int, rows: _Members, cut_tree: Mapping[str, Longs]) -> None:
+    """A tree edge joins the rows of its two ends at each k up to its value.
+
+    The classes must be exactly the connected sets of rows.
+    """
+    flaw = "the edge components are not those of the cut tree"
+    keys = rows.k * n + rows.vertex
+    by_key = keys.argsort()
+    value = cut_tree["value"]
+    k = np.arange(1, value.sum() + 1) - (value.cumsum() - value).repeat(value)
+    needed = k * n + np.repeat([cut_tree["vertex"], cut_tree["parent"]], value, axis=1)
+    require(np.array_equal(np.unique(needed), keys[by_key]), flaw)
+    ends = by_key[keys[by_key].searchsorted(needed)].astype(np.int32)
+    firsts = rows.firsts()
+    claimed = firsts.repeat(np.diff(firsts, append=len(keys)))
+    require(np.array_equal(component_labels(len(keys), *ends), claimed), flaw)
+
+
+def _check_vertex_components(graph: CheckedGraph, rows: _Members) -> int:
+    levels: dict[int, list[Longs]] = {}
+    firsts = rows.firsts()
+    for k, members in zip(rows.k[firsts].tolist(), np.split(rows.vertex, firsts)[1:], strict=True):
+        levels.setdefault(k, []).append(members)
+    require(max(levels, default=0) == len(levels), "the vertex components skip a k")
+
+    subgraphs = Subgraphs(graph)
+    for k in count(1):
+        claimed = levels.get(k, [])
+        try:
+            found = subgraphs.components(k, levels.get(k - 1, []))
+        except OutOfEffortError:
+            break
+        require(
+            sorted(c.tobytes() for c in claimed) == sorted(c.tobytes() for c in found),
+            f"the {len(claimed):,} vertex components listed for k = {k} "
+            f"are not the {len(found):,} that the graph has",
+        )
+        if not claimed:
+            return 0
+
+    unproved = [(level, members) for level in levels if level >= k for members in levels[level]]
+    subgraphs = Subgraphs(graph)
+    with suppress(OutOfEffortError):
+        for level, members in unproved:
+            require(
+                subgraphs.is_closed(members, level),
+                f"a vertex component for k = {level} lacks a vertex, or has one too many",
+            )
+    return len(unproved) + 1  # and that there are no others
+
+
 class Subgraphs:
-    """Sets of vertices are ascending arrays. From k = 3 on, the work counts as `Effort`."""
+    """Finds the maximal k-vertex-connected subgraphs.
+
+    Sets of vertices are ascending arrays. From k = 3 on, the work counts as `Effort`.
+    """
 
     def __init__(self, graph: CheckedGraph) -> None:
         self._graph, self._effort = graph, Effort.usual(graph)

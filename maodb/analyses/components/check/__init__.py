@@ -1,1 +1,0 @@
-"""Checks the components of every k."""
