@@ -13,8 +13,10 @@ from benchmarks.rows import (
     capacities,
     cuts,
     decomposing,
+    earlier_release,
     graph_files,
     growth,
+    joins,
     lookups,
     pairs,
     questions,
@@ -65,6 +67,10 @@ GROUPS: dict[str, Callable[[Settings], Iterator[Table]]] = {
     "growth": growth.growth,
     "shapes": growth.shapes,
     "lookups": lookups.lookups,
+    "joins": joins.joins,
+    "joins-postgresql": joins.joins_on_postgresql,
+    "release": earlier_release.on_sqlite,
+    "release-postgresql": earlier_release.on_postgresql,
     "hard-cuts": cuts.hard_cuts,
     "scale": scaling.scale,
 }
@@ -99,6 +105,7 @@ def parse_arguments() -> argparse.Namespace:
         help=f"for the path and decompose rows, any of {', '.join(SEVEN_GRAPHS)}",
     )
     parser.add_argument("--work", type=Path, metavar="DIR", help="keeps the generated inputs")
+    parser.add_argument("--release", metavar="PYTHON", help="the Python of an earlier release")
     arguments = parser.parse_args()
     for unknown in set(arguments.groups) - GROUPS.keys():
         parser.error(f"there is no group {unknown}; choose from {', '.join(GROUPS)}")
@@ -125,7 +132,14 @@ def main() -> None:
         scratch = Path(temporary)
         work = (arguments.work or scratch).resolve()
         work.mkdir(parents=True, exist_ok=True)
-        settings = Settings(arguments.data, work, scratch, arguments.scale, tuple(arguments.graphs))
+        settings = Settings(
+            arguments.data,
+            work,
+            scratch,
+            arguments.scale,
+            tuple(arguments.graphs),
+            arguments.release,
+        )
         try:
             for name in arguments.groups or GROUPS:
                 run_group(name, settings)

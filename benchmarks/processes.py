@@ -19,10 +19,12 @@ class Usage(NamedTuple):
         return Usage(self.seconds + later.seconds, max(self.peak, later.peak), later.output)
 
 
-def run_python(*arguments: object) -> Usage:
+def run_python(*arguments: object, python: str | None = None) -> Usage:
     words = list(map(str, arguments))
     ran = subprocess.run(
-        [sys.executable, "-I", "-S", meter.__file__, *words], capture_output=True, text=True
+        [python or sys.executable, "-I", "-S", meter.__file__, *words],
+        capture_output=True,
+        text=True,
     )
     if ran.returncode:
         raise Disagreement(f"python {' '.join(words)} failed:\n{ran.stdout}{ran.stderr}")
@@ -31,5 +33,5 @@ def run_python(*arguments: object) -> Usage:
     return Usage(float(seconds), int(peak), output)
 
 
-def run_maodb(target: str, *arguments: object) -> Usage:
-    return run_python("-m", "maodb", *arguments, "--db", target)
+def run_maodb(target: str, *arguments: object, python: str | None = None) -> Usage:
+    return run_python("-P", "-m", "maodb", *arguments, "--db", target, python=python)

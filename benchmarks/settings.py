@@ -22,6 +22,7 @@ class Settings:
     scratch: Path  # for what must be new in each run
     scale: float
     graphs: tuple[str, ...]
+    release: str | None = None  # the Python that has an earlier release installed
 
     def scaled(self, full_size: int, least: int = 20) -> int:
         return max(least, round(full_size * self.scale))
