@@ -21,6 +21,8 @@ from maodb.store import catalog, overview
 from maodb.store.statements import Selected, read_only, selecting
 
 if TYPE_CHECKING:
+    from sqlalchemy import Connection
+
     from maodb.api.graph import Graph
     from maodb.api.stored_graph import StoredGraph
     from maodb.formats.naming import NamedGraph
@@ -391,12 +393,24 @@ def export_graphs(
 ) -> "Written":
     """`Database.export`, with all that is known of the file."""
     from maodb.formats.output.graph_files import GraphFile
-    from maodb.jobs.exporting import write_selection
-    from maodb.store.selections import Selection
+    from maodb.formats.output.pages import GraphPage
+    from maodb.store.selections import Selection, read_whole
 
-    file, selection = GraphFile(path, format), Selection(database._store, collection, select)
+    file, progress = GraphFile(path, format), checked_progress(progress)
+    selection = Selection(database._store, collection, select)
+
+    def pages(connection: "Connection") -> Iterator[GraphPage]:
+        ids, collections = selection.ids(connection)
+        done = 0
+        for records, graphs, details in read_whole(connection, ids):
+            # Graphs of several collections may share a name.
+            names = [own.full_address if len(collections) > 1 else own.name for own in records]
+            yield GraphPage(names, graphs, details)
+            done += len(names)
+            progress("export", done, len(ids))
+
     with database._store.reading() as connection:
-        return write_selection(connection, selection, file, checked_progress(progress))
+        return file.write_many(pages(connection), progress)
 
 
 def _named_graphs(items: Any, collection: str) -> Iterator["NamedGraph"]:

@@ -11,7 +11,6 @@ from maodb.cli import (
     exporting,
     importing,
     jobs,
-    maintenance,
     questions,
     reinforcing,
     reporting,
@@ -56,8 +55,8 @@ COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
         "report": reporting.report,
         "draw": exporting.draw,
         "export": exporting.export,
-        "verify": maintenance.verify,
-        "delete": maintenance.delete,
+        "verify": catalog.verify,
+        "delete": catalog.delete,
         "upgrade": upgrading.upgrade,
     },
 }

@@ -130,6 +130,10 @@ def _admit(
         elif _may_be_unchanged(old, source, hashed, data_at(place)):
             kept.append(place)
             continue
+        elif old.graph_id is None:
+            raise ConflictError(
+                f"two different graphs are both called {address_of(collection, name)!r}; rename one"
+            )
         else:
             raise ConflictError(
                 f"the graph {address_of(collection, name)!r} is already stored with "

@@ -18,10 +18,10 @@ from maodb.graph.data import GraphData, NumberedGraphs
 from maodb.reports import Progress
 from maodb.store import packed, schema
 from maodb.store.bulk import among, fetch
-from maodb.store.catalog import among_ids, delete_graphs, in_scope, pages, take_ids
+from maodb.store.catalog import GraphRecord, among_ids, delete_graphs, in_scope, pages, take_ids
 from maodb.store.descriptions import describe
 from maodb.store.engine import Store
-from maodb.store.graph_batch import GraphBatch, load_graphs
+from maodb.store.graph_batch import load_graphs
 from maodb.store.statements import read_only
 
 _IDS_AT_ONCE = 10_000
@@ -150,8 +150,11 @@ def others_in(
 
 def read_whole(
     connection: Connection, ids: Longs
-) -> Iterator[tuple[GraphBatch, dict[int, GraphData]]]:
-    """Batches of these graphs in this order, each with, by id, those that hold more than edges."""
+) -> Iterator[tuple[list[GraphRecord], NumberedGraphs, dict[int, GraphData]]]:
+    """These graphs in this order, a batch at a time, as records and as flat arrays of edges.
+
+    Those that hold more than numbers also come whole, by their places in the batch.
+    """
     size = graph.n_vertices + graph.n_edges + 10
     for some in _chunks(ids):
         chosen = among_ids(connection, graph.graph_id, sorted(some))
@@ -162,19 +165,20 @@ def read_whole(
             described = np.flatnonzero(batch.column("is_numbered") == 0).tolist()
             if details := {batch.ids[place]: batch.numbers(place) for place in described}:
                 describe(connection, list(details), details)
-            yield batch.at(np.searchsorted(batch.ids, wanted).tolist()), details
+            batch = batch.at(np.searchsorted(batch.ids, wanted).tolist())
+            union, orders = batch.union, batch.sizes.astype(np.int32)
+            by_place = {place: details[i] for place, i in enumerate(batch.ids) if i in details}
+            yield (
+                batch.records,
+                NumberedGraphs(orders, union.edge_bounds, union.u, union.v),
+                by_place,
+            )
 
 
 def each_graph(connection: Connection, ids: Longs) -> Iterator[tuple[int, GraphData]]:
-    for batch, details in read_whole(connection, ids):
-        plain = numbered(batch)
-        for place, graph_id in enumerate(batch.ids):
-            yield graph_id, details.get(graph_id) or plain.graph(place)
-
-
-def numbered(batch: GraphBatch) -> NumberedGraphs:
-    union = batch.union
-    return NumberedGraphs(union.sizes.astype(np.int32), union.edge_bounds, union.u, union.v)
+    for records, plain, details in read_whole(connection, ids):
+        for place, record in enumerate(records):
+            yield record.graph_id, details.get(place) or plain.graph(place)
 
 
 def lock_catalogue(connection: Connection) -> None:

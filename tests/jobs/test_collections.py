@@ -218,6 +218,11 @@ def test_add_many_stores_all_or_nothing(monkeypatch, item, message):
         assert db.graphs() == []
 
 
+def test_one_name_for_two_graphs_is_refused(db):
+    with pytest.raises(maodb.ConflictError, match="both called 'a'"):
+        db.add_many([("a", path_graph(1)), ("a", path_graph(2))], replace=True)
+
+
 def test_attributes_join_the_graphs_own(db):
     first = db.add("a", path_graph(1), {"model": "ER", "seed": 1})
     db.add("b", first, attributes={"seed": 2})
@@ -288,6 +293,27 @@ def test_a_run_on_one_graph_leaves_the_others_pending(db):
     assert db.status()["queries"] == {"pending": 3, "done": 4, "failed": 1}
     with pytest.raises(maodb.NotFoundError):
         db.run(graph="a", collection="other")
+
+
+@pytest.mark.parametrize("stage", ["decompose", "queries"])
+def test_a_run_goes_on_beside_a_deletion(db, target, tmp_path, stage):
+    """The run has planned the stage's work when another connection takes most of it away."""
+    (file := tmp_path / "c.g6").write_text(K4 * 5)
+    db.import_files(file)
+    db.submit_all_pairs()
+    file.write_text(K4 * 2 + TRIANGLE)
+    changes = []
+
+    def change(activity, done, total):
+        if activity == stage and not changes:
+            with maodb.connect(target) as other:
+                changes.append(other.delete_pending("2"))
+                changes.append(other.delete_many(select="SELECT 5 AS graph_id"))
+                changes.append(other.import_files(file, collection="c", sync=True).removed)
+
+    report = db.run(progress=change)
+    assert (changes, report.failed, report.answered) == ([6, 1, 1], 0, 6)
+    assert list(ids(db)) == ["1", "2", "3"] and db.verify().ok
 
 
 def test_the_verdict_is_on_the_files_own_graphs(cli, tmp_path):
