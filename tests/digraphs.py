@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import networkx as nx
 import numpy as np
 
+from maodb.api.backing import Computing
 from maodb.graph.data import GraphData
 from maodb.graph.edge_table import EdgeTable
 from maodb.graph.memory import InMemory
 from maodb.packed_ids import step
 from maodb.proof.graph import CheckedGraph
-from maodb.queries.paths.check import RecordedAnswer, RecordedPath
+from maodb.proof.recorded import Recorded, RecordedPath
 from maodb.queries.question import Question
 
 
@@ -153,12 +154,15 @@ def _assert_cuts(streets, question, cut, size):
     assert not nx.has_path(rest, "source", "sink")
 
 
-def as_recorded(question, answer):
+def as_recorded(answer):
     paths = [
         RecordedPath(number, path.hops, path.cost, list(map(step, [0, *path.edges], path.vertices)))
         for number, path in enumerate(answer.paths, 1)
     ]
     cut = answer.cut and [*answer.cut.vertices, *map(step, answer.cut.edges)]
-    asked = question.kind, list(question.sources), list(question.targets), *question[3:6]
-    found = answer.n_paths, answer.guaranteed, answer.method, cut, paths
-    return RecordedAnswer(*asked, *found, question.avoid, question.avoid_edges)
+    return Recorded(answer.n_paths, answer.guaranteed, answer.method, paths, cut)
+
+
+def asker(streets):
+    """A function from a question, in numbers, to its answer."""
+    return Computing(streets.arrays()).ask

@@ -1,6 +1,6 @@
 """Small networks with everything that `routes` heeds, and their best routes by brute force."""
 
-from collections import Counter
+from collections import Counter, namedtuple
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations_with_replacement, islice
@@ -13,11 +13,31 @@ from maodb.graph.edge_table import EdgeTable
 from maodb.graph.memory import InMemory
 from maodb.packed_ids import EDGE, RISK, VERTEX, edge_of, step, vertex_of
 from maodb.proof.graph import CheckedGraph
-from maodb.queries.paths.check import RecordedPath
+from maodb.proof.recorded import Recorded, RecordedPath
+from maodb.queries.assembly import SHARED
 from maodb.queries.prepared import PreparedGraph
 from maodb.queries.question import DEFAULT_EFFORT, METHODS, Question
-from maodb.queries.routes.check.recorded import RecordedRoutes
 from maodb.queries.routes.solver import RouteSolver
+
+
+class Routes(namedtuple("Routes", [*Question._fields, *Recorded._fields[:-1], "shared"])):
+    """A question and its recorded answer in one, with rows (sort, number, routes, unavoidable)."""
+
+    @property
+    def own_rows(self):
+        rows = [
+            (place, *(number if sort == own else None for own in (VERTEX, EDGE, RISK)), *rest)
+            for place, (sort, number, *rest) in enumerate(self.shared, 1)
+        ]
+        return {SHARED: rows}
+
+    def checked_by(self, checker):
+        return checker.check(self, self)
+
+
+def as_element(row):
+    ((sort, number),) = [pair for pair in enumerate(row[1:4]) if pair[1] is not None]
+    return sort, number, *row[4:]
 
 
 @dataclass
@@ -58,7 +78,9 @@ class Network:
         ends = np.array([question.sources, question.targets, [question.k]], np.int32)
         found = self.finder.pairs(*ends, question)
         routes = [path.tolist() for path in found.paths_of(0)]
-        answer = self._with_routes(question, routes, list(map(tuple, found.shared_of(0))))
+        answer = self._with_routes(
+            question, routes, list(map(as_element, found.own_rows[SHARED][0]))
+        )
         if self.is_weighted:
             assert found.costs.tolist() == [path.cost for path in answer.paths]
         method, is_optimal = METHODS[found.methods[0]], bool(found.is_optimal[0])
@@ -75,9 +97,7 @@ class Network:
 
     def _with_routes(self, question, routes, shared):
         paths = [RecordedPath(i, len(r) - 1, self.cost(r), r) for i, r in enumerate(routes, 1)]
-        asked = question.k, question.disjoint, question.avoid, question.avoid_edges, question.risks
-        ends = question.sources + question.targets
-        return RecordedRoutes(*ends, *asked, len(paths), 0, "mincost", False, True, paths, shared)
+        return Routes(*question, len(paths), 0, "mincost", paths, None, True, shared)
 
     def simple_paths(self, question, without=None):
         def extend(path):

@@ -1,17 +1,16 @@
 """What a Graph asks for its answers: either this, which computes, or one that also records."""
 
 from collections.abc import Sequence
-from functools import cached_property
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from maodb.arrays import Ints
 from maodb.graph.data import GraphData
 from maodb.graph.graph_arrays import GraphArrays
 from maodb.graph.memory import InMemory
 from maodb.graph.vertex_names import VertexNames
-from maodb.queries.answer import Answer, Answers
-from maodb.queries.assembly import build_answer
-from maodb.queries.question import Question
+from maodb.queries import KINDS
+from maodb.queries.answer import Answers
+from maodb.queries.question import AskedGraph, Question
 from maodb.queries.solver import Solver
 from maodb.reports import Progress, no_progress
 
@@ -27,13 +26,17 @@ class Backing(Protocol):
     directed: bool
     names: VertexNames
     solver: Solver
+    asked: AskedGraph
 
     @property
     def arrays(self) -> GraphArrays: ...
 
-    def ask(self, question: Question) -> Answer: ...
+    def ask(self, question: Question) -> Any:
+        """The answer as users see it, of the type that the question's kind gives."""
 
-    def ask_pairs(self, sources: Ints, targets: Ints, k: Ints, like: Question) -> Answers: ...
+    def ask_pairs(
+        self, sources: Ints, targets: Ints, k: Ints, like: Question, workers: int | None
+    ) -> Answers: ...
 
     def result(self, analysis: "Analysis", progress: Progress = no_progress) -> "Result":
         """A whole-graph result: the one that is kept if it suffices, or else a new one to keep."""
@@ -41,11 +44,6 @@ class Backing(Protocol):
     def edge_ends(self, edge: int) -> Sequence[int]: ...
 
     def to_data(self) -> GraphData: ...
-
-
-def pair_question(like: Question, sources: Ints, targets: Ints, k: Ints, i: int) -> Question:
-    ends = {"sources": (int(sources[i]),), "targets": (int(targets[i]),)}
-    return like._replace(k=int(k[i]) or None, **ends)  # type: ignore[arg-type]
 
 
 class Computing:
@@ -56,22 +54,23 @@ class Computing:
         self.directed = arrays.direction is not None
         self.names: VertexNames = arrays.names
         self.solver = Solver(arrays)
+        self.asked = AskedGraph(self.names, arrays)
         self._results: dict[str, Result] = {}
 
-    @cached_property
-    def _risk_names(self) -> list[str]:
-        return list(self.arrays.risks or ())
+    def ask(self, question: Question) -> Any:
+        return self.solver.ask(question, self.asked)
 
-    def ask(self, question: Question) -> Answer:
-        return self.solver.ask(question, self.names, self._risk_names)
+    def ask_pairs(
+        self, sources: Ints, targets: Ints, k: Ints, like: Question, workers: int | None
+    ) -> Answers:
+        solved, kind = self.solver.pairs(sources, targets, k, like, workers), KINDS[like.kind]
 
-    def ask_pairs(self, sources: Ints, targets: Ints, k: Ints, like: Question) -> Answers:
-        packed = self.solver.pairs(sources, targets, k, like)
+        def named(i: int) -> Any:
+            source, target, count = sources.item(i), targets.item(i), k.item(i) or None
+            question = like._replace(sources=(source,), targets=(target,), k=count)
+            return kind.named(question, solved, i, self.asked)
 
-        def build(i: int) -> Answer:
-            return build_answer(pair_question(like, sources, targets, k, i), packed, i, self.names)
-
-        return Answers(packed, build)
+        return Answers(solved, named)
 
     def result(self, analysis: "Analysis", progress: Progress = no_progress) -> "Result":
         from maodb.analyses.spec import OneGraph

@@ -62,9 +62,8 @@ class FlowQuestions(GraphBase):
         capacity = edge_capacity if is_named else GivenCapacities.of(edge_capacity, self.n_edges)
         options = {"edge_capacity": capacity, "unrated": unrated, "failures": failures}
         options |= {"avoid": avoid, "avoid_edges": avoid_edges, "avoid_risks": avoid_risks}
-        graph = AskedGraph(self._names, backing.arrays)
-        question = KINDS["flow"].parse(sources, targets, options, graph)
-        answer = backing.ask(question) if is_named else backing.solver.ask(question, self._names)
+        question = KINDS["flow"].parse(sources, targets, options, backing.asked)
+        answer = backing.ask(question) if is_named else backing.solver.ask(question, backing.asked)
         return cast("Flow", answer)
 
 

@@ -1,24 +1,24 @@
 """The questions about paths between given vertices."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple, cast
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from maodb.api.graph_base import GraphBase
 from maodb.arrays import Ints
 from maodb.errors import InputError
-from maodb.graph.arguments import MAX_K, checked_k, flat_pairs, same_ends
+from maodb.graph.arguments import MAX_K, checked_count, checked_k, flat_pairs, same_ends
 from maodb.queries import KINDS
 from maodb.queries.answer import Answer, Answers
-from maodb.queries.question import AskedGraph, Question, avoided_end
+from maodb.queries.question import Question, avoided_end
 from maodb.queries.routes.spec import DEFAULT_ROUTES
 from maodb.queries.wording import Description, Words
 
 if TYPE_CHECKING:
     from maodb.api.stored_graph import StoredGraph
-    from maodb.queries.paths.solver import PathSolver
+
+_MOST_WORKERS = 1024
 
 
 class PathQuestions(GraphBase):
@@ -71,12 +71,15 @@ class PathQuestions(GraphBase):
         avoid: Iterable[Hashable] = (),
         avoid_edges: Iterable[int | str] = (),
         avoid_risks: Iterable[str] = (),
+        workers: int | None = None,
     ) -> Answers:
         """`paths` for many pairs at once, which is far faster than a loop.
 
         Args:
             pairs: (source, target) pairs, or an (m, 2) array.
             k: One number for all, or one (or None) for each pair.
+            workers: How many threads. By default all cores, when the work is worth it. The answers
+                are the same with any number.
 
         The other arguments and the errors are those of `paths`. After an error nothing is recorded.
 
@@ -91,10 +94,11 @@ class PathQuestions(GraphBase):
         counts = _k_by_pair(k, len(sources))
         options = {"disjoint": disjoint, "shortest": shortest}
         options |= {"avoid": avoid, "avoid_edges": avoid_edges, "avoid_risks": avoid_risks}
-        like = Question.of("pair", (), (), KINDS["pair"].read_options(options, self._asked))
+        like = Question.of("pair", (), (), KINDS["pair"].read_options(options, self._backing.asked))
         if like.avoid and (avoided := np.isin(ends, like.avoid)).any():
             raise avoided_end(self._names.at([int(ends[avoided][0])])[0])
-        return self._backing.ask_pairs(sources, targets, counts, like)
+        threads = None if workers is None else checked_count(workers, "workers", _MOST_WORKERS)
+        return self._backing.ask_pairs(sources, targets, counts, like, threads)
 
     def routes(
         self,
@@ -204,12 +208,8 @@ class PathQuestions(GraphBase):
         >>> Graph.from_edges([("a", "b"), ("b", "c"), ("c", "a")]).guaranteed("b", "c")
         2
         """
-        question = KINDS["pair"].parse([s], [t], {"disjoint": disjoint}, self._asked)
-        return cast("PathSolver", self._backing.solver.of_kind("pair")).guaranteed(question)
-
-    @cached_property
-    def _asked(self) -> AskedGraph:
-        return AskedGraph(self._names, self._backing.arrays)
+        question = KINDS["pair"].parse([s], [t], {"disjoint": disjoint}, self._backing.asked)
+        return self._backing.solver.guaranteed(question)
 
     def _ask(
         self,
@@ -223,7 +223,9 @@ class PathQuestions(GraphBase):
     ) -> Answer:
         options["avoid"], options["avoid_edges"] = avoid, avoid_edges
         options["avoid_risks"] = avoid_risks
-        return self._backing.ask(KINDS[kind].parse(sources, targets, options, self._asked))
+        backing = self._backing
+        answer: Answer = backing.ask(KINDS[kind].parse(sources, targets, options, backing.asked))
+        return answer
 
 
 class Told(NamedTuple):
@@ -244,7 +246,7 @@ def ask_and_describe(
     in_words: bool,
 ) -> Told:
     kind, backing = KINDS[kind_name], graph._backing
-    question = kind.parse(sources, targets, options, graph._asked)
+    question = kind.parse(sources, targets, options, graph._backing.asked)
     answer = backing.ask(question)
     text = kind.describe(question, answer, words_for(graph), backing.solver) if in_words else None
     return Told(answer, text, kind.warnings(answer), kind.falls_short(answer))
@@ -253,12 +255,12 @@ def ask_and_describe(
 def words_for(graph: "StoredGraph") -> Words:
     record = graph._record
     facts = record.name, record.address, graph.directed, bool(record.n_risks)
-    return Words(*facts, graph._asked, graph.edge_ends)
+    return Words(*facts, graph._backing.asked, graph.edge_ends)
 
 
 def name_clashes(graph: "StoredGraph", vertices: Iterable[str], edges: Iterable[str]) -> list[str]:
     """A note on each of these that was taken for one vertex or edge, but could mean another."""
-    return graph._names.clashes(vertices) + graph._asked.arrays.edge_names.clashes(edges)
+    return graph._names.clashes(vertices) + graph._backing.arrays.edge_names.clashes(edges)
 
 
 def _k_by_pair(k: Any, pairs: int) -> Ints:

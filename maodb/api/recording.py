@@ -11,8 +11,8 @@ from maodb.arrays import Ints
 from maodb.errors import NotFoundError
 from maodb.graph.data import GraphData
 from maodb.jobs.asking import Asked, ask
-from maodb.queries.answer import Answer, Answers
-from maodb.queries.assembly import build_answer
+from maodb.queries import KINDS
+from maodb.queries.answer import Answers
 from maodb.queries.packed_answers import PackedAnswers
 from maodb.queries.question import AskedGraph, Question
 from maodb.queries.solver import Solver
@@ -23,6 +23,7 @@ from maodb.store.bulk import count_of
 from maodb.store.catalog import GraphRecord, lock_graphs, require_graphs
 from maodb.store.descriptions import describe, read_edge_ends
 from maodb.store.engine import Store
+from maodb.store.failures import DamageError
 from maodb.store.graph_batch import GraphBatch, load_graphs
 from maodb.store.names import names_of
 from maodb.store.queries import pair_rows, query_row, question_of, read_queries
@@ -42,33 +43,35 @@ class Recording:
         self.arrays = StoredArrays(store, record, partial(_keep, store))
         self.solver = Solver(self.arrays)
         self._results: dict[str, Result] = {}
-        self._asked_graph = AskedGraph(self.names, self.arrays)
+        self.asked = AskedGraph(self.names, self.arrays)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Recording, (self.store, self.record)
 
-    def ask(self, question: Question) -> Answer:
-        row = query_row(self.record.graph_id, question)
-        asked = ask(
-            self.store, self._asked_graph, [row], lambda places: self.solver.answer(question)
-        )
-        return self._built(asked, 0, question if asked.rows[0] is row else None)
+    def ask(self, question: Question) -> Any:
+        kind, row = KINDS[question.kind], query_row(self.record.graph_id, question)
+        asked = ask(self.store, kind, self.asked, [row], lambda _: self.solver.answer(question))
+        return self._named(asked, 0, question if asked.rows[0] is row else None)
 
-    def ask_pairs(self, sources: Ints, targets: Ints, k: Ints, like: Question) -> Answers:
+    def ask_pairs(
+        self, sources: Ints, targets: Ints, k: Ints, like: Question, workers: int | None
+    ) -> Answers:
         def solve(places: list[int]) -> PackedAnswers:
-            return self.solver.pairs(sources[places], targets[places], k[places], like)
+            return self.solver.pairs(sources[places], targets[places], k[places], like, workers)
 
         rows = list(pair_rows(self.record.graph_id, sources, targets, k, like))
-        asked = ask(self.store, self._asked_graph, rows, solve)
-        return Answers(asked.answers, partial(self._built, asked))
+        asked = ask(self.store, KINDS[like.kind], self.asked, rows, solve)
+        return Answers(asked.answers, partial(self._named, asked))
 
-    def recorded(self, query_id: int) -> Answer:
+    def recorded(self, query_id: int) -> Any:
         with self.store.reading() as connection:
             row = read_queries(connection, [query_id] if 0 < query_id < 2**62 else []).get(query_id)
             if row is None or row.graph_id != self.record.graph_id:
                 raise self.no_query(query_id)
-            asked = Asked([query_id], [row], read_answers(connection, [query_id]))
-        return self._built(asked, 0)
+            if row.like.kind not in KINDS:
+                raise DamageError.of(f"the question of query {query_id} cannot be read")
+            answers = read_answers(connection, [query_id], KINDS[row.like.kind])
+        return self._named(Asked([query_id], [row], answers), 0)
 
     def no_query(self, query_id: object) -> NotFoundError:
         return NotFoundError(
@@ -76,11 +79,10 @@ class Recording:
             "the relation queries lists its query_id values"
         )
 
-    def _built(self, asked: Asked, i: int, question: Question | None = None) -> Answer:
+    def _named(self, asked: Asked, i: int, question: Question | None = None) -> Any:
         question = question or question_of(asked.rows[i])
-        risk_names = list(self.arrays.risks or ()) if question.kind == "routes" else []
-        names = self.names, self.record.name, asked.ids[i], risk_names
-        return build_answer(question, asked.answers, i, *names)
+        place = self.asked, self.record.name, asked.ids[i]
+        return KINDS[question.kind].named(question, asked.answers, i, *place)
 
     def result(self, analysis: "Analysis", progress: Progress = no_progress) -> "Result":
         from maodb.analyses.spec import OneGraph

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from sqlalchemy import Connection
 
-from maodb.queries import KINDS
+from maodb.queries.kind import Kind
 from maodb.queries.packed_answers import PackedAnswers
 from maodb.queries.question import AskedGraph
 from maodb.store.answers import answer_rows, read_answers
@@ -31,6 +31,7 @@ class _OvertakenError(Exception):
 
 def ask(
     store: Store,
+    kind: Kind,
     graph: AskedGraph,
     rows: list[QueryRow],
     solve: Callable[[list[int]], PackedAnswers],
@@ -46,7 +47,7 @@ def ask(
                 if own is None or not own.is_answered
             }
             # A set keeps the order in which it was first given.
-            of_sets = [] if not found or KINDS[rows[0].kind].has_two_ends else filter(None, known)
+            of_sets = [] if not found or kind.has_two_ends else filter(None, known)
             first = read_queries(connection, [own.query_id for own in of_sets]) if of_sets else {}
             recorded = [
                 first.get(own.query_id, row) if own else row
@@ -54,13 +55,13 @@ def ask(
             ]
             if not places:
                 ids = [own.query_id for own in known if own]
-                return Asked(ids, recorded, read_answers(connection, ids))
+                return Asked(ids, recorded, read_answers(connection, ids, kind))
         if store.read_only:
             return Asked([None] * len(rows), rows, solve(list(range(len(rows)))))
         answers = solve(list(places.values()))
         unanswered = [rows[place] for place in places.values()]
         try:
-            ids = store.write(partial(_record, graph=graph, rows=unanswered, answers=answers))
+            ids = store.write(partial(_record, kind, graph, unanswered, answers))
         except _OvertakenError:
             continue
         if len(unanswered) == len(rows):
@@ -68,7 +69,11 @@ def ask(
 
 
 def _record(
-    connection: Connection, graph: AskedGraph, rows: list[QueryRow], answers: PackedAnswers
+    kind: Kind,
+    graph: AskedGraph,
+    rows: list[QueryRow],
+    answers: PackedAnswers,
+    connection: Connection,
 ) -> list[int]:
     ids, new = add_queries(connection, rows)
     if len(new.columns["query_id"]) < len(ids):
@@ -76,6 +81,6 @@ def _record(
         requeue_failed(connection, submitted)
         if not claim_queries(connection, submitted):
             raise _OvertakenError
-    for table in answer_rows(np.array(ids), answers, graph):
+    for table in answer_rows(np.array(ids), answers, kind, graph):
         insert(connection, table)
     return ids

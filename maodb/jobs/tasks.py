@@ -112,8 +112,8 @@ class BatchWorker:
                 if steps > _STEPS_A_BATCH:
                     break
                 try:
-                    answers = solve()
-                    parts.append((group, answer_rows(group, answers, graph)))
+                    answers, kind = solve(), KINDS[by_graph[graph_id][group[0]].kind]
+                    parts.append((group, answer_rows(group, answers, kind, graph)))
                     steps += len(answers.steps)
                 except NotFoundError:
                     break  # the graph has been deleted meanwhile, and its queries with it

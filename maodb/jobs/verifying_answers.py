@@ -1,6 +1,8 @@
 """Checks a batch of recorded queries: each question, its state, and its answer."""
 
+from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property, partial
 from itertools import groupby
 from typing import Any, NamedTuple, NoReturn
@@ -10,13 +12,11 @@ from sqlalchemy import Connection, select
 from maodb.analyses.decomposition.check import CheckedOrdering
 from maodb.analyses.decomposition.spec import check_packed
 from maodb.errors import NotFoundError
-from maodb.graph.arguments import MODES
 from maodb.jobs.verifying_graphs import noting_flaws
-from maodb.proof.graph import FlawError, require
+from maodb.proof.graph import CheckedGraph, FlawError, require
 from maodb.proof.recorded import Recorded
-from maodb.queries.paths.check import AnswerChecker, RecordedAnswer
-from maodb.queries.question import KINDS, Question
-from maodb.queries.routes.check.recorded import RecordedRoutes, RouteChecker
+from maodb.queries import KINDS
+from maodb.queries.question import Question
 from maodb.reports import VerifyReport
 from maodb.store import schema
 from maodb.store.answers import StoredAnswers
@@ -28,6 +28,7 @@ from maodb.store.failures import DamageError
 from maodb.store.graph_batch import GraphBatch, load_graphs
 from maodb.store.queries import (
     AVOIDED,
+    SHOWN,
     SIDES,
     TERMINALS,
     QueryRow,
@@ -39,9 +40,6 @@ from maodb.store.queries import (
     shown_options,
 )
 from maodb.store.stored_arrays import StoredArrays
-
-_TOLD_TO_BOTH = ("k", "disjoint", "avoid", "avoid_edges")
-_SEARCHED = "that no better routes exist, which only the search vouches for; no command proves it"
 
 
 class _Asked(NamedTuple):
@@ -65,9 +63,9 @@ def _read_asked(connection: Connection, query_ids: list[int]) -> dict[int, _Aske
     ends = [
         x for end in (query.source, query.target) for x in (end, vertex_number(query.graph_id, end))
     ]
-    chosen = select(*query["query_id", "checksum", "avoids", "risks", "effort", "options"], *ends)
+    chosen = select(query.query_id, query.checksum, *query[SHOWN], *ends)
     return {
-        i: _Asked(rows[i], summed, cells[:4], cells[4:], terminals[i], avoided[i], queued.get(i))
+        i: _Asked(rows[i], summed, cells[:-4], cells[-4:], terminals[i], avoided[i], queued.get(i))
         for i, summed, *cells in fetch(
             connection, chosen.where(among(connection, query.query_id, list(rows)))
         )
@@ -83,7 +81,9 @@ class AnswerVerifier:
 
     def verify(self, query_ids: list[int], report: VerifyReport) -> None:
         with self._store.reading() as connection:
-            asked, stored = _read_asked(connection, query_ids), StoredAnswers(connection, query_ids)
+            tables = {table for kind in KINDS.values() for table in kind.tables}
+            asked = _read_asked(connection, query_ids)
+            stored = StoredAnswers(connection, query_ids, sorted(tables))
             owners = sorted({own.row.graph_id for own in asked.values()} - self._last.keys())
             graphs = {one.ids[0]: one for one in load_graphs(connection, owners, None).each()}
         present = [query_id for query_id in query_ids if query_id in asked]
@@ -96,9 +96,10 @@ class AnswerVerifier:
                 with noting_flaws(partial(report._complain, subject)), suppress(NotFoundError):
                     report.answers += state == "done"
                     question = checkers.question(asked[query_id], state)
-                    recorded = stored.recorded(query_id)
+                    kind = KINDS[question.kind]
+                    recorded = stored.recorded(query_id, kind)
                     if recorded is not None and checkers.check(question, recorded):
-                        report._doubt(subject, _SEARCHED, 1)
+                        report._doubt(subject, kind.unproved, 1)
 
 
 class _Checkers:
@@ -107,41 +108,20 @@ class _Checkers:
         self.address = self._record.address
         self._batch = graph
         self._arrays = StoredArrays(store, self._record, lambda outcome: None)
-        self._orderings: dict[str, CheckedOrdering] = {}
-        self._tried: set[str] = set()
+        self._orderings: dict[str, CheckedOrdering | None] = {}
+        self._checks: dict[type, Callable[[Question, Recorded], int]] = {}
 
     @cached_property
-    def _graph(self) -> Any:
-        return checked_union(self._batch).union
-
-    @cached_property
-    def _paths(self) -> AnswerChecker:
-        return AnswerChecker(self._graph, self._orderings)
-
-    @cached_property
-    def _routes(self) -> RouteChecker:
-        return RouteChecker(self._graph)
+    def _graph(self) -> CheckedGraph:
+        arrays, graph = self._arrays, checked_union(self._batch).union
+        return replace(graph, edge_attributes=lambda: arrays.edge_attributes)
 
     def check(self, question: Question, recorded: Recorded) -> int:
-        """Return 1 if an optimum is claimed but not proved."""
-        told = {
-            name: getattr(recorded, name) for name in ("n_paths", "guaranteed", "method", "paths")
-        }
-        told |= {name: getattr(question, name) for name in _TOLD_TO_BOTH}
-        if question.kind == "routes":
-            require(recorded.is_optimal is not None, "it does not say whether it is optimal")
-            told |= {"risks": question.risks, "has_cut": recorded.cut is not None}
-            told |= {"is_optimal": recorded.is_optimal, "shared": recorded.shared}
-            told |= {"source": question.sources[0], "target": question.targets[0]}
-            return self._routes.check(RecordedRoutes(**told))
-        require(recorded.is_optimal is None and not recorded.shared, "it has what only routes have")
-        is_swept = not (question.avoid or question.avoid_edges or self._record.directed)
-        if is_swept or question.kind == "loose_ends":
-            self._load_ordering(question.disjoint)
-        told |= {"kind": question.kind, "shortest": question.shortest}
-        told |= {"sources": list(question.sources), "targets": list(question.targets)}
-        self._paths.check(RecordedAnswer(cut=recorded.cut, **told))
-        return 0
+        """Return how many of the answer's claims are left unproved."""
+        kind = KINDS[question.kind]
+        if type(kind) not in self._checks:
+            self._checks[type(kind)] = kind.checker(self._graph, self._ordering)
+        return self._checks[type(kind)](question, recorded)
 
     def question(self, asked: _Asked, state: str) -> Question:
         """The question, if all of its rows agree."""
@@ -171,33 +151,34 @@ class _Checkers:
                 for i, own in enumerate(rows, 1)
             )
             and (row.k is None or row.k > 0)
-            and (question.disjoint == MODES[0] or "disjoint" in kind.options)
-            and not (question.shortest and question.kind in ("routes", "loose_ends"))
+            and question.options().keys() - dict(question.extra).keys() <= kind.options.keys()
         )
         require(is_sound, altered)
-        vertices = (*question.sources, *question.targets, *question.avoid)
-        require(len(set(vertices)) == len(vertices), "its terminals are not distinct vertices")
+        for side in (question.sources, question.targets):
+            vertices = (*side, *question.avoid)
+            require(len(set(vertices)) == len(vertices), "its terminals are not distinct vertices")
         is_queued = asked.queued_for == (row.graph_id if state == "pending" else None)
         require(is_queued and state in schema.STATES, "it is not either pending or finished")
         return question
 
-    def _load_ordering(self, mode: str) -> None:
+    def _ordering(self, mode: str) -> CheckedOrdering | None:
         """A wrong one is reported with its graph, and the answers are checked without it."""
 
         def absent() -> NoReturn:
             raise _NotStoredError
 
         graph = self._graph
-        if mode not in self._tried:
+        if mode not in self._orderings:
             is_plain = graph.is_simple or (mode == "mixed" and graph.capacities is None)
             stored_as = "vertex" if is_plain else mode
             try:
-                with suppress(FlawError, DamageError):
-                    ordering = self._arrays.ordering(stored_as, absent)
-                    self._orderings[mode] = check_packed(graph, stored_as, ordering)
+                ordering = self._arrays.ordering(stored_as, absent)
+                self._orderings[mode] = check_packed(graph, stored_as, ordering)
+            except (FlawError, DamageError):
+                self._orderings[mode] = None
             except _NotStoredError:
                 raise FlawError("the decomposition it came from is not stored") from None
-            self._tried.add(mode)
+        return self._orderings[mode]
 
 
 class _NotStoredError(Exception):

@@ -4,6 +4,7 @@ Scratch arrays are memoryviews so that uncompiled kernels read Python integers f
 which neither overflow at 32 bits nor pay for a NumPy scalar.
 """
 
+import os
 import threading
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -54,6 +55,10 @@ def check_signals() -> None:
     """
     if _threads_to_stop and threading.current_thread() in _threads_to_stop:
         raise KeyboardInterrupt
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def on_threads(tasks: Sequence[Callable[[], object]]) -> None:

@@ -68,7 +68,7 @@ class CheckedGraph:
         ends = np.concatenate(np.divmod(self.distinct_keys, self.n or 1))
         return int(np.bincount(ends, minlength=self.n).min()) if self.n else 0
 
-    def room(self, vertex: int, mode: str) -> float:
+    def capacity(self, vertex: int, mode: str) -> float:
         """How many paths an inner vertex may carry."""
         if mode == "edge":
             return np.inf

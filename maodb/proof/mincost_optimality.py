@@ -70,8 +70,8 @@ class Optimality:
         if copies and min(cost[arc] for arc in copies) < cost[copies[0]]:
             return False
         load = Counter([path[0][0] for path in paths] + [y for path in paths for _, _, y in path])
-        room, mode = self._arcs.graph.room, system.mode
-        full = [x for x in load if x not in system.unlimited and load[x] >= room(x, mode)]
+        capacity, mode = self._arcs.graph.capacity, system.mode
+        full = [x for x in load if x not in system.unlimited and load[x] >= capacity(x, mode)]
         avoided = [2 * edge + back for edge in system.avoid_edges for back in (0, 1)]
         totals = [sum(cost[arc] for _, arc, _ in path) for path in paths]
         self._potentials.begin(

@@ -1,7 +1,9 @@
 """A query's recorded answer, as its checker is given it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, NamedTuple
+
+Row = tuple[Any, ...]
 
 
 class RecordedPath(NamedTuple):
@@ -20,7 +22,5 @@ class Recorded(NamedTuple):
     paths: list[RecordedPath]
     cut: list[int] | None = None  # packed like steps
     is_optimal: bool | None = None
-    # What is shared: VERTEX, EDGE or RISK; its number; its routes; whether it is unavoidable.
-    shared: Sequence[tuple[int, int, int, bool]] = ()
-    # The query's rows in each of its kind's own tables, without their query_id.
-    own_rows: Mapping[str, list[tuple[Any, ...]]] = {}
+    # The query's rows in each of its kind's own tables, as `PackedAnswers.own_rows` has them.
+    own_rows: Mapping[str, list[Row]] = {}

@@ -6,14 +6,16 @@ from typing import Any
 
 import cython
 
-from maodb.graph.vertex_names import VertexNames
-from maodb.packed_ids import EDGE, RISK, VERTEX
+from maodb.proof.recorded import Row
 from maodb.queries.answer import Answer, Cut, Path, Shared, Sharing
 from maodb.queries.packed_answers import PackedAnswers, Unpacked
-from maodb.queries.question import METHODS, Question
+from maodb.queries.question import METHODS, AskedGraph, Question
 
-# The guarantee, the method's index and, for routes alone, `is_optimal` and the rows of `shared`.
-Outcome = tuple[int, int, bool | None, list[list[int]] | None]
+# The table of what an answer's paths share. A row is its place, and then a `Sharing`'s fields.
+SHARED = "maodb_shared"
+
+# The guarantee, the method's index and, where paths may share, `is_optimal` and the rows of SHARED.
+Outcome = tuple[int, int, bool | None, Sequence[Row] | None]
 
 _blank = object.__new__
 
@@ -22,27 +24,22 @@ def build_answer(
     question: Question,
     solved: PackedAnswers,
     query: int,
-    names: VertexNames,
-    graph: str | None = None,
+    graph: AskedGraph,
+    graph_name: str | None = None,
     query_id: int | None = None,
-    risk_names: Sequence[str] = (),
 ) -> Answer:
-    """`risk_names` are the graph's risk groups in their order. Only routes need them."""
-    is_optimal, shared = None, None
-    if solved.is_optimal is not None:
-        is_optimal, shared = bool(solved.is_optimal[query]), solved.shared_of(query)
+    is_optimal = None if solved.is_optimal is None else bool(solved.is_optimal[query])
+    shared = solved.own_rows[SHARED][query] if solved.own_rows else None
     outcome = int(solved.guaranteed[query]), int(solved.methods[query]), is_optimal, shared
-    unpacked = solved.unpacked(query)
-    return named_answer(question, unpacked, outcome, names, risk_names, graph, query_id)
+    return named_answer(question, solved.unpacked(query), outcome, graph, graph_name, query_id)
 
 
 def named_answer(
     question: Question,
     unpacked: Unpacked,
     outcome: Outcome,
-    names: VertexNames,
-    risk_names: Sequence[str],
-    graph: str | None = None,
+    graph: AskedGraph,
+    graph_name: str | None = None,
     query_id: int | None = None,
 ) -> Answer:
     kind, sources, targets = question.kind, question.sources, question.targets
@@ -50,7 +47,7 @@ def named_answer(
     guaranteed, method, is_optimal, rows = outcome
     vertices, path_edges, costs, cut_edges = unpacked
     # One look-up for all, since a stored graph's names are in the database.
-    named = names.at([*sources, *targets, *avoid, *vertices])
+    named = graph.names.at([*sources, *targets, *avoid, *vertices])
     first_target = len(sources)
     first_avoided = first_target + len(targets)
     start = first_step = first_avoided + len(avoid)
@@ -63,8 +60,8 @@ def named_answer(
     if not targets:  # the paths say where they end
         ends = [path.vertices[-1] for path in paths]
     cut = None if cut_edges is None else _filled(Cut, (named[start:], cut_edges))
-    shared, sharing = (None, None) if rows is None else _shared(rows, names, risk_names)
-    asked = query_id, graph, kind, question.disjoint, named[:first_target], ends, question.k
+    shared, sharing = (None, None) if rows is None else _shared(rows, graph)
+    asked = query_id, graph_name, kind, question.disjoint, named[:first_target], ends, question.k
     found = len(paths), guaranteed, METHODS[method], cut is not None, paths, cut
     rest = shared, is_optimal, named[first_avoided:first_step], list(question.avoid_edges), sharing
     answer: Answer = _filled(Answer, asked + found + rest)
@@ -84,20 +81,20 @@ def _filled(cls: Any, values: tuple[Any, ...]) -> Any:
     return instance
 
 
-def _shared(
-    rows: list[list[int]], names: VertexNames, risk_names: Sequence[str]
-) -> tuple[Shared, list[Sharing]]:
-    rows = sorted(rows)
-    vertices = [number for what, number, _, _ in rows if what == VERTEX]
-    shared = _filled(Shared, (names.at(vertices) if vertices else [], [], []))
+def _shared(rows: Sequence[Row], graph: AskedGraph) -> tuple[Shared, list[Sharing]]:
+    """The rows list the vertices first, and the risk groups last."""
+    numbers = [vertex for _, vertex, _, _, _, _ in rows if vertex is not None]
+    shared = _filled(Shared, (graph.names.at(numbers) if numbers else [], [], []))
+    risk_names: list[str] = []
     sharing = []
-    for i, (what, number, routes, unavoidable) in enumerate(rows):
-        vertex = shared.vertices[i] if what == VERTEX else None
-        edge = number if what == EDGE else None
-        risk = risk_names[number] if what == RISK else None
-        if what == EDGE:
+    for i, (_, vertex, edge, risk, routes, unavoidable) in enumerate(rows):
+        if vertex is not None:
+            vertex = shared.vertices[i]
+        elif edge is not None:
             shared.edges.append(edge)
-        elif what == RISK:
+        else:
+            risk_names = risk_names or list(graph.arrays.risks or ())
+            risk = risk_names[risk]
             shared.risks.append(risk)
         sharing.append(_filled(Sharing, (vertex, edge, risk, routes, bool(unavoidable))))
     return shared, sharing

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -44,6 +44,10 @@ class KindSolver(ABC):
         """The answer as users see it. A solver may save the time of packing it first."""
         return KINDS[question.kind].named(question, self.answer(question), 0, graph)
 
+    def guaranteed(self, question: Question) -> int:
+        """How many paths the forests promise, without finding them."""
+        return 0
+
     def one_pair(self, question: Question) -> PackedAnswers:
         ends = np.array([question.sources, question.targets, [question.k or 0]], np.int32)
         return self.pairs(ends[0], ends[1], ends[2], question)
@@ -64,6 +68,9 @@ class Kind(ABC):
     refusals: Mapping[str, str] = field(default_factory=dict)
     # The tables that hold its answers' `own_rows`.
     tables: tuple[str, ...] = ()
+    has_paths: ClassVar[bool] = True
+    # What its checker may leave unproved, and why, as `verify` says it.
+    unproved: ClassVar[str] = "a claim that would take too long to check"
 
     @abstractmethod
     def solver(self, graph: "PreparedGraph") -> KindSolver: ...
@@ -101,7 +108,7 @@ class Kind(ABC):
         query_id: int | None = None,
     ) -> Any:
         """One of the solved queries as users see it, which by default is an `Answer`."""
-        return build_answer(question, solved, query, graph.names, graph_name, query_id)
+        return build_answer(question, solved, query, graph, graph_name, query_id)
 
     @property
     def has_two_ends(self) -> bool:

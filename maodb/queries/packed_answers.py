@@ -4,7 +4,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
-from typing import Any
 
 import cython
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from maodb.arrays import Flags, Floats, Ints, Longs
 from maodb.native.containers import PathBuffer
 from maodb.native.memory import view
+from maodb.proof.recorded import Row
 from maodb.queries.question import METHODS
 
 if not cython.compiled:
@@ -89,18 +89,10 @@ class PackedAnswers:
     guaranteed: Ints
     methods: Ints  # indices into METHODS
     costs: Floats | None = None  # by path; None when each edge costs 1, NaN when unknown
-    # For routes alone. A row of `shared` is (VERTEX, EDGE or RISK; its number; routes; whether it
-    # is unavoidable), and query q owns the rows from shared_bounds[q] to shared_bounds[q + 1].
-    # Edges are numbered from 1, as in steps; vertices and risk groups from 0.
-    is_optimal: Flags | None = None
-    shared: Longs | None = None
-    shared_bounds: Longs | None = None
-    # For each table that is the kind's own, each query's rows, without their query_id.
-    own_rows: dict[str, list[list[tuple[Any, ...]]]] | None = None
-
-    @property
-    def spans(self) -> Longs:
-        return np.column_stack((self.first_path, self.n_paths, self.cut_start, self.cut_end))
+    is_optimal: Flags | None = None  # for a kind whose search may stop short
+    # For each table that is the kind's own, each query's rows, without their query_id. In the
+    # columns `vertex` and `risk` they hold numbers from 0, where the table holds names.
+    own_rows: dict[str, list[list[Row]]] | None = None
 
     @classmethod
     def of_buffer(cls, buffer: PathBuffer, guaranteed: Ints, methods: Ints) -> "PackedAnswers":
@@ -161,11 +153,6 @@ class PackedAnswers:
     def cut_of(self, query: cython.Py_ssize_t) -> Longs | None:
         start, end = self.cut_start[query], self.cut_end[query]
         return None if end < 0 else self.cuts[start:end]
-
-    def shared_of(self, query: cython.Py_ssize_t) -> list[list[int]]:
-        if self.shared is None or self.shared_bounds is None:
-            return []
-        return self.shared[self.shared_bounds[query] : self.shared_bounds[query + 1]].tolist()
 
     def unpacked(self, query: cython.Py_ssize_t) -> Unpacked:
         first: cython.Py_ssize_t = self.first_path[query]

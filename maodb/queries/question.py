@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
-from maodb.errors import InputError, NotFoundError
+from maodb.errors import InputError
 from maodb.graph.arguments import (
     checked_flag,
     checked_k,
@@ -12,8 +12,7 @@ from maodb.graph.arguments import (
     vertex_set,
 )
 from maodb.graph.graph_arrays import GraphArrays
-from maodb.graph.vertex_names import VertexNames, close_matches
-from maodb.queries import KINDS as KINDS
+from maodb.graph.vertex_names import VertexNames
 
 METHODS = ("mao", "flow", "mincost", "search")
 DEFAULT_EFFORT = 100_000
@@ -43,11 +42,11 @@ class Question(NamedTuple):
         cls, kind: str, sources: tuple[int, ...], targets: tuple[int, ...], options: dict[str, Any]
     ) -> "Question":
         """From options by name, as they were read or as JSON gives them back."""
-        if not options:
-            return cls(kind, sources, targets)
+        if options.keys() <= DEFAULTS.keys() and list not in map(type, options.values()):
+            return cls(kind, sources, targets, **options)
         fields = {name: _frozen(value) for name, value in options.items()}
         extra = [(name, fields.pop(name)) for name in sorted(fields.keys() - DEFAULTS.keys())]
-        return cls(kind, sources, targets, **{"extra": tuple(extra), **fields})
+        return cls(kind, sources, targets, extra=tuple(extra), **fields)
 
     def options(self) -> dict[str, Any]:
         """Those that differ from their defaults, by name. `of` takes them back."""
@@ -86,15 +85,13 @@ class Option(NamedTuple):
 
 
 def _edges_of_risks(given: object, graph: AskedGraph) -> tuple[int, ...]:
-    edges: list[int] = []
-    for name in map(str, several(given)):
-        groups = graph.arrays.risks or {}
-        if name not in groups:
-            hint = close_matches(name, groups) or "the relation risks lists them"
-            remedy = hint if groups else "it has none, so import it with --risk"
-            raise NotFoundError(f"{graph.names.where} has no risk group {name!r}; {remedy}")
-        edges += (groups[name] + 1).tolist()
-    return tuple(edges)
+    if not (names := several(given)):
+        return ()
+    from maodb.analyses.scenario import resolve_failure  # which other questions do not need
+
+    named = resolve_failure(graph.arrays, graph.names, (), (), names).risks
+    groups = graph.arrays.risks or {}
+    return tuple(edge + 1 for name in named for edge in groups[name].tolist())
 
 
 # What is out of service. The edges of `avoid_risks` join `avoid_edges` in the question.

@@ -1,20 +1,26 @@
-"""Hands each question about a graph to the solver of its kind."""
+"""Hands each question about a graph to the solver of its kind, on one thread or on several."""
 
 import threading
-from collections.abc import Sequence
+from functools import partial
+from time import perf_counter
 from typing import Any
 
 from maodb.analyses.decomposition.forests import Ordering
-from maodb.arrays import Floats, Ints
-from maodb.graph.arcs import usable_weights
+from maodb.arrays import Ints
 from maodb.graph.graph_arrays import GraphArrays
-from maodb.graph.vertex_names import VertexNames
+from maodb.native.memory import on_threads, usable_cores
 from maodb.queries import KINDS
-from maodb.queries.answer import Answer
-from maodb.queries.kind import Kind, KindSolver
+from maodb.queries.kind import KindSolver
 from maodb.queries.packed_answers import PackedAnswers
 from maodb.queries.prepared import PreparedGraph
 from maodb.queries.question import AskedGraph, Question
+
+# By default, threads share a batch of at least so many pairs that would take one of them so long.
+_FEWEST_PAIRS = 16
+_FEWEST_SECONDS = 0.005
+_SAMPLE = 1 / 64
+# Pairs differ in cost, so each thread takes several small parts rather than one large one.
+_PARTS_A_THREAD = 12
 
 
 class Solver:
@@ -23,7 +29,7 @@ class Solver:
     def __init__(self, arrays: GraphArrays) -> None:
         self.arrays = arrays
         self._prepared = PreparedGraph(arrays)
-        self._solvers: dict[type[Kind], KindSolver] = {}
+        self._solvers: dict[tuple[type, int], KindSolver] = {}
         self._lock = threading.RLock()
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -34,28 +40,53 @@ class Solver:
         with self._lock:
             return self._prepared.ordering(mode)
 
-    def ask(self, question: Question, names: VertexNames, risk_names: Sequence[str] = ()) -> Answer:
+    def guaranteed(self, question: Question) -> int:
+        with self._lock:
+            return self._solver(question.kind).guaranteed(question)
+
+    def ask(self, question: Question, graph: AskedGraph) -> Any:
         """`answer`, as users see it."""
         with self._lock:
-            return self.of_kind(question.kind).ask(question, AskedGraph(names, self.arrays))
+            return self._solver(question.kind).ask(question, graph)
 
     def answer(self, question: Question) -> PackedAnswers:
         with self._lock:
-            return self.of_kind(question.kind).answer(question)
+            return self._solver(question.kind).answer(question)
 
-    def pairs(self, sources: Ints, targets: Ints, k: Ints, like: Question) -> PackedAnswers:
-        """Answer pairs of distinct vertices, with the kind and the other options of `like`."""
+    def pairs(
+        self, sources: Ints, targets: Ints, k: Ints, like: Question, workers: int | None = 1
+    ) -> PackedAnswers:
+        """Answer pairs of distinct vertices, with the kind and the other options of `like`.
+
+        `workers` is the number of threads. None stands for all cores, if a sample of the pairs
+        shows that they are worth it.
+        """
+        answered: dict[int, PackedAnswers] = {}  # by their first pair
+
+        def answer(solver: KindSolver, part: slice) -> PackedAnswers:
+            return solver.pairs(sources[part], targets[part], k[part], like)
+
+        def take_parts(solver: KindSolver) -> None:
+            for first in firsts:
+                answered[first] = answer(solver, slice(first, first + size))
+
+        threads = min(workers or (usable_cores() if len(k) >= _FEWEST_PAIRS else 1), len(k))
         with self._lock:
-            return self.of_kind(like.kind).pairs(sources, targets, k, like)
+            own = self._solver(like.kind)
+            if threads <= 1:
+                return own.pairs(sources, targets, k, like)
+            # This thread goes first, so it is the one that computes and stores the ordering.
+            sampled, start = int(len(k) * _SAMPLE) + 1, perf_counter()
+            answered[0] = answer(own, slice(sampled))
+            if workers is None and (perf_counter() - start) * len(k) < _FEWEST_SECONDS * sampled:
+                return own.pairs(sources, targets, k, like)
+            size = len(k) // (threads * _PARTS_A_THREAD) + 1
+            firsts = iter(range(sampled, len(k), size))
+            on_threads([partial(take_parts, self._solver(like.kind, i)) for i in range(threads)])
+        return PackedAnswers.concat([answered[first] for first in sorted(answered)])
 
-    def usable_weights(self, purpose: str) -> Floats | None:
-        """Each edge's lesser weight, unless a weight is missing, negative or too large."""
-        usable_weights(self.arrays, purpose)
-        return self._prepared.two_way_weights
-
-    def of_kind(self, name: str) -> KindSolver:
-        kind = KINDS[name]
-        with self._lock:
-            if (solver := self._solvers.get(type(kind))) is None:
-                solver = self._solvers[type(kind)] = kind.solver(self._prepared)
+    def _solver(self, kind_name: str, thread: int = 0) -> KindSolver:
+        kind = KINDS[kind_name]
+        if (solver := self._solvers.get((type(kind), thread))) is None:
+            solver = self._solvers[type(kind), thread] = kind.solver(self._prepared)
         return solver

@@ -1,7 +1,8 @@
 """Answers as rows, and back."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import cache
 from itertools import chain, groupby
 from operator import itemgetter
 from typing import Any
@@ -12,12 +13,13 @@ from sqlalchemy import BigInteger, Connection, Table, and_, case, cast, func, se
 from maodb.arrays import Longs
 from maodb.errors import NotFoundError
 from maodb.graph.disjoint_union import joined
-from maodb.packed_ids import EDGE, RISK, VERTEX, edge_of, step, vertex_of
-from maodb.proof.recorded import Recorded, RecordedPath
+from maodb.packed_ids import edge_of, step, vertex_of
+from maodb.proof.recorded import Recorded, RecordedPath, Row
+from maodb.queries.kind import Kind
 from maodb.queries.packed_answers import PackedAnswers
 from maodb.queries.question import METHODS, AskedGraph
 from maodb.store import schema
-from maodb.store.bulk import Rows
+from maodb.store.bulk import Prebuilt, Rows
 from maodb.store.descriptions import read_risks, vertex_number
 from maodb.store.failures import DamageError
 from maodb.store.outcomes import QUERIES, Outcome
@@ -51,12 +53,17 @@ _HEADS = rows_of_queries(schema.answer, *answer[_HEAD_COLUMNS])
 _PATHS = rows_of_queries(schema.path, *schema.path.c["path", "hops", "cost"])
 _STEPS = rows_of_queries(schema.step, *schema.step.c["path", "step"], _packed_step(schema.step))
 _CUTS = rows_of_queries(schema.cut, schema.cut.c.place, _packed_member(schema.cut))
-_SHARED = rows_of_queries(
-    schema.shared,
-    query.graph_id,
-    vertex_number(query.graph_id, schema.shared.c.vertex),
-    *schema.shared.c["place", "vertex", "edge", "risk", "routes", "unavoidable"],
-)
+
+
+@cache
+def _own_rows(table_name: str) -> Prebuilt:
+    """Reads a table of a kind's own, with each row's graph first and each vertex as its number."""
+    table = schema.metadata.tables[table_name]
+    columns: dict[str, Any] = dict(table.c.items()[1:])
+    if "vertex" in columns:
+        number = func.coalesce(vertex_number(query.graph_id, table.c.vertex), UNREADABLE)
+        columns["vertex"] = case((table.c.vertex.is_not(None), number))
+    return rows_of_queries(table, query.graph_id, *columns.values())
 
 
 def answered(parts: Sequence[tuple[Longs, list[Rows]]]) -> Outcome:
@@ -75,8 +82,8 @@ def _joined(parts: list[Any]) -> Any:
     return list(chain.from_iterable(parts)) if isinstance(parts[0], list) else joined(parts)
 
 
-def answer_rows(ids: Longs, answers: PackedAnswers, graph: AskedGraph) -> list[Rows]:
-    """The rows of some answers about one graph."""
+def answer_rows(ids: Longs, answers: PackedAnswers, kind: Kind, graph: AskedGraph) -> list[Rows]:
+    """The rows of some answers of one kind about one graph."""
     n_paths, cut_starts, cut_ends = answers.n_paths, answers.cut_start, answers.cut_end
     heads: dict[str, Any] = {
         "query_id": ids,
@@ -104,12 +111,18 @@ def answer_rows(ids: Longs, answers: PackedAnswers, graph: AskedGraph) -> list[R
     members = answers.cuts[chosen]
     edges = edge_of(members)
     cuts: dict[str, Any] = {"query_id": cut_ids, "place": places, "edge": edges - (edges == 0)}
-    cuts["vertex"] = _names_where(edges == 0, members, graph.names.at)
+    names = iter(graph.names.at(members[edges == 0].tolist()))
+    cuts["vertex"] = [None if edge else next(names) for edge in edges.tolist()]
 
     tables = {schema.answer: heads, schema.path: paths, schema.step: steps, schema.cut: cuts}
     if answers.is_optimal is not None:
         heads["is_optimal"] = answers.is_optimal
-        tables[schema.shared] = _shared_columns(ids, answers, graph)
+    if not kind.has_paths:
+        del heads["n_paths"], heads["guaranteed"]
+    for name, own in (answers.own_rows or {}).items():
+        if any(own):
+            table = schema.metadata.tables[name]
+            tables[table] = _own_columns(table, ids, own, graph)
     return [Rows(table.name, columns) for table, columns in tables.items()]
 
 
@@ -120,38 +133,34 @@ def _runs(owners: Longs, starts: Longs, counts: Longs) -> tuple[Longs, Longs, Lo
     return owners.repeat(counts), places, (starts - 1).repeat(counts) + places
 
 
-def _names_where(is_named: Any, numbers: Longs, names_at: Any) -> list[str | None]:
-    names = iter(names_at(numbers[is_named].tolist()))
-    return [next(names) if own else None for own in is_named.tolist()]
-
-
-def _shared_columns(ids: Longs, answers: PackedAnswers, graph: AskedGraph) -> dict[str, Any]:
-    assert answers.shared is not None and answers.shared_bounds is not None
-    bounds = answers.shared_bounds
-    owners, places, chosen = _runs(ids, bounds[:-1], np.diff(bounds))
-    sort, number, routes, unavoidable = answers.shared[chosen].T
-    risks = list(graph.arrays.risks or ()) if RISK in sort else []
-    return {
-        "query_id": owners,
-        "place": places,
-        "vertex": _names_where(sort == VERTEX, number, graph.names.at),
-        "edge": np.where(sort == EDGE, number, -1),
-        "risk": _names_where(sort == RISK, number, lambda own: [risks[i] for i in own]),
-        "routes": routes,
-        "unavoidable": unavoidable != 0,
-    }
+def _own_columns(
+    table: Table, ids: Longs, by_query: list[list[Row]], graph: AskedGraph
+) -> dict[str, Any]:
+    cells = zip(*chain.from_iterable(by_query), strict=True)
+    columns: dict[str, Any] = dict(zip(table.c.keys()[1:], map(list, cells), strict=True))
+    if numbers := [x for x in columns.get("vertex", ()) if x is not None]:
+        names = dict(zip(numbers, graph.names.at(numbers), strict=True))
+        columns["vertex"] = list(map(names.get, columns["vertex"]))
+    if any(x is not None for x in columns.get("risk", ())):
+        columns["risk"] = list(map(dict(enumerate(graph.arrays.risks or ())).get, columns["risk"]))
+    return {"query_id": ids.repeat(list(map(len, by_query)))} | columns
 
 
 class StoredAnswers:
-    """The rows of some queries' answers, as they were in one transaction."""
+    """The rows of some queries' answers, as they were in one transaction.
 
-    def __init__(self, connection: Connection, query_ids: Sequence[int]) -> None:
-        self._heads, self._paths, self._steps, self._cuts, self._shared = (
-            rows_by_query(connection, rows, query_ids)
-            for rows in (_HEADS, _PATHS, _STEPS, _CUTS, _SHARED)
+    Of the tables that kinds have of their own, it reads `tables`.
+    """
+
+    def __init__(
+        self, connection: Connection, query_ids: Sequence[int], tables: Iterable[str]
+    ) -> None:
+        self._heads, self._paths, self._steps, self._cuts = (
+            rows_by_query(connection, rows, query_ids) for rows in (_HEADS, _PATHS, _STEPS, _CUTS)
         )
-        owners = sorted({row[0] for own in self._shared.values() for row in own})
-        risks = read_risks(connection, owners) if owners else {}
+        self._own = {name: rows_by_query(connection, _own_rows(name), query_ids) for name in tables}
+        owners = {rows[0][0] for found in self._own.values() for rows in found.values()}
+        risks = read_risks(connection, sorted(owners)) if owners else {}
         self._risk_numbers = {
             (owner, name): i for owner, own in risks.items() for i, name in enumerate(own)
         }
@@ -159,45 +168,58 @@ class StoredAnswers:
     def state(self, query_id: int) -> str:
         return str(self._heads[query_id][0][0]) if self._heads[query_id] else "pending"
 
-    def recorded(self, query_id: int) -> Recorded | None:
+    def recorded(self, query_id: int, kind: Kind) -> Recorded | None:
         """None if the query has no answer. Raises DamageError if its rows do not fit together."""
         heads, paths, cut = self._heads[query_id], self._paths[query_id], self._cuts[query_id]
+        tables = {name for name, found in self._own.items() if found[query_id]}
         if self.state(query_id) != "done":
             figures = [x for head in heads for x in head[1:] if x is not None]
-            if figures or paths or cut or self._steps[query_id] or self._shared[query_id]:
+            if figures or paths or cut or self._steps[query_id] or tables:
                 raise DamageError.of("it has paths or a cut, which belong to no answer")
             return None
+        if not tables.issubset(kind.tables):
+            raise DamageError.of("it has rows that belong to another kind of query")
         _, n_paths, guaranteed, method, is_maximum, is_optimal = heads[0]
         is_flagged = is_maximum in (0, 1) and is_optimal in (0, 1, None)
-        if method not in METHODS or not is_flagged or (cut and not is_maximum):
+        is_counted = (n_paths is not None) == (guaranteed is not None) == kind.has_paths
+        if method not in METHODS or not (is_flagged and is_counted) or (cut and not is_maximum):
             raise DamageError.of("its rows are malformed (its method, or what it claims)")
         steps = {
             path: _in_sequence([row[1:] for row in own], "a path's steps")
             for path, own in groupby(self._steps[query_id], itemgetter(0))
         }
-        if list(steps) != [path[0] for path in paths] or len(paths) != n_paths:
+        if list(steps) != [path[0] for path in paths] or len(paths) != (n_paths or 0):
             raise DamageError.of("a recorded answer has lost a path, or its number is wrong")
         return Recorded(
-            n_paths,
-            guaranteed,
+            len(paths),
+            guaranteed or 0,
             method,
             [RecordedPath(path, hops, cost, steps[path]) for path, hops, cost in paths],
             _in_sequence(cut, "its cut") if is_maximum else None,
             None if is_optimal is None else bool(is_optimal),
-            _in_sequence(list(map(self._shared_row, self._shared[query_id])), "its shared rows"),
+            {name: self._numbered(name, self._own[name][query_id]) for name in kind.tables},
         )
 
-    def _shared_row(self, row: Any) -> tuple[int, Any]:
-        owner, number, place, vertex_name, edge, risk, routes, unavoidable = row
-        given = {VERTEX: vertex_name, EDGE: edge, RISK: risk}
-        numbers = {VERTEX: number, EDGE: edge, RISK: self._risk_numbers.get((owner, risk))}
-        sorts = [sort for sort, cell in given.items() if cell is not None]
-        if len(sorts) != 1 or numbers[sorts[0]] is None:
-            raise DamageError.of("what its routes share is not one thing of the graph")
-        return place, (sorts[0], numbers[sorts[0]], routes, unavoidable)
+    def _numbered(self, table_name: str, rows: list[Row]) -> list[Row]:
+        """The rows as `Recorded.own_rows` has them, once their places and names are found sound."""
+        if not rows:
+            return []
+        owners, *cells = zip(*rows, strict=True)
+        names = schema.metadata.tables[table_name].c.keys()[1:]
+        columns: dict[str, Sequence[Any]] = dict(zip(names, cells, strict=True))
+        if "risk" in columns:
+            columns["risk"] = [
+                None if risk is None else self._risk_numbers.get((owners[0], risk), UNREADABLE)
+                for risk in columns["risk"]
+            ]
+        if UNREADABLE in (*columns.get("vertex", ()), *columns.get("risk", ())):
+            raise DamageError.of(f"a row of {table_name} names nothing in the graph")
+        if "place" in columns and columns["place"] != tuple(range(1, len(rows) + 1)):
+            raise DamageError.of(f"its rows of {table_name} have gaps")
+        return list(zip(*columns.values(), strict=True))
 
 
-def _in_sequence(rows: list[Any], what: str) -> list[Any]:
+def _in_sequence(rows: list[Row], what: str) -> list[int]:
     """The values of rows (place, value), whose places must count from 1."""
     places, values = zip(*rows, strict=True) if rows else ((), ())
     if places != tuple(range(1, len(rows) + 1)):
@@ -207,11 +229,11 @@ def _in_sequence(rows: list[Any], what: str) -> list[Any]:
     return list(values)
 
 
-def read_answers(connection: Connection, query_ids: Sequence[int]) -> PackedAnswers:
-    """The recorded answers, in the order of these ids. They are all of one kind."""
-    stored, found = StoredAnswers(connection, query_ids), []
+def read_answers(connection: Connection, query_ids: Sequence[int], kind: Kind) -> PackedAnswers:
+    """The recorded answers to queries of one kind, in the order of these ids."""
+    stored, found = StoredAnswers(connection, query_ids, kind.tables), []
     for query_id in query_ids:
-        if (recorded := stored.recorded(query_id)) is None:
+        if (recorded := stored.recorded(query_id, kind)) is None:
             raise NotFoundError(
                 f"query {query_id} has no answer; see maodb status, or ask it again"
             )
@@ -225,7 +247,5 @@ def read_answers(connection: Connection, query_ids: Sequence[int]) -> PackedAnsw
     answers.costs = np.array([path.cost for own in found for path in own.paths], float)
     if found and found[0].is_optimal is not None:
         answers.is_optimal = np.array([own.is_optimal for own in found], bool)
-        shared = [row for own in found for row in own.shared]
-        answers.shared = np.array(shared, np.int64).reshape(-1, 4)
-        answers.shared_bounds = np.cumsum([0, *(len(own.shared) for own in found)])
+    answers.own_rows = {name: [own.own_rows[name] for own in found] for name in kind.tables}
     return answers

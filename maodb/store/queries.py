@@ -10,7 +10,7 @@ from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
-from sqlalchemy import Connection, Table, bindparam, delete, exists, literal_column, select
+from sqlalchemy import Boolean, Connection, Table, bindparam, delete, exists, literal_column, select
 from sqlalchemy import insert as insert_into
 
 from maodb.arrays import Ints
@@ -27,6 +27,9 @@ from maodb.store.sql_in_list import is_listed, listed_rows
 _KEY = itemgetter(slice(7))
 _IN_THE_KEY = ("k", "disjoint", "shortest")
 SIDES = ("source", "target")
+# Options that only some kinds take, and that have a column. Any others share the column `options`.
+_OWN_COLUMNS = ("risks", "effort", "edge_capacity")
+SHOWN = ("avoids", *_OWN_COLUMNS, "options")
 
 
 class QueryRow(NamedTuple):
@@ -66,7 +69,7 @@ _RECORDED = Prebuilt(
     ).where(query.graph_id == bindparam("graph_id"), is_listed(query.ends, "ends"))
 )
 _BY_ID = Prebuilt(
-    select(query.query_id, *_KEY_COLUMNS, query.avoids, query.risks, query.effort, query.options)
+    select(query.query_id, *_KEY_COLUMNS, *query[SHOWN])
     .where(is_listed(query.query_id, "ids"))
     .where(query.ends.is_not(None))
 )
@@ -137,15 +140,14 @@ def checksum(row: QueryRow) -> int:
     return zlib.crc32(repr(_KEY(row)).encode()) >> 1
 
 
-def shown_options(question: Question) -> tuple[int, bool | None, int | None, str | None]:
-    """The columns `avoids`, `risks`, `effort` and `options`."""
-    taken = KINDS[question.kind].options
-    return (
-        len(question.avoid) + len(question.avoid_edges),
-        question.risks if "risks" in taken else None,
-        question.effort if "effort" in taken else None,
-        _as_json(dict(question.extra)),
-    )
+def shown_options(question: Question) -> tuple[Any, ...]:
+    """The columns SHOWN. Those of the options that its kind does not take are null."""
+    taken, extra = KINDS[question.kind].options, dict(question.extra)
+    own = [
+        extra.pop(name, getattr(question, name, taken[name].default)) if name in taken else None
+        for name in _OWN_COLUMNS
+    ]
+    return len(question.avoid) + len(question.avoid_edges), *own, _as_json(extra)
 
 
 def find_queries(connection: Connection, rows: Sequence[QueryRow]) -> dict[Any, Known]:
@@ -238,13 +240,14 @@ def read_queries(connection: Connection, query_ids: Sequence[int]) -> dict[int, 
 
 
 def _question(row: Any, terminals: list[Any], avoided: list[Any]) -> Question:
-    *_, k, kind, disjoint, shortest, _, _, risks, effort, extra = row
+    _, _, _, k, kind, disjoint, shortest, _, _, *own, extra = row
     options = {"k": k, "disjoint": disjoint, "shortest": shortest == 1}
     options["avoid"] = [number for _, name, number, _ in avoided if name is not None]
     options["avoid_edges"] = [edge for *_, edge in avoided if edge is not None]
-    options |= {} if risks is None else {"risks": risks == 1}
-    options |= {} if effort is None else {"effort": effort}
-    sources, targets = (tuple(own[2] for own in terminals if own[3] == side) for side in SIDES)
+    for name, cell in zip(_OWN_COLUMNS, own, strict=True):
+        if cell is not None:
+            options[name] = cell == 1 if isinstance(query[name].type, Boolean) else cell
+    sources, targets = (tuple(x[2] for x in terminals if x[3] == side) for side in SIDES)
     try:
         question = Question.of(kind, sources, targets, options | json.loads(extra or "{}"))
     except (ValueError, TypeError):
@@ -287,7 +290,7 @@ def _insert_questions(connection: Connection, ids: Sequence[int], rows: list[Que
     columns: dict[str, Any] = dict(zip(QueryRow._fields, key_columns, strict=False))
     shown = {id(like): shown_options(like) for like in {id(like): like for like in likes}.values()}
     options = zip(*(shown[id(like)] for like in likes), strict=True)
-    columns.update(zip(("avoids", "risks", "effort", "options"), options, strict=True))
+    columns.update(zip(SHOWN, options, strict=True))
     columns["graph"] = list(map(graph_names.get, columns["graph_id"]))
     columns["source"], columns["target"] = list(map(named, sources)), list(map(named, targets))
     columns["checksum"] = list(map(checksum, rows))

@@ -9,18 +9,23 @@ from maodb import Cut, Path
 from maodb.proof.graph import FlawError
 from maodb.queries.paths.check import AnswerChecker
 from maodb.queries.question import Question
-from maodb.queries.solver import Solver
-from tests.digraphs import Streets, as_recorded, assert_right, random_question, random_streets
+from tests.digraphs import (
+    Streets,
+    as_recorded,
+    asker,
+    assert_right,
+    random_question,
+    random_streets,
+)
 
 
 def answered(streets, question):
-    solver = Solver(streets.arrays())
-    return solver.ask(question, solver.arrays.names)
+    return asker(streets)(question)
 
 
 def flaw_of(checker, question, answer):
     try:
-        checker.check(as_recorded(question, answer))
+        checker.check(question, as_recorded(answer))
     except FlawError as flaw:
         return str(flaw)
     return None
@@ -47,7 +52,7 @@ def test_exactly_the_cheapest_systems_pass_as_shortest():
     rng, verdicts = random.Random(1), set()
     for _ in range(250):
         streets = random_streets(rng)
-        checker = AnswerChecker(streets.as_stored(), {})
+        checker = AnswerChecker(streets.as_stored())
         noisy = [(u, v, w + rng.randint(0, 3), back) for u, v, w, back in streets.edges]
         misled = replace(streets, edges=noisy, is_weighted=True)
         for _ in range(6):
@@ -64,7 +69,7 @@ def test_an_answer_to_another_question_passes_only_if_it_is_right():
     rng, flaws = random.Random(2), set()
     for _ in range(150):
         streets = replace(random_streets(rng, 7), is_weighted=False, is_directed=True)
-        checker = AnswerChecker(streets.as_stored(), {})
+        checker = AnswerChecker(streets.as_stored())
         question = random_question(rng, streets)._replace(shortest=False)
         turned = [(v, u, w, back) if rng.random() < 0.2 else (u, v, w, back)
                   for u, v, w, back in streets.edges]  # fmt: skip
@@ -86,14 +91,14 @@ def test_shortest_is_proved_in_a_large_graph_with_fractional_weights():
     weights = [0.1, 0.2, 0.3, 0.7]
     edges = [(*block, rng.choice(weights), rng.choice([None, *weights])) for block in blocks]
     streets = Streets(side**2, edges)
-    solver, checker = Solver(streets.arrays()), AnswerChecker(streets.as_stored(), {})
+    ask, checker = asker(streets), AnswerChecker(streets.as_stored())
     for _ in range(30):
         s, t = rng.sample(range(streets.n), 2)
         question = Question("pair", (s,), (t,), 2, rng.choice(["vertex", "edge"]), True)
-        best = solver.ask(question, solver.arrays.names)
+        best = ask(question)
         assert flaw_of(checker, question, best) is None
         middle = best.paths[0].edges[best.paths[0].hops // 2]
-        detour = solver.ask(question._replace(avoid_edges=(middle,)), solver.arrays.names)
+        detour = ask(question._replace(avoid_edges=(middle,)))
         extra = sum(p.cost for p in detour.paths) - sum(p.cost for p in best.paths)
         if detour.n_paths == 2:
             assert (flaw_of(checker, question, detour) is None) == (extra < 0.01)
@@ -112,7 +117,7 @@ def test_shortest_is_proved_in_a_large_graph_with_fractional_weights():
 def test_what_a_directed_answer_says_about_itself_is_checked(change, words):
     streets = Streets(2, [(1, 0, 1, None), (1, 0, 4, 6), (0, 1, 2, None)])
     question = Question("pair", (0,), (1,), avoid_edges=(3,))
-    checker, answer = AnswerChecker(streets.as_stored(), {}), answered(streets, question)
+    checker, answer = AnswerChecker(streets.as_stored()), answered(streets, question)
     assert flaw_of(checker, question, answer) is None
     assert words in flaw_of(checker, question, replace(answer, **change))
     for avoided in ({"avoid": (1,)}, {"avoid": (2,)}, {"avoid_edges": (4,)}):

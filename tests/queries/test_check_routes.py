@@ -7,14 +7,14 @@ import pytest
 
 from maodb.packed_ids import EDGE, RISK, VERTEX, step
 from maodb.proof.graph import FlawError
-from maodb.queries.routes.check import rival_routes
-from maodb.queries.routes.check.recorded import RouteChecker
+from maodb.queries.routes import check
+from maodb.queries.routes.check import RouteChecker
 from tests.route_oracle import Network, random_network, random_questions, routes_question
 
 
 def verdict(checker, answer):
     try:
-        return "unproved" if checker.check(answer) else "proved"
+        return "unproved" if answer.checked_by(checker) else "proved"
     except FlawError:
         return "wrong"
 
@@ -27,7 +27,7 @@ def test_just_the_best_choices_pass(seed):
         network = random_network(rng)
         checker = RouteChecker(network.for_checks)
         for question in random_questions(rng, network):
-            assert checker.check(network.ask(question)) == 0
+            assert network.ask(question).checked_by(checker) == 0
             ranked = network.ranked(question)
             nothing = network.recorded(question, [])
             assert verdict(checker, nothing) == ("wrong" if ranked else "proved")
@@ -54,10 +54,10 @@ TRUE_ROWS = [(VERTEX, 1, 2, True), (EDGE, 1, 2, True), (RISK, 0, 2, False)]
 
 def test_what_only_a_search_can_tell_is_unproved_once_the_effort_is_spent(monkeypatch):
     answer, checker = TAILED.ask(routes_question(0, 2)), RouteChecker(TAILED.for_checks)
-    assert answer.shared == TRUE_ROWS and checker.check(answer) == 0
-    monkeypatch.setattr(rival_routes, "EFFORT", 3)
-    assert checker.check(answer) == 1
-    assert checker.check(TAILED.ask(routes_question(0, 2, risks=False))) == 0
+    assert answer.shared == TRUE_ROWS and answer.checked_by(checker) == 0
+    monkeypatch.setattr(check, "EFFORT", 3)
+    assert answer.checked_by(checker) == 1
+    assert TAILED.ask(routes_question(0, 2, risks=False)).checked_by(checker) == 0
 
 
 @pytest.mark.parametrize(
@@ -71,27 +71,26 @@ def test_what_only_a_search_can_tell_is_unproved_once_the_effort_is_spent(monkey
         ({"shared": [(VERTEX, 1, 2, False), *TRUE_ROWS[1:]]}, "unavoidable"),
         ({"paths": [], "n_paths": 0, "method": "mincost"}, "its ends are connected"),
         ({"k": 3}, "not k"),
-        ({"has_cut": True}, "no cut"),
+        ({"cut": []}, "no cut"),
         ({"guaranteed": 1}, "guarantee"),
         ({"method": "flow"}, "method"),
         ({"risks": False}, "method"),
         ({"method": "mincost"}, "no search tried"),
         ({"method": "mincost", "is_optimal": False}, "only a search"),
         ({"avoid_edges": (2,)}, "avoided"),
-        ({"target": 1}, "does not run"),
+        ({"targets": (1,)}, "does not run"),
     ],
 )
 def test_a_false_claim_is_named(change, flaw):
     answer = TAILED.ask(routes_question(0, 2))
     with pytest.raises(FlawError, match=flaw):
-        RouteChecker(TAILED.for_checks).check(answer._replace(**change))
+        answer._replace(**change).checked_by(RouteChecker(TAILED.for_checks))
 
 
 def test_a_route_against_a_one_way_edge_is_caught():
     ring = Network(2, [(0, 1, 1, None), (1, 0, 1, None)], is_directed=True)
     answer = ring.ask(routes_question(0, 1))
     against = answer.paths[1]._replace(steps=[0, step(2, 1)])
+    answer = answer._replace(paths=[answer.paths[0], against], shared=[])
     with pytest.raises(FlawError, match="one-way"):
-        RouteChecker(ring.for_checks).check(
-            answer._replace(paths=[answer.paths[0], against], shared=[])
-        )
+        answer.checked_by(RouteChecker(ring.for_checks))

@@ -14,14 +14,9 @@ from maodb.native.containers import PathBuffer, Vector
 from maodb.queries import landmarks
 from maodb.queries.answer import Answers
 from maodb.queries.assembly import build_answer
-from maodb.queries.question import Question
+from maodb.queries.question import AskedGraph, Question
 from maodb.queries.solver import Solver
-from tests.digraphs import Streets, assert_right, random_question, random_streets
-
-
-def asker(streets):
-    solver = Solver(streets.arrays())
-    return lambda question: solver.ask(question, solver.arrays.names)
+from tests.digraphs import Streets, asker, assert_right, random_question, random_streets
 
 
 def pair(s, t, **options):
@@ -57,8 +52,8 @@ def test_a_batch_equals_its_single_questions():
         solved = solver.pairs(*np.array(rows, np.int32).T.copy(), like)
         for i, (s, t, k) in enumerate(rows):
             question = like._replace(kind="pair", sources=(s,), targets=(t,), k=k or None)
-            names = solver.arrays.names
-            assert build_answer(question, solved, i, names) == solver.ask(question, names)
+            graph = AskedGraph(solver.arrays.names, solver.arrays)
+            assert build_answer(question, solved, i, graph) == solver.ask(question, graph)
 
 
 def test_a_street_grid_is_searched_by_landmarks():
@@ -98,7 +93,7 @@ def test_loose_ends_take_each_edge_as_two_way_at_its_lesser_weight():
 def test_routes_say_what_they_share():
     arrays = Streets(3, [(0, 1, 1, None), (1, 2, 1, None), (1, 2, 2, 2)]).arrays()
     arrays.data.risks = {"duct": np.array([1, 2], np.int32)}
-    answer = Solver(arrays).ask(Question("routes", (0,), (2,), 2), arrays.names, ["duct"])
+    answer = Computing(arrays).ask(Question("routes", (0,), (2,), 2))
     assert answer.is_optimal and answer.shared == Shared([1], [1], ["duct"])
     things = (1, None, None), (None, 1, None), (None, None, "duct")
     assert answer.sharing == [Sharing(*thing, 2, True) for thing in things]
@@ -123,13 +118,13 @@ def test_an_interruption_while_closing_leaves_no_trace():
 
 def test_copies_answer_alike_and_kernels_refuse_to_be_copied():
     solver = Solver(Streets(3, [(0, 1, 1, 1), (1, 2, 1, 1)], is_directed=False).arrays())
-    question, names = pair(0, 2, shortest=True), solver.arrays.names
-    solved, answer = solver.answer(question), solver.ask(question, names)
-    answers = Answers(solved, lambda i: build_answer(question, solved, i, names))
-    paths = solver.of_kind("pair")._kernels
+    question, graph = pair(0, 2, shortest=True), AskedGraph(solver.arrays.names, solver.arrays)
+    solved, answer = solver.answer(question), solver.ask(question, graph)
+    answers = Answers(solved, lambda i: build_answer(question, solved, i, graph))
+    paths = solver._solver("pair")._kernels
     kernels = paths.sweep("vertex"), paths.flow("edge", False, False), PathBuffer(1), Vector()
     for duplicate in (copy.deepcopy, lambda thing: pickle.loads(pickle.dumps(thing))):
-        assert duplicate(solver).ask(question, names) == duplicate(answer) == answer
+        assert duplicate(solver).ask(question, graph) == duplicate(answer) == answer
         assert list(duplicate(answers)) == [answer] and duplicate(answers).n_paths.tolist() == [1]
         for kernel in (*kernels, paths.flow("edge", True, False)):
             with pytest.raises(TypeError, match="pickle"):

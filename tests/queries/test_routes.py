@@ -10,11 +10,18 @@ import pytest
 from maodb.errors import InputError
 from maodb.graph.arguments import MODES
 from maodb.packed_ids import EDGE, RISK, VERTEX, edge_of
+from maodb.queries.assembly import SHARED
 from maodb.queries.routes import search
-from maodb.queries.routes.check.recorded import RouteChecker
+from maodb.queries.routes.check import RouteChecker
 from maodb.queries.routes.spec import MAX_ROUTES
 from tests.graph.interrupts import interrupted_in_a_kernel
-from tests.route_oracle import Network, random_network, random_questions, routes_question
+from tests.route_oracle import (
+    Network,
+    as_element,
+    random_network,
+    random_questions,
+    routes_question,
+)
 
 
 def two_way(n, edges, groups=()):
@@ -72,7 +79,7 @@ def test_a_graph_of_long_paths_is_steered_to_the_same_optimum(is_directed):
             *rng.sample(range(36 * 36), 2), rng.randint(2, 5), rng.choice(MODES)
         )
         answer = network.ask(question)
-        assert checker.check(answer) == 0
+        assert answer.checked_by(checker) == 0
         sharing += bool(answer.shared)
     assert network.finder._graph.landmarks is not None and sharing > 10
 
@@ -108,13 +115,17 @@ def test_an_enormous_weight_beside_the_routes_changes_nothing():
     assert found == network.ranked(question)[0][0]
 
 
+def shared_rows(found):
+    return np.array(list(map(as_element, found.own_rows[SHARED][0])))
+
+
 def test_a_long_chain_is_shared_whole():
     n = 20_000
     chain = two_way(n, [(x, x + 1, 1) for x in range(n - 1)], [{e} for e in range(1, n)])
     ends = [[0], [n - 1], [2]]
     found = chain.finder.pairs(*np.array(ends, np.int32), routes_question(0, n - 1))
-    assert Counter(found.shared[:, 0].tolist()) == {VERTEX: n - 2, EDGE: n - 1, RISK: n - 1}
-    assert found.shared[:, 3].all() and found.is_optimal[0]
+    assert Counter(shared_rows(found)[:, 0].tolist()) == {VERTEX: n - 2, EDGE: n - 1, RISK: n - 1}
+    assert shared_rows(found)[:, 3].all() and found.is_optimal[0]
 
 
 def test_k_has_a_limit():
@@ -145,8 +156,8 @@ def test_a_hard_search_ends_at_its_effort_and_repeats(hard):
     first, more, again = hard(300), hard(5000), hard(300)
     assert not first.is_optimal[0] and not more.is_optimal[0]
     assert first.steps.tolist() == again.steps.tolist()
-    assert set(first.shared[:, 0].tolist()) == {RISK}
-    assert (more.shared[:, 2] - 1).sum() <= (first.shared[:, 2] - 1).sum()
+    assert set(shared_rows(first)[:, 0].tolist()) == {RISK}
+    assert (shared_rows(more)[:, 2] - 1).sum() <= (shared_rows(first)[:, 2] - 1).sum()
 
 
 def test_a_search_ends_at_its_memory(hard, monkeypatch):

@@ -34,6 +34,9 @@ _ENDS_NAMED = 4
 
 
 class FlowKind(Kind):
+    has_paths = False
+    unproved = "the losses of its failures, which would take too long to check"
+
     def parse(
         self, sources: Any, targets: Any, options: Mapping[str, Any], graph: AskedGraph
     ) -> Question:
@@ -54,7 +57,7 @@ class FlowKind(Kind):
 
         def check(question: Question, recorded: "Recorded") -> int:
             options, rows = FlowOptions.of(question), recorded.own_rows
-            of_paths = recorded.n_paths, recorded.guaranteed, recorded.paths, recorded.shared
+            of_paths = recorded.n_paths, recorded.guaranteed, recorded.paths
             is_flow = recorded.method == "flow" and recorded.is_optimal is None
             require(is_flow and not any(of_paths), "it has what only paths have")
             require(len(rows[HEAD]) == 1, "its value is missing")

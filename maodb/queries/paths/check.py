@@ -1,70 +1,67 @@
-"""Checks a recorded answer: its paths, its cut, and what it says about itself."""
+"""Checks a recorded system of disjoint paths: the paths, their cut, and what it says about itself.
+
+Paths and a cut of the same size prove each other, by Menger's theorem.
+"""
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from maodb.analyses.decomposition.check import CheckedOrdering
 from maodb.packed_ids import edge_of, split_cut, vertex_of
 from maodb.proof.arcs import Arcs, Separation
 from maodb.proof.graph import CheckedGraph, FlawError, require
 from maodb.proof.mincost_optimality import Optimality, PathSystem, Step
-from maodb.proof.recorded import RecordedPath as RecordedPath
+from maodb.proof.recorded import Recorded, RecordedPath
 
-
-class RecordedAnswer(NamedTuple):
-    kind: str
-    sources: list[int]
-    targets: list[int]
-    k: int | None
-    disjoint: str
-    shortest: bool
-    n_paths: int
-    guaranteed: int
-    method: str
-    cut: list[int] | None  # steps too
-    paths: list[RecordedPath]
-    avoid: Sequence[int] = ()
-    avoid_edges: Sequence[int] = ()  # numbers from 1
+if TYPE_CHECKING:
+    from maodb.analyses.decomposition.check import CheckedOrdering
+    from maodb.queries.question import Question
 
 
 class AnswerChecker:
-    """`orderings` holds, by mode, those that passed their own check."""
+    """`ordering` gives a mode's ordering if that has passed its own check."""
 
-    def __init__(self, graph: CheckedGraph, orderings: Mapping[str, CheckedOrdering]) -> None:
+    def __init__(
+        self,
+        graph: CheckedGraph,
+        ordering: Callable[[str], "CheckedOrdering | None"] = lambda mode: None,
+    ) -> None:
         self._graph = graph
-        self._orderings = orderings
+        self._ordering = ordering
         self._u, self._v = graph.u.data, graph.v.data
 
-    def check(self, answer: RecordedAnswer) -> None:
-        """Raises FlawError."""
-        self._check_outline(answer)
-        is_loose = answer.kind == "loose_ends"
-        ordering = self._orderings.get(answer.disjoint)
-        if not is_loose and (answer.avoid or answer.avoid_edges or self._graph.one_way is not None):
+    def check(self, question: "Question", answer: Recorded) -> int:
+        """Raise FlawError, or return 0, since nothing is left unproved."""
+        require(answer.is_optimal is None, "it has what only routes have")
+        self._check_outline(question, answer)
+        is_loose, ordering = question.kind == "loose_ends", None
+        is_restricted = question.avoid or question.avoid_edges or self._graph.one_way is not None
+        if is_restricted and not is_loose:
             require(answer.guaranteed == 0, "it has a guarantee that no decomposition can give")
-            method = "mincost" if answer.shortest else "flow"
+            method = "mincost" if question.shortest else "flow"
             require(answer.method == method, "its method is wrong")
-        elif ordering is not None:
-            self._check_guarantee(answer, ordering)
-        system = self._path_system(answer, self._loose_ends(answer, ordering) if is_loose else None)
+        elif (ordering := self._ordering(question.disjoint)) is not None:
+            _check_guarantee(question, answer, ordering)
+        loose_ends = _loose_ends(question, answer, ordering) if is_loose else None
+        system = self._path_system(question, answer, loose_ends)
         self._check_disjoint(system)
         if answer.cut is not None:
-            self._check_cut(answer, answer.cut, system)
-            require(answer.n_paths <= (answer.k or answer.n_paths), "it has more paths than k")
+            self._check_cut(system, answer.cut)
+            require(answer.n_paths <= (question.k or answer.n_paths), "it has more paths than k")
         elif not is_loose:
-            require(answer.n_paths == answer.k, "it has neither k paths nor a cut")
-        if answer.shortest and system.paths:
+            require(answer.n_paths == question.k, "it has neither k paths nor a cut")
+        if question.shortest and system.paths:
             require(self._optimality.is_cheapest(system), "a cheaper system of paths exists")
+        return 0
 
-    def walk(self, answer: RecordedAnswer) -> PathSystem:
+    def walk(self, question: "Question", answer: Recorded) -> PathSystem:
         """Check only the question, and each path on its own."""
-        self._check_outline(answer)
-        return self._path_system(answer, None)
+        self._check_outline(question, answer)
+        return self._path_system(question, answer, None)
 
     @cached_property
     def _arcs(self) -> Arcs:
@@ -78,32 +75,37 @@ class AnswerChecker:
     def _optimality(self) -> Optimality:
         return Optimality(self._arcs)
 
-    def _check_outline(self, answer: RecordedAnswer) -> None:
-        terminals, n = answer.sources + answer.targets, self._graph.n
+    def _check_outline(self, question: "Question", answer: Recorded) -> None:
+        terminals, n = question.sources + question.targets, self._graph.n
         require(
-            answer.sources
-            and (answer.targets or answer.kind == "loose_ends")
+            question.sources
+            and (question.targets or question.kind == "loose_ends")
             and len(set(terminals)) == len(terminals)
             and 0 <= min(terminals) <= max(terminals) < n,
             "its terminals are not distinct vertices",
         )
-        if answer.avoid or answer.avoid_edges:
+        if question.avoid or question.avoid_edges:
             require(
-                all(0 <= x < n for x in answer.avoid)
-                and all(1 <= edge <= len(self._u) for edge in answer.avoid_edges)
-                and set(terminals).isdisjoint(answer.avoid),
+                all(0 <= x < n for x in question.avoid)
+                and all(1 <= edge <= len(self._u) for edge in question.avoid_edges)
+                and set(terminals).isdisjoint(question.avoid),
                 "it avoids a terminal, or something that does not exist",
             )
         numbers = [path.number for path in answer.paths]
         if numbers != list(range(1, len(numbers) + 1)) or len(numbers) != answer.n_paths:
             raise FlawError(f"it claims {answer.n_paths} paths but has the paths {numbers[:20]}")
 
-    def _path_system(self, answer: RecordedAnswer, loose_ends: list[int] | None) -> PathSystem:
+    def _path_system(
+        self, question: "Question", answer: Recorded, loose_ends: list[int] | None
+    ) -> PathSystem:
         """The paths, each checked on its own."""
-        sources, targets = answer.sources, answer.targets if loose_ends is None else loose_ends
-        unlimited = {"pair": sources + targets, "link": []}.get(answer.kind, sources)
-        avoided = set(answer.avoid), {edge - 1 for edge in answer.avoid_edges}
-        system = PathSystem(answer.disjoint, sources, targets, set(unlimited), *avoided, [])
+        sources, targets = list(question.sources), loose_ends or list(question.targets)
+        # The terminals that may end any number of paths.
+        unlimited = {"link": [], "fan": sources, "loose_ends": sources}.get(
+            question.kind, sources + targets
+        )
+        avoided = set(question.avoid), {edge - 1 for edge in question.avoid_edges}
+        system = PathSystem(question.disjoint, sources, targets, set(unlimited), *avoided, [])
         ends = set(sources), set(targets)
         for path in answer.paths:
             steps = self._walk(path, *ends)
@@ -141,11 +143,11 @@ class AnswerChecker:
             return "runs against a one-way edge"
         if (avoid or avoid_edges) and any(y in avoid or a >> 1 in avoid_edges for _, a, y in steps):
             return "uses something that is avoided"
-        if path.hops != len(steps) or not self._costs(arcs, path.cost, is_two_way):
+        if path.hops != len(steps) or not self._has_cost(arcs, path.cost, is_two_way):
             return "has the wrong hops or cost"
         return ""
 
-    def _costs(self, arcs: list[int], cost: float | None, is_two_way: bool) -> bool:
+    def _has_cost(self, arcs: list[int], cost: float | None, is_two_way: bool) -> bool:
         forth, back = self._graph.weights, self._graph.reverse_weights
         if forth is None:
             return cost == len(arcs)
@@ -171,66 +173,73 @@ class AnswerChecker:
         visits = [path[0][0] for path in paths] + [y for path in paths for _, _, y in path]
         limited = [x for x in visits if x not in system.unlimited]
         if len(set(limited)) < len(limited):
-            fits = (load <= self._graph.room(x, mode) for x, load in Counter(limited).items())
+            fits = (load <= self._graph.capacity(x, mode) for x, load in Counter(limited).items())
             require(all(fits), "a vertex carries more paths than it may")
 
-    def _check_cut(self, answer: RecordedAnswer, cut: list[int], system: PathSystem) -> None:
+    def _check_cut(self, system: PathSystem, cut: list[int]) -> None:
         vertices, numbers = split_cut(cut)
         edges = {number - 1 for number in numbers}
         require(
             len(set(vertices)) + len(edges) == len(cut)
             and all(0 <= x < self._graph.n and x not in system.unlimited for x in vertices)
-            and all(edge < len(self._u) for edge in edges),
+            and all(0 <= edge < len(self._u) for edge in edges),
             "its cut holds something twice, or something that cannot be cut",
         )
-        size = sum(self._graph.room(x, answer.disjoint) for x in vertices) + len(edges)
-        if size != answer.n_paths:
-            raise FlawError(f"its cut has size {size}, but it has {answer.n_paths} paths")
-        if edges and answer.disjoint == "vertex":
-            copies = {arc >> 1 for arc in self._arcs.between(answer.sources[0], answer.targets[0])}
-            is_direct = answer.kind == "pair" and edges <= copies.difference(system.avoid_edges)
+        size = sum(self._graph.capacity(x, system.mode) for x in vertices) + len(edges)
+        if size != len(system.paths):
+            raise FlawError(f"its cut has size {size}, but it has {len(system.paths)} paths")
+        if edges and system.mode == "vertex":  # an edge between the ends stands for its copies
+            copies = {arc >> 1 for arc in self._arcs.between(system.sources[0], system.targets[0])}
+            is_pair = system.targets[0] in system.unlimited
+            is_direct = is_pair and edges <= copies.difference(system.avoid_edges)
             require(is_direct, "its cut holds an edge that does not join the pair")
             edges = copies
         removed = [*vertices, *system.avoid], [*edges, *system.avoid_edges]
-        is_cut = self._separation.separates(answer.sources, answer.targets, *removed)
+        is_cut = self._separation.separates(system.sources, system.targets, *removed)
         require(is_cut, "its cut does not separate the terminals")
 
-    def _check_guarantee(self, answer: RecordedAnswer, ordering: CheckedOrdering) -> None:
-        promised = answer.guaranteed
-        if answer.kind == "pair":
-            s, t = ordering.position[answer.sources[0]], ordering.position[answer.targets[0]]
-            is_right = promised == ordering.left_degree[min(s, t) + 1 : max(s, t) + 1].min()
-        elif answer.kind == "loose_ends":
-            is_right = promised == ordering.left_degree[ordering.position[answer.sources[0]]]
-        else:
-            holds = [_is_promised(answer, ordering, k) for k in (promised, promised + 1)]
-            is_right = promised >= 0 and holds == [True, False]
-        require(is_right, "the decomposition does not give its guarantee")
-        is_within = answer.kind == "loose_ends" or (answer.k or math.inf) <= promised
-        allowed = ["mao"] * (answer.n_paths <= promised) + ["flow"] * (not is_within)
-        require(
-            answer.method in (["mincost"] if answer.shortest else allowed), "its method is wrong"
-        )
 
-    def _loose_ends(self, answer: RecordedAnswer, ordering: CheckedOrdering | None) -> list[int]:
-        ends = [vertex_of(path.steps[-1]) for path in answer.paths if path.steps]
-        require(answer.n_paths == (answer.k or answer.guaranteed), "it does not have k paths")
-        require(answer.cut is None, "loose ends have no cut")
-        if ordering is not None:
-            roots = _roots(ordering, ordering.position[answer.sources[0]])[: answer.n_paths]
-            require(ends == ordering.order[roots].tolist(), "its paths do not end at the roots")
-        return ends
+def _check_guarantee(question: "Question", answer: Recorded, ordering: "CheckedOrdering") -> None:
+    promised, s = answer.guaranteed, ordering.position[question.sources[0]]
+    if question.kind == "pair":
+        t = ordering.position[question.targets[0]]
+        is_right = promised == ordering.left_degree[min(s, t) + 1 : max(s, t) + 1].min()
+    elif question.kind == "loose_ends":
+        is_right = promised == ordering.left_degree[s]
+    else:
+        holds = [_is_promised(question, ordering, k) for k in (promised, promised + 1)]
+        is_right = promised >= 0 and holds == [True, False]
+    require(is_right, "the decomposition does not give its guarantee")
+    is_within = question.kind == "loose_ends" or (question.k or math.inf) <= promised
+    allowed = ["mao"] * (answer.n_paths <= promised) + ["flow"] * (not is_within)
+    require(answer.method in (["mincost"] if question.shortest else allowed), "its method is wrong")
 
 
-def _roots(ordering: CheckedOrdering, position: int) -> list[int]:
+def _loose_ends(
+    question: "Question", answer: Recorded, ordering: "CheckedOrdering | None"
+) -> list[int]:
+    """Where the paths end, which must be at the roots of the source's first trees."""
+    ends = [vertex_of(path.steps[-1]) for path in answer.paths if path.steps]
+    require(answer.n_paths == (question.k or answer.guaranteed), "it does not have k paths")
+    require(answer.cut is None, "loose ends have no cut")
+    if ordering is not None:
+        roots = _roots(ordering, ordering.position[question.sources[0]])[: answer.n_paths]
+        require(ends == ordering.order[roots].tolist(), "its paths do not end at the roots")
+    return ends
+
+
+def _roots(ordering: "CheckedOrdering", position: int) -> list[int]:
+    """The positions of the roots of the trees in which a position has a left edge."""
     _, first, last = ordering.trees.T
     return list(first[(first < position) & (position <= last)].tolist())
 
 
-def _is_promised(answer: RecordedAnswer, ordering: CheckedOrdering, k: int) -> bool:
+def _is_promised(question: "Question", ordering: "CheckedOrdering", k: int) -> bool:
     """Whether each set has k members, none after s, with the i-th in the i-th tree of s."""
-    sets = [sorted(ordering.position[side].tolist()) for side in (answer.sources, answer.targets)]
-    s = sets.pop(0)[0] if answer.kind == "fan" else max(sets[0][-1], sets[1][-1])
+    sets = [
+        sorted(ordering.position[list(x)].tolist()) for x in (question.sources, question.targets)
+    ]
+    s = sets.pop(0)[0] if question.kind == "fan" else max(sets[0][-1], sets[1][-1])
     roots = _roots(ordering, s)
     for members in sets:
         usable = [member for member in members if member <= s]

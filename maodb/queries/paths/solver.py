@@ -47,7 +47,7 @@ class PathSolver(KindSolver):
             return super().ask(question, graph)
         guaranteed, method = self._pairs_like(question).answer_one(self._buffer, question)
         unpacked = unpack_buffer(self._buffer, self._graph.costs)
-        return named_answer(question, unpacked, (guaranteed, method, None, None), graph.names, ())
+        return named_answer(question, unpacked, (guaranteed, method, None, None), graph)
 
     def answer(self, question: Question) -> PackedAnswers:
         if question.kind == "pair":

@@ -35,7 +35,9 @@ class Paths(Kind):
     def checker(
         self, graph: "CheckedGraph", ordering: Callable[[str], "CheckedOrdering | None"]
     ) -> Callable[[Question, "Recorded"], int]:
-        raise NotImplementedError
+        from maodb.queries.paths.check import AnswerChecker
+
+        return AnswerChecker(graph, ordering).check
 
     def falls_short(self, answer: Answer) -> bool:
         return answer.k is not None and answer.n_paths < answer.k

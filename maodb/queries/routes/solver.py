@@ -2,8 +2,6 @@
 """Answers `routes` queries: the flow first, and the search if its routes share a risk group."""
 
 from collections.abc import Iterable, Sequence
-from functools import cached_property
-from itertools import accumulate, chain
 
 import cython
 import numpy as np
@@ -15,9 +13,9 @@ from maodb.graph.arguments import checked_count
 from maodb.graph.data import Risks
 from maodb.graph.graph_arrays import GraphArrays
 from maodb.native.containers import PathBuffer
-from maodb.packed_ids import EDGE, RISK, VERTEX
+from maodb.proof.recorded import Row
 from maodb.queries.answer import Answer
-from maodb.queries.assembly import named_answer
+from maodb.queries.assembly import SHARED, named_answer
 from maodb.queries.kind import KindSolver
 from maodb.queries.landmarks import Landmarks
 from maodb.queries.packed_answers import PackedAnswers, unpack_buffer
@@ -34,7 +32,7 @@ if not cython.compiled:
 _MOST_VERTICES = 60_000_000
 _MINCOST, _SEARCH = METHODS.index("mincost"), METHODS.index("search")
 
-Outcome = tuple[int, bool, list[list[int]]]  # the method, `is_optimal`, and the rows of `shared`
+Outcome = tuple[int, bool, list[Row]]  # the method, `is_optimal`, and the rows of SHARED
 
 
 class RouteSolver(KindSolver):
@@ -47,7 +45,7 @@ class RouteSolver(KindSolver):
         query = question.sources[0], question.targets[0], question.k
         outcome = 0, *self.write(self._buffer, [query], question)[0]
         unpacked = unpack_buffer(self._buffer, self._graph.costs)
-        return named_answer(question, unpacked, outcome, graph.names, self._risk_names)
+        return named_answer(question, unpacked, outcome, graph)
 
     def answer(self, question: Question) -> PackedAnswers:
         return self.one_pair(question)
@@ -60,9 +58,7 @@ class RouteSolver(KindSolver):
         methods = np.array([method for method, _, _ in outcomes], np.int32)
         answers = PackedAnswers.of_buffer(routes, np.zeros(len(k), np.int32), methods)
         answers.is_optimal = np.array([is_optimal for _, is_optimal, _ in outcomes], bool)
-        shared = [rows for _, _, rows in outcomes]
-        answers.shared = np.array(list(chain.from_iterable(shared)), np.int64).reshape(-1, 4)
-        answers.shared_bounds = np.array(list(accumulate(map(len, shared), initial=0)), np.int64)
+        answers.own_rows = {SHARED: [rows for _, _, rows in outcomes]}
         return answers.with_costs(self._graph.costs)
 
     def write(
@@ -84,10 +80,6 @@ class RouteSolver(KindSolver):
             outcomes.append((_SEARCH if is_searched else _MINCOST, is_optimal, shared))
         self._routers[key] = router
         return outcomes
-
-    @cached_property
-    def _risk_names(self) -> list[str]:
-        return list(self._graph.arrays.risks or ())
 
 
 @cython.final
@@ -125,7 +117,7 @@ class Router:
         target: cython.int,
         k: cython.int,
         effort: cython.longlong,
-    ) -> tuple[bool, bool, list[list[int]]]:
+    ) -> tuple[bool, bool, list[Row]]:
         """Write a query's routes, cheapest first. Query 0 starts `out` afresh.
 
         Return whether they took a search, whether they are optimal, and what they share, as rows.
@@ -186,29 +178,31 @@ class Router:
         out.end_path()
 
     @cython.cfunc
-    def shared(self, k: cython.int, unavoidable: set[int]) -> list[list[int]]:
-        """The rows of `PackedAnswers.shared` for the counted routes.
+    def shared(self, k: cython.int, unavoidable: set[int]) -> list[Row]:
+        """The rows of SHARED for the counted routes.
 
         A vertex or an edge is unavoidable exactly when all k routes share it, since a way round it
         would lower their excess, which is the least.
         """
         graph: Elements = self.graph
-        rows: list[list[int]] = []
+        rows: list[Row] = []
+        shared: list[int] = []
         i: cython.Py_ssize_t
         element: cython.int
-        users: cython.int
         for i in range(graph.in_use.size):
             element = graph.in_use.items[i]
-            users = graph.users[element]
-            if users <= graph.capacity[element]:
-                continue
+            if graph.users[element] > graph.capacity[element]:
+                shared.append(element)
+        shared.sort()
+        for element in shared:
+            place, users = len(rows) + 1, graph.users[element]
             if element < graph.n:
-                rows.append([VERTEX, element, users, users == k])
+                rows.append((place, element, None, None, users, users == k))
             elif element < graph.first_group:
-                rows.append([EDGE, element - graph.n + 1, users, users == k])
+                rows.append((place, None, element - graph.n + 1, None, users, users == k))
             else:
-                rows.append([RISK, element - graph.first_group, users, element in unavoidable])
-        rows.sort()
+                group = element - graph.first_group
+                rows.append((place, None, None, group, users, element in unavoidable))
         return rows
 
 

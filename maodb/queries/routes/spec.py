@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING, Any
 from maodb.graph.arguments import checked_count, checked_flag
 from maodb.plurals import counted, listed
 from maodb.queries.answer import Answer, Sharing
-from maodb.queries.assembly import build_answer
+from maodb.queries.assembly import SHARED
 from maodb.queries.kind import Kind, KindSolver
-from maodb.queries.packed_answers import PackedAnswers
 from maodb.queries.question import COMMON_OPTIONS, DEFAULT_EFFORT, AskedGraph, Option, Question
 from maodb.queries.wording import LONGEST_LIST, Description, Words
 
@@ -30,6 +29,10 @@ _SHAREABLE = {
 
 
 class Routes(Kind):
+    unproved = (
+        "that no better routes exist, which only the search vouches for; no command proves it"
+    )
+
     def read_options(self, options: Mapping[str, Any], graph: Any = None) -> dict[str, Any]:
         chosen = super().read_options(options, graph)
         chosen.setdefault("k", DEFAULT_ROUTES)
@@ -44,19 +47,9 @@ class Routes(Kind):
     def checker(
         self, graph: "CheckedGraph", ordering: Callable[[str], "CheckedOrdering | None"]
     ) -> Callable[[Question, "Recorded"], int]:
-        raise NotImplementedError
+        from maodb.queries.routes.check import RouteChecker
 
-    def named(
-        self,
-        question: Question,
-        solved: PackedAnswers,
-        query: int,
-        graph: AskedGraph,
-        graph_name: str | None = None,
-        query_id: int | None = None,
-    ) -> Answer:
-        risk_names = list(graph.arrays.risks or ())
-        return build_answer(question, solved, query, graph.names, graph_name, query_id, risk_names)
+        return RouteChecker(graph).check
 
     def falls_short(self, answer: Answer) -> bool:
         return bool(answer.sharing or not answer.paths)
@@ -144,4 +137,4 @@ _OPTIONS = COMMON_OPTIONS | {
     "effort": Option(DEFAULT_EFFORT, _read_effort, "count"),
 }
 
-KINDS = [Routes("routes", 1, 1, _OPTIONS)]
+KINDS = [Routes("routes", 1, 1, _OPTIONS, tables=(SHARED,))]

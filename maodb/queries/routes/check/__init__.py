@@ -1,1 +1,0 @@
-"""Checks recorded routes."""
