@@ -121,7 +121,8 @@ class _Reader(GraphsReader):
         if self._owners:
             self.documents[-1].notes.add("merged {n} nested graph(s) into the outer one")
         else:
-            self.documents.append(Document(given.get("id")))
+            declared = [key.name for key in self._keys.values() if key.domain == "edge"]
+            self.documents.append(Document(given.get("id"), declared=declared))
             self._has_own_ids = given.get(IDS_MARK) != "generated"
         self._owners.append(graph)
 

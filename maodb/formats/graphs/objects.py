@@ -39,6 +39,7 @@ class Document:
     is_weighted: bool = True
     two_way_if_alone: list[bool] | None = None  # of each edge, as GraphBuilder takes it
     edge_key: str = ID
+    declared: list[str] = field(default_factory=list)  # edge attributes, which may all be unused
 
 
 def build_documents(
@@ -94,7 +95,8 @@ class _DocumentReader:
         builder.weight_key = self._weight or builder.weight_key
         self._others = [key for key in keys if key != self._weight]
         self._by_column = _is_regular(document.edges, self._others)
-        builder.attributes, builder.columns = document.attributes, keys
+        builder.attributes = document.attributes
+        builder.columns = list(dict.fromkeys(keys + document.declared))
         file.reading.weight, file.reading.other_columns = self._weight, self._others
 
     def finish(self) -> GraphData:
