@@ -350,6 +350,9 @@ class RunOverview(NamedTuple):
     counts: list[dict[str, Any]]  # how many graphs have each vertex and edge connectivity
     graphs: Iterator[dict[str, Any]]
     weakest: "StoredGraph | None"  # whose worst weak point parts the most pairs
+    widest: "StoredGraph | None"  # with the weak point that cuts off the most vertices
+    n_in_pieces: int  # how many graphs are disconnected before any failure
+    in_pieces: list[tuple[str, int]]  # a few of those, each with its number of pieces
 
 
 def run_overview(
@@ -363,9 +366,10 @@ def run_overview(
         scope = np.unique(np.concatenate(imported._graph_ids)).tolist()
     with database._store.reading() as connection:
         counts = overview.count_by_connectivity(connection, scope)
-        address = overview.weakest_graph(connection, scope)
-        weakest = None if address is None else database.graph(address)
-    return RunOverview(counts, listed_graphs(database, scope), weakest)
+        addresses = [overview.weakest_graph(connection, scope, by) for by in ("pairs", "cut_off")]
+        in_pieces = overview.graphs_in_pieces(connection, scope, most=3)
+    weakest, widest = (None if own is None else database.graph(own) for own in addresses)
+    return RunOverview(counts, listed_graphs(database, scope), weakest, widest, *in_pieces)
 
 
 def described_sql(

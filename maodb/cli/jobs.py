@@ -21,7 +21,7 @@ from maodb.cli.options import (
 )
 from maodb.cli.output import complain_of, note, print_json, print_table, say
 from maodb.cli.progress import showing_progress
-from maodb.cli.structure_wording import harm_in_words
+from maodb.cli.structure_wording import print_weakness
 from maodb.cli.wording import listed
 from maodb.plurals import counted
 from maodb.queries import KINDS
@@ -29,7 +29,6 @@ from maodb.reports import ImportReport, RunReport
 
 if TYPE_CHECKING:
     from maodb.api.database import RunOverview
-    from maodb.api.stored_graph import StoredGraph
 
 _GRAPHS_LISTED = 30
 _FAILURES_SHOWN = 20
@@ -128,15 +127,8 @@ def _print_verdict(report: RunReport, overview: "RunOverview") -> None:
         print_table(["vertex connectivity", "edge connectivity", "graphs"], rows)
     say()
     if "weak-points" in report.analysed:
-        say(_worst_weak_point(overview.weakest))
+        print_weakness(overview)
     say("Next: maodb weak-points GRAPH, maodb paths GRAPH SOURCE TARGET, or maodb list.")
-
-
-def _worst_weak_point(graph: "StoredGraph | None") -> str:
-    if graph is None:
-        return "There is no weak point: no single failure separates anything."
-    harm = harm_in_words(graph, graph.weak_points()[0])
-    return f"The worst weak point is in {graph.name}: losing {harm}."
 
 
 def submit(

@@ -13,6 +13,7 @@ from maodb.plurals import counted, listed
 
 if TYPE_CHECKING:
     from maodb import CutTree, DoubleFailure, DoubleFailures, StoredGraph, WeakPoint
+    from maodb.api.database import RunOverview
     from maodb.api.study import Chain, Study, Things
 
 _MOST_LINES = 20
@@ -51,10 +52,33 @@ def _failure_in_words(graph: "StoredGraph", failure: "WeakPoint | DoubleFailure"
     return loss_in_words(graph, Things.of(failure))
 
 
-def harm_in_words(graph: "StoredGraph", point: "WeakPoint") -> str:
-    """What follows the word "losing"."""
-    parts = f"parts {counted(point.pairs or 0, 'pair')}"
-    return f"{_failure_in_words(graph, point)} cuts off {_of_all(graph, point.cut_off)} and {parts}"
+def print_weakness(overview: "RunOverview") -> None:
+    """The verdict of a run, on all the graphs that it was about."""
+    if overview.weakest is None or overview.widest is None:
+        say("There is no weak point: no single failure separates anything.")
+    else:
+        graph, points = overview.weakest, overview.weakest.weak_points()
+        worst = points[0]
+        harm = f"{_of_all(graph, worst.cut_off)} and parts {counted(worst.pairs or 0, 'pair')}"
+        loss = _failure_in_words(graph, worst)
+        say(f"By pairs, the worst weak point is in {graph.name}: losing {loss} cuts off {harm}.")
+        if overview.widest.graph_id != graph.graph_id:
+            graph, points = overview.widest, overview.widest.weak_points()
+        _print_widest(graph, max(points, key=attrgetter("cut_off")), worst)
+    named = [f"{name} is in {count:,} pieces" for name, count in overview.in_pieces]
+    if more := overview.n_in_pieces - len(named):
+        named.append(f"{counted(more, 'more graph')} {'is' if more == 1 else 'are'} in pieces")
+    if named:
+        say(f"Even without a failure, {listed(named)}.")
+
+
+def _print_widest(
+    graph: "StoredGraph", widest: "WeakPoint | DoubleFailure", worst: "WeakPoint | DoubleFailure"
+) -> None:
+    """The order is by pairs, so the failure that cuts off the most vertices may be another."""
+    if widest.cut_off > worst.cut_off:
+        most = f"{_of_all(graph, widest.cut_off)} in {graph.name}"
+        say(f"Losing {_failure_in_words(graph, widest)} cuts off the most: {most}.")
 
 
 def _of_all(graph: "StoredGraph", count: int) -> str:
@@ -90,9 +114,8 @@ def _print_headline(
     elif worst.pairs is not None:
         harm += f" and parts {counted(worst.pairs, 'pair')}"
     say(f"Losing {_failure_in_words(graph, worst)} {harm}.", bold=True)
-    if study.ranks_by_pairs and widest is not None and widest.cut_off > worst.cut_off:
-        most = f"{counted(widest.cut_off, 'vertex')}, though it parts no more pairs"
-        say(f"Losing {_failure_in_words(graph, widest)} cuts off the most: {most}.", bold=True)
+    if study.ranks_by_pairs and widest is not None:
+        _print_widest(graph, widest, worst)
 
 
 def _print_failures(

@@ -47,15 +47,28 @@ def count_by_connectivity(connection: Connection, scope: Scope) -> list[dict[str
     return [dict(row) for row in connection.execute(ordered).mappings()]
 
 
-def weakest_graph(connection: Connection, scope: Scope) -> str | None:
-    """The address of the graph whose worst weak point parts the most pairs."""
+def weakest_graph(connection: Connection, scope: Scope, harm: str) -> str | None:
+    """The address of the graph that has the weak point with the most "pairs", or "cut_off"."""
     point = _WEAK_POINT.c
     worst = select(graph.collection, graph.name).join_from(
         _WEAK_POINT, schema.graph, graph.graph_id == point.graph_id
     )
-    worst = worst.where(point.place == 1, *in_scope(connection, scope))
-    rows = fetch(connection, worst.order_by(point.pairs.desc(), point.graph_id).limit(1))
+    worst = worst.where(*in_scope(connection, scope))
+    rows = fetch(connection, worst.order_by(point[harm].desc(), point.graph_id).limit(1))
     return "/".join(rows[0]) if rows else None
+
+
+def graphs_in_pieces(
+    connection: Connection, scope: Scope, most: int
+) -> tuple[int, list[tuple[str, int]]]:
+    """How many graphs are disconnected, and the names and pieces of those with the most."""
+    pieces = _GRAPH_SUMMARY.c.n_components
+    apart = select(graph.name, pieces, func.count().over()).join_from(
+        _GRAPH_SUMMARY, schema.graph, graph.graph_id == _GRAPH_SUMMARY.c.graph_id
+    )
+    apart = apart.where(pieces > 1, *in_scope(connection, scope))
+    rows = fetch(connection, apart.order_by(pieces.desc(), graph.graph_id).limit(most))
+    return rows[0][2] if rows else 0, [(name, count) for name, count, _ in rows]
 
 
 class WorstFailure(NamedTuple):

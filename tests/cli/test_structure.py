@@ -105,10 +105,24 @@ def test_the_headline_names_the_failure_that_cuts_off_the_most(ask):
     add("two", [*ring, ("r0", "tail"), *(("hub", leaf) for leaf in "abcd")])
     first, second, *_ = ask("weak-points", "two").out.splitlines()
     assert first.endswith("tail cuts off 1 of 36 vertices in two and parts 30 pairs.")
-    assert second.startswith("Losing hub cuts off the most: 3 vertices")
+    assert second.startswith("Losing hub cuts off the most: 3 of 36 vertices in two")
     spokes = [(hub, f"s{x}") for hub in "pq" for x in range(18)]
     add("pairs", ring + spokes)
-    assert "Losing p and q cuts off the most: 17 vertices" in ask("double-failures", "pairs").out
+    assert (
+        "Losing p and q cuts off the most: 17 of 50 vertices" in ask("double-failures", "pairs").out
+    )
+
+
+def test_a_runs_verdict_names_both_and_the_graphs_that_are_in_pieces(cli, db):
+    ring = [(x, (x + 1) % 30) for x in range(30)]
+    db.add("ring", Graph.from_edges([*ring, (0, "tail")]))
+    db.add("star", Graph.from_edges([("hub", leaf) for leaf in "abcd"], vertices=["x", "y"]))
+    assert cli("run").out.splitlines()[-4:-1] == [
+        "By pairs, the worst weak point is in ring: "
+        "losing edge #31 0 - tail cuts off 1 of 31 vertices and parts 30 pairs.",
+        "Losing hub cuts off the most: 3 of 7 vertices in star.",
+        "Even without a failure, star is in 3 pieces.",
+    ]
 
 
 def test_a_long_main_takes_one_row(ask):
