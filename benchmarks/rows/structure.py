@@ -17,6 +17,7 @@ from benchmarks.settings import Settings, attempting, require_equal
 from benchmarks.tables import TARGET_COLUMNS, Speedup, Table, TimeShare, duration, verdict
 from benchmarks.timing import Timed, best, best_on_fresh, once
 from maodb import Graph, connect
+from maodb.api.structure_questions import component_levels
 
 _FILES = {
     "power": "power.graph.gz",
@@ -32,6 +33,7 @@ _TORUS_VERTICES = 1_000_000
 _RING_VERTICES = 100_000
 _TREE_VERTICES = 2500
 _COMPONENT_VERTICES = 120
+_DENSE_VERTICES = 200, 632  # with half of all pairs adjacent, 10,000 and 100,000 edges
 _PATIENCE_SECONDS = 60
 _FLOOR_SECONDS, _AIM_SECONDS = 5, 0.3
 
@@ -159,8 +161,36 @@ def cut_tree(settings: Settings) -> Iterator[Table]:
 
 
 def components(settings: Settings) -> Iterator[Table]:
+    yield _blocks(settings)
     yield _beside_networkx(settings)
     yield _of_large_graphs(settings)
+
+
+def _blocks(settings: Settings) -> Table:
+    target = TimeShare(1.5)
+    table = Table(
+        "components(2)",
+        "Against igraph's `biconnected_components`, which also lists each bridge as a block.",
+        ["Graph", "Edges", *target.columns],
+    )
+    for name, load in _graphs_for_components(settings).items():
+        with attempting(f"components(2) of {name}"):
+            edges = load()
+            peer = best(igraph.Graph(edges.tolist()).biconnected_components)
+            find = partial(Graph.components, k=2)
+            seconds, found = best_on_fresh(partial(Graph.from_edges, edges), find)
+            theirs = sorted(sorted(block) for block in peer.result if len(block) > 2)
+            require_equal(f"the blocks of {name}", sorted(map(sorted, found)), theirs)
+            table.add(name, len(edges), *target.compare(seconds, peer.seconds))
+    return table
+
+
+def _graphs_for_components(settings: Settings) -> dict[str, Callable[[], Edges]]:
+    def dense(n: int) -> Edges:
+        return np.argwhere(np.triu(np.random.default_rng(1).random((n, n)) < 0.5, 1))
+
+    real = {name: partial(_real, settings, name) for name in _FILES}
+    return real | {f"dense, {n} vertices": partial(dense, n) for n in _DENSE_VERTICES}
 
 
 def _beside_networkx(settings: Settings) -> Table:
@@ -192,14 +222,17 @@ def _beside_networkx(settings: Settings) -> Table:
 def _of_large_graphs(settings: Settings) -> Table:
     table = Table(
         "Cut tree and components of large graphs",
-        "The first call of `components` finds both kinds for every k, and a cut tree on the way. "
-        "`verify` accepts the results.",
+        "The components are those that a stored graph keeps: both kinds for every k, with a cut "
+        "tree on the way. `verify` accepts the results.",
         ["Graph", "Edges", "Result", "Time", *TARGET_COLUMNS],
     )
-    finders = {"cut tree": Graph.cut_tree, "components": partial(Graph.components, k=1)}
-    for name in _FILES:
+    finders = {
+        "cut tree": Graph.cut_tree,
+        "components": partial(component_levels, disjoint="vertex"),
+    }
+    for name, load in _graphs_for_components(settings).items():
         with attempting(f"cut tree and components of {name}"):
-            edges = _real(settings, name)
+            edges = load()
             _verify(name, edges)
             for result, find in finders.items():
                 seconds, _ = best_on_fresh(partial(Graph.from_edges, edges), find)

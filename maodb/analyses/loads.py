@@ -17,7 +17,7 @@ from maodb.arrays import Floats, Ints, Longs
 from maodb.errors import InputError
 from maodb.graph.arguments import as_python
 from maodb.graph.vertex_names import IntegerNames, VertexNames
-from maodb.native.memory import UNLIMITED, view
+from maodb.native.memory import view
 from maodb.plurals import counted
 
 # An attribute's name, or a number for each vertex that has a load.
@@ -73,7 +73,7 @@ def read_loads(
             if count > 1:
                 which = f"{counted(count, 'vertex')}, such as {example!r}, have"
             notes.append(f"{which} {sort} {what}, which counts as 0.")
-    return _in_units(np.fmax(values, 0)), notes
+    return _in_units(np.fmax(values, 0, out=values)), notes
 
 
 def _entries(n: int, names: VertexNames, load: Load) -> tuple[Ints, list[object]]:
@@ -84,17 +84,29 @@ def _entries(n: int, names: VertexNames, load: Load) -> tuple[Ints, list[object]
             "or a dictionary from vertex to number"
         )
     by_key: dict[Hashable, object] = load if type(load) is dict else dict(load.items())
-    keys: list[object] = list(by_key)
     if not isinstance(names, IntegerNames):
         given: list[object] = [by_key.get(vertex) for vertex in names.at(range(n))]
-        if len([value for value in given if value is not None]) == len(keys):
+        if len([value for value in given if value is not None]) == len(by_key):
             return np.arange(n, dtype=np.int32), given
-    elif all(type(key) is int for key in keys):
-        integers = _as_numbers(keys)
-        if abs(integers).max(initial=0) < UNLIMITED:
-            return names.indices(integers.astype(np.int64)), list(by_key.values())
+    elif (integers := _integer_keys(by_key)) is not None:
+        return names.indices(integers), list(by_key.values())
     # The slow way finds labels too, and refuses a key that is unknown.
-    return names.indices(keys), list(by_key.values())
+    return names.indices(list(by_key)), list(by_key.values())
+
+
+def _integer_keys(by_key: dict[Hashable, object]) -> Longs | None:
+    """None unless every key is an integer of up to 64 bits."""
+    integers = np.empty(len(by_key), np.int64)
+    integer: cython.longlong[::1] = view(integers)
+    i: cython.Py_ssize_t
+    try:
+        for i, key in enumerate(by_key):
+            if type(key) is not int:
+                return None
+            integer[i] = key
+    except (OverflowError, ValueError):
+        return None
+    return integers
 
 
 def _as_numbers(given: list[object]) -> Floats:
@@ -102,15 +114,14 @@ def _as_numbers(given: list[object]) -> Floats:
     number: cython.double[::1] = view(numbers)
     i: cython.Py_ssize_t
     for i in range(len(given)):
-        value = given[i]
-        number[i] = value if type(value) is float else _as_number(value)
+        number[i] = _as_number(given[i])
     return numbers
 
 
 @cython.cfunc
 def _as_number(value: object) -> cython.double:
     """NaN for a value that is missing, and infinity for one that is no finite number."""
-    if type(value) is not int:
+    if type(value) is not float and type(value) is not int:
         if value is None or str(value).strip().lower() in _MISSING:
             return math.nan
         if isinstance(value, bool) or not isinstance(value, str | Real | Decimal):

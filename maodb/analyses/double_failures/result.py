@@ -21,6 +21,7 @@ from maodb.analyses.weak_points.single_failures import collector_paused
 from maodb.analyses.weak_points.splits import SplitSearch
 from maodb.arrays import Ints
 from maodb.errors import InputError
+from maodb.graph.disjoint_union import bounds_of
 from maodb.graph.vertex_names import VertexNames
 from maodb.native.adjacency import build_adjacency
 from maodb.native.depth_first import search_forest
@@ -94,8 +95,8 @@ def find_double_failures(
     if all_kinds or network.has_source or network.loads is not None:
         worst, total = _pairs_after_subdividing(network, all_kinds, top)
     else:  # the usual case, which is quicker without the subdivision
-        search = SplitSearch(network)
-        worst, total = plain_pairs(search.forest, network.u, network.v, search.measures[0], top)
+        (counts,) = SplitSearch(network).weigh(np.arange(network.n))
+        worst, total = plain_pairs(network.forest, network.u, network.v, counts, top)
 
     found, n_held = [worst], len(worst.kind)
     for group, kind, partners, pairs, lost in risk_pairs(network, groups if all_kinds else ()):
@@ -127,10 +128,13 @@ def _pairs_after_subdividing(
     )
     source = np.array([network.source], np.int32) if network.has_source else None
     forest = search_forest(build_adjacency(n + m, u, v), source)
-    counts = weigh_pieces(forest, (forest.vertex < n).astype(np.int64), True)
+    every = np.arange(n + m)
+    counts = weigh_pieces(forest, bounds_of(forest.vertex < n), every, True)
     loads = None
     if network.loads is not None:
-        loads = weigh_pieces(forest, np.pad(network.loads, (0, m))[forest.vertex], False)
+        loads = weigh_pieces(
+            forest, bounds_of(np.pad(network.loads, (0, m))[forest.vertex]), every, False
+        )
     back = back_edges(forest, u, v)
     return subdivided_pairs(forest, back, counts, loads, n, network.has_source, with_mixed, top)
 

@@ -56,10 +56,7 @@ def _new_cut_vertices(rest: SplitSearch, edge_block: Ints) -> Longs:
     Each piece at a vertex hangs on one of its tree edges. Two pieces would have stayed together if
     those edges are in the same block of the intact network.
     """
-    forest = rest.forest
-    hanging = np.flatnonzero(
-        ((forest.low >= forest.parent) & (forest.parent >= 0))[: rest.at_stake]
-    )
+    forest, hanging = rest.forest, rest.hanging
     at, block = forest.parent[hanging].astype(np.int64), edge_block[forest.edge[hanging]]
     is_new = (forest.parent[at] >= 0) & (block == edge_block[forest.edge[at]])
     if not rest.network.has_source:
@@ -90,14 +87,15 @@ def _joint_harm(
     """Add the group's own harm to that of each partner. Returns as `Splits.by_failure` does."""
     numbers, pairs, lost = splits.by_failure()
     if rest.network.has_source:
-        both = zip(intact.measures, rest.measures, strict=True)
-        return numbers, pairs, lost + [[before.whole[0] - after.whole[0]] for before, after in both]
+        source = np.zeros(1, np.int64)
+        both = zip(intact.weigh(source), rest.weigh(source), strict=True)
+        return numbers, pairs, lost + [before.whole - after.whole for before, after in both]
 
     # The trees of `rest` are the pieces that the group leaves. Each lies in an intact component.
     roots = np.flatnonzero(rest.forest.parent < 0)
     component = intact.component[intact.forest.position[rest.forest.vertex[roots]]]
     piece = rest.component[splits.position]
-    weights = [by.whole[roots] for by in rest.measures]
+    weights = [by.whole for by in rest.weigh(roots)]
     for line, weight in enumerate(weights):
         own = splits.number, piece, splits.kept[line], splits.lost[line]
         lost[line] = _outside_heaviest(component, weight, *own)

@@ -19,7 +19,7 @@ SUPPLIED = -1
 
 
 class VertexPieces(NamedTuple):
-    """Weights by position in a depth-first forest. The last four are for that vertex's failure."""
+    """Weights at each of some vertices of a forest. The last four are for its failure."""
 
     own: Longs  # of the vertex itself
     below: Longs  # of its subtree
@@ -30,17 +30,23 @@ class VertexPieces(NamedTuple):
     squares: Longs  # the sum of the squares of all the pieces' weights
 
 
-def weigh_pieces(forest: Forest, weights: Longs, with_squares: bool) -> VertexPieces:
-    """Weigh the pieces that each vertex holds together, in O(n). `weights` go by position.
+def weigh_pieces(forest: Forest, sums: Longs, positions: Longs, with_squares: bool) -> VertexPieces:
+    """Weigh the pieces that the vertex at each of some positions holds together.
 
-    As in Hopcroft and Tarjan's search for cut vertices, a child's subtree is a piece if it reaches
-    no higher than the vertex, and all the rest of the component is one more. The squares serve to
-    count pairs of vertices; those of loads could overflow, so they are optional.
+    `sums[p]` is the weight of all the positions before p, so a subtree's is a difference. As in
+    Hopcroft and Tarjan's search for cut vertices, a child's subtree is a piece if it reaches no
+    higher than the vertex, and all the rest of the component is one more. It takes O(n) in all.
+    The squares serve to count pairs of vertices. Those of loads could overflow, so are optional.
     """
-    parent: cython.const[cython.int][::1] = view(forest.parent)
+    size: cython.const[cython.int][::1] = view(forest.size)
     low: cython.const[cython.int][::1] = view(forest.low)
-    pieces = VertexPieces(weights, weights.copy(), *np.zeros((5, len(weights)), np.int64))
-    own: cython.const[cython.longlong][::1] = view(pieces.own)
+    before: cython.const[cython.longlong][::1] = view(sums)
+    position: cython.const[cython.longlong][::1] = view(positions)
+    roots = np.flatnonzero(forest.parent < 0)
+    by_tree = sums[roots + forest.size[roots]] - sums[roots]
+    pieces = VertexPieces._make(np.empty((len(VertexPieces._fields), len(positions)), np.int64))
+    pieces.whole[:] = by_tree[roots.searchsorted(positions, "right") - 1]
+    own: cython.longlong[::1] = view(pieces.own)
     below: cython.longlong[::1] = view(pieces.below)
     whole: cython.longlong[::1] = view(pieces.whole)
     above: cython.longlong[::1] = view(pieces.above)
@@ -48,22 +54,21 @@ def weigh_pieces(forest: Forest, weights: Longs, with_squares: bool) -> VertexPi
     second: cython.longlong[::1] = view(pieces.second)
     squares: cython.longlong[::1] = view(pieces.squares)
     is_squared: cython.bint = with_squares
-    component: cython.longlong = 0
-    p: cython.int
+    i: cython.Py_ssize_t
 
-    for p in range(len(parent) - 1, -1, -1):
-        up: cython.int = parent[p]
-        if up >= 0:
-            below[up] += below[p]
-            if low[p] >= up:
-                above[up] -= below[p]
-                add_piece(up, below[p], is_squared, largest, second, squares)
-    for p in range(len(parent)):
-        if parent[p] < 0:
-            component = below[p]
-        whole[p] = component
-        above[p] += component - own[p]
-        add_piece(p, above[p], is_squared, largest, second, squares)
+    for i in range(len(position)):
+        p: cython.longlong = position[i]
+        own[i], below[i] = before[p + 1] - before[p], before[p + size[p]] - before[p]
+        above[i] = whole[i] - own[i]
+        largest[i] = second[i] = squares[i] = 0
+        child: cython.longlong = p + 1
+        while child < p + size[p]:
+            if low[child] >= p:
+                weight: cython.longlong = before[child + size[child]] - before[child]
+                above[i] -= weight
+                add_piece(i, weight, is_squared, largest, second, squares)
+            child += size[child]
+        add_piece(i, above[i], is_squared, largest, second, squares)
     return pieces
 
 
@@ -71,17 +76,17 @@ def weigh_pieces(forest: Forest, weights: Longs, with_squares: bool) -> VertexPi
 @cython.inline
 @cython.exceptval(check=False)
 def add_piece(
-    p: cython.int,
+    i: cython.Py_ssize_t,
     weight: cython.longlong,
     is_squared: cython.bint,
     largest: cython.longlong[::1],
     second: cython.longlong[::1],
     squares: cython.longlong[::1],
 ) -> cython.void:
-    second[p] = max(second[p], min(weight, largest[p]))
-    largest[p] = max(largest[p], weight)
+    second[i] = max(second[i], min(weight, largest[i]))
+    largest[i] = max(largest[i], weight)
     if is_squared:
-        squares[p] += weight * weight
+        squares[i] += weight * weight
 
 
 class GroupPieces(NamedTuple):

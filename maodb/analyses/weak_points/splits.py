@@ -15,6 +15,7 @@ from maodb.analyses.weak_points.piece_weights import (
     weigh_pieces,
 )
 from maodb.arrays import Flags, Ints, Longs
+from maodb.graph.disjoint_union import bounds_of
 
 
 class Splits(NamedTuple):
@@ -54,14 +55,21 @@ class SplitSearch:
         # With supplies, only the first tree has anything to lose.
         self.at_stake = int(self.forest.size[0]) if network.has_source else network.n
 
+    def weigh(self, positions: Longs) -> list[VertexPieces]:
+        """The pieces at some vertices by each measure: their number of vertices, then any load."""
+        measures = enumerate(self._sums)
+        return [weigh_pieces(self.forest, sums, positions, line == 0) for line, sums in measures]
+
     @cached_property
-    def measures(self) -> list[VertexPieces]:
-        """The pieces at each vertex by their number of vertices, and then by any load."""
-        measures = [weigh_pieces(self.forest, np.ones(self.network.n, np.int64), True)]
-        if self.network.loads is not None:
-            loads = self.network.loads[self.forest.vertex]
-            measures.append(weigh_pieces(self.forest, loads, False))
-        return measures
+    def _sums(self) -> list[Longs]:
+        loads, counts = self.network.loads, np.arange(self.network.n + 1)
+        return [counts] if loads is None else [counts, bounds_of(loads[self.forest.vertex])]
+
+    @cached_property
+    def hanging(self) -> Longs:
+        """The positions at stake whose subtree reaches no higher than its parent."""
+        low, parent = self.forest.low[: self.at_stake], self.forest.parent[: self.at_stake]
+        return np.flatnonzero((low >= parent) & (parent >= 0))
 
     @cached_property
     def component(self) -> Longs:
@@ -70,24 +78,27 @@ class SplitSearch:
         return numbers
 
     def cut_vertices(self) -> Splits:
-        counts, has_source = self.measures[0], self.network.has_source
-        if has_source:
-            at = np.flatnonzero(counts.above[1 : self.at_stake] < self.at_stake - 1) + 1
-        else:
-            at = np.flatnonzero(counts.second)
-        vertices = np.sort(self.forest.vertex[at]).astype(np.int64)
-        at = self.forest.position[vertices].astype(np.int64)
-        left = np.array([by.whole[at] - by.own[at] for by in self.measures])
-        kept = np.array([(by.above if has_source else by.largest)[at] for by in self.measures])
-        return Splits(vertices, at, (left[0] ** 2 - counts.squares[at]) // 2, kept, left - kept)
+        forest, below, has_source = self.forest, self.hanging, self.network.has_source
+        # The source cannot fail, and another root splits nothing if it has only one child.
+        splits = (
+            forest.parent[below] > 0 if has_source else forest.size[below] < forest.whole[below] - 1
+        )
+        is_cut_vertex = np.zeros(self.network.n, bool)
+        is_cut_vertex[forest.vertex[forest.parent[below[splits]]]] = True
+        vertices = np.flatnonzero(is_cut_vertex)
+        at = forest.position[vertices].astype(np.int64)
+        measures = self.weigh(at)
+        left = np.array([by.whole - by.own for by in measures])
+        kept = np.array([by.above if has_source else by.largest for by in measures])
+        return Splits(vertices, at, (left[0] ** 2 - measures[0].squares) // 2, kept, left - kept)
 
     def bridges(self) -> Splits:
-        forest = self.forest
-        at = np.flatnonzero(((forest.low > forest.parent) & (forest.parent >= 0))[: self.at_stake])
-        at = at[forest.edge[at] < self.network.n_edges]
+        forest, at = self.forest, self.hanging
+        at = at[(forest.low[at] > forest.parent[at]) & (forest.edge[at] < self.network.n_edges)]
         at = at[forest.edge[at].argsort()]
-        inside = np.array([by.below[at] for by in self.measures])
-        outside = np.array([by.whole[at] for by in self.measures]) - inside
+        measures = self.weigh(at)
+        inside = np.array([by.below for by in measures])
+        outside = np.array([by.whole for by in measures]) - inside
         lost = inside if self.network.has_source else np.minimum(inside, outside)
         edges = forest.edge[at].astype(np.int64)
         return Splits(edges, at, inside[0] * outside[0], inside + outside - lost, lost)
@@ -107,7 +118,7 @@ class SplitSearch:
         rows = np.lexsort((position, pieces.group))
         rows = rows[position[rows] < self.at_stake]
         firsts = run_starts(pieces.group[rows], self.component[position[rows]])
-        weights = np.array([pieces.size, pieces.load][: len(self.measures)])[:, rows]
+        weights = np.array([pieces.size, pieces.load][: len(self._sums)])[:, rows]
         may_be_kept = pieces.leaders[pieces.end[rows]] == SUPPLIED if self.network.has_source else 1
         kept = np.maximum.reduceat(weights * may_be_kept, firsts, axis=1)
         whole = np.add.reduceat(weights, firsts, axis=1)
