@@ -1,7 +1,7 @@
 """Weak points: the vertices, edges and risk groups whose failure alone separates something."""
 
 import gc
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import pairwise, repeat
 from typing import Any, NamedTuple, Self
@@ -11,7 +11,7 @@ import numpy as np
 from maodb.analyses.result_rows import NONE, ResultRows, edge_numbers
 from maodb.analyses.scenario import Network, Scenario
 from maodb.analyses.weak_points.splits import SplitSearch
-from maodb.arrays import Ints
+from maodb.arrays import Ints, Longs
 from maodb.graph.data import Risks
 from maodb.graph.disjoint_union import DisjointUnion, bounds_of
 from maodb.graph.vertex_names import VertexNames
@@ -124,16 +124,24 @@ def named_weak_points(
     with_pairs: bool = True,
     loads: Sequence[float] | None = None,
 ) -> list[WeakPoint]:
-    """Works a column at a time, since making the objects takes longer than finding the points."""
-    vertex, edge, risk = (np.full(len(found), None) for _ in _KINDS)
-    is_vertex, is_edge, is_risk = (found[kind] != NONE for kind in _KINDS)
-    vertex[is_vertex] = np.fromiter(names.at(found["vertex"][is_vertex].tolist()), object)
-    edge[is_edge] = np.fromiter(edge_numbers(found["edge"][is_edge]), object)
-    risk[is_risk] = np.fromiter((risk_names[i] for i in found["risk"][is_risk].tolist()), object)
-    columns = [own.tolist() for own in (vertex, edge, risk, found["cut_off"])]
-    fields = zip(*columns, found["pairs"].tolist() if with_pairs else repeat(None), strict=False)
+    """Works a kind at a time, since making the objects takes longer than finding the points."""
+    name_all: dict[str, Callable[[Longs], Sequence[object]]] = {
+        "vertex": lambda numbers: names.at(numbers.tolist()),
+        "edge": edge_numbers,
+        "risk": lambda numbers: [risk_names[i] for i in numbers.tolist()],
+    }
+    made: list[WeakPoint] = []
+    place = np.empty(len(found), np.int64)  # of each row in `made`
     with collector_paused():
-        points = list(map(tuple.__new__, repeat(WeakPoint), fields))
+        for kind in _KINDS:
+            rows = np.flatnonzero(found[kind] != NONE)
+            place[rows] = np.arange(len(made), len(made) + len(rows))
+            named = name_all[kind](found[kind][rows])
+            failed = (named if own == kind else repeat(None) for own in _KINDS)
+            pairs = found["pairs"][rows].tolist() if with_pairs else repeat(None)
+            fields = zip(*failed, found["cut_off"][rows].tolist(), pairs, strict=False)
+            made += map(tuple.__new__, repeat(WeakPoint), fields)
+        points = [made[i] for i in place.data]
         for point, load in zip(points, loads or (), strict=False):
             point.load = load
     return points
