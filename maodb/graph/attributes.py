@@ -18,6 +18,7 @@ Described = Sequence[Attributes | None]
 _ROWS_A_PIECE = 1 << 13
 _BEYOND_ASCII = re.compile(rb"[\x7f-\xff]+")
 _as_json = json.JSONEncoder(ensure_ascii=False).encode
+_as_sorted_json = json.JSONEncoder(sort_keys=True).encode
 
 
 class AttributeColumns(Sequence[Attributes | None]):
@@ -175,7 +176,7 @@ def canonical_json(described: Described | None) -> bytes:
 def canonical_pieces(described: Described | None) -> Iterator[bytes]:
     """The canonical JSON in pieces, none of which ends inside a row."""
     if not isinstance(described, AttributeColumns):
-        yield json.dumps(described and list(described), sort_keys=True).encode()
+        yield b"null" if described is None else _as_sorted_json(list(described)).encode()
         return
     yield b"["
     for place, piece in enumerate(described.pieces()):
