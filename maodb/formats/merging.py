@@ -10,8 +10,8 @@ import numpy as np
 
 from maodb.formats.builder import Found, complete
 from maodb.formats.diagnostics import (
-    NotAGraph,
     Notes,
+    OtherData,
     Problem,
     Reading,
     UnknownColumn,
@@ -60,7 +60,7 @@ def merged_graph(parts: list[Part], options: ImportOptions, reading: Reading) ->
                 graphs.append((part, _graph_of(part, options)))
             except UnclearEnds:
                 raise
-            except NotAGraph as problem:
+            except OtherData as problem:
                 others.append((part, problem))
     if not graphs:
         raise Problem("nothing in it holds edges; name the ends with --source and --target")
@@ -112,7 +112,7 @@ def _graph_of(part: Part, options: ImportOptions) -> GraphData:
                 if unknown.option in ("source", "target"):
                     own = replace(own, source=None, target=None)
     if part.reading.rules.get("ends") == "two-sides" and not part.is_named:
-        raise NotAGraph("no two columns are clearly the ends of edges")
+        raise OtherData("no two columns are clearly the ends of edges")
     if len(found) != 1 or not isinstance(found[0], Found):
         raise Problem("it holds several graphs, so it cannot be merged; import it by itself")
     data = found[0].data

@@ -81,6 +81,7 @@ def test_an_option_that_fits_no_table_is_refused(folder, options, message):
         ("from,to,km\nA,B,1\nB,C,2\nA,D,far\n", r"more\.csv, line 4: the weight 'far'"),
         ("from_yard,to_yard,from_crew,to_crew\na,b,x,y\na,c,y,z\nb,c,x,z\n", "several pairs"),
         ("from,to,length_m\nA,D,900\n", "different units"),
+        ("from,to\nA,B\0\n", "NUL"),
         ("graph,from,to\nx,A,B\ny,A,B\n", "several graphs"),
     ],
 )

@@ -94,7 +94,8 @@ def _check_is_no_matrix(plan: Plan) -> None:
     rows = plan.sample.rows
     across = {name for name in rows[0] if not _is_cell(name)}
     n_again = max(len(across & {row[side] for row in rows[1:]}) for side in (0, -1))
-    if n_again >= max(3, 0.6 * len(across)) and _are_mostly_cells([r[:-1] for r in rows[1:]]):
+    is_named_again = n_again >= max(3 if rows[0][0] else 2, 0.6 * len(across))
+    if is_named_again and _are_mostly_cells([r[:-1] for r in rows[1:]]):
         raise Problem(_NEITHER)
     if any(_is_incidence(found.rows) for found in _two_modes(plan)):
         raise OtherData(

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from itertools import chain, islice
-from typing import Any
+from itertools import chain, islice, starmap
+from typing import TYPE_CHECKING
 from urllib.parse import unquote
 
 import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
+from maodb.arrays import Flags
 from maodb.formats.builder import Found
 from maodb.formats.diagnostics import Notes, Problem, located
 from maodb.formats.infer.sample import EXACT_NAMES, PROFILED_ROWS
@@ -20,6 +22,9 @@ from maodb.formats.scan.column_cells import Cells, Texts, Values
 from maodb.formats.tables.reader import read_table
 from maodb.formats.tables.table import CHUNK_ROWS, ColumnTable, tables_extra
 from maodb.formats.values import typed_cell
+
+if TYPE_CHECKING:
+    import pyarrow
 
 # Columns that count up or repeat pack far better than text does.
 MAX_COLUMN_INFLATION = 2000
@@ -65,7 +70,9 @@ def arrow_file_table(binary: Binary) -> ColumnTable:
         return arrow_table(file.schema, _limited(batches, len(content), "Arrow"))
 
 
-def _limited(batches: Iterable[Any], packed: int, kind: str) -> Iterator[Any]:
+def _limited(
+    batches: Iterable["pyarrow.RecordBatch"], packed: int, kind: str
+) -> Iterator["pyarrow.RecordBatch"]:
     inflated = 0
     with _reported(kind):
         for batch in batches:
@@ -95,7 +102,7 @@ def _reported(kind: str) -> Iterator[None]:
         raise Problem(f"the {kind} file is damaged or cut short ({cause}); copy it again") from None
 
 
-def arrow_table(schema: Any, batches: Iterable[Any]) -> ColumnTable:
+def arrow_table(schema: "pyarrow.Schema", batches: Iterable["pyarrow.RecordBatch"]) -> ColumnTable:
     """pandas saves its index last. It comes first here if it has no name, or heads a square."""
     names: list[str] = schema.names
     even = _of_even_size(batches)
@@ -110,11 +117,11 @@ def arrow_table(schema: Any, batches: Iterable[Any]) -> ColumnTable:
     return table
 
 
-def _of_even_size(batches: Iterable[Any]) -> Iterator[Any]:
+def _of_even_size(batches: Iterable["pyarrow.RecordBatch"]) -> Iterator["pyarrow.Table"]:
     """The first chunk must be large enough to judge the columns by."""
     import pyarrow
 
-    waiting: list[Any] = []
+    waiting: list[pyarrow.RecordBatch] = []
     n_rows = 0
     for batch in batches:
         for start in range(0, batch.num_rows, CHUNK_ROWS):
@@ -127,7 +134,7 @@ def _of_even_size(batches: Iterable[Any]) -> Iterator[Any]:
         yield pyarrow.Table.from_batches(waiting)
 
 
-def arrow_cells(column: Any) -> Cells:
+def arrow_cells(column: "pyarrow.Array") -> Cells:
     """Numbers and text are taken from Arrow's buffers, since `to_numpy` would import pandas."""
     import pyarrow
     from pyarrow import types
@@ -153,7 +160,7 @@ def arrow_cells(column: Any) -> Cells:
         raise Problem(f"a column of type {kind} cannot be read ({error}); drop it") from None
 
 
-def _without_views(column: Any) -> Any:
+def _without_views(column: "pyarrow.Array") -> "pyarrow.Array":
     """Polars writes text as string views, which pyarrow can cast only since version 18."""
     import pyarrow
 
@@ -165,7 +172,7 @@ def _without_views(column: Any) -> Any:
         return pyarrow.array(column.to_pylist(), pyarrow.large_string())
 
 
-def _without_bytes(value: Any) -> Any:
+def _without_bytes(value: object) -> object:
     """Some writers leave text unmarked. Other bytes, such as a geometry, are kept in hex."""
     if not isinstance(value, bytes):
         return value
@@ -173,19 +180,21 @@ def _without_bytes(value: Any) -> Any:
     return text if text.isprintable() and "\ufffd" not in text else value.hex()
 
 
-def _buffer(column: Any, dtype: Any, size: int) -> Any:
+def _buffer(column: "pyarrow.Array", dtype: DTypeLike, size: int) -> NDArray[np.generic]:
     return np.frombuffer(column.buffers()[1], dtype, column.offset + size)[column.offset :]
 
 
-def _nulls(column: Any) -> Any:
+def _nulls(column: "pyarrow.Array") -> Flags | None:
     if not column.null_count:
         return None
     bits = np.frombuffer(column.buffers()[0], np.uint8)[column.offset // 8 :]
     skipped = column.offset % 8
-    return np.unpackbits(bits, count=skipped + len(column), bitorder="little")[skipped:] == 0
+    return np.logical_not(
+        np.unpackbits(bits, count=skipped + len(column), bitorder="little")[skipped:]
+    )
 
 
-def _texts(column: Any, dtype: Any) -> Texts:
+def _texts(column: "pyarrow.Array", dtype: DTypeLike) -> Texts:
     offsets = _buffer(column, dtype, len(column) + 1)
     start, end = int(offsets[0]), int(offsets[-1])
     if end - start >= 1 << 30:
@@ -207,34 +216,40 @@ def read_parquet(binary: Binary, options: ImportOptions) -> Iterator[Found]:
 
 def parts_table(parts: Mapping[str, File]) -> ColumnTable:
     """The parts of a Parquet data set, by their paths in it. A folder `key=value` is a column."""
-
-    def tables() -> Iterator[tuple[list[str], ColumnTable, dict[str, str | None]]]:
-        for path, file in parts.items():
-            folders = (unquote(folder).partition("=") for folder in path.split("/")[:-1])
-            keys = {key: None if text == _NULL_PARTITION else text for key, _, text in folders}
-            with located(file.location), file.binary() as binary:
-                table = parquet_table(binary)
-                keys = {key: text for key, text in keys.items() if key not in (table.header or ())}
-                yield [*(table.header or ()), *keys], table, keys
-
-    each = tables()
-    header, *_ = first = next(each)
+    tables = starmap(_part, parts.items())
+    first = next(tables)
+    header = first.header or []
 
     def batches() -> Iterator[list[Cells]]:
-        for names, table, keys in chain([first], each):
+        for table in chain([first], tables):
+            names = table.header or []
             if sorted(names) != sorted(header):
                 raise Problem(
-                    "its parts have different columns; to join them, use --merge on the files"
+                    "its parts have different columns; name them with --merge to join them"
                 )
-            for columns, lines in table.chunks(len(names) - len(keys)):
-                constant = (text and typed_cell(text, None) for text in keys.values())
-                columns += [Values.of([value] * len(lines)) for value in constant]
+            for columns, _ in table.chunks(len(names)):
                 yield columns if names == header else [columns[names.index(x)] for x in header]
 
     whole = ColumnTable(header, _joined_start(batches()), Notes())
-    whole.comments = first[1].comments
+    whole.comments = first.comments
     whole.notes.add("read {n} Parquet part(s) as one table", len(parts))
     return whole
+
+
+def _part(path: str, file: File) -> ColumnTable:
+    with located(file.location), file.binary() as binary:
+        table = parquet_table(binary)
+    own = table.header or []
+    folders = (unquote(folder).partition("=") for folder in path.split("/")[:-1])
+    keys = {key: text for key, _, text in folders if key not in own}
+    values = [None if x == _NULL_PARTITION else typed_cell(x, None) for x in keys.values()]
+    batches = (
+        columns + [Values.of([value] * len(lines)) for value in values]
+        for columns, lines in table.chunks(len(own))
+    )
+    part = ColumnTable([*own, *keys], batches, Notes())
+    part.comments = table.comments
+    return part
 
 
 def _joined_start(batches: Iterator[list[Cells]]) -> Iterator[list[Cells]]:

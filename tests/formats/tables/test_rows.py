@@ -223,6 +223,7 @@ def test_a_count_is_kept_beside_the_edge(load):
         ("from,to,length\na,b,1 km\nb,c,80 m\n", "line 3: the weight '80 m' is not in km"),
         (",a,b,c\na,0,1,2\nb,1,0,far\nc,2,3,0\n", "line 3: the matrix's cell 'far'"),
         ("c,b,a,\n2,1,0,a\n3,0,1,b\n0,3,2,c\n", "not a square matrix"),
+        (",a,b\na,0,2\nb,2,0\nc,3.5,4\n", "not a square matrix"),
         (",a,b,c,d\na,0,1,2,1\nb,1,0,3,1\nc,2,3,0,1\n", "not a square matrix"),
         ("from,to,km\na,b,1\nb,c,far\n", "line 3: the weight 'far'"),
     ],
