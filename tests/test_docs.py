@@ -88,7 +88,7 @@ def test_the_sql_recipes_find_rows_on_both_databases(target, db, monkeypatch):
     monkeypatch.setenv("MAODB_DB", target)
     page = ROOT / "docs" / "sql.md"
     run_console_blocks(page)
-    assert [bool(db.sql(recipe)) for recipe in blocks(page, "sql")] == [True] * 4
+    assert [recipe for recipe in blocks(page, "sql") if not db.sql(recipe)] == []
 
 
 def test_the_command_reference_is_current():

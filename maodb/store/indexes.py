@@ -12,7 +12,7 @@ from sqlalchemy import Connection, Table, func, literal, select
 
 from maodb.reports import Progress, no_progress
 from maodb.store import schema
-from maodb.store.bulk import fetch
+from maodb.store.bulk import fetch, refresh_statistics
 from maodb.store.catalog import take_ids
 from maodb.store.engine import Store
 
@@ -96,6 +96,8 @@ def build_missing(store: Store, progress: Progress = no_progress) -> None:
         store.write(lambda connection, lookup=lookup: build(lookup, connection))  # type: ignore[misc]
     if lacking:
         progress("indexes", len(lacking), len(lacking))
+    if not store.has_one_writer:  # questions asked one by one leave its statistics behind
+        store.write(refresh_statistics)
 
 
 def statements_for_all(store: Store, dialect: str, are_empty: bool) -> list[str]:

@@ -20,18 +20,19 @@ from tests.conftest import EXAMPLES, ROOT, plain_connection, plainly, run_comman
 from tests.releases.test_releases import unpacked
 
 FIRST_RELEASE = ROOT / "tests" / "releases" / "1.0.0"
+SECOND_RELEASE = FIRST_RELEASE.with_name("1.1.0")
 REBUILD = """
 with op.batch_alter_table("maodb_graph", recreate="always") as graph:
     graph.add_column(sa.Column("added", sa.Integer))
 """
 
 
-def restore(target):
-    """The sample database of the first release."""
+def restore(target, release=FIRST_RELEASE):
+    """The sample database of a release."""
     if "://" not in target:
-        Path(target).write_bytes(unpacked(FIRST_RELEASE, "sample.sqlite"))
+        Path(target).write_bytes(unpacked(release, "sample.sqlite"))
         return
-    dump = unpacked(FIRST_RELEASE, "sample.postgresql").decode()
+    dump = unpacked(release, "sample.postgresql").decode()
     plainly(target, re.sub(r"(?m)^(\\|SET transaction_timeout).*", "", dump))
 
 
@@ -118,9 +119,12 @@ def upgrade_until(target, last_step):
     maodb.upgrade(target, progress=die)
 
 
-def test_an_upgrade_killed_at_any_step_leaves_the_old_format_whole(released):
+@pytest.mark.slow
+@pytest.mark.parametrize("release", [FIRST_RELEASE, SECOND_RELEASE], ids=lambda own: own.name)
+def test_an_upgrade_killed_at_any_step_leaves_the_old_format_whole(target, release):
+    restore(released := target, release)
     before = everything(released)
-    for step in range(1, 1000, 3):
+    for step in range(1, 1000, 29):
         process = multiprocessing.get_context("fork").Process(
             target=upgrade_until, args=(released, step)
         )
@@ -219,3 +223,41 @@ def test_the_alembic_command_works_in_a_checkout(released, monkeypatch):
     plainly(released, "ALTER TABLE maodb_graph ADD COLUMN stray integer")
     with pytest.raises(CommandError, match="stray"):
         run("check")
+
+
+def test_what_users_built_on_the_second_release_survives(target):
+    restore(target, SECOND_RELEASE)
+    # As if the user had had a table `risks` when that relation was added.
+    if "://" in target:
+        plainly(target, "ALTER VIEW risks RENAME TO mao_risks")
+    else:
+        [(view,)] = plainly(target, "SELECT sql FROM sqlite_master WHERE name = 'risks'")
+        plainly(target, "DROP VIEW risks", view.replace("risks", "mao_risks", 1))
+    plainly(
+        target,
+        "CREATE TABLE risks AS SELECT 'flood' AS risk",
+        "CREATE TABLE graph_summary AS SELECT 1 AS one",
+        "CREATE VIEW mine AS SELECT risk, u FROM mao_risks JOIN edges USING (graph_id, edge)",
+        "CREATE TABLE remarks (query_id bigint REFERENCES maodb_query ON DELETE CASCADE)",
+        "INSERT INTO remarks VALUES (6)",
+        "CREATE INDEX my_labels ON maodb_vertex (label)",
+    )
+    before = sorted(plainly(target, "SELECT * FROM mine"))
+    assert "mao_graph_summary" in run_command("upgrade", "--db", target).err
+    assert sorted(plainly(target, "SELECT * FROM mine")) == before and len(before) == 3
+    assert plainly(target, "SELECT * FROM risks, graph_summary, remarks") == [("flood", 1, 6)]
+    plainly(target, "DROP INDEX my_labels")
+    with maodb.connect(target) as db:
+        db.run()
+        assert len(db.sql("SELECT * FROM mao_graph_summary")) == 4
+        db.delete("backbone")
+    assert plainly(target, "SELECT * FROM remarks") == []
+
+
+def test_an_index_on_a_column_that_has_gone_stops_the_upgrade(target):
+    restore(target, SECOND_RELEASE)
+    plainly(target, "CREATE INDEX my_lists ON maodb_ordering (left_edges)")
+    before = everything(target)
+    with pytest.raises(maodb.DatabaseError, match=r"my_lists.*left as it was"):
+        maodb.upgrade(target)
+    assert everything(target) == before

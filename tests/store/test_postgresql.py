@@ -230,7 +230,7 @@ def test_a_large_first_import_leaves_the_indexes_as_they_were(
 ):
     monkeypatch.setattr("maodb.store.backends.postgresql_copy._ROWS_WORTH_SORTING", 1)
     indexes = "SELECT indexdef FROM pg_indexes WHERE tablename LIKE 'maodb%' ORDER BY 1"
-    key = "SELECT oid FROM pg_constraint WHERE conname = 'maodb_vertex_pkey'"
+    key = "SELECT oid FROM pg_constraint WHERE conname = 'maodb_vertex_key'"
     role, as_writer = new_role(target)
     plainly(target, f"GRANT ALL ON ALL TABLES IN SCHEMA public TO {role}")
     if obstacle == "reference":
@@ -262,7 +262,7 @@ def test_each_failure_names_its_own_remedy(db, target, new_role):
     with pytest.raises(maodb.DatabaseError, match=r"option that libpq does not know.*colour"):
         maodb.connect(f"{target}{'&' if '?' in target else '?'}colour=red")
     with pytest.raises(maodb.InputError, match="SQL failed"):
-        db.sql("SELECT 'infinity'::date")
+        db.sql("SELECT 'never'::date")
     with pytest.raises(maodb.DatabaseError, match="no connection to spare"):
         maodb.connect(new_role(target, "CONNECTION LIMIT 0")[1])
     for setting in ("lock_timeout", "statement_timeout"):

@@ -174,3 +174,22 @@ def test_read_only_creates_nothing(tmp_path):
     with pytest.raises(maodb.DatabaseError, match="missing"):
         maodb.connect(tmp_path / "mao.db", read_only=True)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_second_connection_leaves_a_reader_its_lock(share):
+    """Without a write-ahead log, that lock is all that keeps a writer out."""
+
+    def fill():
+        with maodb.connect(share.file) as db:
+            db.add("ring", Graph.from_edges(RING))
+        plainly(share.file, "PRAGMA journal_mode = DELETE")
+
+    share.write(fill)
+    share.start_reader()
+    assert share.read("(stream := db.sql_stream('SELECT * FROM edges')).__enter__()[0][0]")
+    assert share.read("maodb.connect(sys.argv[1], read_only=True).close()") is None
+    assert share.read("__import__('gc').collect()") >= 0
+    owner = sqlite3.connect(share.file, timeout=0, isolation_level=None)
+    with pytest.raises(sqlite3.OperationalError, match="locked"):
+        share.write(lambda: owner.execute("BEGIN EXCLUSIVE"))
+    owner.close()

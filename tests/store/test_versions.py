@@ -1,22 +1,21 @@
+import io
 import sqlite3
 from contextlib import closing
 
 import pytest
-from alembic.autogenerate import compare_metadata
+from alembic import command
 from alembic.config import Config
-from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
 import maodb
-from maodb.store import schema, versions
-from tests.conftest import execute
+from maodb.store import versions
+from tests.conftest import ROOT, execute
 
 
-def test_the_migrated_schema_equals_the_declared_one(db):
-    with db._store.reading() as connection:
-        options = {"version_table": "maodb_version", "compare_type": True}
-        context = MigrationContext.configure(connection, opts=options)
-        assert compare_metadata(context, schema.metadata) == []
+def test_the_migrated_schema_equals_the_declared_one(db, target, monkeypatch):
+    monkeypatch.setenv("MAODB_DB", target)
+    command.check(Config(ROOT / "alembic.ini", stdout=(out := io.StringIO())))
+    assert "No new upgrade operations" in out.getvalue()
 
 
 def test_the_format_is_the_last_migration():

@@ -57,6 +57,12 @@ _TAKEN_NAMES = """
         SELECT relname FROM pg_class WHERE relnamespace = n.oid
         UNION SELECT typname FROM pg_type WHERE typnamespace = n.oid) AS taken (name)
     WHERE nspname = %s"""
+# Those that have rows but no statistics, or have grown by a tenth or by a few thousand rows.
+_GROWN_TABLES = """
+    SELECT relname FROM pg_class, LATERAL (SELECT pg_relation_size(oid) / 8192 AS pages) size
+    WHERE relkind = 'r' AND starts_with(relname, 'maodb_') AND pg_table_is_visible(oid)
+        AND pages > 0 AND (pages > relpages + least(relpages / 10, 30) OR relname NOT IN
+            (SELECT tablename FROM pg_stats WHERE schemaname = current_schema()))"""
 _SPARE_CONNECTIONS = """
     SELECT least(
         current_setting('max_connections')::int - count(a.datid) - CASE WHEN rolsuper THEN 0 ELSE
@@ -238,12 +244,8 @@ class PostgreSQL(Backend):
 
     @staticmethod
     def refresh_statistics(connection: Connection) -> None:
-        """PostgreSQL plans badly for tables that have grown since it last looked at them."""
-        outdated = connection.exec_driver_sql(
-            "SELECT relname FROM pg_class WHERE relkind = 'r' AND starts_with(relname, 'maodb_') "
-            "AND pg_table_is_visible(oid) "
-            "AND pg_relation_size(oid) > 8192 * (1.25 * relpages + 8)"
-        )
+        """A graph that the planner has not seen counts as a typical one, however large it is."""
+        outdated = connection.exec_driver_sql(_GROWN_TABLES)
         for table in filter(re.compile(r"\w+").fullmatch, outdated.scalars().all()):
             connection.exec_driver_sql(f"ANALYZE (SKIP_LOCKED) {table}")
 

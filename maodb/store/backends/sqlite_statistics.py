@@ -11,6 +11,7 @@ from sqlalchemy import Table
 
 _GRAPHS = 100_000
 _ROWS_A_GRAPH = 10_000
+_FAILURES_A_GRAPH = 1000
 _QUERIES_A_GRAPH = 1000
 _ROWS_A_QUERY = 20
 # More than a whole row, so that a plain scan goes by the key and keeps a result's own order.
@@ -31,7 +32,10 @@ def statistics_statements(lookups: Mapping[Table, Mapping[str, Sequence[str]]]) 
         elif len(key) > 1:
             indexes[f"sqlite_autoindex_{table.name}_1"] = key
         unique = [key, *([c.name for c in own.columns] for own in table.indexes if own.unique)]
-        total, by_column = _sizes(key)
+        # Rows that each name a vertex or else an edge list failures, which are the rarer rows.
+        subjects = [table.c[columns[1]] for columns in added.values() if columns[0] == "graph_id"]
+        is_short = bool(subjects) and all(column.nullable for column in subjects)
+        total, by_column = _sizes(key, _FAILURES_A_GRAPH if is_short else _ROWS_A_GRAPH)
         rows += [f"('{table.name}', NULL, '{total}')"] * (table.name not in indexes)
         for index, columns in {**indexes, **added}.items():
             sizes = [total]
@@ -51,9 +55,9 @@ def statistics_statements(lookups: Mapping[Table, Mapping[str, Sequence[str]]]) 
     ]
 
 
-def _sizes(key: list[str]) -> tuple[int, dict[str, int]]:
+def _sizes(key: list[str], rows_a_graph: int) -> tuple[int, dict[str, int]]:
     """The rows of a table with this key, and those that share a value of each broad column."""
-    each = 1 if len(key) == 1 else _ROWS_A_QUERY if "query_id" in key else _ROWS_A_GRAPH
+    each = 1 if len(key) == 1 else _ROWS_A_QUERY if "query_id" in key else rows_a_graph
     a_graph = each * (_QUERIES_A_GRAPH if "query_id" in key else 1)
     broad = {"graph_id": a_graph, "graph": a_graph, "query_id": each, "task": _GRAPHS}
     return _GRAPHS * a_graph, broad | dict.fromkeys(("collection", "n_edges"), _GRAPHS // 10)
