@@ -12,7 +12,6 @@ With a budget a piece may stay cut off: a column of its own fills its rows, and 
 import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
-from importlib import import_module
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -30,7 +29,6 @@ from maodb.analyses.reinforcement.splits import (
     spread,
 )
 from maodb.arrays import Flags, Floats, Longs
-from maodb.errors import missing_extra
 from maodb.reports import Progress
 
 if TYPE_CHECKING:
@@ -65,14 +63,6 @@ class Solution(NamedTuple):
     columns: Floats | None
     bound: float
     is_final: bool  # and not stopped for want of effort
-
-
-def require_solver() -> None:
-    """Also where a graph needs no solver, so that the extra is not missed only now and then."""
-    try:
-        import_module("highspy")
-    except ImportError:
-        raise missing_extra("choosing links to add", "reinforce") from None
 
 
 class Matrix:

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from maodb.analyses.reinforcement import MODES, require_solver
 from maodb.analyses.reinforcement.candidates import AllPairs, Candidates, Listed, on_the_sphere
-from maodb.analyses.reinforcement.program import Effort, require_solver
+from maodb.analyses.reinforcement.program import Effort
 from maodb.analyses.reinforcement.search import (
     Found,
     IncurableError,
@@ -30,7 +31,6 @@ from maodb.packed_ids import EDGE, RISK, VERTEX
 from maodb.plurals import counted, listed
 from maodb.reports import Progress, no_progress
 
-MODES = ("vertex", "edge")
 _USUAL_EFFORT = 500_000
 _MOST_K = 1_000
 _NAMED_IN_AN_ERROR = 3
