@@ -75,26 +75,27 @@ def reinforce(
         caveats = structure_wording.caveats(stored, "a bridge may really be doubled")
         notes = [*(line for line in caveats if "Direction" not in line), *study.notes]
         notes += [f"{line[0].upper()}{line[1:]}." for line in result.notes]
-        done: dict[str, str | None] = {"saved": None, "drawn": None}
+        if not as_json:
+            _print_plan(stored, planning)
+            structure_wording.print_scenario(stored, study, with_pieces=False)
+            for line in notes:
+                say(line)
+        facts: dict[str, object] = {"graph": stored.name, "disjoint": disjoint.value, "k": k}
+        facts.update(result.to_dict() if as_json else {})
+        facts.update(budget=links, notes=notes, drawn=None, saved=None)
         try:
-            if save is not None and not planning.is_interrupted:
-                done["saved"] = database.add(save, result.graph, replace=replace).name
             if draw is not None and not planning.is_interrupted:
                 result.draw(draw)
-                done["drawn"] = draw
+                facts["drawn"] = draw
+            if save is not None and not planning.is_interrupted:
+                facts["saved"] = database.add(save, result.graph, replace=replace).name
         finally:  # a name that is taken must not cost the answer of a long search
             if as_json:
-                asked = {"graph": stored.name, "disjoint": disjoint.value, "k": k, "budget": links}
-                print_json(asked | result.to_dict() | done | {"notes": notes})
-            else:
-                _print_plan(stored, planning)
-                structure_wording.print_scenario(stored, study, with_pieces=False)
-                for line in notes:
-                    say(line)
-                if done["saved"]:
-                    say(f"Stored the graph with its new links as {done['saved']}.")
-                if done["drawn"]:
-                    say(f"Drew the links in {draw}.")
+                print_json(facts)
+            elif facts["drawn"]:
+                say(f"Drew the links in {draw}.")
+        if facts["saved"] and not as_json:
+            say(f"Stored the graph with its new links as {facts['saved']}.")
     if planning.is_interrupted:
         note("interrupted; that is the best found so far, and nothing was stored or drawn")
         raise typer.Exit(INTERRUPTED)

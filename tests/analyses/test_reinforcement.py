@@ -231,6 +231,13 @@ def placed_tree(n, seed=0, islands=0):
     return tree
 
 
+def placed_star(n):
+    """Its first linear program is far from its cure, so the search takes several rounds."""
+    star = nx.star_graph(n - 1)
+    star.add_nodes_from(placed_tree(n).nodes(data=True))
+    return star
+
+
 def kilometres(a, b):
     (x1, y1), (x2, y2) = (np.radians([own["lon"], own["lat"]]) for own in (a, b))
     cosine = math.sin(y1) * math.sin(y2) + math.cos(y1) * math.cos(y2) * math.cos(x1 - x2)
@@ -262,9 +269,9 @@ def test_rows_that_are_put_off_come_up_again(monkeypatch):
 
 
 def test_a_stopped_search_repeats_and_its_bound_holds():
-    graph = Graph.from_networkx(placed_tree(80, seed=1))
+    graph = Graph.from_networkx(placed_star(30))
     least, stopped = graph.reinforce(), [graph.reinforce(effort=n) for n in (1, 300, 300)]
-    assert least.is_optimal
+    assert least.is_optimal is True
     assert stopped[1].to_dict() == stopped[2].to_dict()
     for plan in stopped:
         assert (plan.is_optimal, plan.graph.weak_points()) == (False, [])
@@ -277,7 +284,7 @@ def test_ctrl_c_stops_the_solver():
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        Graph.from_networkx(placed_tree(80)).reinforce(progress=press)
+        Graph.from_networkx(placed_star(30)).reinforce(progress=press)
 
 
 def test_the_new_graph_has_all_that_the_old_one_had():
@@ -291,7 +298,7 @@ def test_the_new_graph_has_all_that_the_old_one_had():
     assert plan.cures[0].weak_points == [("edge", 1), ("edge", 2), ("risk", "x"), ("vertex", "b")]
     assert [note.split()[0] for note in plan.notes] == ["ignored", "in"]
     old, new = graph.to_networkx(), plan.graph.to_networkx()
-    link = {"weight": 0.5, "oneway": False, "new_link_cost": 0.5}
+    link = {"weight": 0.5, "oneway": False, "risks": [], "new_link_cost": 0.5}
     assert (new.edges["c", (0, 0)], new.edges[(0, 0), "c"]) == (link, link)
     new.remove_edges_from([("c", (0, 0)), ((0, 0), "c")])
     assert nx.utils.graphs_equal(old, new)

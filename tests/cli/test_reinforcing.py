@@ -1,10 +1,13 @@
 """The command `reinforce`, with its picture."""
 
+import re
 from contextlib import contextmanager
 from xml.etree import ElementTree
 
 import pytest
 
+import maodb
+from tests.analyses.test_reinforcement import placed_star
 from tests.conftest import DATA, EXAMPLES, needs_data, run_command
 
 
@@ -46,14 +49,22 @@ def test_a_scenario_and_a_budget_are_put_in_words(grid):
         assert words in out
 
 
-def test_a_stopped_search_states_its_gap(grid):
-    grid("import", EXAMPLES / "backbone.gml")
-    out = grid("reinforce", "backbone", "--disjoint", "edge", "-k", 3, "--effort", 1).out
-    assert "A search with an --effort above 1 may do better" in out
-    assert "the least possible" not in out
+@pytest.fixture
+def star(grid):
+    with maodb.connect() as db:
+        db.add("star", maodb.Graph.from_networkx(placed_star(30)))
 
 
-def test_ctrl_c_shows_the_best_so_far_and_stores_nothing(grid, monkeypatch):
+def test_a_stopped_search_states_its_gap(grid, star):
+    plan = grid("reinforce", "star", "--effort", 100, "--json").json
+    out = grid("reinforce", "star", "--effort", 100).out
+    gap = float(re.search(r"The cost is within ([\d.]+)% of the least", out)[1])
+    assert 0 <= gap - 100 * (plan["cost"] / plan["lower_bound"] - 1) <= 0.01
+    assert plan["is_optimal"] is False
+    assert "A search with an --effort above 100 may do better" in out
+
+
+def test_ctrl_c_shows_the_best_so_far_and_stores_nothing(grid, star, monkeypatch):
     def press(activity, done, total):
         if done > 50:
             raise KeyboardInterrupt
@@ -61,8 +72,7 @@ def test_ctrl_c_shows_the_best_so_far_and_stores_nothing(grid, monkeypatch):
     monkeypatch.setattr(
         "maodb.cli.reinforcing.showing_progress", contextmanager(lambda: iter([press]))
     )
-    grid("import", EXAMPLES / "backbone.gml")
-    ran = grid("reinforce", "backbone", "--disjoint", "edge", "-k", 4, "--save", "plan", status=130)
+    ran = grid("reinforce", "star", "--save", "plan", status=130)
     assert "what it cures" in ran.out
     assert "best found so far" in ran.err
     assert "plan" not in grid("list").out

@@ -312,7 +312,7 @@ class Program:
         whole = np.append(self._link_column, self._choices)
         ranges = np.tile([0.0, 1.0], (len(whole), 1))
         ranges[: self.links.size] = np.column_stack((is_built, is_allowed))
-        steps = self.steps_per_round((is_allowed & ~is_built).mean())
+        steps = self.steps_per_round((is_allowed & ~is_built).sum() / max(self.links.size, 1))
         limits = at_most - self.constant, enough - self.constant
         found = self.matrix.solve(whole, ranges, *limits, steps)
         return found._replace(bound=found.bound + self.constant)

@@ -163,7 +163,7 @@ class _Search(ABC):
 
     @property
     def is_proved(self) -> bool:
-        return self.bound > self.worth_finding
+        return bool(self.bound > self.worth_finding)
 
     def offer(self, links: Links) -> float:
         """Keep the links if they are the best yet, and return their objective."""
