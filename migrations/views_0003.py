@@ -40,6 +40,7 @@ def views(is_postgresql: bool) -> dict[str, str]:
         "cut_tree": ("cut_tree", "vertex, parent, value"),
         "components": ("component", "disjoint, k, component, vertex"),
         "weighted_cuts": ("weighted_cut", "value, edge"),
+        "reinforcements": ("reinforcement", "disjoint, u, v, cost, unit, is_optimal, lower_bound"),
     }
     by_query = {
         "query_terminals": ("terminal", "side, vertex"),

@@ -33,6 +33,7 @@ TASKS = {
     "cut-tree": Task("cut_tree", "CutTree"),
     "components": Task("components", "Components"),
     "weighted-cut": Task("connectivity", "WeightedCut"),
+    "reinforce": Task("reinforcement", "Reinforcements"),
     "certificates": Task(
         "connectivity",
         "Certificates",

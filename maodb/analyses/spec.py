@@ -15,6 +15,8 @@ from maodb.proof.graph import CheckedGraph, CheckedUnion
 from maodb.reports import Progress, no_progress
 
 Unproved = dict[int, int]  # how many claims are bounded but not proved, by a graph's place
+# Among `Analysis.reads`: the vertices' longitudes and latitudes, which `check` is given too.
+PLACES = "places"
 
 
 class Graphs(Protocol):
@@ -87,6 +89,10 @@ class Analysis(ABC):
     # What `verify` calls a claim that it could not prove, and the command that would prove it.
     claim: ClassVar[str] = ""
     proved_by: ClassVar[str] = ""
+    why_unproved: ClassVar[str] = "no command proves that on a graph so large"
+
+    def require_extras(self) -> None:  # noqa: B027
+        """Raise MissingExtraError if `compute` lacks a library, before any graph fails for it."""
 
     @abstractmethod
     def compute(self, graphs: Graphs, progress: Progress = no_progress) -> Result: ...

@@ -115,7 +115,7 @@ def _print_plan(graph: "StoredGraph", planning: "Planning") -> None:
     say(headline, bold=True)
     ends = iter(called(graph, [str(end) for link in result.links for end in link[:2]]))
     costs = [planning.cost_in_words(link.cost) for link in result.links]
-    width, rows = max(map(len, costs), default=0), []
+    width, rows = max(map(len, ["cost", *costs])), []
     for shown, (points, joins_islands) in zip(costs, result.cures, strict=True):
         named = [failure(*point) for point in points[:_CURES_NAMED]]
         effects = ["joins separate pieces"] if joins_islands else []

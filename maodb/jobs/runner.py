@@ -10,7 +10,7 @@ from functools import partial
 from numbers import Integral
 from typing import Any
 
-from maodb.analyses import OPTIONAL_TASKS, ROUTINE_TASKS, STAGES, TASKS
+from maodb.analyses import OPTIONAL_TASKS, ROUTINE_TASKS, STAGES, TASKS, analysis_named
 from maodb.errors import InputError
 from maodb.graph.arguments import several
 from maodb.jobs.batches import PLANNED_AT_ONCE, Batch, are_worth_workers, cut_into_batches
@@ -60,6 +60,7 @@ def checked_also(also: Any) -> list[str]:
     for task in tasks:
         if task not in (*ROUTINE_TASKS, *OPTIONAL_TASKS):
             raise InputError(f"also is {task!r}; choose from {', '.join(OPTIONAL_TASKS)}")
+        analysis_named(task).require_extras()
     return tasks + [brought for task in tasks for brought in TASKS[task].brings]
 
 

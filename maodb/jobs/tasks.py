@@ -10,7 +10,7 @@ import numpy as np
 from sqlalchemy import Connection
 
 from maodb.analyses import analysis_named
-from maodb.analyses.spec import Analysis
+from maodb.analyses.spec import PLACES, Analysis
 from maodb.arrays import Longs
 from maodb.errors import DatabaseError, Error, NotFoundError
 from maodb.jobs.batches import Batch
@@ -27,6 +27,7 @@ from maodb.store.failures import DamageError
 from maodb.store.graph_batch import GraphBatch, load_graphs
 from maodb.store.names import names_of, names_of_small
 from maodb.store.outcomes import QUERIES, Outcome
+from maodb.store.places import read_places
 from maodb.store.queries import QueryRow, question_of, read_queries
 from maodb.store.results import result_outcome
 from maodb.store.stored_arrays import ORDERING, StoredArrays
@@ -77,6 +78,8 @@ class BatchWorker:
             pending = [ids, *(still_pending(connection, task, ids) for task in batch.along)]
             graphs = load_graphs(connection, ids, sorted(arrays))
             graphs, nameless = _with_names(connection, graphs)
+            for place, data in read_places(connection, graphs).items() if PLACES in arrays else ():
+                graphs.arrays[graphs.ids[place]][PLACES] = data
         reason = str(DamageError.of("its vertex rows are not its vertices"))
         results = [outcomes.failed(batch.stage, [graph_id], reason) for graph_id in nameless]
         for analysis, own_ids in zip(analyses, pending, strict=True):

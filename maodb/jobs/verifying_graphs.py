@@ -9,7 +9,7 @@ from sqlalchemy import Connection
 
 from maodb.analyses import TASKS, analysis_named
 from maodb.analyses.result_rows import Result
-from maodb.analyses.spec import Analysis, Unproved
+from maodb.analyses.spec import PLACES, Analysis, Unproved
 from maodb.proof.graph import FlawError, require
 from maodb.reports import VerifyReport
 from maodb.store import graph_batch, schema
@@ -18,11 +18,12 @@ from maodb.store.descriptions import read_risks
 from maodb.store.engine import Store
 from maodb.store.failures import DamageError
 from maodb.store.graph_batch import GraphBatch
+from maodb.store.packed import as_bytes
+from maodb.store.places import read_places
 from maodb.store.results import Finished, read_finished, read_result
 
 # Tracing a flaw to its graph costs many times the check, so a batch names only so many.
 _TRACED_A_BATCH = 50
-_NOT_PROVABLE = "no command proves that on a graph so large"
 
 
 class _Claim(NamedTuple):
@@ -91,7 +92,13 @@ def _read(
         flaw = f"its rows of {analysis.name} do not match the state of its job"
         require(not has_rows(connection, table, undone), flaw)
     own = graphs.only(is_done)
-    return [_Claim(analysis, own, read_result(connection, analysis, own, results))] if own else []
+    if not own:
+        return []
+    stored = read_result(connection, analysis, own, results)
+    if PLACES in analysis.reads:
+        places = {place: as_bytes(data) for place, data in read_places(connection, own).items()}
+        stored = Result(stored.tables, {**stored.arrays, PLACES: places})
+    return [_Claim(analysis, own, stored)]
 
 
 def _note_unproved(
@@ -101,5 +108,5 @@ def _note_unproved(
         if count:
             address = graphs.records[place].address
             command = f"maodb {analysis.proved_by.replace('GRAPH', address)} proves it"
-            remedy = command if analysis.proved_by else _NOT_PROVABLE
+            remedy = command if analysis.proved_by else analysis.why_unproved
             report._doubt(address, f"{analysis.claim}; {remedy}", count)

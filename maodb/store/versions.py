@@ -22,7 +22,7 @@ _VIEWS_ADDED = {
     "graph_cuts queries query_terminals paths path_steps cuts jobs",
     "0002": "weak_points double_failures cut_tree components weighted_cuts query_avoids shared "
     "risks",
-    "0003": "flow_edges flow_failures graph_summary",
+    "0003": "flow_edges flow_failures graph_summary reinforcements",
 }
 _FIRST_FORMAT = min(_VIEWS_ADDED)
 _ADDED_IN = {view: at for at, own in _VIEWS_ADDED.items() if at <= FORMAT for view in own.split()}

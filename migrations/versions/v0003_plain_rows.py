@@ -57,6 +57,10 @@ GRAPH_TABLES = {
     "cut_tree": (_RANKED, "vertex text, parent text, value int"),
     "component": (_RANKED, "disjoint text, k int, component int, vertex text"),
     "weighted_cut": (_RANKED, "value real, edge int?"),
+    "reinforcement": (
+        _RANKED,
+        "disjoint text, u text?, v text?, cost real, unit text, is_optimal flag, lower_bound real",
+    ),
 }
 OTHER_TABLES = {
     "state": ("state text", ""),
@@ -96,7 +100,7 @@ OTHER_TABLES = {
     "rejected": (_OF_QUERY, "digest text, request text, is_new flag"),
 }
 # The tasks that the view `jobs` lists.
-TASKS = [*views_0002.TASKS]
+TASKS = [*views_0002.TASKS, "reinforce"]
 REPLACED = [
     "number",
     "vertex",

@@ -83,7 +83,7 @@ def test_run_stores_both_modes_and_verify_proves_them(db):
     db.add("pair", Graph.from_edges([(1, 2)]))
     report = db.run(also="reinforce")
     assert (report.analysed["reinforce"], report.failed) == (4, 1)
-    assert "maodb reinforce default/pair says why" in report.errors[0]
+    assert "maodb reinforce pair says why" in report.errors[0]
     for name in ("backbone", "petersen", "ducts", "islands"):
         for mode in ("vertex", "edge"):
             plan = db.graph(name).reinforce(disjoint=mode)
@@ -94,7 +94,7 @@ def test_run_stores_both_modes_and_verify_proves_them(db):
                 {"name": name, "mode": mode},
             )
             expected = {(*link, *claims) for link in plan.links or [(None, None, 0)]}
-            assert set(map(tuple, stored)) == expected
+            assert {tuple(row.values()) for row in stored} == expected
     assert db.verify().problems == []
 
 

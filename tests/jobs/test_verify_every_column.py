@@ -53,7 +53,7 @@ def everything(db, tmp_path):
     streets.routes("a", "e", effort=50)
     streets.fan("a", ["d", "e"], avoid=["b"])
     db.submit([{"source": "x", "target": "y", "shortest": True}, ("x", "?")], graph="refunds")
-    assert db.run(also=OPTIONAL_TASKS).failed == 3
+    assert db.run(also=OPTIONAL_TASKS).failed == 4
     db.graph("numbers").paths("0", "4")
     db.submit([("0", "2")], graph="numbers")
     report = db.verify()

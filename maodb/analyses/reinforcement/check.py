@@ -73,11 +73,17 @@ def _check_suffices(graph: CheckedGraph, cure: Cure) -> None:
     require(blocks.on_cycle[~is_root].all(), "with the links to add it still has a bridge")
     has_cut_vertex = cure.vertices_fail and (find_harm(blocks).pieces > 1).any()
     require(not has_cut_vertex, "with the links to add it still has a cut vertex")
-    if count := len(graph.risks):
-        group = np.arange(count).repeat(list(map(len, graph.risks)))
-        members = np.concatenate(graph.risks, dtype=np.int64)
-        parted = split_by(CheckedGraph(graph.n, u, v), count, group, members).pairs
-        require(not parted.any(), "with the links to add a risk group still splits it")
+    new_pieces = _most_new_pieces(CheckedGraph(graph.n, u, v, risks=graph.risks))
+    require(not new_pieces, "with the links to add a risk group still splits it")
+
+
+def _most_new_pieces(graph: CheckedGraph) -> int:
+    """That the loss of one risk group makes."""
+    if not (count := len(graph.risks)):
+        return 0
+    group = np.arange(count).repeat(list(map(len, graph.risks)))
+    members = np.concatenate(graph.risks, dtype=np.int64)
+    return int(split_by(graph, count, group, members).new_pieces.max())
 
 
 def _costs(places: Floats | None, u: Longs, v: Longs) -> Floats:
@@ -140,17 +146,17 @@ def _demands(
 def _counted_bound(graph: CheckedGraph, vertices_fail: bool) -> int:
     """Each leaf of the tree of blocks needs an end of a link, and each island without one two.
 
-    A vertex that leaves d pieces needs d - 1 links (Eswaran and Tarjan, 1976).
+    A failure that leaves d pieces needs d - 1 links (Eswaran and Tarjan, 1976).
     """
     blocks = find_blocks(graph.n, graph.u, graph.v)
     child = np.flatnonzero(blocks.parent >= 0)
-    n_islands, most_pieces = graph.n - len(child), 1
+    n_islands, most_pieces = graph.n - len(child), 1 + _most_new_pieces(graph)
     if vertices_fail:
         pieces = find_harm(blocks).pieces
         members = np.tile(blocks.block[child], 2), np.append(child, blocks.parent[child])
         block, vertex = np.unique(members, axis=1)
         part, attached = block[pieces[vertex] > 1], vertex[pieces[vertex] > 1]
-        most_pieces = int(pieces.max(initial=1))
+        most_pieces = int(pieces.max(initial=most_pieces))
     else:
         sound, bridged = (child[blocks.on_cycle[child] == flag] for flag in (1, 0))
         label = component_labels(graph.n, sound.astype(np.int32), blocks.parent[sound])
