@@ -3,7 +3,6 @@
 import random
 import sys
 
-import networkx as nx
 import numpy as np
 import pytest
 
@@ -102,7 +101,8 @@ def test_most_stored_costs_are_proved_and_the_others_are_counted():
     with maodb.connect(":memory:") as db:
         for seed in range(20):
             tree = placed_tree(9, seed, islands=seed % 4 // 3)
-            nx.set_edge_attributes(tree, dict.fromkeys(random.Random(seed).sample(list(tree.edges), 2), "x"), "duct")
+            for edge in random.Random(seed).sample(list(tree.edges), 2):
+                tree.edges[edge]["duct"] = "x"
             db.add(str(seed), Graph.from_networkx(tree, risk="duct"))
         db.run(workers=1, also="reinforce")
         report = db.verify(workers=1)
