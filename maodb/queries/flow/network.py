@@ -4,9 +4,10 @@
 A vertex's balance is an excess if positive and a deficit if negative, and the task is to move as
 much as possible from the one to the other. Augmenting paths, searched from both ends at once, do
 that without seeing most of a graph of small diameter, but they collapse on meshes. So once they
-have used up a budget of O(m) scans, push-relabel goes on from their flow: Goldberg's partial
-augment-relabel method, first in first out, with a global relabelling after every n/2 relabels. The
-worst case is that of push-relabel, O(n²m), and memory is O(n + m).
+have used up a budget of O(m) scans, the pseudoflow method goes on from their flow, highest label
+first (Hochbaum 2008; Chandran and Hochbaum 2009). It moves an excess along a whole branch of a tree
+at once, which on meshes takes a quarter of the time of push-relabel. Its worst case is O(n²m), and
+memory is O(n + m).
 
 The loops run without the interpreter's lock, and take it now and then to let Ctrl-C in.
 """
@@ -19,8 +20,6 @@ from maodb.native.containers import SignalCheck
 from maodb.native.memory import flags, ints, longs, view
 
 _NONE = cython.declare(cython.int, -1)
-_PUSH_LENGTH = cython.declare(cython.int, 4)
-_LONG_SEARCHES = cython.declare(cython.longlong, 8)
 _LEAST_SCANS = cython.declare(cython.longlong, 32)
 # The marks of the search from both ends, which are also those of the depth-first search.
 _FORWARD = cython.declare(cython.uchar, 1)
@@ -56,13 +55,15 @@ class Network:
     is_intact: cython.bint  # false while more has changed than `touched` tells
     mark: cython.uchar[::1]  # all 0 between searches
     queue: cython.int[::1]
-    entry: cython.int[::1]  # the slot that joins a vertex to its search tree
+    entry: cython.int[::1]  # the slot that joins a vertex to its parent in a search or a forest
     label: cython.int[::1]  # a lower bound on the distance to a deficit; n if there is no way
     current: cython.int[::1]  # the first slot that may still be of use
-    active: cython.int[::1]  # a ring of the vertices with an excess, which are marked
-    first_active: cython.int
-    n_active: cython.int
-    path: cython.int[::1]
+    n_labelled: cython.int[::1]  # by label
+    first_strong: cython.int[::1]  # by label; the strong roots of one label are siblings
+    highest: cython.int  # no strong root has a higher label
+    first_child: cython.int[::1]
+    next_sibling: cython.int[::1]
+    previous_sibling: cython.int[::1]
     signals: SignalCheck
 
     def __init__(self, adjacency: Adjacency, forward: Longs, backward: Longs) -> None:
@@ -77,8 +78,9 @@ class Network:
         self.capacity, self.residual = view(capacity), view(capacity.copy())
         self.balance, self.terminals, self.mark = longs(n), ints(n), flags(n)
         self.touched, self.is_touched = ints(m), flags(m)
-        self.queue, self.entry, self.active = ints(n), ints(n), ints(n)
-        self.label, self.current, self.path = ints(n), ints(n), ints(_PUSH_LENGTH)
+        self.queue, self.entry, self.current = ints(n), ints(n), ints(n)
+        self.label, self.n_labelled, self.first_strong = ints(n), ints(n + 1), ints(n)
+        self.first_child, self.next_sibling, self.previous_sibling = ints(n), ints(n), ints(n)
         self.n_terminals = self.n_touched = 0
         self.signals = SignalCheck()
         self.is_intact = True
@@ -111,7 +113,7 @@ class Network:
                 self.balance[vertex[i]], self.terminals[i] = amount[i], vertex[i]
                 self.movable += max(amount[i], 0)
             self.n_terminals, self.movable = vertex.shape[0], min(self.movable, demand)
-            self.route(self.slot_of.shape[0] // 16)
+            self.route()
             self.return_excess(self.cancel_cycles())
             for i in range(vertex.shape[0]):
                 amount[i] -= self.balance[vertex[i]]
@@ -191,7 +193,7 @@ class Network:
                     excess[failure] += max(self.balance[self.terminals[i]], 0)
                     deficit -= min(self.balance[self.terminals[i]], 0)
                 self.movable = rerouted[failure] = min(excess[failure], deficit)
-                self.route(self.slot_of.shape[0])  # patiently, as most detours take few paths
+                self.route()
                 rerouted[failure] -= self.movable
                 self.is_intact = True
         return result
@@ -273,6 +275,7 @@ class Network:
     def push(self, slot: cython.int, amount: cython.longlong) -> cython.void:
         self.residual[slot] -= amount
         self.residual[self.opposite[slot]] += amount
+        self.touch(self.arc[slot] >> 1)
 
     @cython.cfunc
     @cython.inline
@@ -307,21 +310,21 @@ class Network:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(-1, check=False)
-    def route(self, patience: cython.longlong) -> cython.int:
+    def route(self) -> cython.int:
         """Move all the excess that can reach a deficit.
 
-        Push-relabel takes over when one search scans `patience` slots in vain, or all of them
-        together several times as many.
+        The pseudoflow method takes over once the searches have cost about as much as it would to
+        start, or one of them a large part of that in vain.
         """
-        scans_left: cython.longlong = _LEAST_SCANS + _LONG_SEARCHES * patience
-        patience += _LEAST_SCANS
+        scans_left: cython.longlong = _LEAST_SCANS + self.slot_of.shape[0] // 2
+        patience: cython.longlong = _LEAST_SCANS + scans_left // 4
         while self.movable:
             before: cython.longlong = self.movable
             scans: cython.longlong = self.search(patience)
             self.signals.after(scans)
             scans_left -= scans
             if self.movable and (scans_left <= 0 or (self.movable == before and scans >= patience)):
-                return self.push_relabel()
+                return self.pseudoflow()
             if self.movable == before:
                 break
         return 0
@@ -415,147 +418,194 @@ class Network:
         slot: cython.int = bridge
         while slot != _NONE:
             self.push(slot, amount)
-            self.touch(self.arc[slot] >> 1)
             slot = self.entry[self.head[self.opposite[slot]]]
         slot = self.entry[self.head[bridge]]
         while slot != _NONE:
             self.push(slot, amount)
-            self.touch(self.arc[slot] >> 1)
             slot = self.entry[self.head[slot]]
         return length
 
-    # Push-relabel.
+    # The pseudoflow method. The vertices form a forest, in which only a root has a balance and no
+    # vertex has a lower label than its parent. A root with an excess is strong.
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(-1, check=False)
-    def push_relabel(self) -> cython.int:
+    def pseudoflow(self) -> cython.int:
         """Afterwards the excess that cannot arrive lies wherever it got stuck."""
-        x: cython.int
-        relabels: cython.longlong = 0
-        for x in range(self.n):
-            self.label[x] = 0
-        self.relabel_all()
-        while self.n_active and self.movable:
-            x = self.active[self.first_active]
-            self.first_active = self.first_active + 1 if self.first_active + 1 < self.n else 0
-            self.n_active -= 1
-            self.mark[x] = False
-            relabels += self.advance(x)
-            self.signals.after(_PUSH_LENGTH + self.start[x + 1] - self.start[x])
-            if 2 * relabels > self.n:
-                relabels = 0
-                self.relabel_all()
-        for x in range(self.n):
-            self.mark[x] = False
-        for x in range(self.slot_of.shape[0]):
-            if self.residual[self.slot_of[x]] != self.capacity[self.slot_of[x]]:
-                self.touch(x)
+        self.plant_forest()
+        while self.highest >= 0 and self.movable:
+            root: cython.int = self.first_strong[self.highest]
+            if root == _NONE:
+                self.highest -= 1
+                continue
+            self.first_strong[self.highest] = self.next_sibling[root]
+            if self.highest and not self.n_labelled[self.highest - 1]:
+                self.signals.after(self.retire(root))
+            else:
+                self.signals.after(self.merge_or_relabel(root))
         return 0
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def relabel_all(self) -> cython.void:
-        """Make the labels exact distances, by breadth-first search from the deficits.
+    def plant_forest(self) -> cython.void:
+        """Make each vertex a tree, and label it by breadth-first search from the deficits.
 
         The search stops at the last excess. What it has not reached by then is at least as far.
         """
+        n: cython.int = self.n
         size: cython.int = 0
         done: cython.int = 0
         wanted: cython.int = 0
         distance: cython.int = 0
         x: cython.int
         slot: cython.int
-        self.first_active = self.n_active = 0
-        for x in range(self.n):
-            self.mark[x], self.current[x] = self.balance[x] < 0, self.start[x]
-            wanted += self.balance[x] > 0 and self.label[x] < self.n
+        for x in range(n):
+            self.entry[x] = self.first_child[x] = self.first_strong[x] = _NONE
+            self.label[x], self.n_labelled[x], self.current[x] = n, 0, self.start[x]
+        for slot in range(self.n_terminals):
+            x = self.terminals[slot]
+            wanted += self.balance[x] > 0
             if self.balance[x] < 0:
-                self.queue[size], size = x, size + 1
-        while done < size and self.n_active < wanted:
+                self.label[x], self.queue[size], size = 0, x, size + 1
+        self.highest = _NONE
+        while done < size and wanted:
             x = self.queue[done]
-            done += 1
-            distance = self.label[x] + 1
+            done, distance = done + 1, self.label[x] + 1
             if self.balance[x] > 0:
-                self.active[self.n_active] = x
-                self.n_active += 1
+                self.add_strong(x)
+                wanted -= 1
             for slot in range(self.start[x], self.start[x + 1]):
                 y: cython.int = self.head[slot]
-                if not self.mark[y] and self.residual[self.opposite[slot]]:
-                    self.mark[y], self.label[y], self.queue[size] = True, distance, y
-                    size += 1
-        if done == size:
-            distance = self.n
-        for x in range(self.n):
-            if not self.mark[x]:
-                self.label[x] = max(self.label[x], distance)
-            self.mark[x] = False
-        for done in range(self.n_active):
-            self.mark[self.active[done]] = True
+                if self.label[y] == n and self.residual[self.opposite[slot]]:
+                    self.label[y], self.queue[size], size = distance, y, size + 1
+        for x in range(size):
+            self.n_labelled[self.label[self.queue[x]]] += 1
+        if done < size:
+            self.n_labelled[distance] += n - size
+            for x in range(n):
+                self.label[x] = min(self.label[x], distance)
 
     @cython.cfunc
     @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
-    def activate(self, x: cython.int) -> cython.void:
-        if self.balance[x] > 0 and not self.mark[x] and self.label[x] < self.n:
-            place: cython.int = self.first_active + self.n_active
-            self.mark[x], self.active[place if place < self.n else place - self.n] = True, x
-            self.n_active += 1
+    def merge_or_relabel(self, root: cython.int) -> cython.longlong:
+        """Look for a way one label down from the vertices of a strong tree that have its label.
 
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def advance(self, origin: cython.int) -> cython.int:
-        """Push an excess a few steps down the labels, or relabel its vertex. Count the relabels."""
-        x: cython.int = origin
-        length: cython.int = 0
-        relabels: cython.int = 0
-        i: cython.int
-        while length == 0 or (length < _PUSH_LENGTH and not self.balance[x]):
+        The search is depth first, and each vertex that has none goes up. Return the slots scanned.
+        """
+        label: cython.int = self.label[root]
+        scans: cython.longlong = 0
+        x: cython.int = root
+        while True:
             slot: cython.int = self.current[x]
             end: cython.int = self.start[x + 1]
-            below: cython.int = self.label[x] - 1
-            while slot < end and not (self.label[self.head[slot]] == below and self.residual[slot]):
+            scans += 1 + end - slot
+            while slot < end and not (self.label[self.head[slot]] < label and self.residual[slot]):
                 slot += 1
             if slot < end:
-                self.current[x] = self.path[length] = slot
-                x, length = self.head[slot], length + 1
-                continue
-            self.relabel(x)
-            relabels += 1
-            if length == 0:
-                break
-            length -= 1
-            x = self.head[self.path[length - 1]] if length else origin
-        x = origin
-        for i in range(length):
-            y: cython.int = self.head[self.path[i]]
-            amount: cython.longlong = min(self.balance[x], self.residual[self.path[i]])
-            self.push(self.path[i], amount)
-            self.movable -= min(amount, max(-self.balance[y], 0))
-            self.balance[x] -= amount
-            self.balance[y] += amount
-            self.activate(x)
-            x = y
-        self.activate(x)
-        return relabels
+                self.current[x] = slot
+                self.merge(x, slot)
+                return scans
+            child: cython.int = self.first_child[x]
+            while child == _NONE or self.label[child] != label:
+                if child != _NONE:
+                    child = self.next_sibling[child]
+                    continue
+                self.label[x], self.current[x] = label + 1, self.start[x]
+                self.n_labelled[label] -= 1
+                self.n_labelled[label + 1] += 1
+                if x == root:
+                    self.add_strong(root)
+                    return scans
+                child, x = self.next_sibling[x], self.head[self.entry[x]]
+            x = child
 
     @cython.cfunc
     @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
-    def relabel(self, x: cython.int) -> cython.void:
-        lowest: cython.int = self.n - 1
-        best: cython.int = self.start[x]
-        slot: cython.int
-        for slot in range(self.start[x], self.start[x + 1]):
-            label: cython.int = self.label[self.head[slot]] if self.residual[slot] else self.n
-            if label < lowest:
-                lowest, best = label, slot
-        self.label[x], self.current[x] = lowest + 1, best
+    def merge(self, x: cython.int, slot: cython.int) -> cython.void:
+        """Hang the strong tree of x under the slot's neighbour, and push its excess to the new root.
+
+        An edge that cannot take it all splits the tree, and the rest stays below as a strong root.
+        """
+        while self.entry[x] != _NONE:
+            former: cython.int = self.entry[x]
+            self.unlink(x)
+            self.link(x, slot)
+            x, slot = self.head[former], self.opposite[former]
+        self.link(x, slot)
+        while self.entry[x] != _NONE:
+            slot = self.entry[x]
+            amount: cython.longlong = min(self.balance[x], self.residual[slot])
+            self.push(slot, amount)
+            self.balance[x] -= amount
+            if self.balance[x]:
+                self.unlink(x)
+                self.add_strong(x)
+            if not amount:
+                return
+            x = self.head[slot]
+            self.balance[x] += amount
+        before: cython.longlong = self.balance[x] - amount
+        self.movable -= min(amount, max(-before, 0))
+        if before <= 0 < self.balance[x]:
+            self.add_strong(x)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def retire(self, root: cython.int) -> cython.int:
+        """No vertex has the label below this tree's, so it reaches no deficit. Return its size."""
+        size: cython.int = 1
+        done: cython.int = 0
+        self.queue[0] = root
+        while done < size:
+            x: cython.int = self.queue[done]
+            self.n_labelled[self.label[x]] -= 1
+            self.label[x], x, done = self.n, self.first_child[x], done + 1
+            while x != _NONE:
+                self.queue[size], x, size = x, self.next_sibling[x], size + 1
+        return size
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def add_strong(self, root: cython.int) -> cython.void:
+        label: cython.int = self.label[root]
+        if label < self.n:
+            self.next_sibling[root], self.first_strong[label] = self.first_strong[label], root
+            self.highest = max(self.highest, label)
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def link(self, x: cython.int, slot: cython.int) -> cython.void:
+        following: cython.int = self.first_child[self.head[slot]]
+        self.entry[x], self.first_child[self.head[slot]] = slot, x
+        self.previous_sibling[x], self.next_sibling[x] = _NONE, following
+        if following != _NONE:
+            self.previous_sibling[following] = x
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def unlink(self, x: cython.int) -> cython.void:
+        previous: cython.int = self.previous_sibling[x]
+        following: cython.int = self.next_sibling[x]
+        if previous == _NONE:
+            self.first_child[self.head[self.entry[x]]] = following
+        else:
+            self.next_sibling[previous] = following
+        if following != _NONE:
+            self.previous_sibling[following] = previous
+        self.entry[x] = _NONE
 
     # From a preflow to a flow.
 

@@ -1,13 +1,15 @@
 """A maximum flow as the solver finds it, as it is recorded, and as users see it."""
 
-from dataclasses import asdict, dataclass, fields
-from typing import Any, NamedTuple
+from dataclasses import asdict, dataclass, field, fields
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from maodb.arrays import Flags, Ints, Longs
 from maodb.graph.data import CIRCUITS_NOTE
 from maodb.graph.decimals import figure, figures
+from maodb.graph.vertex_names import IntegerNames, ListedNames
 from maodb.packed_ids import EDGE, RISK, VERTEX, edge_of, step
 from maodb.queries.answer import Cut
 from maodb.queries.flow.question import Amount, FlowOptions
@@ -32,7 +34,7 @@ class FlowFailure:
     loss: float
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Flow:
     """A maximum flow, and the cut that proves it. Each figure is an integer if it is whole.
 
@@ -62,8 +64,8 @@ class Flow:
     avoid: list[Any]
     avoid_edges: list[int]
     value: float
-    flows: dict[int, float]
-    source_side: list[Any]
+    flows: dict[int, float] = field(init=False, repr=False)
+    source_side: list[Any] = field(init=False, repr=False)
     cut: Cut
     failures: list[FlowFailure]
     notes: list[str]
@@ -73,8 +75,18 @@ class Flow:
         return asdict(self)
 
     def __repr__(self) -> str:
-        shown = (field.name for field in fields(self) if field.name in ("value", "cut", "failures"))
-        return f"Flow({', '.join(f'{name}={getattr(self, name)!r}' for name in shown)}, ...)"
+        return f"Flow(value={self.value!r}, cut={self.cut!r}, failures={self.failures!r}, ...)"
+
+    def __getstate__(self) -> dict[str, object]:
+        return {own.name: getattr(self, own.name) for own in fields(self)}
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> object:
+            """Listing the flows or the source side can take longer than finding them, so it waits."""
+            if name not in vars(self).get("_listings", ()):
+                raise AttributeError(f"a Flow has no attribute {name!r}")
+            return vars(self).setdefault(name, self._listings[name]())
 
 
 class Solved(NamedTuple):
@@ -163,7 +175,7 @@ def named_flow(
         for sort, number, loss in rows
     ]
     notes = capacity_notes(graph, capacity, places if solved.is_rounded else None)
-    return Flow(
+    flow = Flow(
         query_id=query_id,
         graph=graph_name,
         kind=question.kind,
@@ -176,12 +188,19 @@ def named_flow(
         avoid=names.at(question.avoid),
         avoid_edges=list(question.avoid_edges),
         value=figure(solved.value, places),
-        flows=dict(zip((solved.edges + 1).tolist(), figures(solved.flows, places), strict=True)),
-        source_side=names.marked(solved.is_on_source_side),
         cut=Cut([], (solved.cut + 1).tolist()),
         failures=failures,
         notes=[*notes, *_direction_notes(graph), TRANSPORT_BOUND],
     )
+
+    def flows() -> dict[int, float]:
+        return dict(zip((solved.edges + 1).tolist(), figures(solved.flows, places), strict=True))
+
+    side = partial(names.marked, solved.is_on_source_side)
+    vars(flow)["_listings"] = {"flows": flows, "source_side": side}
+    if not isinstance(names, ListedNames | IntegerNames):  # their database may soon be closed
+        vars(flow)["source_side"] = side()
+    return flow
 
 
 def capacity_notes(graph: AskedGraph, name: str | None, rounded_to: int | None) -> list[str]:
