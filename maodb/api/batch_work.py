@@ -77,6 +77,9 @@ class BatchWork:
         shortest: bool = False,
         risks: bool = True,
         effort: int | None = None,
+        edge_capacity: str | None = None,
+        unrated: float | str | None = None,
+        failures: int = 0,
         source: str | None = None,
         target: str | None = None,
         progress: Progress = no_progress,
@@ -85,11 +88,12 @@ class BatchWork:
 
         Args:
             queries: A table or a JSON Lines file, (source, target) pairs, or dictionaries with the
-                keys graph, kind, source or sources, target or targets, and the options of `paths`
-                and `routes`.
+                keys graph, kind, source or sources, target or targets, and the options of `paths`,
+                `routes` and `flow`.
             graph: The graph of the queries that name none.
-            kind: The kind of those that name none. Likewise `k`, `disjoint`, `shortest`, `risks`
-                and `effort` serve the queries that do not give their own.
+            kind: The kind of those that name none. Likewise `k`, `disjoint`, `shortest`, `risks`,
+                `effort`, `edge_capacity`, `unrated` and `failures` serve the queries that do not
+                give their own.
             source: A table's column of sources. By default it is found as by `import_files`.
             target: Its column of targets.
             progress: Called now and then with the activity, how much is done, and the total.
@@ -107,6 +111,7 @@ class BatchWork:
 
         address = None if graph is None else self._find(graph).full_address
         options = {"k": k, "disjoint": disjoint, "shortest": shortest}
+        options |= {"edge_capacity": edge_capacity, "unrated": unrated, "failures": failures}
         default = default_request(address, kind, options | {"risks": risks, "effort": effort})
         ends = {"source": source, "target": target}
         return submit_requests(self._store, queries, default, ends, checked_progress(progress))

@@ -9,6 +9,7 @@ import typer
 from maodb.cli import (
     catalog,
     exporting,
+    flow,
     importing,
     jobs,
     questions,
@@ -36,6 +37,7 @@ COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
         "routes": questions.routes,
         "fan": questions.fan,
         "link": questions.link,
+        "flow": flow.flow,
         "loose-ends": questions.loose_ends,
         "sets": questions.sets,
         "connectivity": questions.connectivity,

@@ -7,6 +7,7 @@ import typer
 
 from maodb.analyses import OPTIONAL_TASKS, STAGES
 from maodb.cli.catalog import print_graphs
+from maodb.cli.flow import EdgeCapacity, Failures, Unrated
 from maodb.cli.importing import Paths, open_and_import, print_import, with_import_options
 from maodb.cli.options import (
     BAD_INPUT,
@@ -171,6 +172,9 @@ def submit(
     effort: Annotated[
         int | None, typer.Option(metavar="N", help="For routes: the search's most steps.")
     ] = None,
+    edge_capacity: EdgeCapacity = None,
+    unrated: Unrated = None,
+    failures: Failures = None,
     db: Db = None,
     as_json: Json = False,
 ) -> None:
@@ -188,7 +192,10 @@ def submit(
         raise typer.BadParameter("a FILE names its graphs in a column, or with --graph")
     options: dict[str, Any] = {"kind": kind, "k": k, "disjoint": disjoint and disjoint.value}
     options |= {"shortest": shortest, "risks": not no_risks, "effort": effort}
-    options = {name: value for name, value in options.items() if value is not None}
+    of_flows = {"edge_capacity": edge_capacity, "unrated": unrated, "failures": failures}
+    if file is None and any(value is not None for value in of_flows.values()):
+        raise typer.BadParameter("flows are queued from a FILE; cut-tree gives those of all pairs")
+    options = {name: value for name, value in (options | of_flows).items() if value is not None}
     with open_database(db) as database, showing_progress() as progress:
         if file is not None:
             options |= {"source": source, "target": target}

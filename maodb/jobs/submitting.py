@@ -15,7 +15,7 @@ from maodb.arrays import Ints
 from maodb.errors import FormatError, InputError, NotFoundError
 from maodb.graph.arguments import is_missing, several
 from maodb.graph.vertex_names import SUGGESTIONS_MADE, VertexNames
-from maodb.queries.kind import Kind, every_option, implied_kind, kind_named
+from maodb.queries.kind import Kind, every_option, implied_kind, kind_implied_by, kind_named
 from maodb.queries.question import COMMON_OPTIONS, AskedGraph, Option, Question
 from maodb.reports import Progress, SubmitReport, keep
 from maodb.store.bulk import refresh_statistics
@@ -84,7 +84,9 @@ def _request_of(given: Any, field_named: Callable[[str], str | None]) -> Request
             name, value = "problem", str(slip)
         if name is None or _is_blank(value):
             continue
-        if name in ("sources", "targets") or name in _LISTS:
+        if name in ("sources", "targets") and isinstance(value, Mapping):
+            value = {str(vertex): str(amount) for vertex, amount in value.items()}
+        elif name in ("sources", "targets") or name in _LISTS:
             is_one = key in ("source", "target")  # a vertex may be a tuple
             value = list(map(str, [value] if is_one else several(value)))
         request[name] = value
@@ -144,7 +146,9 @@ def _interpret(request: Request, record: GraphRecord, graph: AskedGraph) -> Quer
     if "problem" in request:
         return Rejection(request, str(request["problem"]), record)
     sources, targets = request.get("sources", []), request.get("targets", [])
-    name = request.get("kind") or implied_kind(len(sources), len(targets))
+    name = (
+        request.get("kind") or kind_implied_by(request) or implied_kind(len(sources), len(targets))
+    )
     try:
         kind = _kind_in(name)
         # A file of several kinds has each kind's own columns in its other rows too.

@@ -1,7 +1,7 @@
 """What a kind of query provides: its options, solver, answer, checker and wording."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -68,6 +68,8 @@ class Kind(ABC):
     refusals: Mapping[str, str] = field(default_factory=dict)
     # The tables that hold its answers' `own_rows`.
     tables: tuple[str, ...] = ()
+    # An option that makes a submitted row one of this kind, if the row names none.
+    implied_by: str | None = None
     has_paths: ClassVar[bool] = True
     # What its checker may leave unproved, and why, as `verify` says it.
     unproved: ClassVar[str] = "a claim that would take too long to check"
@@ -193,6 +195,15 @@ def implied_kind(n_sources: int, n_targets: int) -> str:
     """For a submitted row that names none: the first kind that takes that many terminals."""
     wanted = (None, None) if n_sources > 1 else (1, None) if n_targets > 1 else (1, 1)
     return next(kind.name for kind in KINDS.values() if (kind.sources, kind.targets) == wanted)
+
+
+def kind_implied_by(options: Container[str]) -> str | None:
+    return next((name for option, name in _implying_options() if option in options), None)
+
+
+@cache
+def _implying_options() -> list[tuple[str, str]]:
+    return [(kind.implied_by, kind.name) for kind in KINDS.values() if kind.implied_by]
 
 
 def every_option() -> dict[str, Option]:

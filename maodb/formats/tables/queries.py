@@ -42,6 +42,7 @@ _VERTEX_FIELDS = ("sources", "targets")
 _LIST_FIELDS = [name for name, option in every_option().items() if option.is_list]
 # Words that lie close to a field's name and mean something else.
 _OTHER_WORDS = ("find", "kinds", "graphs", "resource", "market", "void", "risk", "disk", "disks")
+_OTHER_WORDS += ("failure",)
 _JSON_LINE = re.compile(r'^[ \t]*+\{\s*+"[^"\n]*+"\s*+:', re.MULTILINE)
 _JSON_LIST = re.compile(r"\s*\[\s*[{\]]")
 
@@ -245,7 +246,9 @@ def _json_row(line: int, query: Any, ignored: IgnoredFields) -> QueryRow:
             key = ignored.field(spelling)
             if key is None or value is None or value == "":
                 continue
-            if key in _VERTEX_FIELDS or key in _LIST_FIELDS:
+            if key in _VERTEX_FIELDS and isinstance(value, dict):  # each with its amount
+                fields[key] = {_name(vertex, key): str(amount) for vertex, amount in value.items()}
+            elif key in _VERTEX_FIELDS or key in _LIST_FIELDS:
                 fields[key] = [
                     _name(v, key) for v in (value if isinstance(value, list) else [value])
                 ]

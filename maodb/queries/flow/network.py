@@ -528,7 +528,7 @@ class Network:
     @cython.nogil
     @cython.exceptval(check=False)
     def merge(self, x: cython.int, slot: cython.int) -> cython.void:
-        """Hang the strong tree of x under the slot's neighbour, and push its excess to the new root.
+        """Hang the strong tree of x under the slot's neighbour, and push its excess to the root.
 
         An edge that cannot take it all splits the tree, and the rest stays below as a strong root.
         """

@@ -35,14 +35,14 @@ class FlowOptions(NamedTuple):
         return cls(**dict(question.extra))
 
 
-def read_capacity(given: object, graph: AskedGraph) -> str | GivenCapacities:
-    if isinstance(given, GivenCapacities):
+def _read_capacity(given: object, graph: AskedGraph | None) -> str | GivenCapacities | None:
+    if given is None or isinstance(given, GivenCapacities):
         return given
     if not isinstance(given, str):
         raise InputError(
             f"edge_capacity is {repr(given)[:60]}; give the name of an attribute, or weight"
         )
-    return capacity_name(given, graph)
+    return given if graph is None else capacity_name(given, graph)
 
 
 def read_unrated(given: object, graph: AskedGraph | None = None) -> Amount | None:
@@ -76,7 +76,7 @@ def _read_amount_name(given: object, graph: AskedGraph) -> str:
 
 
 OPTIONS = AVOIDING | {
-    "edge_capacity": Option(None, read_capacity, "text"),
+    "edge_capacity": Option(None, _read_capacity, "text"),
     "unrated": Option(None, read_unrated),
     "failures": Option(0, _read_failures, "count"),
     "from_amount": Option(None, _read_amount_name, "text"),

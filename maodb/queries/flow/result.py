@@ -83,7 +83,7 @@ class Flow:
     if not TYPE_CHECKING:
 
         def __getattr__(self, name: str) -> object:
-            """Listing the flows or the source side can take longer than finding them, so it waits."""
+            """Listing `flows` or `source_side` can take longer than finding them, so it waits."""
             if name not in vars(self).get("_listings", ()):
                 raise AttributeError(f"a Flow has no attribute {name!r}")
             return vars(self).setdefault(name, self._listings[name]())

@@ -168,4 +168,4 @@ def _failures_in_words(answer: Flow, words: Words) -> list[str]:
     ]
 
 
-KINDS = [FlowKind("flow", None, None, OPTIONS, tables=TABLES)]
+KINDS = [FlowKind("flow", None, None, OPTIONS, tables=TABLES, implied_by="edge_capacity")]
