@@ -1,7 +1,8 @@
-"""Compiles each module that imports cython. The rest of the package is in pyproject.toml."""
+"""Compiles the modules that maodb/native/build.py lists. The rest is in pyproject.toml."""
 
 import multiprocessing
 import os
+import runpy
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -22,13 +23,8 @@ DIRECTIVES = {
 FLAGS = [] if os.name == "nt" else ["-O0" if CHECKED else "-O3", "-g0"]
 
 kernels = [
-    Extension(
-        ".".join(source.with_suffix("").parts),
-        [source.as_posix()],
-        extra_compile_args=FLAGS,
-    )
-    for source in sorted(Path("maodb").rglob("*.py"))
-    if "\nimport cython\n" in source.read_text(encoding="utf-8")
+    Extension(module, [module.replace(".", "/") + ".py"], extra_compile_args=FLAGS)
+    for module in runpy.run_path("maodb/native/build.py")["COMPILED_MODULES"]
 ]
 # Cython generates this module. Each kernel would otherwise compile its own copy of the same code.
 shared = Extension("maodb.native._cyutility", ["build/c/_cyutility.c"], extra_compile_args=FLAGS)

@@ -4,6 +4,7 @@ Usage: python environment.py FOLDER [EXTRA...]
 """
 
 import hashlib
+import runpy
 import subprocess
 import sys
 import sysconfig
@@ -16,7 +17,8 @@ PACKAGE = ROOT / "maodb"
 
 def fingerprint() -> str:
     """Changes when a compiled module, a dependency or the checkout's place does."""
-    compiled = [file for file in PACKAGE.rglob("*.py") if b"\nimport cython\n" in file.read_bytes()]
+    build = runpy.run_path(str(PACKAGE / "native" / "build.py"))
+    compiled = map(build["source_of"], build["COMPILED_MODULES"])
     sources = [ROOT / "pyproject.toml", ROOT / "setup.py", *compiled]
     digest = hashlib.sha256(bytes(ROOT))
     for source in sorted([*sources, *PACKAGE.rglob("*.pxd")]):

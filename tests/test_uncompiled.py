@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 
+from maodb.native.build import COMPILED_MODULES, source_of
 from tests.conftest import ROOT, needs_compiler
 
 SCRIPT = """
@@ -60,3 +61,19 @@ def test_the_same_answers_without_a_compiler(tmp_path):
     assert [output[0] for output in outputs] == [b"False", b"True"]
     assert b"ok=True" in outputs[0][-1]
     assert outputs[0][1:] == outputs[1][1:]
+
+
+def test_the_compiled_modules_are_those_that_import_cython():
+    sources = (ROOT / "maodb").rglob("*.py")
+    using = {source for source in sources if b"\nimport cython\n" in source.read_bytes()}
+    assert set(map(source_of, COMPILED_MODULES)) == using
+
+
+@needs_compiler
+def test_the_version_says_when_only_some_kernels_are_compiled(tmp_path):
+    lacking = shutil.ignore_patterns("gusfield.*.so", "sweep.*.so", "__pycache__")
+    shutil.copytree(ROOT / "maodb", tmp_path / "maodb", ignore=lacking)
+    command = [sys.executable, "-m", "maodb", "--version"]
+    printed = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stdout
+    assert f"2 of {len(COMPILED_MODULES)} kernels not compiled" in printed
+    assert "such as maodb.analyses.cut_tree.gusfield" in printed

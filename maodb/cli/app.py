@@ -22,7 +22,7 @@ from maodb.cli import (
 from maodb.cli.options import BAD_INPUT, INTERRUPTED, ReadOnly, Schema, switch, with_options
 from maodb.cli.output import complain, note, showing_notes
 from maodb.errors import Error
-from maodb.native.build import is_compiled
+from maodb.native.build import COMPILED_MODULES, is_compiled, uncompiled_modules
 from maodb.version import VERSION
 
 COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
@@ -63,7 +63,6 @@ COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
     },
 }
 _COMPUTING = ("Ask", "Find weaknesses")
-_UNCOMPILED = "the kernels are not compiled, so large graphs are slow; reinstall with a C compiler"
 
 app = typer.Typer(
     add_completion=False,
@@ -73,9 +72,19 @@ app = typer.Typer(
 )
 
 
+def _describe_kernels() -> str:
+    plain = uncompiled_modules()
+    if not plain:
+        return "compiled kernels"
+    which = "the kernels are not compiled"
+    if len(plain) < len(COMPILED_MODULES):
+        which = f"{len(plain)} of {len(COMPILED_MODULES)} kernels not compiled, such as {plain[0]}"
+    return f"{which}, so large graphs are slow; reinstall with a C compiler"
+
+
 def _print_version(wanted: bool) -> None:
     if wanted:
-        print(f"maodb {VERSION} ({'compiled kernels' if is_compiled() else _UNCOMPILED})")
+        print(f"maodb {VERSION} ({_describe_kernels()})")
         raise typer.Exit
 
 
@@ -111,7 +120,7 @@ def _reporting_errors(command: Callable[..., None], computes: bool) -> Callable[
     @wraps(command)
     def guarded(**arguments: Any) -> None:
         if computes and not is_compiled():
-            note(_UNCOMPILED)
+            note(_describe_kernels())
         try:
             with showing_notes():
                 command(**arguments)
