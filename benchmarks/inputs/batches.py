@@ -15,7 +15,7 @@ class Batch(NamedTuple):
 
     def ask(self, graph: Graph, count: int | None = None) -> Answers:
         k = None if self.k is None else self.k[:count]
-        return graph.paths_many(self.pairs[:count], k, shortest=self.shortest)
+        return graph.paths_many(self.pairs[:count], k, shortest=self.shortest, workers=1)
 
 
 def guaranteed_batch(graph: Graph, pairs: Edges) -> Batch:

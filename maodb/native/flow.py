@@ -146,7 +146,8 @@ class Flow(Network):
         """Raise the flow to `limit` or to its maximum, and return its value."""
         before: cython.int = -1
         spent: cython.longlong = 0
-        self.limit = limit
+        # Once a lone terminal's edges are full, searching on would only empty the queues.
+        self.limit = min(limit, most_paths(self, self.sources), most_paths(self, self.targets))
         while before < self.value < limit:
             if self.value >= FEW_PATHS and spent > FEW_PASSES * self.size:
                 augment_by_labels(self)
@@ -189,6 +190,17 @@ class Flow(Network):
                     out.add_to_cut(self.cut_member(node >> 1, far >> 1, arc))
                     self.used[arc] = 2  # an arc that was emptied and refilled has two records
                 record = self.log.items[record + 1]
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def most_paths(flow: Flow, terminals: Vector) -> cython.int:
+    """The degree of a side's terminal, if it has only one."""
+    if terminals.size != 1:
+        return UNLIMITED
+    return flow.start[low(terminals.items[0]) + 1] - flow.start[low(terminals.items[0])]
 
 
 # The search from both ends.
@@ -436,7 +448,10 @@ def enqueue(flow: Flow, side: cython.int, entry: cython.int) -> cython.int:
     if entry < 0:
         return 0
     if flow.guided:
-        key: cython.double = squared_distance(flow, flow.node_of[entry] >> 1, flow.goal[side])
+        vertex: cython.int = flow.node_of[entry] >> 1
+        key: cython.double = squared_distance(flow, vertex, flow.goal[side])
+        if flow.node_of[entry] & 1 == side and flow.load[vertex] >= flow.capacity[vertex]:
+            key *= 3  # going on would reroute an earlier path, and a way round is mostly quicker
         return flow.heap1.push(key, entry) if side else flow.heap0.push(key, entry)
     flow.queue[flow.tail[side]] = entry
     flow.tail[side] += 1

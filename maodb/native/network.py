@@ -66,7 +66,8 @@ class Network:
         self.closed = flags(2 * m)
         self.has_closed = self.always_closed = self.has_stand_ins = False
         self.changes = Vector()
-        self.avoided_vertices = self.avoided_edges = ()
+        self.avoided_vertices: Sequence[int] | None = ()
+        self.avoided_edges: Sequence[int] = ()
 
     def close(self, closed: Flags, stand_ins: Ints | None = None) -> None:
         """Close arcs for every question, before the first. There is one flag an arc.
@@ -89,7 +90,7 @@ class Network:
         if vertices is self.avoided_vertices and edges is self.avoided_edges:
             return
         # If Ctrl-C interrupts this, the next call must not take the work for done.
-        self.avoided_vertices = None  # type: ignore[assignment]
+        self.avoided_vertices = None
         self.reset()
         self.reopen()
         for vertex in vertices:

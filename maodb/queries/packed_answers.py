@@ -4,6 +4,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
+from typing import Any
 
 import cython
 import numpy as np
@@ -132,7 +133,8 @@ class PackedAnswers:
     @classmethod
     def concat(cls, parts: Sequence["PackedAnswers"]) -> "PackedAnswers":
         """The queries of some batches of disjoint paths, one batch after the other."""
-        shifted, paths, steps, members = [], 0, 0, 0
+        shifted: list[tuple[Ints | Longs, ...]] = []
+        paths = steps = members = 0
         for part in parts:
             cut_end = np.where(part.cut_end < 0, -1, part.cut_end + members)
             spans = part.first_path + paths, part.n_paths, part.cut_start + members, cut_end
@@ -140,7 +142,8 @@ class PackedAnswers:
             shifted.append((*spans, bounds, part.steps, part.cuts, part.guaranteed, part.methods))
             paths += len(part.path_bounds) - 1
             steps, members = steps + len(part.steps), members + len(part.cuts)
-        whole = cls(*map(np.concatenate, zip(*shifted, strict=True)))
+        columns: list[Any] = list(map(np.concatenate, zip(*shifted, strict=True)))
+        whole = cls(*columns)
         if costs := [part.costs for part in parts if part.costs is not None]:
             whole.costs = np.concatenate(costs)
         return whole

@@ -201,7 +201,7 @@ class RouteChecker:
 
 
 def _check_rows(rows: Sequence[Row], usage: Usage, unavoidable: set[Element]) -> None:
-    claims = {}
+    claims: dict[Element, list[int]] = {}
     for _, vertex, edge, risk, *claim in rows:
         given = (VERTEX, vertex), (EDGE, None if edge is None else edge - 1), (RISK, risk)
         claims |= {element: claim for element in given if element[1] is not None}
