@@ -14,8 +14,8 @@ from maodb.analyses.connectivity.minimum_cuts import Cuts, connectivities, weigh
 from maodb.analyses.result_rows import NONE, Column, Holds, Result, ResultRows, ResultTable
 from maodb.analyses.spec import Analysis, GraphByGraph, Graphs, Unproved
 from maodb.arrays import Floats
-from maodb.graph.arcs import usable_weights
 from maodb.graph.edge_table import two_way_weights
+from maodb.graph.graph_arrays import usable_weights
 from maodb.proof.graph import CheckedGraph, CheckedUnion, require
 from maodb.reports import Progress, no_progress
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from maodb.arrays import Ints
 from maodb.errors import InputError
-from maodb.graph.arcs import closed_arcs, lightest_copies, usable_weights
 from maodb.graph.data import MAX_CAPACITY
+from maodb.graph.graph_arrays import closed_arcs, lightest_copies, usable_weights
 from maodb.native.containers import PathBuffer
 from maodb.native.flow import Flow
 from maodb.native.memory import UNLIMITED

@@ -8,10 +8,9 @@ import numpy as np
 
 from maodb.arrays import Floats, Ints
 from maodb.errors import InputError
-from maodb.graph.arcs import closed_arcs, usable_weights
 from maodb.graph.arguments import checked_count
 from maodb.graph.data import Risks
-from maodb.graph.graph_arrays import GraphArrays
+from maodb.graph.graph_arrays import GraphArrays, closed_arcs, usable_weights
 from maodb.native.containers import PathBuffer
 from maodb.proof.recorded import Row
 from maodb.queries.answer import Answer
