@@ -138,6 +138,11 @@ def upgrade() -> None:
     tasks = ", ".join(f"('{task}', {place < 2})" for place, task in enumerate(TASKS))
     op.execute(f"INSERT INTO maodb_task VALUES {tasks}")
 
+    if is_postgresql:
+        # The planner takes every graph for one of the mean size, and would scan the vertices of a
+        # large one once for each of its rows. Compiling plans that it is made to avoid costs time.
+        op.execute("SET LOCAL enable_nestloop = off")
+        op.execute("SET LOCAL jit = off")
     _count_degrees()
     for table, select in _old_rows(is_postgresql).items():
         _fill(table, select, is_postgresql)
