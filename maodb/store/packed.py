@@ -80,8 +80,7 @@ def read_arrays(
         .order_by(array.graph_id, array.name, array.chunk)
     )
     if names is not None:
-        # Given the bare column, SQLite may skip through every graph's key in search of the names.
-        statement = statement.where((array.name + "").in_(names))
+        statement = statement.where(array.name.in_(names))
     found: dict[int, Packed] = {}
     missing: dict[tuple[int, str], int] = {}
     with closing(fetch_blobs(connection, statement)) as chunks:

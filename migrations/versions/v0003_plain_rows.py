@@ -126,6 +126,7 @@ REPLACED = [
 
 def upgrade() -> None:
     is_postgresql = op.get_context().dialect.name == "postgresql"
+    op.drop_index("maodb_vertex_name")  # a lookup by number might be planned to scan it
     for table in REPLACED:
         op.rename_table(f"maodb_{table}", f"maodb_old_{table}")
     for table, (key, columns) in GRAPH_TABLES.items():

@@ -44,6 +44,8 @@ def statistics_statements(lookups: Mapping[Table, Mapping[str, Sequence[str]]]) 
                 narrowed = by_column.get(column, _ROWS_A_VALUE)
                 sizes.append(1 if is_unique else max(2, min(sizes[-1] // 2, narrowed)))
             figures = " ".join(map(str, sizes)) + f" sz={_BYTES_A_LOOKUP}" * (index in added)
+            # A skip-scan visits every graph, even for a statement that names a range of them.
+            figures += " noskipscan" * (not added)
             rows.append(f"('{table.name}', '{index}', '{figures}')")
     names = ", ".join(f"'{table.name}'" for table in lookups)
     reload = "ANALYZE sqlite_master"  # it also makes the table of statistics
