@@ -169,11 +169,11 @@ def _offer(graph: "StructureQuestions", given: object, cost: str | None) -> _Off
         rows, notes = read_candidates(given, cost, resolve)
     elif is_collection(given):
         rows = []
-        for number, row in enumerate(given, 1):  # type: ignore[arg-type,var-annotated]
+        for number, row in enumerate(given, 1):
             try:
                 if not (is_collection(row) and isinstance(row, Sized) and len(row) == 3):
                     raise InputError(f"{str(row)[:60]} is no candidate; give (u, v, cost)")
-                rows.append(resolve(*row))  # type: ignore[misc]
+                rows.append(resolve(*row))
             except Error as error:
                 raise InputError(f"in row {number} of the candidates, {error}") from None
     else:

@@ -6,6 +6,7 @@ import sys
 from dataclasses import dataclass, field
 from itertools import combinations
 
+import highspy
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -394,3 +395,15 @@ def test_without_highspy_there_is_a_hint(monkeypatch):
     monkeypatch.setitem(sys.modules, "highspy", None)
     with pytest.raises(maodb.MissingExtraError, match=r"pip install '.\[reinforce\]'"):
         CHAIN.reinforce()
+
+
+def test_the_callers_own_use_of_highs_is_no_obstacle():
+    def solve_with_two_threads():
+        own = highspy.Highs()
+        own.silent()
+        own.setOptionValue("threads", 2)
+        return own.minimize(own.addVariable(0, 1))
+
+    assert solve_with_two_threads() == highspy.HighsStatus.kOk
+    assert Graph.from_networkx(placed_star(12)).reinforce().is_optimal
+    assert solve_with_two_threads() == highspy.HighsStatus.kOk

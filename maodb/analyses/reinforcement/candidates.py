@@ -188,10 +188,14 @@ class AllPairs:
         is_by_map = self.points is not None and prices.per_cost > 0 and prices.fee == 0
         order = self._map_order if is_by_map else self._tree_order
         width = max(20 * len(order), 300_000) if is_by_map else 50_000
-        a = b = np.zeros(1, np.int64)
+        a: Longs = np.zeros(1, np.int64)
+        b = a
         floor, samples = below, NO_LINKS
         for level in reversed(range((len(order) - 1).bit_length())):
-            a, b = (2 * a[:, None] + [0, 0, 1, 1]).ravel(), (2 * b[:, None] + [0, 1, 0, 1]).ravel()
+            a, b = (
+                np.add.outer(2 * a, [0, 0, 1, 1]).ravel(),
+                np.add.outer(2 * b, [0, 1, 0, 1]).ravel(),
+            )
             exists = (a <= b) & (b << level < len(order))
             a, b = a[exists], b[exists]
             least, centres = self._least_reduced(prices, order, 1 << level, a, b)

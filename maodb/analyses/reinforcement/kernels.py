@@ -1,13 +1,19 @@
 """The inner loops: the pieces that a link joins, the short cuts, and the best few links."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import cython
 import numpy as np
 
+from maodb.arrays import Flags, Floats, Ints, Longs
 from maodb.native.adjacency import build_adjacency
 from maodb.native.containers import Vector
 from maodb.native.memory import check_signals, flags, floats, ints, longs, view
+
+if TYPE_CHECKING:
+    from maodb.analyses.reinforcement.splits import Splits
+
+Ends = tuple[Ints | Longs, Ints | Longs]
 
 NONE = cython.declare(cython.int, -1)
 UNSEEN = cython.declare(cython.int, -2)
@@ -25,13 +31,13 @@ class MarkedTree:
     in preorder, and a mark belongs to the node below its edge.
     """
 
-    nodes = cython.declare(object, visibility="readonly")  # by vertex
-    splits: Any
+    vertex_nodes: Ints
+    splits: "Splits"
     node: cython.int[::1]
     parent: cython.int[::1]  # by node, as are the next two
     jump: cython.int[::1]  # an ancestor, for climbing in O(log n) steps (Myers, 1983)
     first_mark: cython.longlong[::1]
-    mark_nodes: Any
+    mark_nodes: Ints
     split: cython.int[::1]  # by mark, as are the next two
     below: cython.int[::1]  # a piece, or -1 for the failed vertex
     above: cython.int[::1]
@@ -41,7 +47,7 @@ class MarkedTree:
     piece_a: cython.int[::1]  # and the pieces of each that the link joins, the lesser first
     piece_b: cython.int[::1]
 
-    def __init__(self, positions: Any, parents: Any, splits: Any) -> None:
+    def __init__(self, positions: Ints, parents: Ints, splits: "Splits") -> None:
         """`positions` has each vertex's place in a forest's preorder, and `parents` goes by it."""
         up: cython.const[cython.int][::1] = view(parents)
         marked = positions[splits.marks.vertex]
@@ -63,8 +69,8 @@ class MarkedTree:
                 z: cython.int = self.jump[y]
                 is_even: cython.bint = depth[y] - depth[z] == depth[z] - depth[self.jump[z]]
                 self.jump[x] = self.jump[z] if is_even else y
-        self.nodes = np.asarray(node_at)[positions]
-        self.node, self.mark_nodes = view(self.nodes), self.nodes[splits.marks.vertex]
+        self.vertex_nodes = np.asarray(node_at)[positions]
+        self.node, self.mark_nodes = view(self.vertex_nodes), self.vertex_nodes[splits.marks.vertex]
         order = marked.argsort(kind="stable")
         self.split = view(splits.marks.split[order].astype(np.int32))
         self.below = view(splits.marks.below[order].astype(np.int32))
@@ -73,7 +79,12 @@ class MarkedTree:
         self.top_piece, self.met = ints(len(splits)), ints(len(splits))
         self.piece_a, self.piece_b = ints(len(splits)), ints(len(splits))
 
-    def depths(self, mark_lengths: Any) -> Any:
+    @property
+    def nodes(self) -> Ints:
+        """By vertex. Links between the same two nodes cross the same pieces."""
+        return self.vertex_nodes
+
+    def depths(self, mark_lengths: Floats | None) -> Floats:
         """Each node's distance from the top, where an edge is as long as its marks together."""
         result = np.bincount(self.mark_nodes, mark_lengths, len(self.parent)).astype(np.float64)
         depth: cython.double[::1] = view(result)
@@ -82,7 +93,7 @@ class MarkedTree:
             depth[x] += depth[self.parent[x]]
         return result
 
-    def distances(self, depths: Any, tails: Any, heads: Any) -> Any:
+    def distances(self, depths: Floats, tails: Ints | Longs, heads: Ints | Longs) -> Floats:
         """The lengths of the paths between vertices, in O(log n) each."""
         depth: cython.double[::1] = view(depths)
         u: cython.const[cython.int][::1] = view(np.ascontiguousarray(tails, np.int32))
@@ -99,11 +110,11 @@ class MarkedTree:
             distance[i] = depth[x] + depth[y] - 2 * depth[top]
         return result
 
-    def mark_counts(self, tails: Any, heads: Any) -> Any:
+    def mark_counts(self, tails: Ints, heads: Ints) -> Floats:
         """The marks on each link's path. It crosses at most so many splits."""
         return self.distances(self.depths(None), tails, heads)
 
-    def long_paths(self, distances: Any, origin: cython.int) -> Any:
+    def long_paths(self, distances: Floats, origin: cython.int) -> Floats:
         """Cut the tree into paths, each as long as it can be, that lead away from one node.
 
         `distances` are from that node. Return each path's length at its far node, and else 0.
@@ -128,7 +139,7 @@ class MarkedTree:
             length[order[i]] = distance[order[i]] - distance[x]
         return result
 
-    def crossings(self, tails: Any, heads: Any) -> Any:
+    def crossings(self, tails: Ints, heads: Ints) -> Longs:
         """A row (link, lesser piece, greater piece) for each split whose pieces a link joins."""
         u: cython.const[cython.int][::1] = view(np.ascontiguousarray(tails, np.int32))
         v: cython.const[cython.int][::1] = view(np.ascontiguousarray(heads, np.int32))
@@ -142,7 +153,7 @@ class MarkedTree:
                 rows.push(self.piece_b[i])
         return rows.to_array().reshape(-1, 3)
 
-    def cover(self, tails: Any, heads: Any) -> tuple[Any, Any]:
+    def cover(self, tails: Ints, heads: Ints) -> tuple[Flags, Longs]:
         """Take each link in turn that helps to mend a split, as in Kruskal's method.
 
         Then drop, last first, those that later ones made needless. Return which links are kept,
@@ -237,7 +248,9 @@ def find(leader: cython.int[::1], x: cython.int) -> cython.int:
     return x
 
 
-def short_cuts(ends: Any, capacities: Any, roots: Any, targets: Any, needs: Any) -> Any:
+def short_cuts(
+    ends: Ends, capacities: Floats, roots: Flags, targets: Longs, needs: Floats
+) -> Longs:
     """Sets of nodes that hold a target and no root, and that less than its need can enter.
 
     Edge e joins `ends[0][e]` to `ends[1][e]`, and row e of `capacities` has what it carries that
@@ -332,7 +345,7 @@ class Subsets:
     best_cost: cython.double
 
     def __init__(
-        self, splits: Any, weights: Any, counts_pairs: bool, crossings: Any, costs: Any
+        self, splits: "Splits", weights: Longs, counts_pairs: bool, crossings: Longs, costs: Floats
     ) -> None:
         self.first = view(crossings[:, 0].searchsorted(np.arange(len(costs) + 1)))
         self.piece_a, self.piece_b = view(crossings[:, 1].copy()), view(crossings[:, 2].copy())

@@ -28,7 +28,7 @@ from maodb.analyses.reinforcement.splits import (
     rest_weights,
     spread,
 )
-from maodb.arrays import Flags, Floats, Longs
+from maodb.arrays import Flags, Floats, Ints, Longs
 from maodb.reports import Progress
 
 if TYPE_CHECKING:
@@ -38,6 +38,9 @@ if TYPE_CHECKING:
 # With a budget, what links do for the further pieces of a split is bounded and not modelled.
 _MOST_PIECES_PAIRED = 12
 _PIECE_BITS = 32
+
+# As HiGHS takes them: how many, where each row or column starts, their places and their values.
+_Entries = tuple[int, Ints, Ints, Floats]
 
 
 @dataclass
@@ -74,7 +77,7 @@ class Matrix:
     def __init__(self, effort: Effort) -> None:
         import highspy
 
-        self._highs = highspy.Highs()
+        self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         self._status = highspy.HighsModelStatus
         self._effort = effort
         self._set(output_flag=False, threads=1, mip_rel_gap=0.0, mip_abs_gap=0.0)
@@ -151,10 +154,14 @@ class Matrix:
             event.interrupt(not effort.left)
 
         hook.subscribe(count)
+        # HiGHS keeps a pool for the calling thread, and refuses to run with another size. So
+        # neither may the caller's own pool stay for this run, nor this one for the caller's.
+        self._highs.resetGlobalScheduler(True)
         try:
             self._highs.run()
         finally:
-            hook.clear()
+            self._highs.resetGlobalScheduler(True)
+            hook.unsubscribe(count)
         effort.spend(50 + self.n_entries // 100)
         return self._highs.getModelStatus()
 
@@ -166,7 +173,7 @@ class Matrix:
         self._entries.clear()
         self._longest_column = max(self._longest_column, int(np.bincount(column).max(initial=0)))
 
-        def packed(major: Longs, minor: Longs, is_own: Flags, first: int, end: int) -> tuple:
+        def packed(major: Longs, minor: Longs, is_own: Flags, first: int, end: int) -> _Entries:
             own = np.flatnonzero(is_own)
             own = own[major[own].argsort(kind="stable")]
             starts = major[own].searchsorted(np.arange(first, end))
@@ -283,7 +290,8 @@ class Program:
         solution, row_duals, reduced = self.matrix.relax()
         of_set = row_duals[self._set_row]
         members = self._members[of_set[self._members[:, 0]] > 0]
-        piece_worth = np.bincount(members[:, 1], of_set[members[:, 0]], len(self.splits.weight))
+        piece_worth = np.zeros(len(self.splits.weight))
+        np.add.at(piece_worth, members[:, 1], of_set[members[:, 0]])
         shared_sets = members[np.bincount(members[:, 0])[members[:, 0]] > 1]
         is_shared = np.bincount(shared_sets[:, 1], minlength=len(piece_worth)) > 0
 
@@ -326,7 +334,7 @@ class Program:
         n_rows, splits = len(self.matrix.lower), self.splits
         columns = np.append(columns, np.zeros(len(self.matrix.cost)))
         ends = _unpacked(self._gate_key)
-        arcs = columns[self._gate_arc[:, None] + [0, 1]]
+        arcs = np.column_stack((columns[self._gate_arc], columns[self._gate_arc + 1]))
         targets = np.flatnonzero(~splits.is_root & (splits.n_pieces[splits.owner] > 2))
         needs = np.ones(len(targets))
         if len(self._budget_row):

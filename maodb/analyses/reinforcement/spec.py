@@ -82,11 +82,11 @@ class Reinforcements(GraphByGraph):
             is_link = (own["u"] != NONE) & (own["v"] != NONE)
             is_blank = [own[name].tolist() for name in ("u", "v", "cost")] == [[NONE], [NONE], [0]]
             require(is_link.all() or is_blank, "a link to add lacks an end")
-            links = (own[name][is_link] for name in ("u", "v", "cost"))
+            u, v, costs = (own[name][is_link] for name in ("u", "v", "cost"))
+            bound, is_optimal = claims.pop()
             proof = _unpacked_proof(stored.arrays.get(_PROOFS[mode], {}).get(0, b""))
-            unproved += check_cure(
-                graph, Cure(mode == "vertex", places, *links, *claims.pop(), proof)
-            )
+            cure = Cure(mode == "vertex", places, u, v, costs, bound, is_optimal, proof)
+            unproved += check_cure(graph, cure)
         return unproved
 
 

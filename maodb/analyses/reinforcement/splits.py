@@ -42,7 +42,8 @@ class Links(NamedTuple):
         return Links(self.u[rows], self.v[rows], self.cost[rows], self.key[rows])
 
     def joined(self, other: "Links") -> "Links":
-        return Links._make(map(np.concatenate, zip(self, other, strict=True)))
+        u, v = np.append(self.u, other.u), np.append(self.v, other.v)
+        return Links(u, v, np.append(self.cost, other.cost), np.append(self.key, other.key))
 
     def without(self, other: "Links") -> "Links":
         return self.take(~np.isin(self.key, other.key))
@@ -112,7 +113,8 @@ class Splits:
         return self.kind, self.which, self.demand, self.n_pieces, self.size, self.weight
 
 
-NO_SPLITS = Splits(*np.empty((6, 0), np.int64), Marks(*np.empty((4, 0), np.int64)))
+_NONE = np.empty(0, np.int64)
+NO_SPLITS = Splits(_NONE, _NONE, _NONE, _NONE, _NONE, _NONE, Marks(_NONE, _NONE, _NONE, _NONE))
 
 
 @dataclass(eq=False)
@@ -188,7 +190,7 @@ class Network:
         capacities = np.append(np.ones(len(self.u)), amounts).repeat(2)
         # In a scattered order the searches take O(n log n) steps on a ring, and not O(n^2).
         targets = np.random.RandomState(0).permutation(np.arange(1, self.n))
-        needs = np.full(len(targets), self.k)
+        needs = np.full(len(targets), float(self.k))
         found, vertex = short_cuts(ends, capacities, np.arange(self.n) == 0, targets, needs).T
         _, cut, sizes = np.unique(found, return_inverse=True, return_counts=True)
         start, neighbour, _ = self.adjacency
@@ -198,7 +200,7 @@ class Network:
         kind, which, n_pieces = np.array([[CUT], [0], [2]]).repeat(len(sizes), axis=1)
         size, weight = np.minimum(sizes, self.n - sizes), np.zeros(2 * len(sizes), np.int64)
         splits = Splits(kind, which, demand, n_pieces, size, weight, NO_SPLITS.marks)
-        return self._with_members(splits, cut, vertex, np.ones_like(cut))
+        return self._with_members(splits, cut, vertex)
 
     def harms(self, splits: Splits) -> Longs:
         """What each failure parts or cuts off."""
@@ -324,20 +326,17 @@ class Network:
         changes = np.flatnonzero(piece_of != np.append(piece_of, 0)[self._parent])
         return self._with_marks(splits, np.zeros_like(changes), changes, lambda _, x: piece_of[x])
 
-    def _with_members(self, splits: Splits, split: Longs, vertex: Longs, piece: Longs) -> Splits:
-        """Mark splits from a list of the vertices that lie outside their first piece."""
-        keys = split * self.n + vertex
-        order = keys.argsort()
+    def _with_members(self, splits: Splits, split: Longs, vertex: Longs) -> Splits:
+        """Mark splits of two pieces, from a list of the vertices in each one's second piece."""
 
         def label(of: Longs, x: Longs) -> Longs:
-            at = order[keys.searchsorted(of * self.n + x, "right", order) - 1]
-            pieces: Longs = splits.root[of] + piece[at] * (keys[at] == of * self.n + x)
+            pieces: Longs = splits.root[of] + np.isin(of * self.n + x, split * self.n + vertex)
             return pieces
 
         start, neighbour, _ = self.adjacency
         member, slot = spread(start[vertex], start[vertex + 1])
-        suspects = np.append(split, split[member]), np.append(vertex, neighbour[slot])
-        return self._with_marks(splits, *suspects, label)
+        suspects = np.append(vertex, neighbour[slot].astype(np.int64))
+        return self._with_marks(splits, np.append(split, split[member]), suspects, label)
 
     def _with_marks(
         self, splits: Splits, split: Longs, vertex: Numbers, label: Callable[[Longs, Longs], Longs]
