@@ -98,7 +98,7 @@ def _summary(row: overview.WorstFailure, with_collection: bool) -> GraphSummary:
     u, v = label_or_name(row.u_label, row.u or ""), label_or_name(row.v_label, row.v or "")
     failure = wording.site(u)
     if row.edge is not None:
-        failure = wording.link(row.edge_name or f"#{row.edge}", u, v)
+        failure = wording.link(row.edge_name, row.edge, u, v)
     elif row.risk is not None:
         failure = wording.risk_group(row.risk)
     name = f"{row.collection}/{row.graph}" if with_collection else row.graph

@@ -11,7 +11,6 @@ from maodb.analyses.scenario import Failure, Scenario
 from maodb.analyses.weak_points.who import first_cut_off
 from maodb.arrays import Flags
 from maodb.graph.data import GraphData
-from maodb.graph.edge_names import EdgeNames
 from maodb.graph.vertex_names import ListedNames, is_placeholder
 from maodb.reports import VerifyReport
 
@@ -105,10 +104,6 @@ class Findings:
         return "; " if any("," in name for name in self.names) else ", "
 
     @cached_property
-    def edge_names(self) -> EdgeNames:
-        return EdgeNames.of(self.data.edges)
-
-    @cached_property
     def is_edge_out(self) -> Flags:
         """Whether each edge is out of service, by itself or with its vertex or risk group."""
         network = self.scenario.network
@@ -123,6 +118,10 @@ class Findings:
     def label(self, vertex: int) -> str:
         labels = self.data.labels
         return label_or_name(labels[vertex] if labels else None, self.data.names[vertex])
+
+    def edge_name(self, edge: int) -> str | None:
+        names = self.data.edges.name
+        return None if names is None else names[edge]
 
     def ends(self, edge: int) -> tuple[int, int]:
         return int(self.data.edges.u[edge]), int(self.data.edges.v[edge])

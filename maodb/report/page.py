@@ -171,7 +171,9 @@ class _Tables:
             none = "No two failures at once cut off anything that neither does alone."
             return _Table(*heading, findings.left_out.get("double_failures", none))
         listed, n_alike = self._one_of_those_alike()
-        remarks = [f" {counted(n, 'more pair')} would do much the same." * bool(n) for n in n_alike]
+        remarks = [
+            f" Much the same goes for {counted(n, 'other pair')}." * bool(n) for n in n_alike
+        ]
         n_covered, total = len(listed) + sum(n_alike), findings.n_double_failures
         return _Table(
             *heading,

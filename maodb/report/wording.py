@@ -58,9 +58,9 @@ def site(name: str) -> str:
     return f"site {name}" if name[:1].isdigit() else name
 
 
-def link(called: str, u: str, v: str) -> str:
+def link(name: str | None, edge_number: int, u: str, v: str) -> str:
     """An edge that has only a number is better known by its ends."""
-    return f"link {u} – {v} ({called})" if called[0] == "#" else f"link {called} ({u} – {v})"
+    return f"link {name} ({u} – {v})" if name else f"link {u} – {v} (#{edge_number})"
 
 
 def risk_group(name: str) -> str:
@@ -72,7 +72,7 @@ def failed(findings: Findings, failure: Failure) -> str:
     parts = [site(names[vertex]) for vertex in failure.vertices]
     for edge in failure.edges:
         u, v = findings.ends(edge)
-        parts.append(link(findings.edge_names.called(edge + 1), names[u], names[v]))
+        parts.append(link(findings.edge_name(edge), edge + 1, names[u], names[v]))
     return _first_few([*parts, *map(risk_group, failure.risks)])
 
 
@@ -299,11 +299,13 @@ def collection_summary(findings: CollectionFindings) -> Summary:
         worst = weak[0]
         verdict = [
             f"One failure can split {len(weak):,} of the {networks}.",
-            f"The weakest is {worst.name}, where losing {worst.worst_failure} cuts off "
+            f"The weakest is the network {worst.name}, where losing {worst.worst_failure} cuts off "
             f"{worst.cut_off:,} of the {worst.n_vertices:,} sites.",
         ]
     if half := sum(graph.share >= 0.5 for graph in weak):
-        verdict.append(f"In {half:,}, one failure cuts off half of the sites or more.")
+        verdict.append(
+            f"In {counted(half, 'network')}, one failure cuts off at least half of the sites."
+        )
     warnings = unexamined(findings)
     if n_split:
         warnings.append(

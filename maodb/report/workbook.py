@@ -103,9 +103,10 @@ def _elements(findings: Findings, harm: Harm) -> Iterator[tuple[str, str, str | 
         yield "vertex", findings.names[vertex], findings.data.names[vertex], None
     for edge in harm.failure.edges:
         ends = " – ".join(findings.names[vertex] for vertex in findings.ends(edge))
-        yield "edge", f"{findings.edge_names.called(edge + 1)} ({ends})", None, edge + 1
-    for name in harm.failure.risks:
-        yield "risk group", name, None, None
+        name = findings.edge_name(edge)
+        yield "edge", f"{name} ({ends})" if name else ends, None, edge + 1
+    for risk in harm.failure.risks:
+        yield "risk group", risk, None, None
 
 
 def _links(findings: Findings) -> Columns:
