@@ -1,6 +1,8 @@
 """The report as one web page, with its style, script and map inline."""
 
 import base64
+import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import BinaryIO, NamedTuple
@@ -24,6 +26,7 @@ _MOST_PAIRS_COMPARED = 400
 _NEARLY_ALL = 0.8
 _MOST_GRAPHS = 1_000
 _MOST_ON_THE_MAP = 400_000  # vertices and edges; a browser would crawl with more
+_SITES_A_TILE = 500
 _NAMED_IN_A_ROW = 4
 _UNITS_A_POINT = 20  # the map's coordinates are whole numbers, fine enough to zoom into
 _DOT, _LINE, _CROSS = "M10 6h0", "M1 6h18", "M6 2l8 8m0-8l-8 8"
@@ -324,11 +327,21 @@ def _map(findings: Findings, choices: list[_Choice]) -> dict[str, object]:
     points = placement.points * (1, -1) + (0, placement.height)  # SVG counts y downwards
     xs, ys = np.rint(points * _UNITS_A_POINT).astype(np.int64).T.tolist()
 
-    def dots(vertices: Iterable[int]) -> str:
-        return "".join(f"M{xs[x]} {ys[x]}h0" for x in vertices)
+    # A browser skips the paths that are out of view, so a large map has some for each tile.
+    side = max(placement.width, placement.height) / math.ceil(math.sqrt(scene.n / _SITES_A_TILE))
+    tiles = list(map(tuple, (points // side).tolist()))
 
-    def lines(ends: Longs) -> str:
-        return "".join(f"M{xs[u]} {ys[u]} {xs[v]} {ys[v]}" for u, v in ends.tolist())
+    def by_tile(strokes: Iterable[tuple[int, str]]) -> list[str]:
+        paths = defaultdict(list)
+        for vertex, stroke in strokes:
+            paths[tiles[vertex]].append(stroke)
+        return list(map("".join, paths.values()))
+
+    def dots(vertices: Iterable[int]) -> list[str]:
+        return by_tile((x, f"M{xs[x]} {ys[x]}h0") for x in vertices)
+
+    def lines(ends: Longs) -> list[str]:
+        return by_tile((u, f"M{xs[u]} {ys[u]} {xs[v]} {ys[v]}") for u, v in ends.tolist())
 
     weak = [harm.failure for harm in findings.weak_points]
     weak_sites = [vertex for failure in weak for vertex in failure.vertices]
