@@ -71,6 +71,7 @@ def test_a_weak_point_that_cuts_off_no_load_is_still_drawn(pictured):
 
 
 @needs_data
+@pytest.mark.slow
 def test_no_disc_hides_the_bridge_that_the_title_names(tmp_path):
     where = ("--db", tmp_path / "water.db")
     run_command("import", DATA / "field" / "Net3.inp", *where)

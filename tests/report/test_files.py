@@ -134,9 +134,9 @@ def test_a_layer_without_places_is_refused_with_the_cure(memory, tmp_path, place
         (RING, {"supply": [0], "avoid": [1, 3]}, ["That alone cuts off 1 site (2)."]),
         ([(0, 1), (1, 2), (2, 3), (3, 4)], {}, ["a chain of 4 weak links from 0 to 4"]),
         (
-            [*nx.barbell_graph(5, 0).edges, *((0, f"leaf {x}") for x in range(7))],
+            [*nx.cycle_graph(9).edges, (0, "hub"), *(("hub", f"leaf {x}") for x in range(7))],
             {},
-            ["Losing site 0 cuts off 7 of the 17 sites."],
+            ["Losing hub cuts off 7 of the 17", "pairs of sites, 84, but", "more sites: 8."],
         ),
         ([], {}, ["0 sites and 0 links"]),
     ],
