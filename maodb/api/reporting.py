@@ -1,5 +1,6 @@
 """Gathers what a report says, computing what is not stored yet, and has it written."""
 
+import logging
 import os
 from collections.abc import Hashable, Sequence
 from importlib import import_module
@@ -58,6 +59,8 @@ def report_graph(graph: "StoredGraph", study: Study, path: _Path) -> list[str]:
     findings = _Gatherer(graph, study).findings(kind)
     with atomic_write(path, printable(os.fspath(path))) as file:
         writer.write_graph(findings, file)
+    if findings.verified and not findings.verified.ok:
+        logging.getLogger("maodb").warning("the stored results are faulty; run maodb verify")
     return list(findings.left_out.values())
 
 
@@ -215,9 +218,13 @@ class _Gatherer:
             )
 
     def _harms(self, failures: Sequence[WeakPoint | DoubleFailure]) -> list[Harm]:
+        counts = [own.cut_off for own in failures]
+        if self._study.load_name:
+            # A weak point counts those outside the largest piece, but the heaviest one is kept.
+            counts = [who.n_vertices for who in self._study.who(failures, 1)]
         return [
-            Harm(self._failure(Things.of(own)), own.cut_off, own.pairs, own.load)
-            for own in failures
+            Harm(self._failure(Things.of(own)), count, own.pairs, own.load)
+            for own, count in zip(failures, counts, strict=True)
         ]
 
     def _failure(self, things: Things) -> Failure:

@@ -12,6 +12,7 @@ from maodb.cli.options import Db, GraphName, Json, Select, open_database, switch
 from maodb.cli.output import print_json, report_either
 from maodb.cli.progress import showing_progress
 from maodb.cli.scenario_options import ScenarioOptions, with_scenario_options
+from maodb.cli.structure_wording import caveats
 from maodb.errors import InputError
 from maodb.plurals import counted
 
@@ -62,6 +63,8 @@ def draw(
             disjoint=str(disjoint or ComponentKind.vertex),
             **options.keywords(stored),
         )
+        for caveat in caveats(stored, "a bridge may really be doubled") if weak_points else ():
+            note(caveat)
     report_either(as_json, {"graph": stored.name, "file": file}, f"Drew {stored.name} in {file}.")
 
 

@@ -7,6 +7,7 @@ import typer
 from maodb.cli.options import Db, Json, open_database
 from maodb.cli.output import note, report_either
 from maodb.cli.scenario_options import ScenarioOptions, with_scenario_options
+from maodb.cli.structure_wording import caveats
 from maodb.errors import InputError
 
 
@@ -42,6 +43,7 @@ def report(
             stored = database.graph(graphs[0])
             sort, name = "graph", stored.name
             notes = stored.report(file, **options.keywords(stored))
+            notes += caveats(stored, "a bridge may really be doubled")
         else:
             sort, name = "collection", collection
             notes = database.report(file, collection)

@@ -184,7 +184,7 @@ def _caption(
             *(edge_called(data, edge) for edge in worst.edges),
             *(risk_entry("the risk group", name) for name in worst.risks),
         ]
-        harm = f"{points[0].cut_off:,} of {counted(len(data.names), 'vertex')}"
+        harm = f"{len(scenario.cut_off(worst)):,} of {counted(len(data.names), 'vertex')}"
         harm += " from supply" * has_supplies
         if load_name is not None:
             total = scenario.load_of(np.arange(len(data.names))) or 0

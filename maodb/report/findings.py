@@ -22,7 +22,7 @@ def label_or_name(label: str | None, name: str) -> str:
 
 
 class Harm(NamedTuple):
-    """A failure with its figures, which are those of a `WeakPoint`."""
+    """A failure with the figures of a `WeakPoint`. `cut_off` counts whom `cut_off()` lists."""
 
     failure: Failure
     cut_off: int

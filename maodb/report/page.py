@@ -158,7 +158,8 @@ class _Tables:
         of_edge = {edge: chain for chain, (_, edges) in enumerate(found) for edge in edges}
         remarks, seen = {}, set()
         for rank, (vertices, edges, _) in enumerate(failures):
-            chain = of_vertex.get(vertices[0]) if vertices else of_edge.get([*edges, -1][0])
+            chain = of_vertex.get(vertices[0]) if vertices else None
+            chain = of_edge.get(edges[0]) if edges else chain
             if chain is None:
                 remarks[rank] = ""
             elif chain not in seen:

@@ -138,6 +138,7 @@ def test_a_layer_without_places_is_refused_with_the_cure(memory, tmp_path, place
             {},
             ["Losing hub cuts off 7 of the 17", "pairs of sites, 84, but", "more sites: 8."],
         ),
+        (nx.path_graph(6).edges, {"load": {0: 9, 1: 1}}, ["(#1) cuts off 5 of the 6 sites"]),
         ([], {}, ["0 sites and 0 links"]),
     ],
 )

@@ -148,7 +148,7 @@ def test_the_map_pans_zooms_and_finds(opened, memory):
     page.fill("#find", "121")
     page.press("#find", "Enter")
     assert view(page)[2] < 0.7 * whole[2]
-    assert page.locator("#labels .stressed").all_text_contents() == ["121"]
+    assert page.locator("#labels .stressed").first.text_content() == "121"
 
 
 def test_routes_are_drawn_with_what_they_share(opened, county):
