@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from maodb.cli.options import Db, GraphName, Json, Select, open_database, switch
-from maodb.cli.output import print_json, report_either
+from maodb.cli.output import note, print_json, report_either
 from maodb.cli.progress import showing_progress
 from maodb.cli.scenario_options import ScenarioOptions, with_scenario_options
 from maodb.cli.structure_wording import caveats
