@@ -38,6 +38,9 @@ with maodb.connect(":memory:") as db:
             print(arcs.paths(s, t, avoid=others[:1]), arcs.vertex_connectivity(), arcs.certify())
             ducts = maodb.Graph.from_edges(case.edges, vertices=range(case.n), risks=risks)
             print(db.add(f"ducts {number}", ducts).routes(s, t, 3))
+        sizes = [rng.randint(0, 30) / 10 for _ in range(graph.n_edges)]
+        flow = graph.flow({s: 9, t: 0.5}, [t, *others], sizes, failures=3)
+        print(flow.to_dict(), graph.cut_tree(sizes).edges if case.n < 100 else None)
     print(db.import_files("examples"))
     print(db.import_files("edges.txt"), db.graph("edges").decompose().order, db.verify())
 """

@@ -4,6 +4,7 @@ import math
 import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
+from operator import attrgetter
 from typing import NamedTuple
 
 import igraph
@@ -14,7 +15,7 @@ from benchmarks.inputs.edges import Edges, vertex_count
 from benchmarks.inputs.graphs import largest_component, read_graph, simple_edges
 from benchmarks.peers.max_flow import Ends, OrToolsMaxFlow
 from benchmarks.settings import Settings, attempting, require_equal
-from benchmarks.tables import Speedup, Table, megabytes
+from benchmarks.tables import Speedup, Table, duration, megabytes
 from benchmarks.timing import best_on_fresh, once
 from maodb import Graph
 
@@ -50,9 +51,10 @@ def _values(settings: Settings) -> Table:
     table = Table(
         "Maximum flow",
         "A query against OR-Tools' `SimpleMaxFlow.solve`, with both graphs built beforehand and "
-        "random capacities from 1 to 100. maodb's time includes naming the flows and the cut, "
-        f"which OR-Tools is not asked for. Each query is the best of {_REPEATS}.",
-        ["Graph", "Edges", *Speedup().columns],
+        "random capacities from 1 to 100. maodb's time includes the cut, which OR-Tools is not "
+        "asked for. Listing `flows` and `source_side` takes the time in the last column more. "
+        f"Each query is the best of {_REPEATS}.",
+        ["Graph", "Edges", *Speedup().columns, "Listing"],
     )
     mesh = partial(_mesh, settings.scaled(_MESH_VERTICES))
     on_meshes = Speedup(1, 3)
@@ -69,16 +71,17 @@ def _values(settings: Settings) -> Table:
         with attempting(f"flow on {name}"):
             case = build()
             graph, peer = case.graph(), OrToolsMaxFlow(case.edges, case.capacities)
-            seconds = np.zeros(2)
+            seconds = np.zeros(3)
             for ends in case.questions:
                 joined = peer.joined(*ends)
-                runs = [
-                    (once(graph.flow, *ends, "weight"), once(peer.value, *joined))
-                    for _ in range(_REPEATS)
-                ]
-                require_equal(f"a flow on {name}", runs[0][0].result.value, runs[0][1].result)
-                seconds += np.min([[ours.seconds, theirs.seconds] for ours, theirs in runs], axis=0)
-            table.add(name, len(case.edges), *target.compare(*seconds / len(case.questions)))
+                runs = []
+                for _ in range(_REPEATS):
+                    ours, theirs = once(graph.flow, *ends, "weight"), once(peer.value, *joined)
+                    require_equal(f"a flow on {name}", ours.result.value, theirs.result)
+                    listing = once(attrgetter("flows", "source_side"), ours.result)
+                    runs.append([ours.seconds, theirs.seconds, listing.seconds])
+                seconds += np.min(runs, axis=0) / len(case.questions)
+            table.add(name, len(case.edges), *target.compare(*seconds[:2]), duration(seconds[2]))
     return table
 
 

@@ -60,7 +60,8 @@ class FlowQuestions(GraphBase):
 
         backing, is_named = self._backing, isinstance(edge_capacity, str)
         capacity = edge_capacity if is_named else GivenCapacities.of(edge_capacity, self.n_edges)
-        options = {"edge_capacity": capacity, "unrated": unrated, "failures": failures}
+        options: dict[str, object] = {"edge_capacity": capacity, "unrated": unrated}
+        options["failures"] = failures
         options |= {"avoid": avoid, "avoid_edges": avoid_edges, "avoid_risks": avoid_risks}
         question = KINDS["flow"].parse(sources, targets, options, backing.asked)
         answer = backing.ask(question) if is_named else backing.solver.ask(question, backing.asked)

@@ -177,9 +177,7 @@ class GraphBase:
             if wanted == "label":
                 return labels
             known.append("label")
-        remedy = f"they have {', '.join(map(repr, known))}"
-        if not known:
-            remedy = "they have none, so import a table of the vertices with --vertices"
+        remedy = self._backing.arrays.origin.remedy_for(name, known)
         raise NotFoundError(
             f"the vertices of {self._names.where} have no attribute {name!r}; {remedy}"
         )

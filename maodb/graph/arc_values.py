@@ -29,7 +29,7 @@ _BLANK = "NaN"  # a missing `backward_x` would say that both ways are the same
 # These differ between any two arcs, as they name a row or its ends, or have a direction already.
 _NO_AMOUNT = re.compile(
     r"(back|for)ward_.*|.*id"
-    r"|(.*[\W_])?(key|code|no|number|name|label|type|ref|index|one_?way)"
+    r"|(.*[\W_])?(key|code|no|number|name|label|type|flag|dir|direction|ref|index|one_?way)"
     r"|(.*[\W_])?(edge|node|source|target|from|to|u|v)",
     re.IGNORECASE,
 )
@@ -107,10 +107,15 @@ def _paired_rows(edges: EdgeTable, rows: EdgeTable, edge_of_row: Longs) -> tuple
 
 def _are_different_numbers(there: object, back: object) -> bool:
     """Whether one at least is a number, and the other is not the same number."""
-    if type(there) in (int, float) and type(back) in (int, float):
-        return there != back and not (is_blank(there) and is_blank(back))
+    if type(there) is type(back) and isinstance(there, int | float | str) and there == back:
+        return False
     first, second = as_decimal(there), as_decimal(back)
-    return first != second and not (first.is_nan() and second.is_nan())
+    if first.is_nan() or second.is_nan():
+        return first.is_nan() != second.is_nan()
+    # A length that was added up from either end may differ in its last digit or two.
+    is_computed = min(len(number.as_tuple().digits) for number in (first, second)) > 11
+    is_close = math.isclose(first, second, rel_tol=1e-14) and not float(first).is_integer()
+    return first != second and not (is_computed and is_close)
 
 
 def _as_json(weight: float) -> object:

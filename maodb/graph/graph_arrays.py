@@ -28,7 +28,7 @@ class Origin(NamedTuple):
 
     notes: Sequence[str]
     import_arguments: Sequence[str] = ("FILE",)
-    lost_arc_values: bool = False  # a release before 1.2 merged its opposite arcs
+    lost_arc_values: bool = False  # an earlier release merged its opposite arcs
 
     def has_note(self, words: str) -> bool:
         return any(words in note for note in self.notes)
@@ -36,6 +36,17 @@ class Origin(NamedTuple):
     def import_command(self) -> str:
         command = shlex.join(["maodb", "import", *self.import_arguments, "--replace"])
         return f"{command} (and the options that it was imported with)"
+
+    def remedy_for(self, missing: object, known: Sequence[str]) -> str:
+        """What to do about an attribute that no vertex has, while they have those `known`."""
+        if not known:
+            return "they have none, so import a table of the vertices with --vertices"
+        if str(missing).lower() == "pmax" and {"bus_type", "pd"}.issubset(known):
+            return (
+                "an earlier release stored MATPOWER cases without their generators, so if the case "
+                f"has any, read it again: {self.import_command()}"
+            )
+        return f"they have {', '.join(map(repr, known))}"
 
 
 class GraphArrays(Protocol):

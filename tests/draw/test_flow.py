@@ -1,9 +1,12 @@
 import math
 
+import pytest
+
 import maodb
 from tests.draw.drawing import EXAMPLES, Picture
 
 
+@pytest.mark.slow
 def test_a_flow_shows_its_loads_and_its_bottleneck(tmp_path):
     with maodb.connect(":memory:") as db:
         db.import_files(EXAMPLES / "grid.json")

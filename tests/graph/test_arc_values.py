@@ -26,8 +26,13 @@ FILES = {
 
 
 def both_ways(graph, by):
-    graph = Graph.from_networkx(graph.to_networkx(), directed=graph.directed)
-    return graph.n_edges, graph.flow("1", "3", by).value, graph.flow("3", "1", by).value
+    """The number of edges and the flow each way, which must survive the way through networkx."""
+    first, second = (
+        (own.n_edges, own.flow("1", "3", by).value, own.flow("3", "1", by).value)
+        for own in (graph, Graph.from_networkx(graph.to_networkx(), directed=graph.directed))
+    )
+    assert first == second
+    return first
 
 
 @pytest.mark.parametrize("directed", [False, True])
@@ -52,7 +57,6 @@ def test_networkx_arcs_keep_their_values_whatever_the_order_of_the_nodes(directe
         listed = [("2", "1", 40), ("1", "2", 100.5), ("2", "3", 500), ("3", "2", 500)]
         arcs.add_weighted_edges_from(listed, by)
         graph = Graph.from_networkx(arcs, directed=directed)
-        assert graph.flow("1", "3", by).value == 100.5
         assert both_ways(graph, by) == (2, 100.5, 40)
 
 
@@ -63,8 +67,8 @@ def test_one_blank_direction_stays_blank():
     assert [graph.flow(s, t, "mbit", unrated=2).value for s, t in [(1, 2), (2, 1)]] == [5, 2]
 
 
-def test_ids_text_and_equal_numbers_add_nothing():
-    there = {"link_id": 1, "road": "up", "mbit": 5, "weight": 2}
-    back = {"link_id": 2, "road": "down", "mbit": 5.0, "weight": 2}
+def test_ids_text_equal_numbers_and_rounding_errors_add_nothing():
+    there = {"link_id": 1, "road": "up", "mbit": 5, "weight": 87.6592976436212}
+    back = {"link_id": 2, "road": "down", "mbit": 5.0, "weight": 87.65929764362122}
     graph = Graph.from_networkx(nx.DiGraph([(1, 2, there), (2, 1, back)]))
     assert list(graph.to_networkx().edges(data=True)) == [(1, 2, there)]

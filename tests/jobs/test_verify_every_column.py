@@ -51,6 +51,7 @@ def everything(db, tmp_path):
     db.add("refunds", maodb.Graph.from_edges([("x", "y")], [-1]))
     streets = db.graph("streets")
     streets.routes("a", "e", effort=50)
+    streets.flow({"a": 9, "b": 0.5}, "e", "weight", failures=20)
     streets.fan("a", ["d", "e"], avoid=["b"])
     db.submit([{"source": "x", "target": "y", "shortest": True}, ("x", "?")], graph="refunds")
     assert db.run(also=OPTIONAL_TASKS).failed == 4

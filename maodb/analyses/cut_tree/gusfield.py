@@ -63,7 +63,7 @@ class Gusfield:
     is_seen: cython.uchar[::1]
     entry: cython.int[::1]  # the slot by which the search came
     slots_read: cython.longlong
-    report: object
+    report: Callable[[int], None]
 
     def __init__(self, ranked: Ranked, roots: Longs, report: Callable[[int], None]) -> None:
         self.report = report

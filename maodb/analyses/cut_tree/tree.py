@@ -67,7 +67,8 @@ def _split_at_small_cuts(
     apart = forest.vertex[forest.parent < 0][1:]
     bridges = forest.edge[(forest.low > forest.parent) & (forest.parent >= 0)]
     across = np.ones_like(bridges) if capacities is None else capacities[bridges]
-    cuts = [[apart, np.zeros_like(apart), np.zeros_like(apart)], [u[bridges], v[bridges], across]]
+    cuts: list[list[Ints | Longs]] = [[apart, np.zeros_like(apart), np.zeros_like(apart)]]
+    cuts.append([u[bridges], v[bridges], across])
     is_kept = np.ones(topology.m, bool)
     is_kept[bridges] = False
     if capacities is not None:

@@ -32,8 +32,10 @@ class GivenCapacities:
     @classmethod
     def of(cls, given: object, n_edges: int) -> "GivenCapacities":
         values: Values
-        if hasattr(given, "__array__") and np.ndim(given) == 1:  # type: ignore[arg-type]
-            values = np.array(given.filled(np.nan) if np.ma.is_masked(given) else given)  # type: ignore
+        if isinstance(given, np.ma.MaskedArray) and given.ndim == 1:
+            values = given.tolist()  # with None for what is masked
+        elif hasattr(given, "__array__") and np.asarray(given).ndim == 1:
+            values = np.array(given)
         elif isinstance(given, Sequence) and not isinstance(given, bytes):
             values = list(given)
         else:

@@ -260,7 +260,7 @@ def _read_capacities(graph: CheckedGraph, name: str, unrated: object, places: in
     units, is_rated = np.array(ways, np.int64).reshape(-1, 2, 2).T
     if graph.one_way is not None:
         units[1, graph.one_way] = 0
-    return _Capacities(units[0], units[1], is_rated.all(axis=0), numbers)
+    return _Capacities(units[0], units[1], (is_rated[0] & is_rated[1]) != 0, numbers)
 
 
 def _written(graph: CheckedGraph, name: str) -> Iterator[tuple[object, object]]:

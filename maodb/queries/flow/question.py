@@ -12,7 +12,6 @@ from maodb.errors import InputError, NotFoundError
 from maodb.graph.arguments import as_python, checked_count, vertex_list
 from maodb.graph.attributes import attribute_called, attribute_names, attribute_values
 from maodb.graph.decimals import as_decimal, is_blank
-from maodb.plurals import listed
 from maodb.queries.flow.capacities import GivenCapacities, capacity_name
 from maodb.queries.question import AVOIDING, AskedGraph, Option, Question
 
@@ -63,16 +62,10 @@ def _read_amount_name(given: object, graph: AskedGraph) -> str:
     described = graph.arrays.vertex_attributes or []
     if (name := attribute_called(described, str(given))) is not None:
         return name
-    known = attribute_names(described)
-    remedy = f"give {listed(list(map(repr, known)), conjunction='or')}"
-    if not known:
-        remedy = "they have none, so import a table of the vertices with --vertices"
-    elif str(given).lower() == "pmax" and {"bus_type", "pd"}.issubset(known):
-        remedy = (
-            "an earlier release stored MATPOWER cases without their generators, so if the case "
-            f"has any, read it again: {graph.arrays.origin.import_command()}"
-        )
-    raise NotFoundError(f"the vertices of {graph.names.where} have no {given!r}; {remedy}")
+    remedy = graph.arrays.origin.remedy_for(given, attribute_names(described))
+    raise NotFoundError(
+        f"the vertices of {graph.names.where} have no attribute {given!r}; {remedy}"
+    )
 
 
 OPTIONS = AVOIDING | {

@@ -2,6 +2,8 @@
 
 import json
 import random
+import re
+import shlex
 
 import pytest
 
@@ -30,6 +32,7 @@ def rows(db, statement):
     return [tuple(row.values()) for row in db.sql(statement)]
 
 
+@pytest.mark.slow
 def test_random_flows_are_recorded_read_back_and_proved(db):
     rng, unrecorded = random.Random(7), {"query_id": None, "graph": None}
     for number in range(25):
@@ -139,7 +142,7 @@ def test_the_command(cli):
     found = cli(*asked, "--to-amount", "mw", "--avoid-risk", "Estuary", "--json").json
     assert (found["value"], len(found["targets"]), found["query_id"]) == (291, 10, 2)
     assert cli(*asked, "--to", "Hill", "--to-amount", "MW", "--json").json["value"] == 6
-    assert "have no 'pd'; give 'type'" in cli(*asked, "--to-amount", "pd", status=1).err
+    assert "have no attribute 'pd'; they have '" in cli(*asked, "--to-amount", "pd", status=1).err
     assert "--to" in cli(*asked, status=2).err
     tree = cli("cut-tree", "grid", "--edge-capacity", "rating", "--json").json
     assert min(edge["value"] for edge in tree["edges"]) == 5
@@ -168,3 +171,24 @@ def test_real_grids():
         flow = case.flow(case.attribute("pmax"), case.attribute("pd"), "rate_a", failures=5)
         assert flow.value == sum(case.attribute("pd").values()) == 4242
         assert db.verify().problems == []
+
+
+def test_a_graph_of_an_earlier_release_names_the_command_that_reads_it_again(cli, db, tmp_path):
+    (tmp_path / "my roads.max").write_text("p max 2 2\na 1 2 9\na 2 1 9\n")
+    cli("import", "my roads.max", "--name", "roads", "--collection", "city")
+    asked = "flow", "roads", "--from", 1, "--to", 2, "--edge-capacity", "weight", "--json"
+    assert len(cli(*asked).json["notes"]) == 1
+    execute(db, "UPDATE maodb_graph SET edge_names_checksum = NULL")  # as an upgrade leaves it
+    command = re.search(r"again: maodb (.*) \(", cli(*asked).json["notes"][0])[1]
+    assert command == "import 'my roads.max' --collection city --name roads --replace"
+    cli(*shlex.split(command))
+    assert len(cli(*asked).json["notes"]) == 1
+
+
+def test_a_matpower_case_without_pmax_names_that_command_too(tmp_path):
+    buses = "mpc.bus = [1 3 0; 2 1 50];\nmpc.branch = [1 2 0 0.1 0 100];\n"
+    (tmp_path / "case.m").write_text(buses)
+    with maodb.connect(":memory:") as db:
+        db.import_files(tmp_path / "case.m")
+        with pytest.raises(maodb.NotFoundError, match=r"maodb import \S*case.m --replace"):
+            db.graph("case").attribute("pmax")
