@@ -264,7 +264,8 @@ class _Tables:
         if len(plan.links) > 1:
             lines = [[new.u, new.v] for new in plan.links]
             choice = self._add(f"Adding {wording.size_of_plan(plan)}.", {"new-link": lines})
-            rows.append(_Row(f"All {len(lines):,} links", "", [plan.cost] * is_km, choice))
+            together = "Both links" if len(lines) == 2 else f"All {len(lines):,} links"
+            rows.append(_Row(together, "", [plan.cost] * is_km, choice))
         for new in plan.links[:_MOST_ROWS]:
             u, v, purpose = new.u, new.v, wording.purpose(self._findings, new)
             caption = f"A new link from {wording.site(names[u])} to {wording.site(names[v])}."

@@ -15,11 +15,17 @@ from tests.draw.drawing import SVG, Picture
 KITE = [tuple(ends) for ends in ["ab", "bc", "ca", "cd", "de", "ec", "ef", "fg"]]
 
 
+@pytest.fixture(scope="module")
+def memory():
+    with maodb.connect(":memory:") as db:
+        yield db
+
+
 @pytest.fixture
-def pictured(tmp_path):
+def pictured(memory, tmp_path):
     def draw(graph, **scenario):
-        with maodb.connect(":memory:") as db:
-            db.add("net", graph).draw(tmp_path / "picture.svg", weak_points=True, **scenario)
+        stored = memory.add("net", graph, replace=True)
+        stored.draw(tmp_path / "picture.svg", weak_points=True, **scenario)
         return Picture(tmp_path / "picture.svg")
 
     return draw
@@ -94,6 +100,6 @@ def test_a_large_graph_is_drawn_around_its_worst_weak_point(pictured, monkeypatc
     assert picture.says("around the worst weak point") and "3000 (3,000)" in picture.texts
 
 
-def test_a_scenario_needs_the_weak_points(tmp_path):
-    with maodb.connect(":memory:") as db, pytest.raises(maodb.InputError, match="--weak-points"):
-        db.add("net", Graph.from_edges(KITE)).draw(tmp_path / "picture.svg", supply=["a"])
+def test_a_scenario_needs_the_weak_points(memory, tmp_path):
+    with pytest.raises(maodb.InputError, match="--weak-points"):
+        memory.add("kite", Graph.from_edges(KITE)).draw(tmp_path / "picture.svg", supply=["a"])

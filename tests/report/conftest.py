@@ -1,3 +1,4 @@
+import networkx as nx
 import pytest
 
 import maodb
@@ -17,10 +18,17 @@ AWKWARD = [
 ]
 
 
-@pytest.fixture
-def memory():
+@pytest.fixture(scope="module")
+def shared_database():
+    """Making a database costs more than most of these tests."""
     with maodb.connect(":memory:") as db:
         yield db
+
+
+@pytest.fixture
+def memory(shared_database):
+    yield shared_database
+    shared_database.delete_many(select="SELECT graph_id FROM graphs")
 
 
 def import_county(db):
@@ -37,8 +45,6 @@ def county(memory):
 @pytest.fixture
 def awkward(memory):
     """A star, with such text in its own name, its vertices, a risk group and an attribute."""
-    import networkx as nx
-
     star = nx.Graph()
     for number, name in enumerate(["hub", *AWKWARD]):
         star.add_node(name, lon=10.5 + number % 3, lat=50.5 + number // 3, **{"=A1": name})

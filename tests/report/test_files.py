@@ -226,9 +226,9 @@ def test_sql_writes_a_workbook(cli, monkeypatch):
 
 
 @pytest.mark.parametrize("new_target", ["sqlite"], indirect=True)
-@pytest.mark.parametrize(
-    ("arguments", "words"),
-    [
+def test_mistakes_get_one_message_and_no_file(cli, tmp_path):
+    cli("import", EXAMPLES / "links.csv")
+    for arguments, words in [
         ("links out.pdf", ".html, .xlsx or .geojson"),
         ("links missing/out.html", "cannot be written"),
         ("links out.html --load watts", "watts"),
@@ -237,11 +237,8 @@ def test_sql_writes_a_workbook(cli, monkeypatch):
         ("--collection default out.html --supply Harbour", "one graph"),
         ("out.html", "either GRAPH FILE"),
         ("links out.html --collection default", "either GRAPH FILE"),
-    ],
-)
-def test_mistakes_get_one_message_and_no_file(cli, tmp_path, arguments, words):
-    cli("import", EXAMPLES / "links.csv")
-    assert words in cli("report", *arguments.split(), status=1 + ("either" in words)).err
+    ]:
+        assert words in cli("report", *arguments.split(), status=1 + ("either" in words)).err
     assert [path for path in tmp_path.iterdir() if ".db" not in path.name] == []
 
 
