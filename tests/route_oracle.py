@@ -15,9 +15,9 @@ from maodb.packed_ids import EDGE, RISK, VERTEX, edge_of, step, vertex_of
 from maodb.proof.graph import CheckedGraph
 from maodb.proof.recorded import Recorded, RecordedPath
 from maodb.queries.assembly import SHARED
-from maodb.queries.prepared import PreparedGraph
 from maodb.queries.question import DEFAULT_EFFORT, METHODS, Question
 from maodb.queries.routes.solver import RouteSolver
+from maodb.queries.solver import PreparedGraph
 
 
 class Routes(namedtuple("Routes", [*Question._fields, *Recorded._fields[:-1], "shared"])):

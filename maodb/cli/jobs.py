@@ -23,8 +23,7 @@ from maodb.cli.options import (
 from maodb.cli.output import complain_of, note, print_json, print_table, say
 from maodb.cli.progress import showing_progress
 from maodb.cli.structure_wording import print_weakness
-from maodb.cli.wording import listed
-from maodb.plurals import counted
+from maodb.plurals import counted, listed
 from maodb.queries import KINDS
 from maodb.reports import ImportReport, RunReport
 

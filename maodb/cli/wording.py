@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from maodb.plurals import listed as listed
-
 if TYPE_CHECKING:
     from maodb import StoredGraph
     from maodb.queries.wording import Words

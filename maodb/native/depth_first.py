@@ -1,4 +1,9 @@
-"""A depth-first forest with Hopcroft and Tarjan's low points, and its blocks, in O(n + m)."""
+"""A depth-first forest with Hopcroft and Tarjan's low points, and what can be read off it.
+
+That is its blocks, in O(n + m), and the classes of edges of which any two are a cut, in
+O(m log m). Vertices are positions in the forest. A back edge is one outside the forest: it leads
+from a vertex up to an ancestor.
+"""
 
 from typing import NamedTuple
 
@@ -7,6 +12,8 @@ import numpy as np
 
 from maodb.arrays import Adjacency, Ints, Longs
 from maodb.native.memory import check_signals, ints, view
+from maodb.packed_ids import low as low_half
+from maodb.packed_ids import pack
 
 if not cython.compiled:
     from maodb.native.memory import NONE
@@ -105,3 +112,81 @@ def block_heads(forest: Forest) -> Ints:
         if parent[p] != NONE:
             head[p] = p if low[p] >= parent[p] else head[parent[p]]
     return heads
+
+
+class BackEdges(NamedTuple):
+    """Each back edge with its two ends. Those whose upper end is deepest come first."""
+
+    edge: Longs
+    upper: Ints
+    lower: Ints
+
+
+class EdgeClasses(NamedTuple):
+    """A class is a run of equal keys, in the order in which a cycle passes from tail to head.
+
+    Bridges are in none, and neither is a back edge that is in no cut of two.
+    """
+
+    key: Longs
+    edge: Longs
+    tail: Longs
+    head: Longs
+
+
+def back_edges(forest: Forest, u: Ints, v: Ints) -> BackEdges:
+    is_back = np.ones(len(u), bool)
+    is_back[forest.edge[forest.parent >= 0]] = False
+    x, y = forest.position[u], forest.position[v]
+    keys = pack(np.minimum(x, y).astype(np.int64), np.arange(len(u)))
+    edges = low_half(np.sort(keys[is_back])[::-1])
+    return BackEdges(edges, np.minimum(x, y)[edges], np.maximum(x, y)[edges])
+
+
+def first_exits(forest: Forest, back: BackEdges, past_parent: cython.bint) -> Ints:
+    """For each subtree, the first of the back edges that leave it, or that pass its parent too.
+
+    Each back edge climbs from its lower end, and disjoint sets skip the subtrees that have theirs.
+    """
+    parent: cython.const[cython.int][::1] = view(forest.parent)
+    upper: cython.const[cython.int][::1] = view(back.upper)
+    lower: cython.const[cython.int][::1] = view(back.lower)
+    exits = np.full(len(parent), NONE, np.int32)
+    first: cython.int[::1] = view(exits)
+    open_above: cython.int[::1] = view(np.arange(len(parent), dtype=np.int32))
+    i: cython.int
+    for i in range(len(upper)):
+        p: cython.int = lower[i]
+        while True:
+            while open_above[p] != p:
+                open_above[p] = open_above[open_above[p]]
+                p = open_above[p]
+            if (parent[p] if past_parent else p) <= upper[i]:
+                break
+            first[p], open_above[p] = i, parent[p]
+    return exits
+
+
+def edge_classes(forest: Forest, back: BackEdges) -> EdgeClasses:
+    """Two tree edges are a cut if the same back edges pass over both.
+
+    Those are the same if they are equally many and the first of them is the same. A back edge that
+    passes over some tree edges alone belongs to their class.
+    """
+    bins = len(forest.parent) + 1
+    exits = first_exits(forest, back, False)
+    below = np.flatnonzero(exits != NONE)
+    starting, ending = (np.bincount(end + 1, minlength=bins) for end in (back.lower, back.upper))
+    balance = (starting - ending).cumsum()
+    passing = balance[below + forest.size[below]] - balance[below]
+    is_lone = np.zeros(len(back.edge), bool)
+    is_lone[exits[below[passing == 1]]] = True
+    lone = np.flatnonzero(is_lone)
+    columns = np.concatenate(
+        [
+            [pack(passing, exits[below]), forest.edge[below], forest.parent[below], below],
+            [pack(1, lone), back.edge[lone], back.lower[lone], back.upper[lone]],
+        ],
+        axis=1,
+    )
+    return EdgeClasses._make(columns.take(columns[0].argsort(kind="stable"), axis=1))

@@ -1,6 +1,7 @@
 # cython: annotation_typing=False, boundscheck=True, wraparound=True
-"""From the solver's numbers to an `Answer`. It is compiled, being most of a small question."""
+"""From the solver's numbers to an `Answer`. It is most of a small question, so it is compiled."""
 
+import gc
 from collections.abc import Sequence
 from typing import Any
 
@@ -16,6 +17,8 @@ SHARED = "maodb_shared"
 
 # The guarantee, the method's index and, where paths may share, `is_optimal` and the rows of SHARED.
 Outcome = tuple[int, int, bool | None, Sequence[Row] | None]
+
+_MANY_PATHS = 1000
 
 _blank = object.__new__
 
@@ -52,10 +55,18 @@ def named_answer(
     first_avoided = first_target + len(targets)
     start = first_step = first_avoided + len(avoid)
     paths = []
-    for i, edges in enumerate(path_edges):
-        end = start + len(edges) + 1
-        paths.append(_filled(Path, (named[start:end], edges, costs[i])))
-        start = end
+    # So many new objects would make the garbage collector walk the whole heap, several times.
+    pauses_collector = len(path_edges) >= _MANY_PATHS and gc.isenabled()
+    try:
+        if pauses_collector:
+            gc.disable()
+        for i, edges in enumerate(path_edges):
+            end = start + len(edges) + 1
+            paths.append(_filled(Path, (named[start:end], edges, costs[i])))
+            start = end
+    finally:
+        if pauses_collector:
+            gc.enable()
     ends = named[first_target:first_avoided]
     if not targets:  # the paths say where they end
         ends = [path.vertices[-1] for path in paths]

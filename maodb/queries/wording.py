@@ -8,7 +8,6 @@ from maodb.plurals import counted, listed
 from maodb.queries.answer import Answer
 from maodb.queries.question import AskedGraph
 
-AS_TWO_WAY = "every edge counts as two-way"
 LONGEST_LIST = 30
 
 

@@ -78,7 +78,7 @@ def test_the_next_lightest_copy_stands_in_for_one_that_is_closed(shortest):
 
 
 def test_no_ordering_is_computed(monkeypatch):
-    monkeypatch.delattr("maodb.queries.prepared.Ordering")
+    monkeypatch.delattr("maodb.queries.solver.Ordering")
     path = [(0, 1, 1, 1), (1, 2, 1, 1)]
     assert asker(Streets(3, path))(Question("fan", (0,), (2,))).n_paths == 1
     assert asker(Streets(3, path, is_directed=False))(pair(0, 1, avoid=(2,))).n_paths == 1

@@ -14,9 +14,8 @@ from maodb.graph.arguments import checked_count, checked_mode
 from maodb.graph.disjoint_union import numbered, starts_of
 from maodb.graph.topology import Topology
 from maodb.graph.vertex_names import VertexNames
-from maodb.native.adjacency import build_adjacency
+from maodb.native.adjacency import Ranked, build_adjacency, rank_graph
 from maodb.native.depth_first import Forest, block_heads, search_forest
-from maodb.native.ranking import Ranked, rank_graph
 from maodb.packed_ids import EDGE, VERTEX, low, pack
 from maodb.reports import Progress, no_progress
 

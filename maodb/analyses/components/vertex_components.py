@@ -9,7 +9,7 @@ A test of n vertices takes n fans and k * k / 2 pairs, each of k augmenting path
 O((n + k * k) k m) at worst, but most paths have one or two edges. A dense part stays the same for
 many levels, so the test asks for up to 2k paths at first, which proves those levels too.
 
-Vertices are ranks, as `native.ranking` gives them.
+Vertices are ranks, as `native.adjacency.rank_graph` gives them.
 """
 
 from collections.abc import Callable
@@ -19,9 +19,9 @@ import cython
 import numpy as np
 
 from maodb.arrays import Longs
+from maodb.native.adjacency import Ranked
 from maodb.native.containers import Vector
 from maodb.native.memory import flags, ints, longs, view
-from maodb.native.ranking import Ranked
 
 if not cython.compiled:
     from maodb.native.memory import NONE

@@ -14,8 +14,8 @@ import cython
 import numpy as np
 
 from maodb.arrays import Ints, Longs
+from maodb.native.adjacency import Ranked
 from maodb.native.memory import flags, ints, longs, view
-from maodb.native.ranking import Ranked
 
 if not cython.compiled:
     from maodb.native.memory import NONE

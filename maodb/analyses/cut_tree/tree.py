@@ -14,10 +14,8 @@ from maodb.graph.arguments import flat_pairs, same_ends
 from maodb.graph.decimals import figures
 from maodb.graph.topology import Topology
 from maodb.graph.vertex_names import ListedNames, VertexNames
-from maodb.native.adjacency import build_adjacency
-from maodb.native.depth_first import search_forest
-from maodb.native.edge_classes import back_edges, edge_classes
-from maodb.native.ranking import rank_graph
+from maodb.native.adjacency import build_adjacency, rank_graph
+from maodb.native.depth_first import back_edges, edge_classes, search_forest
 from maodb.reports import Progress, no_progress
 
 _Pairs = Iterable[Sequence[Hashable]] | Ints | Longs

@@ -24,8 +24,7 @@ from maodb.errors import InputError
 from maodb.graph.disjoint_union import bounds_of
 from maodb.graph.vertex_names import VertexNames
 from maodb.native.adjacency import build_adjacency
-from maodb.native.depth_first import search_forest
-from maodb.native.edge_classes import back_edges
+from maodb.native.depth_first import back_edges, search_forest
 from maodb.packed_ids import EDGE, RISK, VERTEX
 
 DEFAULT_TOP = 1000

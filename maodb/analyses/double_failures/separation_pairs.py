@@ -15,8 +15,14 @@ import numpy as np
 
 from maodb.analyses.weak_points.piece_weights import VertexPieces
 from maodb.arrays import Ints, Longs
-from maodb.native.depth_first import Forest, block_heads
-from maodb.native.edge_classes import BackEdges, back_edges, edge_classes, first_exits
+from maodb.native.depth_first import (
+    BackEdges,
+    Forest,
+    back_edges,
+    block_heads,
+    edge_classes,
+    first_exits,
+)
 from maodb.native.memory import check_signals, grown, ints, longs, view
 
 if not cython.compiled:

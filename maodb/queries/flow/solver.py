@@ -20,7 +20,7 @@ from maodb.queries.packed_answers import PackedAnswers
 from maodb.queries.question import AskedGraph, Question
 
 if TYPE_CHECKING:
-    from maodb.queries.prepared import PreparedGraph
+    from maodb.queries.solver import PreparedGraph
 
 # Sums of floats only choose the scale, and this covers their error.
 _MARGIN = 1 + 1e-6

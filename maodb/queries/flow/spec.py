@@ -27,8 +27,7 @@ if TYPE_CHECKING:
     from maodb.analyses.decomposition.check import CheckedOrdering
     from maodb.proof.graph import CheckedGraph
     from maodb.proof.recorded import Recorded
-    from maodb.queries.prepared import PreparedGraph
-    from maodb.queries.solver import Solver
+    from maodb.queries.solver import PreparedGraph, Solver
 
 _ENDS_NAMED = 4
 

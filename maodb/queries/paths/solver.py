@@ -22,8 +22,8 @@ from maodb.queries.packed_answers import Costs, PackedAnswers, unpack_buffer
 from maodb.queries.paths.mincost import MinCost
 from maodb.queries.paths.pairs import Pairs
 from maodb.queries.paths.sweep import Sweep
-from maodb.queries.prepared import PreparedGraph
 from maodb.queries.question import METHODS, AskedGraph, Question
+from maodb.queries.solver import PreparedGraph
 
 
 class PathSolver(KindSolver):

@@ -11,14 +11,13 @@ from maodb.queries.answer import Answer
 from maodb.queries.kind import Kind, KindSolver
 from maodb.queries.question import AVOIDING, COMMON_OPTIONS, Question
 from maodb.queries.routes.spec import MAX_ROUTES
-from maodb.queries.wording import AS_TWO_WAY, Description, Words, cost_in_words
+from maodb.queries.wording import Description, Words, cost_in_words
 
 if TYPE_CHECKING:
     from maodb.analyses.decomposition.check import CheckedOrdering
     from maodb.proof.graph import CheckedGraph
     from maodb.proof.recorded import Recorded
-    from maodb.queries.prepared import PreparedGraph
-    from maodb.queries.solver import Solver
+    from maodb.queries.solver import PreparedGraph, Solver
 
 _LONGEST_PATH = 14
 _NOUNS = {"vertex": "vertex-disjoint path", "edge": "edge-disjoint path", "mixed": "mixed path"}
@@ -49,7 +48,7 @@ class Paths(Kind):
         lines = words.avoided(answer.avoid, answer.avoid_edges)
         lines += words.paths(answer, _LONGEST_PATH, with_edges=answer.disjoint != "vertex")
         if self.name == "loose_ends":
-            lines += [f"Loose ends ignore direction: {AS_TWO_WAY}."] * words.directed
+            lines += ["Loose ends ignore direction: every edge counts as two-way."] * words.directed
             title = f"{counted(answer.n_paths, 'loose end')} from {sources} in {words.name}"
             return Description(title, [*lines, words.closing(answer.query_id)])
         lines += self._why_no_more(answer, words)

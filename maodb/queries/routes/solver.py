@@ -18,11 +18,11 @@ from maodb.queries.assembly import SHARED, named_answer
 from maodb.queries.kind import KindSolver
 from maodb.queries.landmarks import Landmarks
 from maodb.queries.packed_answers import PackedAnswers, unpack_buffer
-from maodb.queries.prepared import PreparedGraph
 from maodb.queries.question import METHODS, AskedGraph, Question
 from maodb.queries.routes.search import Detours, RouteSearch
 from maodb.queries.routes.sharing_flow import Elements, Route, SharingFlow
 from maodb.queries.routes.spec import DEFAULT_ROUTES, MAX_ROUTES
+from maodb.queries.solver import PreparedGraph
 
 if not cython.compiled:
     from maodb.packed_ids import pack
