@@ -139,12 +139,11 @@ class Importer:
     def import_paths(self, paths: Sequence[str | os.PathLike[str]], options: ImportOptions) -> None:
         self._check_sync(options)
         sources, skipped = find_all_sources(paths, options)
-        read = {os.path.abspath(own) for own in (*paths, *(x.location for x in sources))}  # noqa: PTH100
+        read = {_absolute(own) for own in (*paths, *(source.location for source in sources))}
 
         def was_read(source: str) -> bool:
             """A folder or an archive stands for every file that it ever held."""
-            path = Path(os.path.abspath(source))  # noqa: PTH100
-            return not read.isdisjoint(map(str, (path, *path.parents)))
+            return not read.isdisjoint((path := _absolute(source), *path.parents))
 
         with self._importing():
             skipped += self._import_sources(sources)
@@ -177,7 +176,11 @@ class Importer:
 
     @contextmanager
     def _importing(self, is_bulk: bool = True) -> Iterator[None]:
-        """Fill in the report afterwards. A database that is yet to be made has nothing to sync."""
+        """Hold a sync's transaction open, and fill in the report afterwards.
+
+        Unless `is_bulk`, a single graph is not worth refreshing the planner's statistics for.
+        """
+        # A database that is yet to be made has nothing to remove.
         self._is_one_transaction = self._sync and not versions.is_missing_file(self._store)
         if self._is_one_transaction:
             with self._store.writing(durable=True) as connection:
@@ -262,6 +265,7 @@ class Importer:
                     self._fail(type(error)(f"{pieces[0].source}: {error}"))
 
     def _store_together(self, batches: Iterable[Sequence[_Piece]], has_order: bool = True) -> None:
+        """All or none of them. Without `has_order`, a graph in another order is the same graph."""
         store, tally = self._store, _Tally()
         if versions.is_missing_file(store):
             versions.require_format(store, create=True)
@@ -341,8 +345,9 @@ class Importer:
     def _remove_others(self, collection: str, skipped: Iterable[Skipped]) -> None:
         with self._store.writing() as connection:
             others, sources = selections.others_in(connection, collection, self._done.ids)
+            paths = {_absolute(source) for source in sources if source}
             for entry in skipped:  # a file that once gave graphs has been damaged, not taken away
-                if any(own and _is_same_path(own, entry.location) for own in sources):
+                if _absolute(entry.location) in paths:
                     remedy = "mend the file, or take it away so that its graphs are removed"
                     self._fail(InputError(f"{entry}; nothing was removed, so {remedy}"))
             if not self.report.failed:
@@ -368,11 +373,13 @@ class Importer:
 
 
 def _collection_of_single(piece: _Piece) -> str | None:
+    """Neighbours with the same value are stored in one call. None is for a ready-made batch."""
     return piece.collection if isinstance(piece, NewGraph) else None
 
 
-def _is_same_path(first: str, second: str) -> bool:
-    return os.path.abspath(first) == os.path.abspath(second)  # noqa: PTH100
+def _absolute(path: str | os.PathLike[str]) -> Path:
+    """Without asking the file system, since the file may be gone."""
+    return Path(os.path.abspath(path))  # noqa: PTH100
 
 
 class _RowSums:

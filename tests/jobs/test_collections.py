@@ -33,6 +33,7 @@ def interrupt(activity, done, total):
         raise KeyboardInterrupt
 
 
+@pytest.mark.slow
 def test_sync_adds_replaces_and_removes(cli):
     cli("run", "-", "--collection", "c", stdin=TRIANGLE + PATH + K4 + K4)
     cli("import", "-", "--collection", "other", stdin=K4)
@@ -83,6 +84,18 @@ def test_sync_removes_nothing_if_no_graph_was_read(db, columns):
     assert db.graphs() == before
 
 
+def test_a_file_that_breaks_off_during_a_sync_is_undone(db, tmp_path, monkeypatch):
+    monkeypatch.setattr("maodb.jobs.importing._ROWS_A_BATCH", 1)
+    (file := tmp_path / "c.g6").write_text(PATH * 5)
+    db.import_files(file)
+    before = db.graphs()
+    file.write_text((TRIANGLE + K4) * 2 + "C!\n")
+    (other := tmp_path / "other.txt").write_text("a b\n")
+    report = db.import_files(file, other, collection="c", sync=True, strict=False)
+    assert (report.failed, report.imported, report.replaced, report.removed) == (1, 1, 0, 0)
+    assert db.graphs()[:-1] == before
+
+
 def test_an_interrupted_sync_or_deletion_changes_nothing(db, tmp_path):
     (file := tmp_path / "c.g6").write_text(TRIANGLE * 3)
     db.import_files(file)
@@ -95,6 +108,7 @@ def test_an_interrupted_sync_or_deletion_changes_nothing(db, tmp_path):
     assert db.graphs() == before
 
 
+@pytest.mark.slow
 def test_a_nightly_job_computes_only_what_changed(target, db, cli):
     rng = random.Random(1)
 
@@ -231,6 +245,7 @@ def test_attributes_join_the_graphs_own(db):
     assert parsed == [{"model": "ER", "seed": 1}, {"model": "ER", "seed": 2}]
 
 
+@pytest.mark.slow
 def test_deleting_many(db, cli):
     for collection in "ab":
         cli("import", "-", "--collection", collection, stdin=TRIANGLE + PATH + K4)
@@ -268,6 +283,7 @@ def test_a_bad_selection_deletes_nothing(selection, message):
         assert len(db.graphs()) == 1
 
 
+@pytest.mark.slow
 def test_pending_queries_are_withdrawn_and_others_stay(cli):
     cli("import", "-", stdin=TRIANGLE + K4)
     cli("paths", "2", "0", "1")
@@ -296,6 +312,7 @@ def test_a_run_on_one_graph_leaves_the_others_pending(db):
 
 
 @pytest.mark.parametrize("stage", ["decompose", "queries"])
+@pytest.mark.slow
 def test_a_run_goes_on_beside_a_deletion(db, target, tmp_path, stage):
     """The run has planned the stage's work when another connection takes most of it away."""
     (file := tmp_path / "c.g6").write_text(K4 * 5)
@@ -316,6 +333,7 @@ def test_a_run_goes_on_beside_a_deletion(db, target, tmp_path, stage):
     assert list(ids(db)) == ["1", "2", "3"] and db.verify().ok
 
 
+@pytest.mark.slow
 def test_the_verdict_is_on_the_files_own_graphs(cli, tmp_path):
     for name, edges in {"chain": "1 2,2 3,3 4", "spur": "1 2", "ring": "1 2,2 3,3 1"}.items():
         (tmp_path / f"{name}.txt").write_text(edges.replace(",", "\n"))
@@ -325,6 +343,7 @@ def test_the_verdict_is_on_the_files_own_graphs(cli, tmp_path):
     assert "no weak point" in printed and "chain" not in printed and "spur" not in printed
 
 
+@pytest.mark.slow
 def test_the_manuals_shell_commands(target, cli):
     """The atlas of small graphs stands in for geng, and a table in `target` for the warehouse."""
     atlas = filter(nx.is_connected, nx.graph_atlas_g()[1:200])

@@ -47,6 +47,7 @@ def random_graph(rng, directed):
 
 
 @pytest.mark.parametrize("extension", TABLES)
+@pytest.mark.slow
 def test_random_collections_come_back_the_same(memory, tmp_path, caplog, extension):
     for seed in range(30):
         rng, path = random.Random(seed), tmp_path / f"out.{extension}"
@@ -66,6 +67,7 @@ def test_random_collections_come_back_the_same(memory, tmp_path, caplog, extensi
 
 
 @pytest.mark.parametrize("extension", TABLES)
+@pytest.mark.slow
 def test_names_and_attributes_of_edges_come_back(cli, tmp_path, extension):
     rows = "graph,from,to,circuit,km,kV\ng,a,b,L1,5,380\ng,b,a,L2,5,380\nh,a,b,L1,7,\nh,c,,,,\n"
     (tmp_path / "in.csv").write_text(rows)
@@ -84,6 +86,7 @@ def test_names_and_attributes_of_edges_come_back(cli, tmp_path, extension):
 
 @needs_data
 @pytest.mark.parametrize("extension", ["csv", "parquet", "graphml"])
+@pytest.mark.slow
 def test_the_parallel_edges_of_ntt_need_no_option(memory, tmp_path, extension):
     memory.import_files(DATA / "zoo" / "Ntt.gml")
     assert memory.graph("Ntt").export(tmp_path / f"back.{extension}") == 216
@@ -118,6 +121,7 @@ def test_the_corners_of_nautys_formats(cli, format, lines):
     assert cli("export", "--collection", "stdin", "-", "--format", format).out == lines
 
 
+@pytest.mark.slow
 def test_a_selection_keeps_its_order_and_gives_each_graph_once(cli):
     cli("run", "-", "--collection", "c", stdin="Bw\nBW\nC~\nCF\n")
     found = (

@@ -74,6 +74,7 @@ def test_a_list_of_queries_keeps_its_bad_rows(submit):
     assert (report.queued, report.failed) == (1, 1) and "'A End' and 'Z End'" in report.notes[0]
 
 
+@pytest.mark.slow
 def test_options_hold_for_the_rows_that_say_nothing(cli, tmp_path):
     (tmp_path / "ring.txt").write_text("".join(f"{u} {v}\n" for u, v in RING))
     (tmp_path / "q.csv").write_text(

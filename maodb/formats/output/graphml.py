@@ -128,9 +128,9 @@ class GraphmlWriter:
             if self._own or table.attributes:
                 described = selected(table.attributes, rows) if table.attributes else ()
                 own = listing.cells(rows, self._own).items()
-                for i, said in enumerate(described or [None] * len(rows)):
+                for i, attributes in enumerate(described or [None] * len(rows)):
                     marks = {name: cells[i] for name, cells in own if cells[i] is not None}
-                    contents[i] = self._data("edge", (said or {}) | marks)
+                    contents[i] = self._data("edge", (attributes or {}) | marks)
             for i, weight in enumerate(() if table.weight is None else table.weight[rows].tolist()):
                 if not math.isnan(weight):
                     contents[i] += self._datum(_WEIGHT, weight)

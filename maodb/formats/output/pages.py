@@ -94,7 +94,7 @@ class Survey:
 
     Attributes:
         has_doubtful_names: Whether import could take a name for a number, a blank or a heading.
-        is_ascii: Whether all the text that a table would hold is.
+        is_ascii: Whether all the text that a table would hold is ASCII.
         holders: How many graphs have each of the parts that `parts_of` names.
         types: For "graph", "node" and "edge", the GraphML types of each attribute's values.
         name_columns: The attributes that equal the edges' names wherever there are names.
@@ -127,7 +127,7 @@ class Survey:
                 self.name_columns = _columns_of_names(data.edges, self.name_columns)
 
     def _add_types(self, domain: str, described: Iterable[Attributes | None]) -> None:
-        pairs = chain.from_iterable(said.items() for said in described if said)
+        pairs = chain.from_iterable(own.items() for own in described if own)
         for name, kind in dict.fromkeys((name, _type_of(value)) for name, value in pairs):
             self.types[domain].setdefault(name, set()).add(kind)
 
