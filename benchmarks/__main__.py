@@ -61,6 +61,7 @@ GROUPS: dict[str, Callable[[Settings], Iterator[Table]]] = {
     "components": structure.components,
     "reports": reports.reports,
     "reinforce": reinforcing.reinforce,
+    "budget": reinforcing.budget,
     "large-reinforce": reinforcing.large_reinforce,
     "huge": stored.huge,
     "startup": stored.startup,

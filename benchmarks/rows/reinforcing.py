@@ -67,9 +67,11 @@ class _Network(NamedTuple):
 
 
 def reinforce(settings: Settings) -> Iterator[Table]:
-    zoo = _zoo(settings)
-    yield _beside_networkx(settings, zoo)
-    yield _budget(zoo)
+    yield _beside_networkx(settings, _zoo(settings))
+
+
+def budget(settings: Settings) -> Iterator[Table]:
+    yield _budget(_zoo(settings))
 
 
 def large_reinforce(settings: Settings) -> Iterator[Table]:

@@ -3,10 +3,12 @@
 import math
 import os
 from collections.abc import Hashable, Sized
+from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from functools import partial
 from numbers import Real
+from operator import itemgetter
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -168,12 +170,15 @@ def _offer(graph: "StructureQuestions", given: object, cost: str | None) -> _Off
 
         rows, notes = read_candidates(given, cost, resolve)
     elif is_collection(given):
+        listed = list(given)  # type: ignore[call-overload]
+        with suppress(Error, TypeError, ValueError, OverflowError):
+            return _Offer(_plain_candidates(graph._names, listed), None, [])
         rows = []
-        for number, row in enumerate(given, 1):
+        for number, row in enumerate(listed, 1):
             try:
                 if not (is_collection(row) and isinstance(row, Sized) and len(row) == 3):
                     raise InputError(f"{str(row)[:60]} is no candidate; give (u, v, cost)")
-                rows.append(resolve(*row))
+                rows.append(resolve(*row))  # type: ignore[misc]
             except Error as error:
                 raise InputError(f"in row {number} of the candidates, {error}") from None
     else:
@@ -184,6 +189,18 @@ def _offer(graph: "StructureQuestions", given: object, cost: str | None) -> _Off
     u, v, costs = np.array(rows, np.float64).reshape(-1, 3).T
     links = Links(u.astype(np.int32), v.astype(np.int32), costs + 0.0, np.arange(len(rows)))
     return _Offer(links, None, notes)
+
+
+def _plain_candidates(names: VertexNames, rows: list[tuple[Hashable, Hashable, float]]) -> Links:
+    """A column at a time, which is several times as fast. It raises for any row that is odd."""
+    if set(map(len, rows)) != {3} or not {tuple, list, Link}.issuperset(map(type, rows)):
+        raise ValueError
+    firsts, seconds, amounts = (list(map(itemgetter(column), rows)) for column in range(3))
+    u, v, costs = names.indices(firsts), names.indices(seconds), np.array(amounts, np.float64)
+    is_sound = (u != v) & (costs >= 0) & (costs < _DEAREST)
+    if not (is_sound.all() and {int, float, np.float64}.issuperset(map(type, amounts))):
+        raise ValueError
+    return Links(u, v, costs + 0.0, np.arange(len(rows)))
 
 
 def _candidate(
