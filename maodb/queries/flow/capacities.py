@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -25,7 +26,7 @@ Values = Sequence[object] | Floats | Longs
 
 @dataclass(frozen=True, eq=False)
 class GivenCapacities:
-    """A copy of a user's sequence, with a value for each edge."""
+    """A user's sequence, with a value for each edge."""
 
     values: Values
 
@@ -35,9 +36,9 @@ class GivenCapacities:
         if isinstance(given, np.ma.MaskedArray) and given.ndim == 1:
             values = given.tolist()  # with None for what is masked
         elif hasattr(given, "__array__") and np.asarray(given).ndim == 1:
-            values = np.array(given)
-        elif isinstance(given, Sequence) and not isinstance(given, bytes):
-            values = list(given)
+            values = np.asarray(given)
+        elif isinstance(given, Sequence) and not isinstance(given, bytes | memoryview):
+            values = given
         else:
             raise InputError(
                 f"edge_capacity is {repr(given)[:60]}; give the name of an attribute of the "
@@ -88,7 +89,9 @@ class Capacities:
     def __init__(
         self, arrays: GraphArrays, source: str | GivenCapacities, unrated: object = None
     ) -> None:
-        self.source, self.unrated = source, unrated
+        # The user may change a sequence before the next question, which is compared with this.
+        self.source = source if isinstance(source, str) else GivenCapacities(copy(source.values))
+        self.unrated = unrated
         self._arrays = arrays
         self._unusable: dict[int, object] = {}
         forward, backward = _columns(arrays, source)

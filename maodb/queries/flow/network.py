@@ -61,6 +61,7 @@ class Network:
     n_labelled: cython.int[::1]  # by label
     first_strong: cython.int[::1]  # by label; the strong roots of one label are siblings
     highest: cython.int  # no strong root has a higher label
+    relabels: cython.longlong  # since the excess last came nearer
     first_child: cython.int[::1]
     next_sibling: cython.int[::1]
     previous_sibling: cython.int[::1]
@@ -147,6 +148,16 @@ class Network:
         slot: cython.int
         with cython.nogil:
             while done < size:
+                if size - done > self.n // 64 + (self.n - size) // 8:
+                    # With so wide a frontier it is quicker to ask each other vertex for a way in.
+                    done = size
+                    for x in range(self.n):
+                        slot = self.start[x]
+                        while not is_reached[x] and slot < self.start[x + 1]:
+                            if is_reached[self.head[slot]] and self.residual[self.opposite[slot]]:
+                                is_reached[x], self.queue[size], size = True, x, size + 1
+                            slot += 1
+                    continue
                 x = self.queue[done]
                 done += 1
                 for slot in range(self.start[x], self.start[x + 1]):
@@ -432,7 +443,15 @@ class Network:
     @cython.nogil
     @cython.exceptval(-1, check=False)
     def pseudoflow(self) -> cython.int:
-        """Afterwards the excess that cannot arrive lies wherever it got stuck."""
+        """Afterwards the excess that cannot arrive lies wherever it got stuck.
+
+        Labels climb one step at a time, which is slow in a long thin graph or a dead end. So when
+        the excess has long come no nearer, the forest is planted anew. Each time the wait is longer,
+        so that the method must end.
+        """
+        patience: cython.longlong = self.n // 2
+        nearest: cython.int = self.n
+        movable: cython.longlong = self.movable
         self.plant_forest()
         while self.highest >= 0 and self.movable:
             root: cython.int = self.first_strong[self.highest]
@@ -444,6 +463,11 @@ class Network:
                 self.signals.after(self.retire(root))
             else:
                 self.signals.after(self.merge_or_relabel(root))
+            if self.highest < nearest or self.movable < movable:
+                nearest, movable, self.relabels = min(nearest, self.highest), self.movable, 0
+            elif self.relabels > patience:
+                patience, nearest = patience + 1 + patience // 4, self.n
+                self.plant_forest()
         return 0
 
     @cython.cfunc
@@ -464,12 +488,10 @@ class Network:
         for x in range(n):
             self.entry[x] = self.first_child[x] = self.first_strong[x] = _NONE
             self.label[x], self.n_labelled[x], self.current[x] = n, 0, self.start[x]
-        for slot in range(self.n_terminals):
-            x = self.terminals[slot]
             wanted += self.balance[x] > 0
             if self.balance[x] < 0:
                 self.label[x], self.queue[size], size = 0, x, size + 1
-        self.highest = _NONE
+        self.highest, self.relabels = _NONE, 0
         while done < size and wanted:
             x = self.queue[done]
             done, distance = done + 1, self.label[x] + 1
@@ -517,6 +539,7 @@ class Network:
                 self.label[x], self.current[x] = label + 1, self.start[x]
                 self.n_labelled[label] -= 1
                 self.n_labelled[label + 1] += 1
+                self.relabels += 1
                 if x == root:
                     self.add_strong(root)
                     return scans
