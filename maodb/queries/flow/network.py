@@ -446,8 +446,8 @@ class Network:
         """Afterwards the excess that cannot arrive lies wherever it got stuck.
 
         Labels climb one step at a time, which is slow in a long thin graph or a dead end. So when
-        the excess has long come no nearer, the forest is planted anew. Each time the wait is longer,
-        so that the method must end.
+        the excess has long come no nearer, the forest is planted anew. Each time the wait is
+        longer, so that the method must end.
         """
         patience: cython.longlong = self.n // 2
         nearest: cython.int = self.n
