@@ -20,6 +20,8 @@ _WRAPPERS = (*COMPRESSIONS, ".zip")
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|gexf|svg)\b", re.IGNORECASE)
 _EXTENSION = re.compile(r"\.[a-z][a-z0-9]*")
 _PLAIN_HEADER = re.compile(r"[^<{\[*][^{}<>]*")
+_SEPARATOR = re.compile(r"\s*[\t,;|]\s*")
+_QUOTED = re.compile(r'"[^"]*"')
 _POINTER = "version https://git-lfs"
 _GENERAL_EXTENSIONS = (".txt", ".xml", ".dat")
 
@@ -119,8 +121,9 @@ def check_is_graph(text: Text, own: Format, extension: str, options: ImportOptio
         raise OtherData("JSON without nodes or edges")
     if not own.is_table or options.source or options.target:
         return
-    rows = _first_rows(text)
-    header = [cell.strip(' "').lower() for cell in re.split("[\t,;]", "".join(rows[:1]))]
+    header = [
+        cell.strip(' "').lower() for cell in re.split("[\t,;]", "".join(_first_rows(text, 1)))
+    ]
     if {"disjoint", "shortest"} & set(header):
         raise OtherData("a table of queries")
     is_keyed = header[0] in ("vertex", "node", "id") and not named_ends(header)
@@ -128,20 +131,21 @@ def check_is_graph(text: Text, own: Format, extension: str, options: ImportOptio
         raise OtherData("a table of vertices, which --vertices reads")
     if options.format or established_format(extension) or named_ends(header):
         return
+    rows = _first_rows(text)
     n_edge_like = sum(map(_is_edge_like, rows))
     if not n_edge_like or 2 * n_edge_like < sum(len(row.split()) > 1 for row in rows):
         raise NotAGraph("text that is not a list of edges")
 
 
-def _first_rows(text: Text) -> list[str]:
+def _first_rows(text: Text, count: int = 50) -> list[str]:
     lines = (line[:1000].strip() for _, line in text.head_lines())
     return list(
-        islice((line for line in lines if line and not line.startswith(COMMENT_STARTS)), 50)
+        islice((line for line in lines if line and not line.startswith(COMMENT_STARTS)), count)
     )
 
 
 def _is_edge_like(row: str) -> bool:
-    cells = re.split(r"\s*[\t,;|]\s*", re.sub(r'"[^"]*"', "q", row))
+    cells = _SEPARATOR.split(_QUOTED.sub("q", row))
     if len(cells) > 1:
         return all(len(cell.split()) <= 3 for cell in cells[:2]) and not row.endswith((".", "!"))
     words = cells[0].split()
