@@ -19,7 +19,8 @@ cdef class PairQueue:
 @cython.final
 cdef class BidirectionalDijkstra:
     cdef const int[::1] start
-    cdef double[::1] major, minor, major_potential, minor_potential
+    cdef double[:] major, minor
+    cdef double[::1] major_potential, minor_potential
     cdef int[::1] previous, arc_into, labelled
     cdef unsigned char[::1] on_path
     cdef Py_ssize_t n_labelled

@@ -20,6 +20,7 @@ shift of the potentials. C types are in bidirectional_dijkstra.pxd.
 """
 
 import cython
+import numpy as np
 
 from maodb.arrays import Ints
 from maodb.native.containers import SignalCheck, Vector
@@ -152,8 +153,8 @@ class BidirectionalDijkstra:
         nodes: cython.Py_ssize_t = (len(start) - 1) << split
         self.start = view(start)
         self.split = split
-        self.major = floats(2 * nodes, FAR)
-        self.minor = floats(2 * nodes)
+        # The two parts of a length lie side by side, so that they come from memory together.
+        self.major, self.minor = map(view, np.full((2 * nodes, 2), FAR).T)
         self.previous = ints(2 * nodes)
         self.arc_into = ints(2 * nodes)
         self.labelled = ints(2 * nodes)
@@ -172,7 +173,7 @@ class BidirectionalDijkstra:
         i: cython.Py_ssize_t
         self.signals.after(4 * self.n_labelled)
         for i in range(self.n_labelled):
-            self.major[self.labelled[i]] = FAR
+            self.major[self.labelled[i]] = self.minor[self.labelled[i]] = FAR
         self.n_labelled = 0
         self.forward.clear()
         self.backward.clear()

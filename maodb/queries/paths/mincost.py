@@ -134,8 +134,7 @@ class MinCost(Flow):
             if not (loaded and self.used[arc]) and not (self.has_closed and self.closed[arc]):
                 far = 2 * self.neighbour[slot] + side
                 reached = distance + self.reduced(side, node, far, self.cost_of(arc))
-                label: cython.int = 2 * far + side
-                if self.dijkstra.major[label] == FAR or reached < self.dijkstra.minor[label]:
+                if reached < self.dijkstra.minor[2 * far + side]:
                     self.enter(side, node, far, arc, reached)
         return 0
 
