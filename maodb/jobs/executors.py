@@ -50,10 +50,6 @@ class Executor(Protocol):
         """Stop at once, and leave no process behind."""
 
 
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def local_executor(store: Store, worker_class: WorkerClass, count: int) -> Executor:
     """`count` processes, or as many as can connect. This process serves for one, or for none."""
     if count > 1 and not store.location.in_memory:

@@ -19,10 +19,10 @@ from maodb.jobs.executors import (
     ThisProcess,
     WorkerDiedError,
     local_executor,
-    usable_cores,
 )
 from maodb.jobs.submitting import retry_rejected
 from maodb.jobs.tasks import BatchWorker, Result
+from maodb.native.memory import usable_cores
 from maodb.reports import MESSAGES_KEPT, Progress, RunReport, keep
 from maodb.store import backlog, indexes, outcomes, schema
 from maodb.store.bulk import refresh_statistics

@@ -21,11 +21,11 @@ from maodb.jobs.executors import (
     ThisProcess,
     WorkerDiedError,
     local_executor,
-    usable_cores,
 )
 from maodb.jobs.runner import check_settings
 from maodb.jobs.verifying_answers import AnswerVerifier
 from maodb.jobs.verifying_graphs import verify_graphs
+from maodb.native.memory import usable_cores
 from maodb.reports import Progress, VerifyReport
 from maodb.store import schema
 from maodb.store.catalog import GraphRecord, count_rows, page_after

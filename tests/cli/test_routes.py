@@ -306,3 +306,14 @@ def test_paths_that_are_not_the_cheapest_say_so(cli, ducts, db):
         hinted.add(hint in text)
     assert hinted == {False, True}
     assert db.status()["queries"]["done"] == 14
+
+
+@on_sqlite
+def test_edges_are_given_and_shown_by_name(cli, db):
+    pairs = [("a", "b"), ("b", "c"), ("a", "c")]
+    graph = db.add("named", maodb.Graph.from_edges(pairs, edge_names=["L1", "3", "L3"]))
+    assert graph.paths("a", "c", avoid_edges=["name:3"]).avoid_edges == [2]
+    ran = cli("paths", "named", "a", "c", "--disjoint", "edge", "--avoid-edge", 3)
+    assert "(L3 a - c)" in ran.out and "edges L1 > 3 [#2]" in ran.out and "name:3" in ran.err
+    report = db.submit([{"source": "a", "target": "b", "avoid_edges": ["L1", 3]}], graph="named")
+    assert report.queued == 1 and "name:3" in report.notes[0]
