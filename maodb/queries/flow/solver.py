@@ -1,6 +1,7 @@
 """Answers a question of flow in integers, at a scale that is exact wherever 63 bits allow."""
 
 import math
+import sys
 from functools import lru_cache
 from typing import TYPE_CHECKING, TypeVar
 
@@ -56,10 +57,8 @@ class _Terminals:
         if self._places is None:
             return 0, np.concatenate([amounts[:first], -amounts[first:]])
         supply, demand = np.zeros((2, len(self.vertices)), amounts.dtype)
-        supply[self._places[:first]], demand[self._places[first:]] = (
-            amounts[:first],
-            amounts[first:],
-        )
+        supply[self._places[:first]] = amounts[:first]
+        demand[self._places[first:]] = amounts[first:]
         return np.minimum(supply, demand).sum().item(), supply - demand
 
 
@@ -77,7 +76,7 @@ class FlowSolver(KindSolver):
     def ask(self, question: Question, graph: AskedGraph) -> Flow:
         return named_flow(question, self.solve(question, graph), graph)
 
-    def capacities(self, options: FlowOptions) -> Capacities:
+    def _capacities_for(self, options: FlowOptions) -> Capacities:
         kept = self._capacities
         if kept is None or (kept.source, kept.unrated) != (options.edge_capacity, options.unrated):
             kept = Capacities(self._arrays, options.edge_capacity, options.unrated)
@@ -86,7 +85,7 @@ class FlowSolver(KindSolver):
 
     def solve(self, question: Question, graph: AskedGraph) -> Solved:
         options, topology = FlowOptions.of(question), self._arrays.topology
-        capacities, terminals = self.capacities(options), _Terminals(question, options)
+        capacities, terminals = self._capacities_for(options), _Terminals(question, options)
         is_closed = self._closed(question)
         capacities.require_usable(graph, is_closed)
         closed = _NO_EDGES if is_closed is None else np.flatnonzero(is_closed).astype(np.int32)
@@ -95,18 +94,19 @@ class FlowSolver(KindSolver):
         # The scale must hold the flow, which is known only by a bound until it has been found. If
         # that bound has forced rounding, as a huge stand-in for infinity does, the flow is found
         # again under the closer bound that the first one gives.
-        (bound, supplies), places = _upper_bounds(capacities, terminals), -math.inf
+        bound, supplies = _upper_bounds(capacities, terminals)
+        places = -sys.maxsize
         while (finer := places_for(self._excess(bound, supplies, options), needed)) > places:
             places = finer
-            network, limit = self._network(capacities, finer), _whole_units(bound, finer)
-            own, amounts = terminals.netted(terminals.amounts.units(finer))
+            network, limit = self._network(capacities, places), _whole_units(bound, places)
+            own, amounts = terminals.netted(terminals.amounts.units(places))
             sent = network.maximise(terminals.vertices, amounts, closed, limit)
             value = int(own) + int(sent[sent > 0].sum())
             if value >= limit:
                 raise _unlimited(graph, network, terminals.vertices, sent)
-            if finer >= max(needed, 0):
+            if places >= max(needed, 0):
                 break
-            bound = min(bound, (value + topology.m + 2 * topology.n) * 10.0**-finer * _MARGIN)
+            bound = min(bound, (value + topology.m + 2 * topology.n) * 10.0**-places * _MARGIN)
 
         edges, flows = network.flows()
         side, arcs = network.cut(terminals.vertices[amounts > np.maximum(sent, 0)])
@@ -119,10 +119,10 @@ class FlowSolver(KindSolver):
         if options.failures and len(edges):
             flow = np.zeros(topology.m, np.int64)
             flow[edges] = flows
-            units = capacities.units(int(places))
+            units = capacities.units(places)
             found = MaximumFlow(*units, closed, flow, terminals.vertices, amounts, sent)
             failures = worst_failures(topology, self._arrays.risks or {}, found, options.failures)
-        return Solved(int(places), places < needed, value, edges, flows, side, cut, failures)
+        return Solved(places, places < needed, value, edges, flows, side, cut, failures)
 
     def _closed(self, question: Question) -> Flags | None:
         if not (question.avoid or question.avoid_edges):
