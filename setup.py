@@ -39,7 +39,8 @@ extensions = cythonize(
     shared_utility_qualified_name=shared.name,
 )
 for extension in extensions:
-    extension.optional = True  # without a C compiler the same source runs as Python
+    # Without a C compiler the same source runs as Python, which a wheel for others must not do.
+    extension.optional = not os.environ.get("MAODB_MUST_COMPILE")
 
 setup(
     packages=[*find_packages(include=["maodb*"]), "maodb.migrations", "maodb.migrations.versions"],
