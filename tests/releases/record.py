@@ -38,7 +38,7 @@ def fill(db):
     refunds = db.add("refunds", maodb.Graph.from_edges(arcs, [1.5, -1, *range(101)], directed=True))
     db.submit([{"source": "é", "target": "c", "shortest": True}, ("é", "?")], graph="refunds")
     db.submit([{"graph": "absent", "source": "a", "target": "b"}])
-    db.run(also=["double-failures", "cut-tree", "components"])
+    db.run(also=["double-failures", "cut-tree", "components", "reinforce"])
     refunds.paths("é", "c", 1)
     backbone, waterworks = db.graph("backbone"), db.graph("waterworks")
     backbone.paths("Madrid", "Warsaw", 2, shortest=True, avoid=["Lyon"], avoid_edges=[9])
@@ -50,6 +50,7 @@ def fill(db):
     for mode in ("edge", "mixed"):
         waterworks.paths("Intake", "Town", disjoint=mode)
     waterworks.certify()
+    backbone.flow("Madrid", "Warsaw", "weight", failures=3, avoid_edges=[9])
     waiting = db.add("waiting", maodb.Graph.from_edges([("x", "y")]))
     db.submit([("x", "y")], graph="waiting")
     with db._store.writing() as connection:

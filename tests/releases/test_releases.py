@@ -40,7 +40,8 @@ def test_a_released_database_opens_whole(release, target):
     with maodb.connect(target, create=False) as db:
         assert content(db, expected["columns"]) == expected["rows"]
         report = db.verify()
-        assert (report.problems, report.answers, report.certificates) == ([], 8, 2)
+        answers = sum("done" in row for row in expected["rows"]["queries"])
+        assert (report.problems, report.answers, report.certificates) == ([], answers, 2)
 
         recorded = db.graph("backbone").fan("Paris", ["Warsaw", "Madrid"])
         assert (recorded.query_id, recorded.targets) == (6, ["Madrid", "Warsaw"])
