@@ -126,6 +126,10 @@ REPLACED = [
 
 def upgrade() -> None:
     is_postgresql = op.get_context().dialect.name == "postgresql"
+    names = context.config.attributes.get("relations", {})
+    views = {names.get(view, view): sql for view, sql in views_0003.views(is_postgresql).items()}
+    for view in () if is_postgresql else views:  # SQLite would parse them at each renaming
+        op.execute(f"DROP VIEW IF EXISTS {view}")
     op.drop_index("maodb_vertex_name")  # a lookup by number might be planned to scan it
     for table in REPLACED:
         op.rename_table(f"maodb_{table}", f"maodb_old_{table}")
@@ -148,14 +152,9 @@ def upgrade() -> None:
     for table, select in _old_rows(is_postgresql).items():
         _fill(table, select, is_postgresql)
 
-    names = context.config.attributes.get("relations", {})
-    for view, select in views_0003.views(is_postgresql).items():
-        if not is_postgresql:
-            op.execute(f"DROP VIEW IF EXISTS {names.get(view, view)}")
+    for view, select in views.items():
         # Replacing keeps the grants, and the views that users have built on this one.
-        op.execute(
-            f"CREATE {'OR REPLACE ' * is_postgresql}VIEW {names.get(view, view)} AS {select}"
-        )
+        op.execute(f"CREATE {'OR REPLACE ' * is_postgresql}VIEW {view} AS {select}")
     for table in (*REPLACED, "degree"):
         op.drop_table(f"maodb_old_{table}")
     op.execute("ALTER TABLE maodb_graph DROP COLUMN ends")
