@@ -56,6 +56,8 @@ def record(connection: Connection, outcome: Outcome, is_locked: bool = False) ->
         claim = _claim_task if outcome.task in TASKS else _claim_array
         is_there = is_locked or lock_graphs(connection, outcome.ids) == len(outcome.ids)
         is_ours = is_there and claim(connection, outcome)
+    if outcome.task in TASKS:
+        schema.tables_of(outcome.task)  # a worker's result may be the first to need them here
     for rows in outcome.rows if is_ours else ():
         insert(connection, rows)
     return is_ours

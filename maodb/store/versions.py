@@ -101,6 +101,9 @@ def migrating(store: Store) -> Iterator[dict[str, Any]]:
         relations = _view_names(store, connection)
         before, after = store.backend.around_migration(connection, relations.values())
         indexing = _indexing(store, connection)
+        if _format_and_names(store, connection)[0] == FORMAT:
+            # Another process was first, and its writes could deadlock with the locks these take.
+            before, after, indexing = [], [], []
         broken = store.backend.broken_references(connection)
         for statement in before:
             driver_of(connection).execute(statement)

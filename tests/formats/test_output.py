@@ -63,7 +63,7 @@ def test_rows_as_csv_stay_text(tmp_path):
     assert write_rows(["@x", "n"], iter(rows), tmp_path / "rows.CSV") == 3
     with (tmp_path / "rows.CSV").open(encoding="utf-8", newline="") as file:
         read = list(csv.reader(file))
-    assert read == [["'@x", "n"], ["'=1+1", "-5"], ["a\rb", ""], ['Łódź\n"', "2.5"]]
+    assert read == [["'@x", "n"], ["'=1+1", "-5"], ["a\rb", ""], ['Łódź\n"', "2.50"]]
 
 
 def test_rows_as_json_are_strict(tmp_path):

@@ -32,7 +32,7 @@ def kill_at_random(start_command, faults, rng, steps):
 def test_killed_imports(target, workload, undisturbed, start, faults):
     rng = random.Random(target.startswith("postgresql"))
     stored = []
-    for steps in ((1, 2), (7, 25)):
+    for steps in ((1, 2), (12, 30)):
         kill_at_random(lambda: start(target, "import", workload / "nets"), faults, rng, steps)
         stored.append(content(target)["graphs"].total())
     assert 0 == stored[0] < stored[1] < GRAPHS

@@ -95,7 +95,7 @@ def test_workers_that_cannot_start_fail_no_work(loaded_sqlite, worker_faults):
 
 def test_a_damaged_graph_fails_alone(loaded):
     with plain_connection(loaded) as connection:
-        connection.execute("UPDATE maodb_graph SET ends = substr(ends, 2) WHERE graph_id = 6")
+        connection.execute("UPDATE maodb_array SET data = substr(data, 2) WHERE graph_id = 6")
         connection.commit()
     report = run_command("run", "--json", "--db", loaded, status=1).json
     assert (report["decomposed"], report["measured"]) == (GRAPHS - 1, GRAPHS - 1)
