@@ -71,18 +71,14 @@ class Network:
 
     @cached_property
     def u(self) -> Ints:
-        u = self.topology.u
-        return (
-            u if self.supplies is None else np.append(u, np.full_like(self.supplies, self.source))
-        )
+        if self.supplies is None:
+            return self.topology.u
+        return np.append(self.topology.u, np.full_like(self.supplies, self.source))
 
     @cached_property
     def v(self) -> Ints:
-        v = (
-            self.topology.v.copy()
-            if self.supplies is None
-            else np.append(self.topology.v, self.supplies)
-        )
+        fed = np.empty(0, np.int32) if self.supplies is None else self.supplies
+        v = np.append(self.topology.v, fed)
         v[self.out] = self.topology.u[self.out]
         return v
 
@@ -103,13 +99,13 @@ class Network:
             neighbour = neighbour.copy()
             neighbour[slots[is_out]] = ends.repeat(degree)[is_out]
         forest = search_forest((start, neighbour, arc), self.supplies)
-        return (
-            forest if self.supplies is None else _under_source(forest, self.supplies, self.n_edges)
-        )
+        if self.supplies is None:
+            return forest
+        return _under_source(forest, self.supplies, self.n_edges)
 
 
 def _under_source(forest: Forest, supplies: Ints, first_edge: int) -> Forest:
-    """From a forest that was searched from the supplies first, that with the source at its top.
+    """Put the source on top of a forest whose search started from the supplies.
 
     The source takes position 0. Its edge to a supply is a tree edge if the supply is a root, and
     otherwise a back edge, by which each subtree that holds the supply reaches position 0.
@@ -120,6 +116,7 @@ def _under_source(forest: Forest, supplies: Ints, first_edge: int) -> Forest:
     parent, low, edge = forest.parent + (forest.parent >= 0), forest.low + 1, forest.edge
     parent[at[is_root]] = 0
     edge[at[is_root]] = first_edge + np.flatnonzero(is_root)
+    # For each position, the first one from there on that has a back edge to the source.
     next_back_edge = np.append(np.sort(at[~is_root]), n).astype(np.int32)
     next_back_edge = next_back_edge.repeat(np.diff(next_back_edge, prepend=-1))[:n]
     low[next_back_edge < np.arange(n, dtype=np.int32) + forest.size] = 0

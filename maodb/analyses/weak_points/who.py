@@ -1,4 +1,4 @@
-"""Who is cut off by each of many failures, in time that is near linear in the graph."""
+"""What a listing of failures adds to their counts: who is cut off, and the chains of bridges."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -9,6 +9,7 @@ from maodb.analyses.scenario import Failure, Scenario, slots_at
 from maodb.analyses.weak_points.piece_weights import SUPPLIED
 from maodb.analyses.weak_points.splits import SplitSearch, run_starts
 from maodb.arrays import Ints, Longs
+from maodb.graph.disjoint_union import bounds_of
 
 
 class Who(NamedTuple):
@@ -20,7 +21,11 @@ class Who(NamedTuple):
 
 
 def first_cut_off(scenario: Scenario, failures: Sequence[Failure], most: int) -> Who:
-    """For each failure, the first `most` vertices that `Scenario.cut_off` would list."""
+    """For each failure, the first `most` vertices that `Scenario.cut_off` would list.
+
+    Every failure is taken as a group of edges, so one call of `group_pieces` serves them all, in
+    time that is near linear in the graph and the failures together.
+    """
     network, search = scenario.network, SplitSearch(scenario.network)
     owner, failed = _flattened([failure.vertices for failure in failures])
     pieces = search.pieces_of_runs(*_edges_lost(scenario, failures, owner, failed), most)
@@ -31,7 +36,7 @@ def first_cut_off(scenario: Scenario, failures: Sequence[Failure], most: int) ->
     rows = np.flatnonzero(survives & (position < search.at_stake))
     if network.has_source:
         rows = rows[pieces.leaders[pieces.end[rows]] != SUPPLIED]
-    else:
+    else:  # drop the piece that is kept, which sorts first in its component
         weight = pieces.size if network.loads is None else pieces.load
         component = search.component[position]
         keys = pieces.earliest[:, 0], -weight, component, pieces.group
@@ -43,7 +48,7 @@ def first_cut_off(scenario: Scenario, failures: Sequence[Failure], most: int) ->
     listed = np.sort((pieces.group[rows, None] * network.n + earliest)[earliest < network.n])
     group, vertices = np.divmod(listed, max(network.n, 1))
     rank = np.arange(len(group)) - group.searchsorted(group)
-    return Who(counts, vertices[rank < most], np.append(0, np.minimum(counts, most).cumsum()))
+    return Who(counts, vertices[rank < most], bounds_of(np.minimum(counts, most)))
 
 
 def _flattened(lists: Sequence[Sequence[int]]) -> tuple[Longs, Longs]:
@@ -69,9 +74,8 @@ def _edges_lost(
     edge_owner, edges = _flattened(named)
     owners = np.concatenate([owner.repeat(degree), owner[is_supply], edge_owner])
     members = np.concatenate([arc[slots] >> 1, feed[vertices[is_supply]], edges], dtype=np.int32)
-    return members[owners.argsort(kind="stable")], np.append(
-        0, np.bincount(owners, minlength=len(failures)).cumsum()
-    )
+    bounds = bounds_of(np.bincount(owners, minlength=len(failures)))
+    return members[owners.argsort(kind="stable")], bounds
 
 
 def chains(scenario: Scenario, bridges: Sequence[int]) -> list[tuple[list[int], list[int]]]:
@@ -91,6 +95,7 @@ def chains(scenario: Scenario, bridges: Sequence[int]) -> list[tuple[list[int], 
     for edge, x, y in np.column_stack([edges, u, v])[is_inner[u] | is_inner[v]].tolist():
         onward.setdefault(x, []).append((edge, y))
         onward.setdefault(y, []).append((edge, x))
+    # Each chain is walked from its lesser end. Its last edge marks it, so the other end skips it.
     found, walked = [], set()
     for first in sorted(x for x in onward if not is_inner[x]):
         for edge, x in onward[first]:
