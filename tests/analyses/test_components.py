@@ -30,6 +30,7 @@ def check(sample, rows):
     return check_components(sample.stored, as_columns(rows, COMPONENT), witness)
 
 
+@pytest.mark.slow
 def test_components_meet_the_definition():
     for sample in samples(150, 10):
         rows = Levels(sample.topology).every()

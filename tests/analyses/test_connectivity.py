@@ -84,6 +84,7 @@ def joined_blocks(rng, block, links, shared):
     return shuffled(rng, block.n + offset, edges)
 
 
+@pytest.mark.slow
 def test_every_graph_of_up_to_seven_vertices():
     graphs = list(map(from_networkx, nx.graph_atlas_g()))
     union = union_of(graphs)
@@ -291,6 +292,7 @@ LONG_WORK = {
 
 
 @pytest.mark.parametrize("work", LONG_WORK)
+@pytest.mark.slow
 def test_long_work_can_be_interrupted(work):
     torus = igraph.Graph.Lattice([400, 400], circular=True)
     graph = topology_of(torus.vcount(), torus.get_edgelist())

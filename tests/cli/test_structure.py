@@ -150,6 +150,7 @@ def test_a_real_grid_by_its_loads_and_supplies(ask):
     assert (sorted(worst[0]["vertices"]), worst[0]["who"]) == (["116", "123"], ["119", "120"])
 
 
+@pytest.mark.slow
 def test_plain_words_when_there_is_nothing(ask):
     add("solid", combinations(range(5), 2))
     assert "no weak point" in ask("weak-points", "solid").out
@@ -163,6 +164,7 @@ def test_plain_words_when_there_is_nothing(ask):
     assert "leaves 1 vertex (1) unsupplied" in ask("weak-points", "bare2", "--supply", 0).out
 
 
+@pytest.mark.slow
 def test_folding_and_direction_are_mentioned(ask):
     Path("twice.csv").write_text("source,target\na,b\na,b\nb,c\n")
     ask("import", "twice.csv", "--parallel", "fold", "--directed")
@@ -203,6 +205,7 @@ def test_bad_input_gets_one_line(ask, arguments, message):
     assert ran.out == "" and message in ran.err and ran.err.count("\n") == 1
 
 
+@pytest.mark.slow
 def test_results_are_stored_once_and_go_with_their_graph(cli, db):
     def sizes():
         return [len(db.sql(f"SELECT * FROM {relation}")) for relation in RELATIONS]
@@ -300,6 +303,7 @@ def published(folder):
 
 
 @needs_data
+@pytest.mark.slow
 def test_the_zoo_through_the_relations(db):
     db.import_files(DATA / "zoo")
     db.run(workers=1, also=ALSO)
@@ -328,6 +332,7 @@ def count_double_failures(graph):
 
 @needs_data
 @pytest.mark.parametrize("folder", ["assorted", "large"])
+@pytest.mark.slow
 def test_the_other_published_graphs(folder):
     for file, expected in published(folder).items():
         with maodb.connect(":memory:") as db:

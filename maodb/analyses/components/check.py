@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maodb.analyses.cut_tree.check import check_cut_tree
-from maodb.arrays import Flags, Longs
+from maodb.arrays import Flags, Ints, Longs
 from maodb.packed_ids import EDGE, VERTEX
 from maodb.proof.augmenting_paths import Residual
 from maodb.proof.blocks import find_blocks
@@ -43,8 +43,8 @@ class _Members(NamedTuple):
 
 
 def _changes(*columns: Longs) -> Flags:
-    changes: Flags = np.diff(columns, prepend=-1).any(axis=0)
-    return changes
+    """Whether each row differs from the one before in any column."""
+    return np.asarray(np.diff(columns, prepend=-1).any(axis=0))
 
 
 def check_components(
@@ -243,7 +243,7 @@ def _take_away(network: Residual, is_left: Flags) -> Longs:
     return part
 
 
-def _grouped(labels: Longs, members: Longs, fewest: int) -> list[Longs]:
+def _grouped(labels: Ints | Longs, members: Longs, fewest: int) -> list[Longs]:
     is_kept = np.bincount(labels)[labels] >= fewest
     labels, members = labels[is_kept], members[is_kept]
     order = np.lexsort((members, labels))

@@ -53,7 +53,7 @@ class ComponentSearch:
     start: cython.const[cython.int][::1]  # these three are the whole graph's adjacency
     whole_end: cython.const[cython.int][::1]
     whole_neighbour: cython.const[cython.int][::1]
-    report: object
+    report: Callable[[], None]
     slots_read: cython.longlong
     k: cython.int
     wanted: cython.int  # the paths that the test still asks for: k or more
@@ -89,7 +89,8 @@ class ComponentSearch:
         self.queue, self.came_from = ints(n + 1), ints(n)
 
     @cython.cfunc
-    def run(self, parts: object) -> object:
+    def run(self, parts: Parts) -> Parts:
+        """A part that is known to be connected enough is taken as it is. The others are tested."""
         found: Vector = Vector()
         sizes: Vector = Vector()
         proved: Vector = Vector()

@@ -154,7 +154,7 @@ def _every_double_failure(graph: CheckedGraph) -> Iterator[tuple[int, Longs, Lon
                 is_new = first < second
             else:
                 (ends,) = np.nonzero((left.parent >= 0) & (left.on_cycle == 0))
-                first, second = lost[ends // n, 0], left.edge[ends] % (m - 1)
+                first, second = lost[ends // n, 0], left.edge[ends].astype(np.int64) % (m - 1)
                 second += second >= first
                 pairs = harm.below[ends] * (whole[ends % n] - harm.below[ends])
                 is_new = (first < second) & ~is_bridge[second]

@@ -128,7 +128,7 @@ def _pairs_after_subdividing(
     source = np.array([network.source], np.int32) if network.has_source else None
     forest = search_forest(build_adjacency(n + m, u, v), source)
     every = np.arange(n + m)
-    counts = weigh_pieces(forest, bounds_of(forest.vertex < n), every, True)
+    counts = weigh_pieces(forest, bounds_of((forest.vertex < n).astype(np.int32)), every, True)
     loads = None
     if network.loads is not None:
         loads = weigh_pieces(

@@ -183,7 +183,7 @@ class WorstPairs:
 
 
 @cython.cfunc
-def offer_edge_cuts(forest: object, back: object, worst: WorstPairs) -> cython.longlong:
+def offer_edge_cuts(forest: Forest, back: BackEdges, worst: WorstPairs) -> cython.longlong:
     """Any two edges of a class are a cut. Return how many such cuts there are.
 
     Each edge is offered with the earlier ones of its class, from the most even split outwards,

@@ -208,6 +208,7 @@ class GroupSearch:
             edge: cython.int = self.member[i]
             x: cython.int = self.find(self.u[edge])
             y: cython.int = self.find(self.v[edge])
+            # -1 is SUPPLIED, which as a Python constant would cost a look-up here.
             self.end_leader[2 * i] = -1 if x == supplied else x
             self.end_leader[2 * i + 1] = -1 if y == supplied else y
             if x != y:

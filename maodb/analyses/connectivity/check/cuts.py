@@ -114,7 +114,7 @@ def _checked_values(
     graphs: CheckedUnion, disjoint: str, claimed: ClaimedCuts, is_connected: Flags, degrees: Longs
 ) -> Longs:
     """Return the values, once the cuts have shown that none is too low."""
-    values, sizes = np.asarray(claimed.values), np.diff(graphs.vertex_bounds)
+    values, sizes = claimed.values, np.diff(graphs.vertex_bounds)
     name = f"the {disjoint} connectivity"
     require(values.shape == sizes.shape, f"{name} is missing")
     require(values.dtype.kind in "iu" and (values >= 0).all(), f"{name} is not a count")
@@ -206,7 +206,7 @@ def _total(weights: Floats) -> float:
         return math.inf
 
 
-def _forbid(is_wrong: Flags, flaw: str, *figures: Longs) -> None:
+def _forbid(is_wrong: Flags, flaw: str, *figures: Longs | Floats) -> None:
     """The first wrong graph's figures fill the gaps in `flaw`."""
     if is_wrong.any():
         raise FlawError(flaw.format(*(column[is_wrong.argmax()] for column in figures)))
