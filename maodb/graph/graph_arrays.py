@@ -94,7 +94,18 @@ def arc_weights(weights: Floats | None, direction: Direction | None) -> Floats |
     return np.column_stack((weights, direction.reverse_weights)).ravel()
 
 
-def usable_weights(arrays: GraphArrays, purpose: str) -> Floats | None:
+class WeightedEdges(Protocol):
+    """What one graph's arrays and a batch of graphs both have."""
+
+    @property
+    def weights(self) -> Floats | None: ...
+    @property
+    def direction(self) -> Direction | None: ...
+    @property
+    def edge_names(self) -> EdgeNames: ...
+
+
+def usable_weights(arrays: WeightedEdges, purpose: str) -> Floats | None:
     """The `arc_weights`, unless one that can be travelled is missing, negative or too large."""
     direction = arrays.direction
     weights = arc_weights(arrays.weights, direction)
