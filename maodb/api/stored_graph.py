@@ -79,7 +79,8 @@ class StoredGraph(Graph):
             number = operator.index(query_id)
         except TypeError:
             raise self._backing.no_query(query_id) from None
-        return self._backing.recorded(number)
+        answer: Answer = self._backing.recorded(number)
+        return answer
 
     def certify(self) -> None:
         """Store the proofs that no smaller cut exists, for `verify` to check.

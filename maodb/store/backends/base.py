@@ -143,7 +143,7 @@ class Backend(ABC):
     @staticmethod
     def fetch_blobs(connection: Connection, statement: Select[*tuple[Any, ...]]) -> Generator[Any]:
         with connection.execute(statement) as result:
-            yield from result.cursor
+            yield from iter(result.cursor.fetchone, None)
 
     @staticmethod
     @abstractmethod
