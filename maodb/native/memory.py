@@ -4,9 +4,11 @@ Scratch arrays are memoryviews so that uncompiled kernels read Python integers f
 which neither overflow at 32 bits nor pay for a NumPy scalar.
 """
 
+import gc
 import os
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -46,6 +48,18 @@ def grown(items: Any, used: int, size: int) -> Any:
     new = np.empty(size, old.dtype)
     new[:used] = old[:used]
     return new.data
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """For making very many objects: the garbage collector would scan them again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def check_signals() -> None:

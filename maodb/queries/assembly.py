@@ -1,12 +1,12 @@
 # cython: annotation_typing=False, boundscheck=True, wraparound=True
 """From the solver's numbers to an `Answer`. It is most of a small question, so it is compiled."""
 
-import gc
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import cython
 
+from maodb.native.memory import collector_paused
 from maodb.proof.recorded import Row
 from maodb.queries.answer import Answer, Cut, Path, Shared, Sharing
 from maodb.queries.packed_answers import PackedAnswers, Unpacked
@@ -53,30 +53,35 @@ def named_answer(
     named = graph.names.at([*sources, *targets, *avoid, *vertices])
     first_target = len(sources)
     first_avoided = first_target + len(targets)
-    start = first_step = first_avoided + len(avoid)
-    paths = []
-    # So many new objects would make the garbage collector walk the whole heap, several times.
-    pauses_collector = len(path_edges) >= _MANY_PATHS and gc.isenabled()
-    try:
-        if pauses_collector:
-            gc.disable()
-        for i, edges in enumerate(path_edges):
-            end = start + len(edges) + 1
-            paths.append(_filled(Path, (named[start:end], edges, costs[i])))
-            start = end
-    finally:
-        if pauses_collector:
-            gc.enable()
+    first_step = first_avoided + len(avoid)
+    if len(path_edges) < _MANY_PATHS:
+        paths, first_member = _paths(named, first_step, path_edges, costs)
+    else:
+        with collector_paused():
+            paths, first_member = _paths(named, first_step, path_edges, costs)
     ends = named[first_target:first_avoided]
     if not targets:  # the paths say where they end
         ends = [path.vertices[-1] for path in paths]
-    cut = None if cut_edges is None else _filled(Cut, (named[start:], cut_edges))
+    cut = None if cut_edges is None else _filled(Cut, (named[first_member:], cut_edges))
     shared, sharing = (None, None) if rows is None else _shared(rows, graph)
     asked = query_id, graph_name, kind, question.disjoint, named[:first_target], ends, question.k
     found = len(paths), guaranteed, METHODS[method], cut is not None, paths, cut
     rest = shared, is_optimal, named[first_avoided:first_step], list(question.avoid_edges), sharing
     answer: Answer = _filled(Answer, asked + found + rest)
     return answer
+
+
+@cython.cfunc
+def _paths(
+    named: list[Hashable], start: int, path_edges: list[list[int]], costs: list[float | None]
+) -> tuple[list[Path], int]:
+    """The paths whose vertices follow each other in `named` from `start` on, and where they end."""
+    paths = []
+    for i, edges in enumerate(path_edges):
+        end = start + len(edges) + 1
+        paths.append(_filled(Path, (named[start:end], edges, costs[i])))
+        start = end
+    return paths, start
 
 
 @cython.cfunc

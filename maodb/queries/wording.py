@@ -90,10 +90,11 @@ class Words:
         return "Not recorded." if query_id is None else f"Recorded as query {query_id}."
 
     def _edges_of_path(self, edges: Sequence[int]) -> str:
-        names = self.graph.arrays.edge_names
-        if names.column is None:
+        """By name, or as bare numbers if none has a name."""
+        called = list(map(self.graph.arrays.edge_names.called, edges))
+        if called == [f"#{edge}" for edge in edges]:
             return " ".join(map(str, edges))
-        return " > ".join(map(names.called, edges))
+        return " > ".join(called)
 
     def _path(self, vertices: Sequence[Hashable], longest: int) -> str:
         if len(vertices) <= longest:

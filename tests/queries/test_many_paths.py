@@ -11,8 +11,16 @@ import pytest
 from maodb import Graph, InputError
 from maodb.native.build import is_compiled
 from maodb.native.memory import check_signals, on_threads
+from maodb.queries.paths.check import AnswerChecker
 from maodb.queries.question import Question
-from tests.digraphs import Streets, asker, assert_right, random_question, random_streets
+from tests.digraphs import (
+    Streets,
+    as_recorded,
+    asker,
+    assert_right,
+    random_question,
+    random_streets,
+)
 from tests.graph.interrupts import interrupted_in_a_kernel
 
 
@@ -44,18 +52,18 @@ def test_bundles_of_parallel_edges():
 
 @pytest.mark.parametrize("is_directed", [False, True])
 def test_links_between_large_sets(is_directed):
-    rng, side = random.Random(1), 16
-    backs = [1, 1, 1, None] if is_directed else [1]
+    rng, side = random.Random(1), 45
+    backs = [1] * 9 + [None] * is_directed
     edges = [(u, v, 1, rng.choice(backs)) for u, v in grid(side).tolist()]
     streets = Streets(side**2, edges, is_directed=is_directed)
-    corner = [x for x in range(side**2) if x % side < 6 and x < 6 * side]
-    sets = [corner + [side**2 - 1 - x for x in corner]]
-    sets += [rng.sample(range(side**2), size) for size in (60, 100, 160)]
-    for number, members in enumerate(sets):
-        half = len(members) // 2
-        ends = tuple(members[:half]), tuple(members[half:])
-        question = Question("link", *ends, shortest=number == 1)
-        assert_right(streets, question, asker(streets)(question))
+    ask, checker = asker(streets), AnswerChecker(streets.as_stored())
+    corners = sorted(range(side**2), key=lambda x: sum(divmod(x, side)))
+    for order in (corners, rng.sample(range(side**2), side**2)):
+        ends = tuple(order[: side**2 // 7]), tuple(order[-(side**2 // 7) :])
+        for question in (Question("link", *ends), Question("link", *ends, shortest=True)):
+            answer = ask(question)
+            assert answer.n_paths > 20 and answer.is_maximum
+            checker.check(question, as_recorded(answer))
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,6 @@ from maodb.analyses.double_failures.separation_pairs import (
 from maodb.analyses.result_rows import edge_numbers
 from maodb.analyses.scenario import Network, Scenario
 from maodb.analyses.weak_points.piece_weights import weigh_pieces
-from maodb.analyses.weak_points.single_failures import collector_paused
 from maodb.analyses.weak_points.splits import SplitSearch
 from maodb.arrays import Ints
 from maodb.errors import InputError
@@ -25,6 +24,7 @@ from maodb.graph.disjoint_union import bounds_of
 from maodb.graph.vertex_names import VertexNames
 from maodb.native.adjacency import build_adjacency
 from maodb.native.depth_first import back_edges, search_forest
+from maodb.native.memory import collector_paused
 from maodb.packed_ids import EDGE, RISK, VERTEX
 
 DEFAULT_TOP = 1000

@@ -1,8 +1,6 @@
 """Weak points: the vertices, edges and risk groups whose failure alone separates something."""
 
-import gc
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise, repeat
 from typing import Any, NamedTuple, Self
 
@@ -15,6 +13,7 @@ from maodb.arrays import Ints, Longs
 from maodb.graph.data import Risks
 from maodb.graph.disjoint_union import DisjointUnion, bounds_of
 from maodb.graph.vertex_names import VertexNames
+from maodb.native.memory import collector_paused
 
 _KINDS = "vertex", "edge", "risk"
 
@@ -145,15 +144,3 @@ def named_weak_points(
         for point, load in zip(points, loads or (), strict=False):
             point.load = load
     return points
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """The garbage collector would scan the growing list again and again, tripling the time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
