@@ -180,11 +180,11 @@ def test_undirected_graphs_beside_directed_ones(memory, tmp_path, caplog, extens
 
 @pytest.mark.parametrize("extension", TABLES)
 def test_only_some_graphs_have_edge_names(memory, tmp_path, caplog, extension):
-    named = Graph.from_networkx(nx.Graph([(0, 1, {"id": 7, "line": "L1"})]), edge_key="line")
+    named = Graph.from_networkx(nx.Graph([(0, 1, {"id": 7, "line": "=L1"})]), edge_key="line")
     memory.add_many([("named", named), ("bare", Graph.from_edges([(0, 1)]))])
     memory.export(tmp_path / f"g.{extension}", "default")
     back = graphs_at(tmp_path / f"g.{extension}", **as_keywords(printed_options(caplog.text)))
-    assert list(back[0].data.edges.name) == ["L1"] and back[1].data.edges.name is None
+    assert list(back[0].data.edges.name) == ["=L1"] and back[1].data.edges.name is None
 
 
 def test_graphml_edges_have_unique_ids(memory, tmp_path):

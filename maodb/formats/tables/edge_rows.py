@@ -111,7 +111,7 @@ def read_rows(table: Table, plan: Plan, attributes: dict[int, str]) -> tuple[Edg
             numbers[column].append(reader.read(chunk, column))
         for column, parts in described.items():
             cells = chunk.columns[column]
-            parts.append((_as_names(cells) if column in naming else cells).json_lines())
+            parts.append((_as_names(cells, table) if column in naming else cells).json_lines())
         if plan.graph is not None:
             members.append(_graph_numbers(table, chunk, plan.graph, graphs))
         if plan.weight is not None:
@@ -139,8 +139,10 @@ def read_rows(table: Table, plan: Plan, attributes: dict[int, str]) -> tuple[Edg
     return rows, list(map(unguarded_text, graph_names)) if table.delimiter else graph_names
 
 
-def _as_names(cells: Cells) -> Cells:
+def _as_names(cells: Cells, table: Table) -> Cells:
     """The name 1.10 is not the number 1.1, and the risk groups 1,2 are not 1.2."""
+    if table.delimiter and isinstance(cells, Texts) and b"'" in cells.block:
+        cells = Texts.of(list(map(unguarded_text, cells.values())), cells.point)
     if (
         isinstance(cells, Texts)
         and cells.point
