@@ -110,7 +110,7 @@ class BatchWork:
         from maodb.jobs.submitting import default_request, submit_requests
 
         address = None if graph is None else self._find(graph).full_address
-        options = {"k": k, "disjoint": disjoint, "shortest": shortest}
+        options: dict[str, object] = {"k": k, "disjoint": disjoint, "shortest": shortest}
         options |= {"edge_capacity": edge_capacity, "unrated": unrated, "failures": failures}
         default = default_request(address, kind, options | {"risks": risks, "effort": effort})
         ends = {"source": source, "target": target}

@@ -63,18 +63,18 @@ def connect_for_import(
     return _opened(store, create=True, adopt=False)
 
 
-def connect_for_query(target: Target) -> "Database":
+def connect_for_query(target: str | None) -> "Database":
     """To import from the user's own tables: a SQLite file must exist, and may hold only those."""
     file = Location.of(target).file
     return connect(target, create=file is None or file.exists(), adopt=True)
 
 
-def located(target: Target, schema: str | None, read_only: bool) -> Location:
+def located(target: str | None, schema: str | None, read_only: bool) -> Location:
     """A target that brings these settings along to whichever function opens it."""
     return Location.of(target, schema, read_only)
 
 
-def check_run_settings(target: Target, workers: int | None, scheduler: str | None) -> None:
+def check_run_settings(target: str | None, workers: int | None, scheduler: str | None) -> None:
     """Refuse what `Database.run` would, before anything is imported for it."""
     from maodb.jobs.runner import check_settings
 

@@ -41,8 +41,8 @@ _FIELDS = {spelling: key for key, spellings in _SPELLINGS.items() for spelling i
 _VERTEX_FIELDS = ("sources", "targets")
 _LIST_FIELDS = [name for name, option in every_option().items() if option.is_list]
 # Words that lie close to a field's name and mean something else.
-_OTHER_WORDS = ("find", "kinds", "graphs", "resource", "market", "void", "risk", "disk", "disks")
-_OTHER_WORDS += ("failure",)
+_OTHER_WORDS = {"find", "kinds", "graphs", "resource", "market", "void", "risk", "disk", "disks"}
+_OTHER_WORDS |= {"failure"}
 _JSON_LINE = re.compile(r'^[ \t]*+\{\s*+"[^"\n]*+"\s*+:', re.MULTILINE)
 _JSON_LIST = re.compile(r"\s*\[\s*[{\]]")
 
