@@ -38,6 +38,10 @@ with maodb.connect(":memory:") as db:
             print(arcs.paths(s, t, avoid=others[:1]), arcs.vertex_connectivity(), arcs.certify())
             ducts = maodb.Graph.from_edges(case.edges, vertices=range(case.n), risks=risks)
             print(db.add(f"ducts {number}", ducts).routes(s, t, 3))
+            load = {x: x % 3 / 2 for x in range(case.n)}
+            scenario = {"supply": others[1:] or None, "load": load, "avoid": others[:1]}
+            print(ducts.weak_points(**scenario))
+            print(ducts.double_failures(5, all_kinds=True, **scenario))
         sizes = [rng.randint(0, 30) / 10 for _ in range(graph.n_edges)]
         flow = graph.flow({s: 9, t: 0.5}, [t, *others], sizes, failures=3)
         print(flow.to_dict(), graph.cut_tree(sizes).edges if case.n < 100 else None)
