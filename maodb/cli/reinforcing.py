@@ -123,7 +123,9 @@ def _print_plan(graph: "StoredGraph", planning: "Planning") -> None:
         effect = "; ".join(effects) or f"cuts of fewer than {counted(planning.question.k, 'edge')}"
         rows.append((f"{next(ends)} - {next(ends)}", shown.rjust(width), effect))
     if rows:
-        print_table(("link", "cost".rjust(width), "what it cures"), rows)
+        # Within a budget, a vertex may stay weak for the pieces that no link reaches.
+        purpose = "what it cures" if planning.question.budget is None else "what it cures or eases"
+        print_table(("link", "cost".rjust(width), purpose), rows)
     for line in closing:
         say(line)
     if not result.is_optimal and not planning.is_interrupted:
