@@ -71,7 +71,24 @@ def reinforce(settings: Settings) -> Iterator[Table]:
 
 
 def budget(settings: Settings) -> Iterator[Table]:
-    yield _budget(_zoo(settings))
+    zoo = _zoo(settings)
+    table = Table(
+        f"A budget of {_BUDGET} links",
+        "On each network of the Zoo, with every pair as a candidate. The gap is how far the harm "
+        "lies above its bound.",
+        ["Mode", "Most vertices", "Proved best", "Widest gap", "Median time", "Longest", "Floor"],
+    )
+    for mode in ("edge", "vertex"):
+        with attempting(f"a budget in {mode} mode"):
+            graphs = (Graph.from_networkx(network.in_networkx()) for network in zoo)
+            runs = [once(partial(graph.reinforce, 2, mode, links=_BUDGET)) for graph in graphs]
+            seconds, plans = zip(*runs, strict=True)
+            gap = max(plan.harm_after / (plan.lower_bound or 1) - 1 for plan in plans)
+            proved = f"{sum(plan.is_optimal for plan in plans)} of {len(plans)}"
+            timing = duration(median(seconds)), duration(max(seconds))
+            most = max(len(network.places) for network in zoo)
+            table.add(mode, most, proved, f"{gap:.1%}", *timing, verdict("1 s", max(seconds) <= 1))
+    yield table
 
 
 def large_reinforce(settings: Settings) -> Iterator[Table]:
@@ -124,26 +141,6 @@ def _beside_networkx(settings: Settings, zoo: list[_Network]) -> Table:
             costs = f"{times(median(ratios))}, {times(max(ratios))}"
             proved = f"{n_proved} of {len(ratios)}"
             table.add(name, proved, costs, *target.compare(ours, peers))
-    return table
-
-
-def _budget(zoo: list[_Network]) -> Table:
-    table = Table(
-        f"A budget of {_BUDGET} links",
-        "On each network of the Zoo, with every pair as a candidate. The gap is how far the harm "
-        "lies above its bound.",
-        ["Mode", "Most vertices", "Proved best", "Widest gap", "Median time", "Longest", "Floor"],
-    )
-    for mode in ("edge", "vertex"):
-        with attempting(f"a budget in {mode} mode"):
-            graphs = (Graph.from_networkx(network.in_networkx()) for network in zoo)
-            runs = [once(partial(graph.reinforce, 2, mode, links=_BUDGET)) for graph in graphs]
-            seconds, plans = zip(*runs, strict=True)
-            gap = max(plan.harm_after / (plan.lower_bound or 1) - 1 for plan in plans)
-            proved = f"{sum(plan.is_optimal for plan in plans)} of {len(plans)}"
-            timing = duration(median(seconds)), duration(max(seconds))
-            most = max(len(network.places) for network in zoo)
-            table.add(mode, most, proved, f"{gap:.1%}", *timing, verdict("1 s", max(seconds) <= 1))
     return table
 
 

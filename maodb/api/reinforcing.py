@@ -170,7 +170,7 @@ def _offer(graph: "StructureQuestions", given: object, cost: str | None) -> _Off
 
         rows, notes = read_candidates(given, cost, resolve)
     elif is_collection(given):
-        listed = list(given)  # type: ignore[call-overload]
+        listed = list(given)
         with suppress(Error, TypeError, ValueError, OverflowError):
             return _Offer(_plain_candidates(graph._names, listed), None, [])
         rows = []
@@ -178,7 +178,7 @@ def _offer(graph: "StructureQuestions", given: object, cost: str | None) -> _Off
             try:
                 if not (is_collection(row) and isinstance(row, Sized) and len(row) == 3):
                     raise InputError(f"{str(row)[:60]} is no candidate; give (u, v, cost)")
-                rows.append(resolve(*row))  # type: ignore[misc]
+                rows.append(resolve(*row))
             except Error as error:
                 raise InputError(f"in row {number} of the candidates, {error}") from None
     else:

@@ -97,6 +97,7 @@ def test_run_stores_both_modes_and_verify_proves_them(db):
     assert db.verify().problems == []
 
 
+@pytest.mark.slow
 def test_most_stored_costs_are_proved_and_the_others_are_counted():
     with maodb.connect(":memory:") as db:
         for seed in range(20):

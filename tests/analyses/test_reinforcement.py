@@ -172,7 +172,7 @@ def test_the_cure_is_the_cheapest_subset(disjoint, k):
         check_cure(random_case(seed, disjoint=disjoint, k=k))
 
 
-@pytest.mark.parametrize("by_program", [False, True])
+@pytest.mark.parametrize("by_program", [False, pytest.param(True, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("disjoint", ["vertex", "edge"])
 def test_a_budget_leaves_the_least_harm_and_then_costs_least(disjoint, by_program, monkeypatch):
     if by_program:
@@ -258,6 +258,16 @@ def test_unlisted_pairs_are_as_good_as_their_list(k, disjoint, links, islands, m
     plan = graph.reinforce(k, disjoint, links=links)
     assert (plan.is_optimal, expected.is_optimal, plan.unit) == (True, True, "km")
     assert plan.cost == pytest.approx(expected.cost)
+
+
+@pytest.mark.slow
+def test_a_long_ring_gets_a_close_bound_for_three_edges():
+    ring, turn = nx.cycle_graph(700), 2 * math.pi / 700
+    for x in ring:
+        ring.nodes[x].update(lon=x * turn, lat=10 * math.sin(x * 100.0))
+    plan = Graph.from_networkx(ring).reinforce(3, "edge", effort=20_000)
+    assert plan.graph.edge_connectivity().value == 3
+    assert 0.8 * plan.cost < plan.lower_bound <= plan.cost
 
 
 def test_rows_that_are_put_off_come_up_again(monkeypatch):

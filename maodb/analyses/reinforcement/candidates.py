@@ -23,7 +23,8 @@ class Prices:
     """What a link is worth to the splits that it crosses, against its cost and a fee for each link.
 
     `joining(a, b)` is the worth of joining two pieces, which is at most `piece[a] + piece[b]`. So a
-    link is worth at most the distance between its ends in the marked tree, which is quick to find.
+    link is worth at most the distance between its ends in the marked tree, and at most the pieces
+    that hold its ends. Both are quick to find, and spare most links the walk along the tree.
     """
 
     def __init__(
@@ -41,7 +42,13 @@ class Prices:
         priced = splits.only(is_priced)
         self._tree = network.marked(priced)
         worth = np.append(piece[self._pieces], 0)
-        self._depths = self._tree.depths(worth[priced.marks.below] + worth[priced.marks.above])
+        below, above = worth[priced.marks.below], worth[priced.marks.above]
+        self._depths = self._tree.depths(below + above)
+        # By vertex, the worth of all the pieces that hold it. Above the tree that is, in each
+        # split, the piece above its first mark.
+        order = network.forest.position[priced.marks.vertex].argsort()
+        on_top = above[order[np.unique(priced.marks.split[order], return_index=True)[1]]].sum()
+        self.held: Floats = on_top + self._tree.depths(below - above)[self._tree.nodes]
         # A split with one mark is crossed by exactly the links whose path has that mark.
         self._is_exact = len(priced.marks.split) == len(priced) and not piece[splits.root].any()
         self._n = network.n
@@ -83,7 +90,8 @@ class Prices:
     def bargains(self, links: Links, below: float) -> "Bargains":
         """Those of the links whose reduced cost is below a limit."""
         charge = self.per_cost * links.cost + self.fee
-        reduced = charge - self.distances(links.u, links.v)
+        held = self.held[links.u] + self.held[links.v]
+        reduced = charge - np.minimum(self.distances(links.u, links.v), held)
         hopeful, floor = np.flatnonzero(reduced < below), below
         if self._is_exact:
             return Bargains(links.take(hopeful), reduced[hopeful], floor)
@@ -229,9 +237,10 @@ class AllPairs:
             gap = _lengths(middle[a] - middle[b]) - radius[a] - radius[b]
             cost = _kilometres(np.maximum(gap, 0))
         radius = prices.distances(centres.repeat(size), balls.ravel()).reshape(-1, size).max(axis=1)
-        reach = prices.reach[balls].max(axis=1)
+        reach, held = prices.reach[balls].max(axis=1), prices.held[balls].max(axis=1)
         worth = prices.distances(centres[a], centres[b]) + radius[a] + radius[b]
-        return prices.per_cost * cost + prices.fee - np.minimum(worth, reach[a] + reach[b]), centres
+        worth = np.minimum(worth, np.minimum(reach[a] + reach[b], held[a] + held[b]))
+        return prices.per_cost * cost + prices.fee - worth, centres
 
     @cached_property
     def _listed(self) -> Listed | None:
