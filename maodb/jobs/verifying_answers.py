@@ -130,13 +130,7 @@ class _Checkers:
         kind, question = KINDS[row.kind], question_of(row)
         sides = zip(SIDES, (question.sources, question.targets), strict=True)
         terminals = [(number, side) for side, numbers in sides for number in numbers]
-        single = [
-            numbers[0] if count == 1 else None
-            for count, numbers in (
-                (kind.sources, question.sources),
-                (kind.targets, question.targets),
-            )
-        ]
+        single = kind.shown_ends(question.sources, question.targets)
         is_sound = (
             query_row(row.graph_id, question).key == row.key
             and asked.checksum in (None, checksum(row))

@@ -1,7 +1,7 @@
 """What a kind of query provides: its options, solver, answer, checker and wording."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Container, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -114,6 +114,11 @@ class Kind(ABC):
     @property
     def has_two_ends(self) -> bool:
         return self.sources == self.targets == 1
+
+    def shown_ends(self, sources: Sequence[int], targets: Sequence[int]) -> list[int | None]:
+        """The columns `source` and `target` of the relation `queries`, which are null for a set."""
+        sides = (sources, self.sources), (targets, self.targets)
+        return [ends[0] if count == 1 else None for ends, count in sides]
 
     def parse(
         self, sources: Any, targets: Any, options: Mapping[str, Any], graph: AskedGraph

@@ -272,8 +272,10 @@ def _insert_questions(connection: Connection, ids: Sequence[int], rows: list[Que
             first, second = ([base | x for x in side] for side in (like.sources, like.targets))
             sided = [*zip(repeat(SIDES[0]), first), *zip(repeat(SIDES[1]), second)]
             terminals += [(query_id, place, *own) for place, own in enumerate(sided, 1)]
-        sources.append(first[0] if kind.sources == 1 else None)
-        targets.append(second[0] if kind.targets == 1 else None)
+        # Pairs come by the million, and need no call.
+        source, target = first + second if kind.has_two_ends else kind.shown_ends(first, second)
+        sources.append(source)
+        targets.append(target)
         if like.avoid or like.avoid_edges:
             out = [*((base | x, None) for x in like.avoid), *zip(repeat(None), like.avoid_edges)]
             avoided += [(query_id, place, *own) for place, own in enumerate(out, 1)]

@@ -43,7 +43,7 @@ def cut_tree_rows(
     )
 
     inner = np.flatnonzero(parent >= 0)
-    larger_cuts = [ranked.vertex[inner], ranked.vertex[parent[inner]], value[inner]]
+    larger_cuts = np.array([ranked.vertex[inner], ranked.vertex[parent[inner]], value[inner]])
     tails, heads, values = np.concatenate([*small_cuts, larger_cuts], axis=1, dtype=np.int64)
     tree = search_forest(build_adjacency(n, tails.astype(np.int32), heads.astype(np.int32)))
     at = tree.position[1:]

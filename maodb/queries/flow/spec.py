@@ -1,7 +1,7 @@
 """Flow as a kind of query, and its answer in words for a planner."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
@@ -35,6 +35,9 @@ _ENDS_NAMED = 4
 class FlowKind(Kind):
     has_paths = False
     unproved = "the losses of its failures, which would take too long to check"
+
+    def shown_ends(self, sources: Sequence[int], targets: Sequence[int]) -> list[int | None]:
+        return [ends[0] if len(ends) == 1 else None for ends in (sources, targets)]
 
     def parse(
         self, sources: Any, targets: Any, options: Mapping[str, Any], graph: AskedGraph

@@ -48,8 +48,8 @@ def test_random_flows_are_recorded_read_back_and_proved(db):
 
 def test_the_relations(db, pipes):
     flow = pipes.flow("well", "town", "size", unrated=0, failures=4)
-    asked = "SELECT query_id, kind, state, value, edge_capacity, n_paths FROM queries"
-    assert rows(db, asked) == [(flow.query_id, "flow", "done", 1.8, "size", None)]
+    asked = "SELECT query_id, kind, source, target, value, edge_capacity, n_paths FROM queries"
+    assert rows(db, asked) == [(flow.query_id, "flow", "well", "town", 1.8, "size", None)]
     used = rows(db, "SELECT edge, flow FROM flow_edges ORDER BY edge")
     assert used == [(1, 0.1), (2, 0.2), (3, 0.3), (4, 1.5), (5, 1.5)]
     assert rows(db, "SELECT edge FROM cuts ORDER BY edge") == [(1,), (2,), (5,)]
