@@ -6,10 +6,11 @@ one, and the type of its column makes it text again.
 """
 
 from datetime import datetime
+from functools import cache
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Table
+from sqlalchemy import DateTime, Table
 
 from maodb.arrays import Longs
 from maodb.store.backends.base import Coded, Columns, as_list, slices
@@ -20,10 +21,9 @@ _BITS_A_VALUE = 62
 
 
 def insert_rows(driver: Any, table: Table, columns: Columns) -> None:
-    # OR FAIL spares SQLite a journal for each statement; a failure ends the transaction anyway.
-    start = f"INSERT OR FAIL INTO {table.name} ({', '.join(columns)})"
-    nullable = [bool(table.c[name].nullable) for name in columns]
-    columns = {name: _with_times_as_text(cells) for name, cells in columns.items()}
+    start, nullable, times = _target(table, tuple(columns))
+    if times:
+        columns = {**columns, **{name: _with_times_as_text(columns[name]) for name in times}}
     if len(next(iter(columns.values()))) < _ROWS_WORTH_PACKING:
         few = zip(*map(as_list, columns.values(), nullable), strict=True)
         driver.executemany(f"{start} VALUES ({'?,' * (len(columns) - 1)}?)", few)
@@ -44,6 +44,15 @@ def insert_rows(driver: Any, table: Table, columns: Columns) -> None:
                 f"{start} SELECT {selected} FROM (VALUES {marks})",
                 (cells[width * first : width * (first + n_rows)] for first in firsts),
             )
+
+
+@cache
+def _target(table: Table, names: tuple[str, ...]) -> tuple[str, list[bool], list[str]]:
+    """The start of the statement, whether each column may be null, and the columns of times."""
+    # OR FAIL spares SQLite a journal for each statement; a failure ends the transaction anyway.
+    start = f"INSERT OR FAIL INTO {table.name} ({', '.join(names)})"
+    times = [name for name in names if isinstance(table.c[name].type, DateTime)]
+    return start, [bool(table.c[name].nullable) for name in names], times
 
 
 class _PackedRow:
