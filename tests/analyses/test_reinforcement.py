@@ -2,9 +2,10 @@
 
 import math
 import random
+import signal
 import sys
 from dataclasses import dataclass, field
-from itertools import combinations
+from itertools import combinations, count
 
 import highspy
 import networkx as nx
@@ -216,9 +217,9 @@ def test_a_tree_needs_half_its_leaves_or_all_but_one_branch():
         tree = nx.Graph((rng.randrange(min(x, 1 + seed * 3)), x) for x in range(1, 120))
         degrees = [degree for _, degree in tree.degree]
         half = math.ceil(degrees.count(1) / 2)
-        for disjoint, count in (("edge", half), ("vertex", max(half, max(degrees) - 1))):
+        for disjoint, fewest in (("edge", half), ("vertex", max(half, max(degrees) - 1))):
             plan = Graph.from_networkx(tree).reinforce(2, disjoint, effort=1)
-            assert (len(plan.links), plan.is_optimal, plan.unit) == (count, True, "links")
+            assert (len(plan.links), plan.is_optimal, plan.unit) == (fewest, True, "links")
             cured = plan.graph.to_networkx()
             assert nx.is_biconnected(cured) if disjoint == "vertex" else not nx.has_bridges(cured)
 
@@ -289,13 +290,25 @@ def test_a_stopped_search_repeats_and_its_bound_holds():
         assert plan.lower_bound <= least.cost <= plan.cost
 
 
-def test_ctrl_c_stops_the_solver():
-    def press(activity, done, total):
-        if done:
-            raise KeyboardInterrupt
+@pytest.mark.slow
+@pytest.mark.parametrize("by_signal", [False, True])
+def test_ctrl_c_is_never_lost_in_the_solver(by_signal):
+    """It comes at each tenth of a search that has linear and integer programs."""
+    graph, calls = Graph.from_networkx(placed_tree(80, seed=3)), []
+    graph.reinforce(3, "edge", effort=3000, progress=lambda *call: calls.append(call))
 
-    with pytest.raises(KeyboardInterrupt):
-        Graph.from_networkx(placed_star(30)).reinforce(progress=press)
+    def press(*call):
+        if next(countdown) == 0:
+            signal.raise_signal(signal.SIGINT) if by_signal else signal.default_int_handler(0, None)
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        for tenth in range(1, 10):
+            countdown = count(len(calls) * tenth // 10, -1)
+            with pytest.raises(KeyboardInterrupt):
+                graph.reinforce(3, "edge", effort=3000, progress=press)
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 def test_the_new_graph_has_all_that_the_old_one_had():

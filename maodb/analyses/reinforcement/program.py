@@ -10,7 +10,10 @@ With a budget a piece may stay cut off: a column of its own fills its rows, and 
 """
 
 import itertools
-from collections.abc import Callable
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -146,22 +149,30 @@ class Matrix:
     def _run(
         self, hook: "HighsCallback", steps_so_far: Callable[["HighsCallbackEvent"], int]
     ) -> "HighsModelStatus":
-        """HiGHS calls the hook as it works, which lets Python show progress and raise Ctrl-C."""
+        """HiGHS calls the hook as it works, which lets Python show progress and stop it.
+
+        It may swallow what the hook raises, so that is kept and raised when it has returned.
+        """
         effort, before = self._effort, self._effort.spent
+        raised: list[BaseException] = []
 
         def count(event: "HighsCallbackEvent") -> None:
-            effort.spend(before + steps_so_far(event) - effort.spent)
-            event.interrupt(not effort.left)
+            try:
+                effort.spend(before + steps_so_far(event) - effort.spent)
+            except BaseException as error:
+                raised.append(error)
+            event.interrupt(bool(raised) or not effort.left)
 
         hook.subscribe(count)
         # HiGHS keeps a pool for the calling thread, and refuses to run with another size. So
         # neither may the caller's own pool stay for this run, nor this one for the caller's.
-        self._highs.resetGlobalScheduler(True)
-        try:
-            self._highs.run()
-        finally:
+        with _keeping_ctrl_c(raised):
             self._highs.resetGlobalScheduler(True)
-            hook.unsubscribe(count)
+            self._highs.run()
+            self._highs.resetGlobalScheduler(True)
+        hook.unsubscribe(count)
+        if raised:
+            raise raised[0]
         effort.spend(50 + self.n_entries // 100)
         return self._highs.getModelStatus()
 
@@ -193,6 +204,20 @@ class Matrix:
     def _set(self, **options: float | str) -> None:
         for name, value in options.items():
             self._highs.setOptionValue(name, value)
+
+
+@contextmanager
+def _keeping_ctrl_c(raised: list[BaseException]) -> Iterator[None]:
+    """Note Ctrl-C in a list, since it could otherwise be raised anywhere in HiGHS's callbacks."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if not (is_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler):
+        yield
+        return
+    signal.signal(signal.SIGINT, lambda *_: raised.append(KeyboardInterrupt()))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 class Duals(NamedTuple):
