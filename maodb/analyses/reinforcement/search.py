@@ -242,8 +242,10 @@ class _Search(ABC):
 
         The links are let in by rising reduced cost, as each better solution shuts out more.
         """
-        program, count = self.program, max(_FIRST_WIDENING, 2 * self.best.size)
-        share = min(_MANY_LINKS / 10 / max(self.best.size, 1), 1)
+        program, size = self.program, self.best.size
+        count, share = max(_FIRST_WIDENING, 8 * size), 1.0
+        if size > 10 * _MANY_LINKS:  # the gap is then worth many links, and lets in too much
+            count, share = 2 * size, _MANY_LINKS / 10 / size
         while not self.is_proved and self.effort.left > _FEWEST_ROUNDS * program.steps_per_round():
             gap = (self.worth_finding + self.value) / 2 - base
             links, reduced, floor = self._bargains(duals.prices, share * gap)
