@@ -32,13 +32,6 @@ class KindSolver(ABC):
     @abstractmethod
     def answer(self, question: Question) -> PackedAnswers: ...
 
-    def pairs(self, sources: Ints, targets: Ints, k: Ints, like: Question) -> PackedAnswers:
-        """For a kind with one source and one target: many pairs, with the options of `like`.
-
-        A `k` of 0 stands for None.
-        """
-        raise NotImplementedError
-
     def ask(self, question: Question, graph: AskedGraph) -> Any:
         """The answer as users see it. A solver may save the time of packing it first."""
         return KINDS[question.kind].named(question, self.answer(question), 0, graph)
@@ -46,6 +39,14 @@ class KindSolver(ABC):
     def guaranteed(self, question: Question) -> int:
         """How many paths the forests promise, without finding them."""
         return 0
+
+
+class PairSolver(KindSolver):
+    """The solver of a kind with one source and one target, which is asked many pairs at once."""
+
+    @abstractmethod
+    def pairs(self, sources: Ints, targets: Ints, k: Ints, like: Question) -> PackedAnswers:
+        """Answer them with the options of `like`. A `k` of 0 stands for None."""
 
     def one_pair(self, question: Question) -> PackedAnswers:
         ends = np.array([question.sources, question.targets, [question.k or 0]], np.int32)

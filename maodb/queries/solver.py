@@ -12,7 +12,7 @@ from maodb.graph.graph_arrays import GraphArrays
 from maodb.graph.topology import Adjacency
 from maodb.native.memory import on_threads, usable_cores
 from maodb.queries import KINDS
-from maodb.queries.kind import KindSolver
+from maodb.queries.kind import KindSolver, PairSolver
 from maodb.queries.landmarks import Landmarks, coordinates, find_landmarks
 from maodb.queries.packed_answers import Costs, PackedAnswers
 from maodb.queries.question import AskedGraph, Question
@@ -130,6 +130,7 @@ class Solver:
         answered: dict[int, PackedAnswers] = {}  # by their first pair
 
         def answer(solver: KindSolver, part: slice) -> PackedAnswers:
+            assert isinstance(solver, PairSolver)
             return solver.pairs(sources[part], targets[part], k[part], like)
 
         def take_parts(solver: KindSolver) -> None:
@@ -140,12 +141,12 @@ class Solver:
         with self._lock:
             own = self._solver(like.kind)
             if threads <= 1:
-                return own.pairs(sources, targets, k, like)
+                return answer(own, slice(None))
             # This thread goes first, so it is the one that computes and stores the ordering.
             sampled, start = int(len(k) * _SAMPLE) + 1, perf_counter()
             answered[0] = answer(own, slice(sampled))
             if workers is None and (perf_counter() - start) * len(k) < _FEWEST_SECONDS * sampled:
-                return own.pairs(sources, targets, k, like)
+                return answer(own, slice(None))
             size = len(k) // (threads * _PARTS_A_THREAD) + 1
             firsts = iter(range(sampled, len(k), size))
             on_threads([partial(take_parts, self._solver(like.kind, i)) for i in range(threads)])

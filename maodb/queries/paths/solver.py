@@ -17,7 +17,7 @@ from maodb.native.memory import UNLIMITED
 from maodb.packed_ids import vertex_of
 from maodb.queries.answer import Answer
 from maodb.queries.assembly import named_answer
-from maodb.queries.kind import KindSolver
+from maodb.queries.kind import PairSolver
 from maodb.queries.packed_answers import Costs, PackedAnswers, unpack_buffer
 from maodb.queries.paths.mincost import MinCost
 from maodb.queries.paths.pairs import Pairs
@@ -26,7 +26,7 @@ from maodb.queries.question import METHODS, AskedGraph, Question
 from maodb.queries.solver import PreparedGraph
 
 
-class PathSolver(KindSolver):
+class PathSolver(PairSolver):
     """Answers pairs, fans, links and loose ends."""
 
     def __init__(self, graph: PreparedGraph) -> None:

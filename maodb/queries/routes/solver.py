@@ -15,7 +15,7 @@ from maodb.native.containers import PathBuffer
 from maodb.proof.recorded import Row
 from maodb.queries.answer import Answer
 from maodb.queries.assembly import SHARED, named_answer
-from maodb.queries.kind import KindSolver
+from maodb.queries.kind import PairSolver
 from maodb.queries.landmarks import Landmarks
 from maodb.queries.packed_answers import PackedAnswers, unpack_buffer
 from maodb.queries.question import METHODS, AskedGraph, Question
@@ -34,7 +34,7 @@ _MINCOST, _SEARCH = METHODS.index("mincost"), METHODS.index("search")
 Outcome = tuple[int, bool, list[Row]]  # the method, `is_optimal`, and the rows of SHARED
 
 
-class RouteSolver(KindSolver):
+class RouteSolver(PairSolver):
     def __init__(self, graph: PreparedGraph) -> None:
         self._graph = graph
         self._routers: dict[tuple[str, bool], Router] = {}
