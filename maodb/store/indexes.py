@@ -86,7 +86,8 @@ def build_missing(store: Store, progress: Progress = no_progress) -> None:
     def build(lookup: Lookup, connection: Connection) -> None:
         take_ids(connection, "graph", 0)  # two runs take turns
         statements = [lookup.statement]
-        if all(own.table is not lookup.table for own in lacking[lacking.index(lookup) + 1 :]):
+        is_last = all(own.table is not lookup.table for own in lacking[lacking.index(lookup) + 1 :])
+        if is_last and store.has_one_writer:  # SQLite's statistics go when their index does
             statements += _statistics(store, [lookup.table], connection.dialect.name)
         for statement in statements:
             connection.exec_driver_sql(statement)
