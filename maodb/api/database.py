@@ -361,9 +361,9 @@ def run_overview(
     """Of `graph`, or else of the graphs that were just read, of `collection`, or of all."""
     scope: catalog.Scope = collection
     if graph is not None:
-        scope = [database._find(graph, collection).graph_id]
+        scope = catalog.GraphIds([database._find(graph, collection).graph_id])
     elif imported._graph_ids:
-        scope = np.unique(np.concatenate(imported._graph_ids)).tolist()
+        scope = catalog.GraphIds(np.unique(np.concatenate(imported._graph_ids)).tolist())
     with database._store.reading() as connection:
         counts = overview.count_by_connectivity(connection, scope)
         addresses = [overview.weakest_graph(connection, scope, by) for by in ("pairs", "cut_off")]

@@ -26,7 +26,7 @@ from maodb.native.memory import usable_cores
 from maodb.reports import MESSAGES_KEPT, Progress, RunReport, keep
 from maodb.store import backlog, indexes, outcomes, schema
 from maodb.store.bulk import refresh_statistics
-from maodb.store.catalog import GraphRecord, Scope, rows_by_id
+from maodb.store.catalog import GraphIds, GraphRecord, Scope, rows_by_id
 from maodb.store.engine import Store
 from maodb.store.failures import InterruptionError
 from maodb.store.location import Location
@@ -76,7 +76,7 @@ class Runner:
     ) -> None:
         workers = check_settings(store.location, workers, scheduler)
         self._store = store
-        self._scope: Scope = collection if graph is None else [graph.graph_id]
+        self._scope: Scope = collection if graph is None else GraphIds([graph.graph_id])
         self._graph = graph
         self._scheduler = scheduler
         # Workers connect by URL, which says neither what is in memory nor how an Engine is set up.

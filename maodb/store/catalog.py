@@ -14,8 +14,12 @@ from maodb.store.bulk import Prebuilt, among, fetch
 from maodb.store.failures import DamageError
 from maodb.store.sql_in_list import is_listed
 
-# Some graphs: a collection's name, ascending ids, or None for all.
-Scope = str | list[int] | None
+
+class GraphIds(list[int]):
+    """Ascending ids. A plain list is what a user gave in place of a collection's name."""
+
+
+Scope = str | GraphIds | None  # some graphs: a collection by its name, some by their ids, or all
 
 _PAGE = 10_000
 graph, counter = schema.graph.c, schema.counter.c
@@ -141,7 +145,7 @@ def in_scope(connection: Connection, scope: Scope) -> list[ColumnElement[bool]]:
     """The condition on the graph table, if there is one. An unknown collection is an error."""
     if scope is None:
         return []
-    if isinstance(scope, list):
+    if isinstance(scope, GraphIds):
         return [among_ids(connection, graph.graph_id, scope)]
     collection = str(scope)
     condition = graph.collection == collection
