@@ -42,12 +42,15 @@ def prepare(folder: Path, extras: list[str]) -> None:
     if not (folder / "bin" / "pip").exists():
         venv.create(folder, with_pip=True, symlinks=True)
     project = f"{ROOT}[{','.join(extras)}]" if extras else str(ROOT)
-    command = [str(python), "-m", "pip", "install", "--disable-pip-version-check", "-e", project]
+    command = [python, "-m", "pip", "install", "--disable-pip-version-check", "--no-compile"]
+    command += ["-e", project]
     result = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
     if result.returncode:
         sys.exit(f"{result.stdout}\nerror: the installation failed; pip's output is above")
-    # pip does this for a package that it copies, but not for one that it links to.
-    subprocess.run([python, "-m", "compileall", "-q", ROOT / "maodb"], check=True)
+    # pip would compile to bytecode on one core, the packages' own tests included, and would leave
+    # out maodb, which it only links to. As with pip, a file that does not compile is passed over.
+    compile_all = [python, "-m", "compileall", "-qq", "-j0", "-x", "/site-packages/.*/tests/"]
+    subprocess.run([*compile_all, PACKAGE, folder / "lib"], check=False)
     stamp.write_text(" ".join(wanted))
 
 
