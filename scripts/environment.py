@@ -4,11 +4,13 @@ Usage: python environment.py FOLDER [EXTRA...]
 """
 
 import hashlib
+import re
 import runpy
 import subprocess
 import sys
 import sysconfig
 import venv
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -26,6 +28,36 @@ def fingerprint() -> str:
     return digest.hexdigest()
 
 
+def requirements(extras: list[str]) -> list[str]:
+    """What pyproject.toml lists for maodb with these extras, which may name others."""
+    import tomllib
+
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    found = list(project["dependencies"])
+    for needed in (own for extra in extras for own in project["optional-dependencies"][extra]):
+        others = re.fullmatch(r"maodb\[(.*)\]", needed)
+        found += requirements(others[1].split(",")) if others else [needed]
+    return found
+
+
+def pip_install(python: Path, *arguments: str) -> None:
+    command = [python, "-m", "pip", "install", "--disable-pip-version-check", *arguments]
+    result = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    if result.returncode:
+        sys.exit(f"{result.stdout}\nerror: the installation failed; pip's output is above")
+
+
+def compile_bytecode(python: Path, folder: Path) -> None:
+    """As pip would, but on every core and without the packages' own tests."""
+    command = [python, "-m", "compileall", "-qq", "-j0", "-x", "/site-packages/.*/tests/", folder]
+    subprocess.run(command, check=False)  # some packages ship files that are not meant to compile
+
+
+def install_dependencies(python: Path, extras: list[str]) -> None:
+    pip_install(python, "--no-compile", *requirements(extras))
+    compile_bytecode(python, python.parent.parent / "lib")
+
+
 def prepare(folder: Path, extras: list[str]) -> None:
     stamp = folder / "maodb-installed"
     installed = set(stamp.read_text().split() if stamp.exists() else ())
@@ -41,16 +73,13 @@ def prepare(folder: Path, extras: list[str]) -> None:
     python = folder / "bin" / "python"
     if not (folder / "bin" / "pip").exists():
         venv.create(folder, with_pip=True, symlinks=True)
-    project = f"{ROOT}[{','.join(extras)}]" if extras else str(ROOT)
-    command = [python, "-m", "pip", "install", "--disable-pip-version-check", "--no-compile"]
-    command += ["-e", project]
-    result = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
-    if result.returncode:
-        sys.exit(f"{result.stdout}\nerror: the installation failed; pip's output is above")
-    # pip would compile to bytecode on one core, the packages' own tests included, and would leave
-    # out maodb, which it only links to. As with pip, a file that does not compile is passed over.
-    compile_all = [python, "-m", "compileall", "-qq", "-j0", "-x", "/site-packages/.*/tests/"]
-    subprocess.run([*compile_all, PACKAGE, folder / "lib"], check=False)
+    # The kernels compile while the dependencies are fetched, which is mostly waiting.
+    with ThreadPoolExecutor() as background:
+        dependencies = background.submit(install_dependencies, python, extras)
+        if not installed:
+            pip_install(python, "--no-deps", "--editable", str(ROOT))
+            compile_bytecode(python, PACKAGE)
+        dependencies.result()
     stamp.write_text(" ".join(wanted))
 
 

@@ -73,7 +73,7 @@ def test_every_question_prints_as_text_and_as_json(cli, ring):
         ("draw ring out.svg --query 1", "out.svg", "file", "out.svg"),
         ("draw ring out.png --forests", "out.png", "graph", "ring"),
         ("status", "queries", "queries", {"pending": 0, "done": 4, "failed": 0}),
-        ("upgrade", "up to date", "format", "0002"),
+        ("upgrade", "up to date", "format", "0003"),
     ):
         assert words in cli(*arguments.split()).out
         assert cli(*arguments.split(), "--json").json[key] == value

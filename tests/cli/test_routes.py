@@ -194,7 +194,7 @@ def test_all_pairs_are_answered_and_proved(cli, ducts):
     [
         "DELETE FROM maodb_shared WHERE routes = 2",
         "UPDATE maodb_shared SET routes = 3",
-        "UPDATE maodb_shared SET unavoidable = 1 - unavoidable",
+        "UPDATE maodb_shared SET unavoidable = NOT unavoidable",
         "UPDATE maodb_path SET cost = cost - 1",
     ],
 )
