@@ -47,10 +47,11 @@ def pip_install(python: Path, *arguments: str) -> None:
         sys.exit(f"{result.stdout}\nerror: the installation failed; pip's output is above")
 
 
-def compile_bytecode(python: Path, folder: Path) -> None:
+def compile_bytecode(python: Path, *folders: Path) -> None:
     """As pip would, but on every core and without the packages' own tests."""
-    command = [python, "-m", "compileall", "-qq", "-j0", "-x", "/site-packages/.*/tests/", folder]
-    subprocess.run(command, check=False)  # some packages ship files that are not meant to compile
+    command = [python, "-m", "compileall", "-qq", "-j0", "-x", "/site-packages/.*/tests/"]
+    # Some packages ship files that are not meant to compile.
+    subprocess.run([*command, *folders], check=False)
 
 
 def install_dependencies(python: Path, extras: list[str]) -> None:
@@ -78,7 +79,7 @@ def prepare(folder: Path, extras: list[str]) -> None:
         dependencies = background.submit(install_dependencies, python, extras)
         if not installed:
             pip_install(python, "--no-deps", "--editable", str(ROOT))
-            compile_bytecode(python, PACKAGE)
+            compile_bytecode(python, PACKAGE, ROOT / "migrations")
         dependencies.result()
     stamp.write_text(" ".join(wanted))
 

@@ -1,7 +1,9 @@
 """Real databases of both kinds, and ways to run the program."""
 
+import gc
 import json
 import os
+import shutil
 import sqlite3
 import uuid
 from contextlib import closing
@@ -25,6 +27,16 @@ needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the real graphs are n
 needs_compiler = pytest.mark.skipif(not is_compiled(), reason="the kernels are not compiled")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Whatever needs a server or the real graphs is slow, without a mark of its own."""
+    for item in items:
+        has_server = "postgres_server" in item.fixturenames or "postgresql" in item.name
+        if has_server or needs_data.mark in item.iter_markers():
+            item.add_marker(pytest.mark.slow)
+    gc.freeze()  # or each full collection would walk every module that the tests have imported
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     """Where everything that the tests need should be there, a skip is a failure."""
@@ -43,6 +55,10 @@ def postgres_server():
         return
     with running_server() as server:
         yield server.url
+
+
+def on_database(server, name):
+    return make_url(server).set(database=name).render_as_string(hide_password=False)
 
 
 @pytest.fixture
@@ -70,8 +86,7 @@ def new_postgres(postgres_server, new_role):
         def create(options=""):
             names.append(f"maodb_{uuid.uuid4().hex}")
             admin.execute(f"CREATE DATABASE {names[-1]} {options}")
-            url = make_url(postgres_server).set(database=names[-1])
-            return url.render_as_string(hide_password=False)
+            return on_database(postgres_server, names[-1])
 
         yield create
         for name in names:
@@ -93,8 +108,31 @@ def target(new_target):
     return new_target()
 
 
+@pytest.fixture(scope="session")
+def empty_sqlite(tmp_path_factory):
+    file = tmp_path_factory.mktemp("template") / "empty.db"
+    maodb.connect(file).close()
+    return file
+
+
+@pytest.fixture(scope="session")
+def empty_postgres(postgres_server):
+    name = f"maodb_{uuid.uuid4().hex}"
+    plainly(postgres_server, f"CREATE DATABASE {name}")
+    maodb.connect(on_database(postgres_server, name)).close()
+    yield name
+    plainly(postgres_server, f"DROP DATABASE {name}")
+
+
 @pytest.fixture
-def db(target):
+def db(target, request):
+    """It starts as a copy of an empty database, which is much quicker than the migrations."""
+    if "://" in target:
+        name, template = make_url(target).database, request.getfixturevalue("empty_postgres")
+        statements = f"DROP DATABASE {name}", f"CREATE DATABASE {name} TEMPLATE {template}"
+        plainly(request.getfixturevalue("postgres_server"), *statements)
+    else:
+        shutil.copy(request.getfixturevalue("empty_sqlite"), target)
     with maodb.connect(target) as database:
         yield database
 

@@ -54,12 +54,14 @@ def call_with_one_odd_argument(method, data):
 
 @settings(seeded, max_examples=1000)
 @given(st.sampled_from(QUESTIONS), st.data())
+@pytest.mark.slow
 def test_a_graph_answers_or_refuses_clearly(name, data):
     graph = network()
     call_with_one_odd_argument(getattr(graph, name), data)
     assert graph.paths("a", "b").n_paths == 2
 
 
+@pytest.mark.slow
 def test_a_database_answers_or_refuses_clearly(db):
     stored = db.add("g", network())
     methods = [getattr(stored, name) for name in (*QUESTIONS, "answer")]

@@ -51,6 +51,7 @@ def beside_the_examples(tmp_path, monkeypatch):
     [page for page in PAGES if blocks(page, "console") or blocks(page, "pycon")],
     ids=lambda page: page.name,
 )
+@pytest.mark.slow
 def test_the_examples_of_a_page(page):
     if page == ROOT / "README.md":
         assert invoke(blocks(page, "sh")[0].splitlines()[0]).exit_code == 0
@@ -67,6 +68,7 @@ def documented():
 
 
 @pytest.mark.parametrize(("name", "value"), documented(), ids=[name for name, _ in documented()])
+@pytest.mark.slow
 def test_each_public_function_explains_itself_with_an_example_that_runs(name, value):
     text = inspect.getdoc(value)
     assert text
@@ -78,6 +80,7 @@ def test_each_public_function_explains_itself_with_an_example_that_runs(name, va
         assert not doctest.DocTestRunner().run(example).failed
 
 
+@pytest.mark.slow
 def test_the_queries_suggested_for_the_examples():
     invoke("maodb run examples")
     lines = re.findall(r"`(maodb [^`]*)`", (EXAMPLES / "README.md").read_text("utf-8"))

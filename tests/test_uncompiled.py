@@ -5,6 +5,8 @@ import shutil
 import subprocess
 import sys
 
+import pytest
+
 from maodb.native.build import COMPILED_MODULES, source_of
 from tests.conftest import ROOT, needs_compiler
 
@@ -51,6 +53,7 @@ with maodb.connect(":memory:") as db:
 
 
 @needs_compiler
+@pytest.mark.slow
 def test_the_same_answers_without_a_compiler(tmp_path):
     binaries = shutil.ignore_patterns("*.so", "*.pyd", "__pycache__")
     shutil.copytree(ROOT / "maodb", tmp_path / "plain" / "maodb", ignore=binaries)

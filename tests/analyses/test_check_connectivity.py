@@ -137,6 +137,7 @@ def test_flows_that_run_out_of_effort_prove_and_refute_nothing(monkeypatch):
 
 
 @pytest.mark.parametrize("share_one_way", [0, 0.5])
+@pytest.mark.slow
 def test_any_cut_around_a_vertex_is_refuted_unless_it_is_least(share_one_way):
     rng, refuted = random.Random(1), 0
     for _ in range(150):
@@ -295,6 +296,7 @@ def test_written_edge_certificates(paths, complaint):
 
 @pytest.mark.parametrize("disjoint", ["vertex", "edge"])
 @pytest.mark.parametrize("batch", [1, 20, 1 << 20])
+@pytest.mark.slow
 def test_any_path_removed_or_doubled_is_noticed(disjoint, batch, monkeypatch):
     monkeypatch.setattr(certificates, "_BATCH", batch)
     value, cut, proof = certified(PETERSEN, disjoint)
@@ -319,6 +321,7 @@ def test_value_off_by_one_is_noticed(disjoint):
 @pytest.mark.parametrize(
     ("graph", "disjoint", "cut"), [(BOW_TIE, "vertex", [1, 2]), (BARBELL, "edge", [0, 2])]
 )
+@pytest.mark.slow
 def test_no_forged_certificate_passes_a_cut_that_is_not_minimum(graph, disjoint, cut):
     # A proof of 2 for the graph with one more edge cannot be mended into one for this graph.
     _, _, genuine = certified((graph[0], [*graph[1], (0, 4)]), disjoint)

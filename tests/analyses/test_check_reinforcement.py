@@ -75,6 +75,7 @@ def test_each_sort_of_failure_is_tried():
         check_cure(CheckedGraph(2, PATH.u[:0], PATH.v[:0]), cure_of([], None))
 
 
+@pytest.mark.slow
 def test_run_stores_both_modes_and_verify_proves_them(db):
     db.import_files(EXAMPLES / "backbone.gml", EXAMPLES / "petersen.json")
     db.import_files(EXAMPLES / "ducts.csv", risk="Ducts")

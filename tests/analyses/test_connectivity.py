@@ -95,6 +95,7 @@ def test_every_graph_of_up_to_seven_vertices():
     assert not checking.check_connectivities(side_by_side(union), by_vertex, by_edge).any()
 
 
+@pytest.mark.slow
 def test_seeded_multigraphs():
     for seed in range(300):
         topology = random_multigraph(random.Random(seed))
@@ -142,6 +143,7 @@ def test_small_graph_with_two_vertices_of_degree_two():
     assert proven_values(topology_of(6, edges)) == (2, 2)
 
 
+@pytest.mark.slow
 def test_planted_cuts_below_the_minimum_degree():
     below = 0
     for seed in range(120):
@@ -213,6 +215,7 @@ WEIGHTS = {
 
 
 @pytest.mark.parametrize("kind", WEIGHTS)
+@pytest.mark.slow
 def test_weighted_cuts(kind):
     for seed in range(120):
         rng = random.Random(seed)

@@ -32,6 +32,7 @@ def ring(n):
     return Sample(n, [(x, (x + 1) % n) for x in range(n)])
 
 
+@pytest.mark.slow
 def test_double_failures_meet_the_definition():
     for sample in samples(90, 10):
         expected = definitions.double_failures(sample)

@@ -168,6 +168,7 @@ def check_budget(case, budget):
 @pytest.mark.parametrize(
     ("disjoint", "k"), [("vertex", 1), ("vertex", 2), ("edge", 2), ("edge", 3)]
 )
+@pytest.mark.slow
 def test_the_cure_is_the_cheapest_subset(disjoint, k):
     for seed in range(60):
         check_cure(random_case(seed, disjoint=disjoint, k=k))
@@ -197,6 +198,7 @@ def test_a_budget_around_a_hub_is_exact_or_within_its_bound(monkeypatch):
 
 
 @pytest.mark.parametrize("disjoint", ["vertex", "edge"])
+@pytest.mark.slow
 def test_any_pair_at_a_cost_of_one_is_as_good_as_their_list(disjoint):
     for seed in range(50):
         case = random_case(seed, disjoint=disjoint)
@@ -211,6 +213,7 @@ def test_any_pair_at_a_cost_of_one_is_as_good_as_their_list(disjoint):
             assert (plan.cost, plan.is_optimal) == (case.ask().cost, True), case
 
 
+@pytest.mark.slow
 def test_a_tree_needs_half_its_leaves_or_all_but_one_branch():
     for seed in range(30):
         rng = random.Random(seed)

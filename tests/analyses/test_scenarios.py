@@ -102,6 +102,7 @@ def as_rows(failures):
 
 
 @COMBINATIONS
+@pytest.mark.slow
 def test_weak_points_and_who_meet_the_definition(supplies, loads, outages):
     for graph, truth in scenarios(45, 13, supplies, loads, outages):
         weak = [[thing] for thing in truth.things if truth.lost(thing)]
@@ -114,6 +115,7 @@ def test_weak_points_and_who_meet_the_definition(supplies, loads, outages):
 
 
 @COMBINATIONS
+@pytest.mark.slow
 def test_pieces_and_cut_off_meet_the_definition(supplies, loads, outages):
     rng = random.Random(1)
     for graph, truth in scenarios(45, 13, supplies, loads, outages):
@@ -129,6 +131,7 @@ KINDS += [("vertices", "risks"), ("edges", "risks"), ("risks",) * 2]
 
 
 @COMBINATIONS
+@pytest.mark.slow
 def test_double_failures_and_who_meet_the_definition(supplies, loads, outages):
     for graph, truth in scenarios(18, 9, supplies, loads, outages):
         pairs = combinations(truth.things, 2)
@@ -146,6 +149,7 @@ def test_double_failures_and_who_meet_the_definition(supplies, loads, outages):
 
 
 @COMBINATIONS
+@pytest.mark.slow
 def test_a_short_list_of_a_larger_graph_is_the_start_of_the_whole(supplies, loads, outages):
     for graph, truth in scenarios(9, 70, supplies, loads, outages):
         whole = graph.double_failures(10**6, all_kinds=True, **truth.keywords)

@@ -70,6 +70,7 @@ def test_with_every_arc_there_is_no_vertex_cut():
     assert vertex_connectivity(topology, one_way=one_way)[:2] == (4, None)
 
 
+@pytest.mark.slow
 def test_seeded_digraphs_alone_and_side_by_side():
     rng = random.Random(1)
     cases = [(n, random_edges(rng, n)) for n in rng.choices(range(2, 9), k=200)]

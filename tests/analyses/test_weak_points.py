@@ -38,6 +38,7 @@ def together(graphs):
     return union, CheckedUnion(whole, *bounds)
 
 
+@pytest.mark.slow
 def test_weak_points_of_many_graphs_at_once_meet_the_definition():
     graphs = list(samples(150, 14))
     union, stored = together(graphs)
@@ -52,6 +53,7 @@ def test_weak_points_of_many_graphs_at_once_meet_the_definition():
         check(stored, rows, bounds)
 
 
+@pytest.mark.slow
 def test_the_check_catches_each_damaged_row():
     rng = random.Random(1)
     for sample in samples(40, 12):

@@ -28,6 +28,7 @@ def one_error(ran, words):
     assert ran.out == "" and len(ran.err.splitlines()) == 1 and words in ran.err, ran.err
 
 
+@pytest.mark.slow
 def test_run_stores_everything_once(cli):
     first = cli("run", EXAMPLES)
     assert "backbone" in first.out and "README.md: skipped" in first.err
@@ -58,6 +59,7 @@ def test_too_few_paths_are_printed_and_recorded(cli, ring):
     assert cli("sql", "SELECT n_paths FROM queries", "--json").json == [{"n_paths": 2}]
 
 
+@pytest.mark.slow
 def test_every_question_prints_as_text_and_as_json(cli, ring):
     for arguments, words, key, value in (
         ("paths ring a c --disjoint edge --shortest", "edges 1 2", "method", "mincost"),
@@ -90,6 +92,7 @@ def test_labels_are_shown_and_a_long_path_is_shortened(cli):
     assert route.startswith("  1. Oslo > Hub [1] > Hub [2] > 3") and "88 more" in route
 
 
+@pytest.mark.slow
 def test_bad_input_gets_one_line(cli, ring):
     Path("broken.gml").write_text("graph [ node [ id 1 ] edge [ source 1 ")
     Path("ring.csv").write_text("from,to\na,b\n")
@@ -135,6 +138,7 @@ def test_wrong_usage_is_status_2(arguments):
     assert "Usage" in run_command(*arguments.split(), status=2).err
 
 
+@pytest.mark.slow
 def test_only_storing_a_graph_creates_the_file(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("MAODB_DB", raising=False)
@@ -176,6 +180,7 @@ def test_a_table_of_the_users_own_database_becomes_a_graph(tmp_path):
     assert run_command("paths", "line", 1, 3, "--json", *where).json["cut"]["vertices"] == ["2"]
 
 
+@pytest.mark.slow
 def test_users_text_stays_text(cli):
     with Path("odd.csv").open("w", newline="") as file:
         edges = zip(AWKWARD, [*AWKWARD[1:], AWKWARD[0]], strict=True)
@@ -200,6 +205,7 @@ def test_users_text_stays_text(cli):
     assert "\x1b" not in cli("sql", "SELECT '\x1b[31m' AS colour").out
 
 
+@pytest.mark.slow
 def test_bad_rows_fail_alone_and_can_be_retried(cli, ring):
     Path("q.csv").write_text(
         "graph,source,target,k,disjoint,shortest\nring,a,c,,,\nring,a,z,,,\nring,a,b,2.0,Edge,TRUE\n"
@@ -242,6 +248,7 @@ def test_json_lines_queue_every_kind(cli, ring):
     assert cli("verify", "--json").json["answers"] == 9
 
 
+@pytest.mark.slow
 def test_every_command_has_help_and_the_version_names_the_kernels():
     for name in (name for panel in COMMANDS.values() for name in panel):
         assert f" {name} " in run_command(name, "--help").out
@@ -253,6 +260,7 @@ def test_progress_gives_the_rate_and_the_time_left():
 
 
 @pytest.mark.parametrize("arguments", [["--version"], ["list"], ["sql", "SELECT * FROM edges"]])
+@pytest.mark.slow
 def test_output_to_a_full_disk_ends_in_one_line(tmp_path, arguments):
     with maodb.connect(tmp_path / "mao.db") as db:
         db.add("ring", maodb.Graph.from_edges([(i, i + 1) for i in range(2000)]))

@@ -57,6 +57,7 @@ def test_structure_is_drawn(cli, ring, options, words):
     assert "choose one" in cli("draw", "ring", "ring.svg", "--forests", *options, status=1).err
 
 
+@pytest.mark.slow
 def test_redirected_csv_is_utf_8_whatever_the_locale(tmp_path):
     run_command("import", "-", "--db", tmp_path / "g.db", stdin="a b\n")
     printed = subprocess.run(
@@ -73,6 +74,7 @@ def test_redirected_csv_is_utf_8_whatever_the_locale(tmp_path):
     "command",
     [["sql", "SELECT 1", "--output", "x.csv"], ["export", "g", "x.csv"], ["draw", "g", "x.svg"]],
 )
+@pytest.mark.slow
 def test_nothing_is_written_over_the_database(tmp_path, monkeypatch, command):
     monkeypatch.chdir(tmp_path)
     run_command("import", "-", "--name", "g", "--db", "g.db", stdin="a b\n")

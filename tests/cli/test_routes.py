@@ -130,6 +130,7 @@ def test_the_text_says_what_was_counted(cli, ducts):
 
 
 @on_sqlite
+@pytest.mark.slow
 def test_a_directed_graph_says_what_heeds_direction(cli):
     load(cli, "g.csv", "from,to,weight\na,b,1\nb,c,2\nc,a,3\nc,d,4\n", "--directed")
     assert "edge #1 a > b (both routes)" in cli("routes", "g", "a", "c", status=3).out
@@ -198,6 +199,7 @@ def test_all_pairs_are_answered_and_proved(cli, ducts):
         "UPDATE maodb_path SET cost = cost - 1",
     ],
 )
+@pytest.mark.slow
 def test_verify_finds_damaged_routes(cli, ducts, target, damage):
     cli("routes", "ducts", "Farm", "Village", status=3)
     with maodb.connect(target) as database:
@@ -206,6 +208,7 @@ def test_verify_finds_damaged_routes(cli, ducts, target, damage):
 
 
 @on_sqlite
+@pytest.mark.slow
 def test_verify_finds_a_false_optimum(cli, ducts, monkeypatch):
     solve = RouteSolver.pairs
 

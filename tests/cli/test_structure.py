@@ -60,6 +60,7 @@ def test_harm_from_a_supply_is_not_recorded(ask):
     assert ask("sql", "SELECT * FROM weak_points", "--json").json == []
 
 
+@pytest.mark.slow
 def test_the_other_commands_in_words_and_as_json(ask):
     assert "It has 24 double failures." in ask("double-failures", "feeder").out
     found = ask("double-failures", "feeder", "--top", 1, "--json").json
@@ -133,6 +134,7 @@ def test_a_long_main_takes_one_row(ask):
     assert ask("weak-points", "main", "--supply", "a", "--json").json["total"] == 81
 
 
+@pytest.mark.slow
 def test_an_unused_column_of_risk_groups_is_mentioned(ask):
     Path("plain.csv").write_text(FEEDER.replace("duct", "srlg"))
     ask("import", "plain.csv")
@@ -177,6 +179,7 @@ def test_folding_and_direction_are_mentioned(ask):
         assert ask(command, "feeder", "--json").json["notes"] == []
 
 
+@pytest.mark.slow
 def test_output_stays_short_on_a_large_graph(ask):
     nested = [(x, y) for x in range(100) for y in range(x) if x + y < 100]
     add("large", nested + [(x, x + 1) for x in range(99, 400)])
@@ -251,6 +254,7 @@ DAMAGE = {
 
 
 @pytest.mark.parametrize("task", ["weak-points", *ALSO])
+@pytest.mark.slow
 def test_verify_catches_a_solver_that_errs(db, monkeypatch, task):
     analysis = type(analysis_named(task))
     solve, table = analysis.compute, analysis.tables[0]

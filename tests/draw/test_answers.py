@@ -79,6 +79,7 @@ def test_graphs_without_edges(drawn, names):
     assert set(names) <= set(picture.texts)
 
 
+@pytest.mark.slow
 def test_very_many_paths_get_a_lane_each_up_to_a_stated_number(drawn):
     data = data_of((end, middle) for middle in range(500) for end in "st")
     picture = drawn(data, graph_of(data).paths("s", "t"))

@@ -33,6 +33,7 @@ def test_the_callers_settings_neither_matter_nor_change(tmp_path, extension):
 
 
 @pytest.mark.filterwarnings("error")
+@pytest.mark.slow
 def test_names_stay_text(drawn, tmp_path, caplog):
     names = ["<b>", "$x$", "$\\frac$", "a&b", "東京", "दिल्ली", "_x"]
     data = data_of([("hub", name) for name in [*names, "bell\a\uffff", "two\nlines", "x" * 999]])

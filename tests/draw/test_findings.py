@@ -93,6 +93,7 @@ def test_nothing_to_show_is_said_plainly(pictured, names):
     assert pictured(draw_components, data_of([], names), []).says("No component")
 
 
+@pytest.mark.slow
 def test_a_backend_that_is_missing_does_not_matter(tmp_path):
     program = """
 import os, sys

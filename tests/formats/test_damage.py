@@ -54,6 +54,7 @@ FILES["g.txt.xz"] = lzma.compress(FILES["g.txt"])
 
 
 @pytest.mark.parametrize("name", FILES)
+@pytest.mark.slow
 def test_truncated_and_mutated_files(write, name):
     content = FILES[name]
     for end in range(0, len(content), 2):
@@ -109,6 +110,7 @@ def test_input_past_a_limit_is_refused_before_memory_is_spent(write, name):
 
 
 @pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress])
+@pytest.mark.slow
 def test_an_archive_that_inflates_without_end_is_refused(write, pack):
     with pytest.raises(FormatError, match="inflates past the limit"):
         graphs_at(write("bomb.txt", pack(b"\n" * 1_000_000) * 1000))

@@ -69,6 +69,7 @@ def test_the_one_established_file_of_an_archive_keeps_its_name(write):
 
 
 @pytest.mark.parametrize("side", ["", "-wal", "-shm"])
+@pytest.mark.slow
 def test_the_open_database_is_never_opened_as_a_file(write, tmp_path, side):
     edges = write("w/edges.txt", "a b\n")
     opened = []
@@ -170,6 +171,7 @@ def test_graph6_comes_in_batches(write, database):
     assert all(graph.data.edges.direction for graph in graphs_at(path, directed=True))
 
 
+@pytest.mark.slow
 def test_a_dry_run_shows_the_reading_and_stores_nothing(write, here):
     write("g.csv", "From;To;km;kind\nKöln;b;1,5;x\nb;b;2;y\n".encode("cp1252"))
     (file,) = run_command("import", "g.csv", "--dry-run", "--json").json["files"]

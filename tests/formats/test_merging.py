@@ -85,6 +85,7 @@ def test_an_option_that_fits_no_table_is_refused(folder, options, message):
         ("graph,from,to\nx,A,B\ny,A,B\n", "several graphs"),
     ],
 )
+@pytest.mark.slow
 def test_one_bad_table_stores_nothing(folder, content, message):
     (folder / "more.csv").write_text(content)
     with maodb.connect(":memory:") as db:

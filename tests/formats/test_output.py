@@ -23,6 +23,7 @@ NAMES = st.sampled_from(["a", "b", "1", "2", "-5", "=x", "'q'", "New York", "≈Å√
 @pytest.mark.parametrize("name", ["g.edgelist", "g.csv", "g.tsv", "g.graphml"])
 @settings(derandomize=True, deadline=None, max_examples=40, database=None)
 @given(graph=any_graphs(NAMES))
+@pytest.mark.slow
 def test_direction_and_risk_groups_are_read_back(tmp_path_factory, name, graph):
     data, path = graph._to_data(), tmp_path_factory.getbasetemp() / name
     write_graph(data, path)

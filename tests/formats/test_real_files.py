@@ -1,15 +1,13 @@
 """Published graphs, as they were downloaded."""
 
 import csv
-from pathlib import Path
 
 import numpy as np
-import pytest
 
+from tests.conftest import DATA, needs_data
 from tests.formats.reading import graphs_at, unordered
 
-DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
-pytestmark = pytest.mark.skipif(not DATA.is_dir(), reason="the real graphs are not here")
+pytestmark = needs_data
 
 
 def min_degree(data):

@@ -96,6 +96,7 @@ def odd_graph(rng):
 
 
 @pytest.mark.parametrize("name", ["g.edgelist", "g.txt.gz", "g.csv", "g.tsv.bz2", "g.graphml"])
+@pytest.mark.slow
 def test_an_export_is_read_back(tmp_path, name):
     for seed in range(60):
         data = odd_graph(random.Random(seed))

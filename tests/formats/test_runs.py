@@ -67,6 +67,7 @@ def both_ways(write, monkeypatch):
 
 
 @pytest.mark.parametrize("kind", ["gml", "graphml"])
+@pytest.mark.slow
 def test_damaged_files_read_the_same(both_ways, kind):
     assert both_ways(f"g.{kind}", written(kind, directed=True)) > 80
     content, rng = written(kind), random.Random(kind)

@@ -14,7 +14,7 @@ def interrupted_in_a_kernel():
 
     def interrupt(_, frame):
         # Elsewhere it proves nothing, and a garbage collector's callback would swallow it.
-        if frame.f_code.co_name == "check_signals":
+        if frame.f_code.co_name in ("check_signals", "spend"):  # a solver's, a checker's
             signal.setitimer(signal.ITIMER_VIRTUAL, 0)
             raise KeyboardInterrupt
 

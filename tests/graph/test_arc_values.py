@@ -37,6 +37,7 @@ def both_ways(graph, by):
 
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("name", FILES)
+@pytest.mark.slow
 def test_both_values_survive_import_and_export(tmp_path, name, directed):
     text, by = FILES[name]
     (tmp_path / name).write_text(text)

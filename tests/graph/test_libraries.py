@@ -29,6 +29,7 @@ def links(graph):
 
 @quickly
 @given(any_graphs(st.sampled_from("abcd")))
+@pytest.mark.slow
 def test_networkx_gives_the_same_graph_back(graph):
     data = graph._to_data()
     options = {
@@ -223,6 +224,7 @@ ANYTHING = st.recursive(
 )
 @settings(quickly, max_examples=100)
 @given(data=st.data())
+@pytest.mark.slow
 def test_any_argument_gives_a_sound_graph_or_our_error(build, usual, data):
     changed = {data.draw(st.sampled_from(list(usual))): data.draw(ANYTHING)}
     try:

@@ -46,6 +46,7 @@ def closest_first(arcs):
 
 
 @pytest.mark.parametrize("n_links", [0, 2])
+@pytest.mark.slow
 def test_the_nearest_weights_of_a_link_pair_first_in_any_order(n_links):
     for seed in range(150):
         rng = random.Random(seed)

@@ -25,6 +25,7 @@ def test_spellings_of_a_system(system, expected):
     assert is_geographic({"crs": system}) == expected
 
 
+@pytest.mark.slow
 def test_every_epsg_system_in_degrees_and_no_projected_one():
     pyproj = pytest.importorskip("pyproj")
 

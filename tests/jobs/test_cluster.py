@@ -13,6 +13,8 @@ from tests.jobs.processes import messages, only_error, wait_until
 from tests.jobs.servers import PASSWORD_PARTS, DaskCluster
 from tests.jobs.workload import GRAPHS, QUERIES_A_GRAPH, content, finished, load, pending
 
+pytestmark = pytest.mark.slow
+
 
 def tasks_of(client):
     """The names and arguments that the scheduler holds, as its pages and logs would print them."""

@@ -224,6 +224,7 @@ def test_add_many_streams_a_generator(db, monkeypatch):
         ((None, path_graph(2)), "name of a graph"),
     ],
 )
+@pytest.mark.slow
 def test_add_many_stores_all_or_nothing(monkeypatch, item, message):
     monkeypatch.setattr("maodb.jobs.importing._ROWS_A_BATCH", 1)
     with maodb.connect(":memory:") as db:
@@ -275,6 +276,7 @@ def test_deleting_many(db, cli):
         ({"select": "DELETE FROM graphs"}, "SELECT"),
     ],
 )
+@pytest.mark.slow
 def test_a_bad_selection_deletes_nothing(selection, message):
     with maodb.connect(":memory:") as db:
         db.add("g", path_graph(1))

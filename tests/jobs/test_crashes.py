@@ -16,6 +16,8 @@ from maodb.store import outcomes
 from tests.conftest import run_command
 from tests.jobs.workload import GRAPHS, content, count, finished, load, pending
 
+pytestmark = pytest.mark.slow
+
 
 def kill_at_random(start_command, faults, rng, steps):
     """The command is held a little past the chosen step, so it cannot finish before the kill."""

@@ -116,6 +116,7 @@ def test_graph6_and_sparse6_give_the_same_bytes(db, tmp_path, caplog, extension,
         ("digraph6", "&DI?AO?\n&@?\n&AW\n"),
     ],
 )
+@pytest.mark.slow
 def test_the_corners_of_nautys_formats(cli, format, lines):
     cli("import", "-", "--format", "graph6", *["--directed"] * (format == "digraph6"), stdin=lines)
     assert cli("export", "--collection", "stdin", "-", "--format", format).out == lines
@@ -213,6 +214,7 @@ def test_graphml_edges_have_unique_ids(memory, tmp_path):
         (["old.g6"], "give one of"),
     ],
 )
+@pytest.mark.slow
 def test_a_refused_export_leaves_the_old_file(tmp_path, monkeypatch, arguments, message):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MAODB_DB", "mao.db")

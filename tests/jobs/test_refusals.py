@@ -14,6 +14,8 @@ from tests.jobs.processes import only_error
 from tests.jobs.servers import PASSWORD_PARTS
 from tests.jobs.workload import content, finished, load, pending
 
+pytestmark = pytest.mark.slow
+
 
 def write_ring(file, n):
     np.savetxt(file, np.column_stack((np.arange(n), np.roll(np.arange(n), 1))), "%d")

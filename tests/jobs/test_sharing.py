@@ -29,6 +29,8 @@ from tests.jobs.workload import (
     pending,
 )
 
+pytestmark = pytest.mark.slow
+
 # Runs a command once the faults let it, so that two begin together however slowly they start.
 AT_A_SIGNAL = (
     "import faults, maodb.cli.app, maodb.jobs.runner, alembic.command\n"

@@ -11,6 +11,8 @@ import maodb
 from tests.jobs.processes import is_gone, messages, wait_until
 from tests.jobs.workload import content, count, finished, pending
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def hard_graph(tmp_path_factory):

@@ -12,6 +12,8 @@ from tests.jobs.processes import messages, only_error
 from tests.jobs.servers import DaskCluster
 from tests.jobs.workload import content, finished, load
 
+pytestmark = pytest.mark.slow
+
 # For a real worker whose Python cannot find the package.
 WITHOUT_MAODB = """
 import sys

@@ -147,6 +147,7 @@ def graph(db):
     return graph
 
 
+@pytest.mark.slow
 def test_each_kind_of_tampering_is_named(db, graph):
     for statements, words in TAMPERING:
         with pytest.raises(UndoError), db._store.writing():

@@ -33,6 +33,7 @@ def torus():
     return Graph.from_edges(TORUS, [rng.uniform(1, 1.01) for _ in TORUS])
 
 
+@pytest.mark.slow
 def test_directed_and_undirected_graphs_in_one_run(db):
     graphs = {"cliques": (Graph.from_edges(TWO_K5), 2), "torus": (torus(), 4)}
     for name, (arcs, value) in DIGRAPHS.items():

@@ -21,6 +21,8 @@ import maodb
 from maodb.analyses import OPTIONAL_TASKS
 from maodb.store import schema
 
+pytestmark = pytest.mark.slow
+
 # The wording and the time of a failure claim nothing about a graph.
 NO_CLAIM = {
     *("maodb_job.error", "maodb_job.finished_at", "maodb_answer.error"),
@@ -92,7 +94,6 @@ def notices(db, table, row, column):
         return undone.args[0]
 
 
-@pytest.mark.slow
 def test_every_column(db, everything):
     missed = []
     for table in schema.all_tables():

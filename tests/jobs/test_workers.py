@@ -13,6 +13,8 @@ from tests.jobs.workload import (
     load,
 )
 
+pytestmark = pytest.mark.slow
+
 QUERIES = GRAPHS * QUERIES_A_GRAPH
 
 

@@ -48,6 +48,7 @@ def repriced(streets, question, answer):
     return replace(answer, paths=paths)
 
 
+@pytest.mark.slow
 def test_exactly_the_cheapest_systems_pass_as_shortest():
     rng, verdicts = random.Random(1), set()
     for _ in range(250):

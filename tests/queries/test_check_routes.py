@@ -20,6 +20,7 @@ def verdict(checker, answer):
 
 
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.slow
 def test_just_the_best_choices_pass(seed):
     rng = random.Random(seed)
     seen = Counter()

@@ -24,6 +24,7 @@ def pair(s, t, **options):
 
 
 @pytest.mark.parametrize("is_steered", [False, True])
+@pytest.mark.slow
 def test_each_kind_of_question_matches_a_flow_and_leaves_no_trace(is_steered, monkeypatch):
     if is_steered:
         monkeypatch.setattr(landmarks, "_has_long_paths", lambda hops: hops.max() > 0)
@@ -56,6 +57,7 @@ def test_a_batch_equals_its_single_questions():
             assert build_answer(question, solved, i, graph) == solver.ask(question, graph)
 
 
+@pytest.mark.slow
 def test_a_street_grid_is_searched_by_landmarks():
     rng, side = random.Random(4), 34
     blocks = [(x, x + 1) for x in range(side**2) if (x + 1) % side]
@@ -131,6 +133,7 @@ def test_copies_answer_alike_and_kernels_refuse_to_be_copied():
                 duplicate(kernel)
 
 
+@pytest.mark.slow
 def test_directed_and_avoiding_answers_are_recorded_and_verified(db):
     rng = random.Random(5)
     for number in range(12):

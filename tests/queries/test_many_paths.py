@@ -51,6 +51,7 @@ def test_bundles_of_parallel_edges():
 
 
 @pytest.mark.parametrize("is_directed", [False, True])
+@pytest.mark.slow
 def test_links_between_large_sets(is_directed):
     rng, side = random.Random(1), 45
     backs = [1] * 9 + [None] * is_directed

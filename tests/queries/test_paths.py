@@ -19,6 +19,7 @@ def edges_of(text):
 
 
 @pytest.mark.parametrize("part", range(4))
+@pytest.mark.slow
 def test_every_pair_and_k_on_every_graph_of_up_to_seven_vertices(part):
     for atlas_graph in nx.graph_atlas_g()[2 + part :: 4]:
         case = Case(len(atlas_graph), list(atlas_graph.edges))
@@ -42,6 +43,7 @@ def test_every_pair_and_k_on_every_graph_of_up_to_seven_vertices(part):
 
 @pytest.mark.parametrize("parallel", [False, True])
 @pytest.mark.parametrize("mode", MODES)
+@pytest.mark.slow
 def test_pairs_match_a_maximum_flow(mode, parallel):
     rng = random.Random(f"{mode} {parallel}")
     for _ in range(60):
@@ -58,6 +60,7 @@ def test_pairs_match_a_maximum_flow(mode, parallel):
 
 @pytest.mark.parametrize("parallel", [False, True])
 @pytest.mark.parametrize("mode", MODES)
+@pytest.mark.slow
 def test_shortest_pairs_match_a_minimum_cost_flow(mode, parallel):
     rng = random.Random(f"cost {mode} {parallel}")
     for _ in range(60):
@@ -75,6 +78,7 @@ def test_shortest_pairs_match_a_minimum_cost_flow(mode, parallel):
 
 @pytest.mark.parametrize("shortest", [False, True])
 @pytest.mark.parametrize("kind", ["fan", "link"])
+@pytest.mark.slow
 def test_sets_match_a_flow(kind, shortest):
     rng = random.Random(f"{kind} {shortest}")
     for _ in range(200):
@@ -95,6 +99,7 @@ def test_sets_match_a_flow(kind, shortest):
 
 
 @pytest.mark.parametrize("mode", MODES)
+@pytest.mark.slow
 def test_a_mesh_with_holes_is_searched_by_landmarks(mode):
     rng = random.Random(mode)
     grid = nx.convert_node_labels_to_integers(nx.triangular_lattice_graph(30, 70))

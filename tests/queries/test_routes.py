@@ -37,6 +37,7 @@ def edges_of(answer):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_the_routes_are_the_best_of_all_choices(seed):
     rng = random.Random(seed)
     seen = Counter()

@@ -77,6 +77,7 @@ def test_henzingers_last_vertices_are_k_connected():
         assert graph.guaranteed(s, t) == degree == most_paths(case, "pair", [s], [t])
 
 
+@pytest.mark.slow
 def test_the_guarantee_is_a_range_minimum_and_the_sweep_delivers_it():
     for rng, case, graph in cases(4, 60):
         order, degrees = graph.decompose().order, graph.decompose().left_degree
@@ -89,6 +90,7 @@ def test_the_guarantee_is_a_range_minimum_and_the_sweep_delivers_it():
 
 @pytest.mark.parametrize("parallel", [False, True])
 @pytest.mark.parametrize("mode", ["vertex", "edge", "mixed"])
+@pytest.mark.slow
 def test_the_sweep_serves_every_mode(mode, parallel):
     for _, case, graph in cases(f"5 {mode}", 40, 13, parallel):
         for s, t in itertools.permutations(range(case.n), 2):
@@ -114,6 +116,7 @@ def test_loose_ends_reach_the_roots():
 
 
 @pytest.mark.parametrize("kind", ["fan", "link"])
+@pytest.mark.slow
 def test_the_sweep_answers_sets_that_meet_the_theorem(kind):
     swept = 0
     for rng, case, graph in cases(kind, 300):

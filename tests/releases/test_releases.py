@@ -19,6 +19,7 @@ def unpacked(release, name):
     return gzip.decompress((release / f"{name}.gz").read_bytes())
 
 
+@pytest.mark.slow
 def test_the_interface_keeps_all_that_was_released(db):
     current = interface(db)
     assert RELEASES
@@ -27,6 +28,7 @@ def test_the_interface_keeps_all_that_was_released(db):
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
+@pytest.mark.slow
 def test_a_released_database_opens_whole(release, target):
     if "://" in target:
         dump = unpacked(release, "sample.postgresql").decode()

@@ -142,6 +142,7 @@ def test_a_layer_without_places_is_refused_with_the_cure(memory, tmp_path, place
         ([], {}, ["0 sites and 0 links"]),
     ],
 )
+@pytest.mark.slow
 def test_the_verdict_does_not_mislead(memory, edges, scenario, sentences):
     text = prose(memory.add("net", Graph.from_edges(list(edges))), **scenario)
     assert [sentence for sentence in sentences if sentence not in text] == []
@@ -183,6 +184,7 @@ def test_what_is_too_large_is_left_out_with_a_sentence(county, monkeypatch):
     assert all(sentence in text for sentence in left_out) and "Cuts off Pier" in text
 
 
+@pytest.mark.slow
 def test_the_command_reports_on_a_graph_and_a_collection(cli):
     cli("import", EXAMPLES)
     ran = cli("report", "links", "links.HTML", "--supply", "Harbour", "--json")
@@ -226,6 +228,7 @@ def test_sql_writes_a_workbook(cli, monkeypatch):
 
 
 @pytest.mark.parametrize("new_target", ["sqlite"], indirect=True)
+@pytest.mark.slow
 def test_mistakes_get_one_message_and_no_file(cli, tmp_path):
     cli("import", EXAMPLES / "links.csv")
     for arguments, words in [

@@ -80,6 +80,7 @@ def test_a_deleted_graph_leaves_no_row(db, target):
     assert counts() == empty
 
 
+@pytest.mark.slow
 def test_failed_queries_can_be_deleted(cli, db):
     db.add("g", Graph.from_edges([("a", "b")], [-1]))
     db.submit([("a", "b"), {"source": "a", "target": "b", "shortest": True}], graph="g")
@@ -98,6 +99,7 @@ def test_the_columns_of_routes_do_not_disturb_other_rows(db):
     assert (report.queued, report.known, report.failed) == (2, 1, 0)
 
 
+@pytest.mark.slow
 def test_verify_gives_the_same_report_with_workers(db):
     for n in range(5, 25):
         db.add(str(n), Graph.from_networkx(nx.wheel_graph(n)))

@@ -16,6 +16,7 @@ NAMES = {
 
 
 @pytest.mark.parametrize("count", [1, 100, 1234, 50_001])
+@pytest.mark.slow
 def test_rows_come_back_as_they_went_in(db, count):
     """Constant, narrow, wide and coded columns take different routes, as does a slice's rest."""
     rng = np.random.default_rng(1)

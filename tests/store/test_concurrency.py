@@ -13,6 +13,8 @@ import maodb
 from maodb import Graph
 from tests.conftest import plainly
 
+pytestmark = pytest.mark.slow
+
 PAIRS = list(combinations("abcdefgh", 2))
 inherited = {}
 

@@ -39,6 +39,7 @@ def as_text(answer, stored):
     )
 
 
+@pytest.mark.slow
 def test_a_stored_graph_answers_as_it_does_in_memory_and_verifies(db):
     rng = random.Random(1)
     for number in range(12):
@@ -132,6 +133,7 @@ def test_a_refused_question_is_not_recorded(db):
     assert row_counts(db) == before
 
 
+@pytest.mark.slow
 def test_a_new_process_does_not_order_the_graph_again(db, target):
     graph = db.add("g", Graph.from_edges(RING * 2, capacities={"b": 2}))
     for mode in ("vertex", "edge", "mixed"):
@@ -245,6 +247,7 @@ def test_a_database_in_memory(place):
 
 
 @pytest.mark.parametrize("k", [1, 2, 3])
+@pytest.mark.slow
 def test_a_sparse_export_keeps_connectivity_up_to_k(db, tmp_path, k):
     rng = random.Random(k)
     for number in range(4):
@@ -259,6 +262,7 @@ def test_a_sparse_export_keeps_connectivity_up_to_k(db, tmp_path, k):
             assert kept.tolist() == case.graph().paths_many(pairs, k, mode).n_paths.tolist()
 
 
+@pytest.mark.slow
 def test_a_few_vertices_of_a_large_graph_are_found_by_name_or_label(db):
     ring = nx.cycle_graph(20_000)
     ring.nodes[5]["label"] = "Köln"

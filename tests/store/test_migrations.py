@@ -189,6 +189,7 @@ def test_the_printed_statements_do_what_the_upgrade_does(released, new_target):
     assert "up to date" in run_command("upgrade", "--sql", "--db", released).out
 
 
+@pytest.mark.slow
 def test_rights_outlast_an_upgrade_and_reach_what_it_adds(new_postgres, new_role):
     target = new_postgres()
     (owner, as_owner), (reader, as_reader) = new_role(target), new_role(target)

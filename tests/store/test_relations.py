@@ -103,6 +103,7 @@ def test_the_decomposition_as_rows(db):
         assert sorted(stored) == sorted(edges)
 
 
+@pytest.mark.slow
 def test_a_filter_reads_only_its_own_rows(db, target, tmp_path):
     rng = random.Random(3)
     graphs = (nx.gnm_random_graph(6, 8, rng) for _ in range(3000))

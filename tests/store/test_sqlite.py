@@ -82,6 +82,7 @@ def add_ring(file, name):
         db.add(name, Graph.from_edges(RING))
 
 
+@pytest.mark.slow
 def test_a_reader_sees_one_state_while_the_owner_writes(share):
     numbers = "WITH RECURSIVE n (i) AS (SELECT 1 UNION SELECT i + 1 FROM n LIMIT 5000)"
     fill = f"CREATE TABLE t AS {numbers} SELECT 1 AS x, zeroblob(200) AS padding FROM n"
@@ -110,6 +111,7 @@ def test_a_reader_leaves_nothing_that_would_lock_the_owner_out(share):
     assert (list(share.file.parent.iterdir()), list(share.scratch.iterdir())) == ([share.file], [])
 
 
+@pytest.mark.slow
 def test_a_log_that_a_crash_has_left_is_read_too(share, tmp_path):
     def copy_without_closing():
         for ending in ("", "-wal"):
@@ -146,6 +148,7 @@ def test_imports_and_submissions_wait_for_the_disk(tmp_path):
         assert driver.execute("PRAGMA synchronous").fetchone() == (1,)
 
 
+@pytest.mark.slow
 def test_a_database_in_memory_outlasts_a_ctrl_c():
     def interrupt(*_):
         raise KeyboardInterrupt
@@ -176,6 +179,7 @@ def test_read_only_creates_nothing(tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
+@pytest.mark.slow
 def test_a_second_connection_leaves_a_reader_its_lock(share):
     """Without a write-ahead log, that lock is all that keeps a writer out."""
 

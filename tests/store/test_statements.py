@@ -141,6 +141,7 @@ def test_parquet_keeps_a_large_integer_before_a_later_decimal(cli, db, monkeypat
     assert list(map(Decimal, values)) == [2**53 + 1, Decimal("0.5")]
 
 
+@pytest.mark.slow
 def test_postgresqls_values_come_out_unchanged(new_postgres, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     target = new_postgres()

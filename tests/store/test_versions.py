@@ -12,6 +12,7 @@ from maodb.store import versions
 from tests.conftest import ROOT, execute
 
 
+@pytest.mark.slow
 def test_the_migrated_schema_equals_the_declared_one(db, target, monkeypatch):
     monkeypatch.setenv("MAODB_DB", target)
     command.check(Config(ROOT / "alembic.ini", stdout=(out := io.StringIO())))

@@ -3,6 +3,7 @@
 import json
 import pickle
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -41,6 +42,7 @@ def check_same(columns, rows):
 
 @quickly
 @given(st.lists(st.tuples(NUMBERS, NUMBERS | TEXT), max_size=8), st.sampled_from(",;"), TEXT)
+@pytest.mark.slow
 def test_cells_of_text(rows, delimiter, name):
     names, point = ["z", name + "é"], ".,"[delimiter == ";"]
     columns = {

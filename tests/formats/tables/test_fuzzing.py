@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -55,6 +56,7 @@ def check_is_sound(data):
 
 @settings(derandomize=True, deadline=None, max_examples=200, database=None)
 @given(tables(), st.sampled_from(", ;\t"), st.sampled_from(COMMENTS), st.booleans())
+@pytest.mark.slow
 def test_a_table_is_read_or_refused(table, delimiter, comment, has_header):
     names, rows, options = table
     content = comment + "\n".join(map(delimiter.join, [names] * has_header + rows))

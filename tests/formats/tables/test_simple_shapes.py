@@ -100,6 +100,7 @@ def headed_table(shape, rng):
 
 @pytest.mark.parametrize("written", [plain_list, headed_table])
 @pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.slow
 def test_a_simple_graph_is_read_back_as_written(load, shape, written):
     for seed in range(100):
         name, text, edges = written(shape, random.Random(f"{shape} {seed}"))

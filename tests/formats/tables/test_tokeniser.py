@@ -52,6 +52,7 @@ def uncompiled_kernel():
 
 
 @pytest.mark.parametrize("kernel", [tokenise, uncompiled_kernel()], ids=["installed", "source"])
+@pytest.mark.slow
 def test_both_paths_agree(load, monkeypatch, kernel):
     monkeypatch.setattr(text_table, "RowScanner", kernel.RowScanner)
     tables = [random_table(random.Random(seed)) for seed in range(80)]

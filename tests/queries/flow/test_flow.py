@@ -38,6 +38,7 @@ def assert_conserved(case, flow):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_value_cut_flows_and_losses_agree_with_all_cuts(seed):
     rng = random.Random(seed)
     for _ in range(40):

@@ -121,6 +121,7 @@ def test_batches(db, pipes, tmp_path):
         ],
     ],
 )
+@pytest.mark.slow
 def test_verify_notices(tmp_path, changes):
     (tmp_path / "pipes.csv").write_text(PIPES)
     with maodb.connect(":memory:") as db:
