@@ -126,13 +126,14 @@ def empty_postgres(postgres_server):
 
 @pytest.fixture
 def db(target, request):
-    """It starts as a copy of an empty database, which is much quicker than the migrations."""
-    if "://" in target:
+    """An unused target gets a copy of an empty database, which is quicker than the migrations."""
+    if "://" not in target:
+        if not Path(target).exists():
+            shutil.copy(request.getfixturevalue("empty_sqlite"), target)
+    elif not plainly(target, "SELECT 1 FROM pg_stat_user_tables"):
         name, template = make_url(target).database, request.getfixturevalue("empty_postgres")
         statements = f"DROP DATABASE {name}", f"CREATE DATABASE {name} TEMPLATE {template}"
         plainly(request.getfixturevalue("postgres_server"), *statements)
-    else:
-        shutil.copy(request.getfixturevalue("empty_sqlite"), target)
     with maodb.connect(target) as database:
         yield database
 
