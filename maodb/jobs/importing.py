@@ -9,7 +9,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from itertools import chain, groupby
 from pathlib import Path
@@ -271,11 +271,16 @@ class Importer:
             versions.require_format(store, create=True)
         batches = iter(batches)
         first = next(batches, [])
+        n_rows, tables = sum(map(_rows_of, first)), [schema.edge, schema.vertex]
         if store.has_one_writer or not self._is_one_transaction:  # readers would wait for its end
-            indexes.set_aside(store, [schema.edge, schema.vertex], sum(map(_rows_of, first)))
+            indexes.set_aside(store, tables, n_rows)
         batches = chain([first], batches)
         part = selections.savepoint(store) if self._is_one_transaction else store.writing(True)
-        with part as connection:
+        with part as connection, ExitStack() as filling:
+            if n_rows >= _ROWS_A_BATCH and not self._is_one_transaction:
+                selections.lock_catalogue(connection)  # every writer's first lock
+                for table in tables:
+                    filling.enter_context(store.backend.filling(connection, table))
             for batch in batches:
                 for collection, alike in groupby(batch, _collection_of_single):
                     if collection is None:

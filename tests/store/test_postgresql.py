@@ -249,6 +249,20 @@ def test_a_large_first_import_leaves_the_indexes_as_they_were(
     assert db.verify().problems == []
 
 
+def test_a_large_first_collection_gets_its_keys_whether_it_fails_or_not(db, target, monkeypatch):
+    monkeypatch.setattr("maodb.jobs.importing._ROWS_A_BATCH", 20)
+    key = "SELECT oid FROM pg_constraint WHERE conname = 'maodb_edge_key'"
+    [old_key] = plainly(target, key)
+    rings = [(number, Graph.from_edges(RING)) for number in range(20)]
+    with pytest.raises(maodb.InputError):
+        db.add_many([*rings, ("last", "no graph")])
+    assert plainly(target, key) == [old_key]
+    assert db.add_many(rings).imported == 20
+    [new_key] = plainly(target, key)
+    assert new_key != old_key
+    assert db.verify().problems == []
+
+
 def test_an_old_server_is_refused(target, monkeypatch):
     monkeypatch.setattr(postgresql, "LEAST_VERSION", 99)
     with pytest.raises(maodb.DatabaseError, match=r"is PostgreSQL \d+, and maodb needs 99"):

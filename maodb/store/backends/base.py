@@ -3,7 +3,7 @@
 import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Generator, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any, ClassVar, NamedTuple
@@ -158,6 +158,10 @@ class Backend(ABC):
         """Indexes that cannot be dropped at once stay."""
         for name in names:
             connection.exec_driver_sql(f"DROP INDEX IF EXISTS {name}")
+
+    def filling(self, connection: Connection, table: Table) -> AbstractContextManager[None]:
+        """Around many inserts into a table, which may then lack its keys until the block ends."""
+        return nullcontext()
 
     @abstractmethod
     def statistics_statements(

@@ -25,7 +25,7 @@ from sqlalchemy.dialects.postgresql import JSON
 
 from maodb.errors import DatabaseError, missing_extra
 from maodb.store.backends.base import Access, Backend, Columns, UsersCursor, driver_of
-from maodb.store.backends.postgresql_copy import copy_rows
+from maodb.store.backends.postgresql_copy import copy_rows, indexing_afterwards
 from maodb.store.backends.postgresql_failures import explained
 from maodb.store.location import Location
 
@@ -266,6 +266,9 @@ class PostgreSQL(Backend):
             with suppress(LockNotAvailable), driver.transaction():
                 driver.execute(f"SET LOCAL lock_timeout = '{_INDEX_LOCK_WAIT}'")
                 driver.execute(f"DROP INDEX IF EXISTS {', '.join(names)}")
+
+    def filling(self, connection: Connection, table: Table) -> AbstractContextManager[None]:
+        return indexing_afterwards(driver_of(connection), table.name)
 
     def statistics_statements(
         self, lookups: Mapping[Table, Mapping[str, Sequence[str]]], are_empty: bool

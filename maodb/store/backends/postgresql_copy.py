@@ -49,7 +49,7 @@ def copy_rows(connection: Connection, table: Table, columns: Columns) -> None:
     nullable = [bool(table.c[name].nullable) for name in columns]
     is_large = n_rows >= _ROWS_WORTH_SORTING
     with (
-        _indexing_afterwards(driver, table.name) if is_large else nullcontext(),
+        indexing_afterwards(driver, table.name) if is_large else nullcontext(),
         driver.cursor() as cursor,
     ):
         if n_rows >= _ROWS_WORTH_ARRAYS and "bytea" not in types:
@@ -72,7 +72,7 @@ def copy_rows(connection: Connection, table: Table, columns: Columns) -> None:
 
 
 @contextmanager
-def _indexing_afterwards(driver: Any, table: str) -> Iterator[None]:
+def indexing_afterwards(driver: Any, table: str) -> Iterator[None]:
     """Sorting once is quicker than indexing row by row. It shuts readers out until the commit,
     so it is only for a table that is empty and that nobody is using."""
     from psycopg import DatabaseError
