@@ -129,7 +129,8 @@ class Result:
 
 def edge_numbers(edges: Sequence[int] | Ints | Longs) -> list[int]:
     """The numbers that users know these edges by, which count from 1."""
-    return (np.asarray(edges, np.int64) + 1).tolist()
+    numbers: list[int] = (np.asarray(edges, np.int64) + 1).tolist()
+    return numbers
 
 
 def named_runs(keys: Longs, vertices: Longs, names: VertexNames) -> list[list[Any]]:

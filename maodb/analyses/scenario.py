@@ -195,7 +195,8 @@ class Scenario:
         before, after = network.forest.component_numbers(), left.network.forest.component_numbers()
         if network.has_source:
             is_lost = (before == before[network.source]) & (after != after[network.source])
-            return survivors[is_lost[survivors]]
+            lost: Longs = survivors[is_lost[survivors]]
+            return lost
         pieces, firsts, piece = np.unique(after[survivors], return_index=True, return_inverse=True)
         weights = np.bincount(piece, None if network.loads is None else network.loads[survivors])
         component = before[survivors[firsts]]

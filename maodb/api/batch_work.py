@@ -188,7 +188,7 @@ class BatchWork:
             scheduler: The address of a Dask scheduler, whose workers then do the work.
             retry_failed: Try failed work again.
             also: More results for each graph: "double-failures", "cut-tree", "components",
-                "weighted-cut" or "certificates".
+                "weighted-cut", "reinforce" or "certificates".
             progress: As for `submit`.
 
         Raises:

@@ -4,7 +4,7 @@ A kind is a `Kind` (see kind.py) in the list `KINDS` of a package's spec.py. To 
 package and name it in `_PACKAGES`.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -24,8 +24,8 @@ _PACKAGES = {
 
 @cache
 def _load(name: str) -> "Kind":
-    spec = import_module(f"{__name__}.{_PACKAGES[name]}.spec")
-    return next(kind for kind in spec.KINDS if kind.name == name)
+    kinds: Iterable[Kind] = import_module(f"{__name__}.{_PACKAGES[name]}.spec").KINDS
+    return next(kind for kind in kinds if kind.name == name)
 
 
 class _Registry(Mapping[str, "Kind"]):

@@ -61,7 +61,8 @@ def _new_cut_vertices(rest: SplitSearch, edge_block: Ints) -> Longs:
     is_new = (forest.parent[at] >= 0) & (block == edge_block[forest.edge[at]])
     if not rest.network.has_source:
         is_new |= _is_repeat(at, block)
-    return at[is_new]
+    partners: Longs = at[is_new]
+    return partners
 
 
 def _new_groups(rest: SplitSearch, pieces: GroupPieces, leaders_alone: Ints) -> Longs:
@@ -70,7 +71,8 @@ def _new_groups(rest: SplitSearch, pieces: GroupPieces, leaders_alone: Ints) -> 
     if not rest.network.has_source:
         return pieces.group[_is_repeat(pieces.group, rest.component[position], alone)]
     is_lost = (position < rest.at_stake) & (pieces.leaders[pieces.end] != SUPPLIED)
-    return pieces.group[is_lost & (alone == SUPPLIED)]
+    groups: Longs = pieces.group[is_lost & (alone == SUPPLIED)]
+    return groups
 
 
 def _is_repeat(*keys: Longs | Ints) -> Flags:

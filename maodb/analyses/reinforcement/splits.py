@@ -81,7 +81,8 @@ class Splits:
 
     @cached_property
     def root(self) -> Longs:
-        return self.n_pieces.cumsum() - self.n_pieces
+        firsts: Longs = self.n_pieces.cumsum() - self.n_pieces
+        return firsts
 
     @cached_property
     def owner(self) -> Longs:

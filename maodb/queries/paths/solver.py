@@ -44,7 +44,8 @@ class PathSolver(PairSolver):
 
     def ask(self, question: Question, graph: AskedGraph) -> Answer:
         if question.kind != "pair":
-            return super().ask(question, graph)
+            answer: Answer = super().ask(question, graph)
+            return answer
         guaranteed, method = self._pairs_like(question).answer_one(self._buffer, question)
         unpacked = unpack_buffer(self._buffer, self._graph.costs)
         return named_answer(question, unpacked, (guaranteed, method, None, None), graph)

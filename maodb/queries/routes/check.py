@@ -204,7 +204,7 @@ def _check_rows(rows: Sequence[Row], usage: Usage, unavoidable: set[Element]) ->
     claims: dict[Element, list[int]] = {}
     for _, vertex, edge, risk, *claim in rows:
         given = (VERTEX, vertex), (EDGE, None if edge is None else edge - 1), (RISK, risk)
-        claims |= {element: claim for element in given if element[1] is not None}
+        claims |= {(sort, number): claim for sort, number in given if number is not None}
     require(
         all(row[1:4].count(None) == 2 for row in rows)
         and len(claims) == len(rows)
