@@ -21,6 +21,7 @@ class Task(NamedTuple):
     after: str | None = None  # only the graphs that have this result get it
     brings: tuple[str, ...] = ()  # asking for it asks for these too
     counted_as: str | None = None  # its own field of `RunReport`, in place of `analysed`
+    finds: str | None = None  # what `run` says that it found, if its name is no noun
 
 
 # `run` does them in this order.
@@ -33,7 +34,7 @@ TASKS = {
     "cut-tree": Task("cut_tree", "CutTree"),
     "components": Task("components", "Components"),
     "weighted-cut": Task("connectivity", "WeightedCut"),
-    "reinforce": Task("reinforcement", "Reinforcements"),
+    "reinforce": Task("reinforcement", "Reinforcements", finds="links to add"),
     "certificates": Task(
         "connectivity",
         "Certificates",

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from maodb.analyses import OPTIONAL_TASKS, STAGES
+from maodb.analyses import OPTIONAL_TASKS, STAGES, TASKS
 from maodb.cli.catalog import print_graphs
 from maodb.cli.flow import EdgeCapacity, Failures, Unrated
 from maodb.cli.importing import Paths, open_and_import, print_import, with_import_options
@@ -102,7 +102,7 @@ def run(
 def _print_work(report: RunReport) -> None:
     by_count: dict[int, list[str]] = {}
     for task, count in report.analysed.items():
-        by_count.setdefault(count, []).append(task.replace("-", " "))
+        by_count.setdefault(count, []).append(TASKS[task].finds or task.replace("-", " "))
     done = {
         f"decomposed {counted(report.decomposed, 'graph')}": report.decomposed,
         f"found the connectivity of {counted(report.measured, 'graph')}": report.measured,
