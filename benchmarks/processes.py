@@ -1,5 +1,6 @@
 """Times work in a new process."""
 
+import os
 import subprocess
 import sys
 from typing import NamedTuple
@@ -21,10 +22,13 @@ class Usage(NamedTuple):
 
 def run_python(*arguments: object, python: str | None = None) -> Usage:
     words = list(map(str, arguments))
+    # Another release's Python must not find this checkout on its path.
+    environment = {name: x for name, x in os.environ.items() if not python or name != "PYTHONPATH"}
     ran = subprocess.run(
         [python or sys.executable, "-I", "-S", meter.__file__, *words],
         capture_output=True,
         text=True,
+        env=environment,
     )
     if ran.returncode:
         raise Disagreement(f"python {' '.join(words)} failed:\n{ran.stdout}{ran.stderr}")

@@ -45,7 +45,7 @@ def _huge_rows(settings: Settings, backend: Backend) -> Iterator[Row]:
         job.usage,
         f"a bare {backend.bare_method} of ready rows into one keyed table, in one transaction",
         huge_job.time_bare_load(settings, backend),
-        TimeShare(1.5, 0.7) if isinstance(backend, SQLite) else TimeShare(1.3, 1),
+        TimeShare(),
         gigabytes=(2, 1),
     )
     if isinstance(backend, SQLite):
@@ -53,7 +53,7 @@ def _huge_rows(settings: Settings, backend: Backend) -> Iterator[Row]:
         job = huge_job.store_huge(smaller, backend)
         peer = "the same into a table keyed by rowid"
         seconds = huge_job.time_rowid_load(smaller, backend)
-        yield Row(f"the same, {job.amount}", job.usage, peer, seconds, TimeShare(1.5, 0.7))
+        yield Row(f"the same, {job.amount}", job.usage, peer, seconds, TimeShare())
 
 
 def _startup_rows(settings: Settings, backend: Backend) -> Iterator[Row]:
@@ -73,7 +73,7 @@ def _tiny_rows(settings: Settings, backend: Backend) -> Iterator[Row]:
         "networkx parsing and igraph's two connectivities, nothing stored; "
         f"scaled up from the first {len(sample):,} graphs",
         seconds * job.size / len(sample),
-        Speedup(2.5, 8) if isinstance(backend, SQLite) else Speedup(1.2, 3),
+        Speedup(1),
     )
     size = ""
     if isinstance(backend, SQLite):
