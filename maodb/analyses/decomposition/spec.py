@@ -34,7 +34,7 @@ FOREST = ResultTable(
         Column("parent", Holds.VERTEX, is_optional=True),
         Column("edge", Holds.EDGE, is_optional=True),
     ),
-    lookups=(("edge",), ("vertex", "forest"), ("parent", "forest")),
+    lookups=(("edge",), ("vertex", "forest"), ("parent", "forest"), ("root", "forest")),
 )
 TREE = ResultTable(
     "tree",
