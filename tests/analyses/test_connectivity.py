@@ -174,6 +174,7 @@ STALLING = {
 
 
 @pytest.mark.parametrize("name", STALLING)
+@pytest.mark.slow
 def test_graphs_on_which_passes_merge_little(name):
     graph, value = STALLING[name]
     assert proven_values(from_networkx(graph)) == (value, value)

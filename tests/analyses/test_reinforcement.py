@@ -176,6 +176,7 @@ def test_the_cure_is_the_cheapest_subset(disjoint, k):
 
 @pytest.mark.parametrize("by_program", [False, pytest.param(True, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("disjoint", ["vertex", "edge"])
+@pytest.mark.slow
 def test_a_budget_leaves_the_least_harm_and_then_costs_least(disjoint, by_program, monkeypatch):
     if by_program:
         monkeypatch.setattr(search, "_UNIONS_PER_STEP", 0)

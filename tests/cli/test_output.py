@@ -51,6 +51,7 @@ def test_a_directed_graph_with_groups_comes_back_as_the_note_says(cli):
         (["--components", "--disjoint", "edge"], "k edge-disjoint paths"),
     ],
 )
+@pytest.mark.slow
 def test_structure_is_drawn(cli, ring, options, words):
     cli("draw", "ring", "ring.svg", *options)
     assert words in Path("ring.svg").read_text("utf-8")

@@ -89,6 +89,7 @@ def test_no_route_is_status_3(cli, ducts):
     ],
 )
 @on_sqlite
+@pytest.mark.slow
 def test_a_bad_question_gets_one_line_and_is_not_recorded(cli, ducts, options, words):
     ran = cli("routes", "ducts", "Farm", "Village", *options, status=1)
     assert ran.out == "" and len(ran.err.splitlines()) == 1 and words in ran.err
@@ -183,6 +184,7 @@ def answer_all_pairs(cli, pairs):
     return cli("verify", "--json").json
 
 
+@pytest.mark.slow
 def test_all_pairs_are_answered_and_proved(cli, ducts):
     report = answer_all_pairs(cli, 16 * 15 // 2)
     assert (report["ok"], report["unproved"]) == (True, 0)
@@ -248,6 +250,7 @@ def test_the_optima_that_a_milp_found():
             assert answer.is_optimal, row
 
 
+@pytest.mark.slow
 def test_the_recipes_of_the_manual(cli, ducts):
     answer_all_pairs(cli, 120)
     page = (ROOT / "docs" / "questions.md").read_text("utf-8")

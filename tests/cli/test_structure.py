@@ -203,6 +203,7 @@ def test_output_stays_short_on_a_large_graph(ask):
         ("weak-points --avoid-edge L9", "no edge 'L9'"),
     ],
 )
+@pytest.mark.slow
 def test_bad_input_gets_one_line(ask, arguments, message):
     ran = ask(*arguments.split(), "feeder", status=1)
     assert ran.out == "" and message in ran.err and ran.err.count("\n") == 1

@@ -169,6 +169,7 @@ def test_what_a_format_leaves_out_is_noted(memory, tmp_path, caplog):
 
 
 @pytest.mark.parametrize("extension", TABLES)
+@pytest.mark.slow
 def test_undirected_graphs_beside_directed_ones(memory, tmp_path, caplog, extension):
     edges = [("a", "b"), ("b", "a"), ("b", "c")]
     graphs = [Graph.from_edges(edges, [1, 2, 3], directed=flag) for flag in (False, True)]
@@ -180,6 +181,7 @@ def test_undirected_graphs_beside_directed_ones(memory, tmp_path, caplog, extens
 
 
 @pytest.mark.parametrize("extension", TABLES)
+@pytest.mark.slow
 def test_only_some_graphs_have_edge_names(memory, tmp_path, caplog, extension):
     named = Graph.from_networkx(nx.Graph([(0, 1, {"id": 7, "line": "=L1"})]), edge_key="line")
     memory.add_many([("named", named), ("bare", Graph.from_edges([(0, 1)]))])

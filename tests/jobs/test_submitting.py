@@ -44,6 +44,7 @@ def queued(db, columns="source, target"):
         ("x,target,y\nCedar,t,Ash\nElm,t,Birch\n", {"source": "y", "target": "x"}),
     ],
 )
+@pytest.mark.slow
 def test_the_ends_are_found_as_by_import(ring, submit, text, options):
     assert submit(text, **options).queued == 2
     assert queued(ring) == [("Ash", "Cedar"), ("Birch", "Elm")]
@@ -62,6 +63,7 @@ def test_the_ends_are_found_as_by_import(ring, submit, text, options):
         '[{"site": "Ash"}, {"site": "Elm"}]',
     ],
 )
+@pytest.mark.slow
 def test_a_file_that_is_no_list_of_queries_is_refused_whole(ring, submit, text):
     with pytest.raises(maodb.FormatError, match=r"q\.csv"):
         submit(text)
@@ -95,6 +97,7 @@ def test_options_hold_for_the_rows_that_say_nothing(cli, tmp_path):
 
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("n", [4, 5])
+@pytest.mark.slow
 def test_a_sample_is_distinct_pairs_drawn_evenly(ring, n, directed):
     ring.add("g", Graph.from_edges([], vertices=map(str, range(n)), directed=directed))
     every = set((permutations if directed else combinations)(map(str, range(n)), 2))

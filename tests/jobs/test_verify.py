@@ -174,6 +174,7 @@ def overwrite(db, name, change):
 
 @pytest.mark.parametrize("change", [lambda a: a[:-3], lambda a: a[::-1].copy()])
 @pytest.mark.parametrize("name", ["certificate/vertex", "certificate/edge", "ordering/edge"])
+@pytest.mark.slow
 def test_a_packed_array_with_a_good_checksum_is_still_checked(db, graph, name, change):
     overwrite(db, name, change)
     assert not db.verify().ok

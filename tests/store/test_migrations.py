@@ -79,6 +79,7 @@ def add_migration(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("by_engine", [False, True])
+@pytest.mark.slow
 def test_rebuilding_a_parent_table_keeps_every_row(filled_file, add_migration, by_engine):
     plainly(
         filled_file,

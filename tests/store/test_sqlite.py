@@ -101,6 +101,7 @@ def test_a_reader_sees_one_state_while_the_owner_writes(share):
         assert share.read("db.graph('g').paths('a', 'c').to_dict()['n_paths']") == 2
 
 
+@pytest.mark.slow
 def test_a_reader_leaves_nothing_that_would_lock_the_owner_out(share):
     share.closed.chmod(0o755)
     share.closed = share.file

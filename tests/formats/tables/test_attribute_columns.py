@@ -57,6 +57,7 @@ def test_cells_of_text(rows, delimiter, name):
 
 @quickly
 @given(st.lists(st.none() | VALUES, max_size=5))
+@pytest.mark.slow
 def test_typed_cells(cells):
     columns = AttributeColumns({"a": Values.of(cells).json_lines()}, len(cells))
     check_same(columns, [None if cell is None else {"a": cell} for cell in cells])

@@ -115,6 +115,7 @@ def entries(text):
 
 
 @pytest.mark.parametrize("entry", entries(EDGE_TABLES), ids=lambda entry: entry[0])
+@pytest.mark.slow
 def test_the_ends_and_the_weight_are_found(load, entry):
     header, letters, *ends = entry
     ends = ends or sorted(
