@@ -276,11 +276,11 @@ class Importer:
             indexes.set_aside(store, tables, n_rows)
         batches = chain([first], batches)
         part = selections.savepoint(store) if self._is_one_transaction else store.writing(True)
-        with part as connection, ExitStack() as filling:
+        with part as connection, ExitStack() as deferred:
             if n_rows >= _ROWS_A_BATCH and not self._is_one_transaction:
                 selections.lock_catalogue(connection)  # every writer's first lock
                 for table in tables:
-                    filling.enter_context(store.backend.filling(connection, table))
+                    deferred.enter_context(store.backend.deferring_indexes(connection, table))
             for batch in batches:
                 for collection, alike in groupby(batch, _collection_of_single):
                     if collection is None:

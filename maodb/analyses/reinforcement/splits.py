@@ -15,6 +15,7 @@ import numpy as np
 from maodb.analyses.reinforcement.kernels import MarkedTree, short_cuts
 from maodb.analyses.weak_points.piece_weights import group_pieces
 from maodb.arrays import Flags, Floats, Ints, Longs
+from maodb.graph.disjoint_union import starts_of
 from maodb.native.adjacency import build_adjacency
 from maodb.native.depth_first import Forest, search_forest
 from maodb.packed_ids import EDGE, RISK, VERTEX
@@ -81,8 +82,7 @@ class Splits:
 
     @cached_property
     def root(self) -> Longs:
-        firsts: Longs = self.n_pieces.cumsum() - self.n_pieces
-        return firsts
+        return starts_of(self.n_pieces)
 
     @cached_property
     def owner(self) -> Longs:
@@ -254,7 +254,7 @@ class Network:
         failed = np.where(kind == VERTEX, which, -1)
         demand = np.where(kind == VERTEX, 1, max(self.k, 2) - (which < len(self.u)))
         n_pieces = np.append(n_hanging + 1, np.full(len(bridges), 2))
-        root = n_pieces.cumsum() - n_pieces
+        root = starts_of(n_pieces)
         top = np.append(hanging, bridges)
         end = top + forest.size[top]
         split_of = np.arange(len(kind)).repeat(n_pieces - 1)

@@ -64,16 +64,16 @@ class AnswerChecker:
         return self._path_system(question, answer, None)
 
     @cached_property
-    def _arcs(self) -> Arcs:
+    def arcs(self) -> Arcs:
         return Arcs(self._graph)
 
     @cached_property
-    def _separation(self) -> Separation:
-        return Separation(self._arcs)
+    def separation(self) -> Separation:
+        return Separation(self.arcs)
 
     @cached_property
     def _optimality(self) -> Optimality:
-        return Optimality(self._arcs)
+        return Optimality(self.arcs)
 
     def _check_outline(self, question: "Question", answer: Recorded) -> None:
         terminals, n = question.sources + question.targets, self._graph.n
@@ -189,13 +189,13 @@ class AnswerChecker:
         if size != len(system.paths):
             raise FlawError(f"its cut has size {size}, but it has {len(system.paths)} paths")
         if edges and system.mode == "vertex":  # an edge between the ends stands for its copies
-            copies = {arc >> 1 for arc in self._arcs.between(system.sources[0], system.targets[0])}
+            copies = {arc >> 1 for arc in self.arcs.between(system.sources[0], system.targets[0])}
             is_pair = system.targets[0] in system.unlimited
             is_direct = is_pair and edges <= copies.difference(system.avoid_edges)
             require(is_direct, "its cut holds an edge that does not join the pair")
             edges = copies
         removed = [*vertices, *system.avoid], [*edges, *system.avoid_edges]
-        is_cut = self._separation.separates(system.sources, system.targets, *removed)
+        is_cut = self.separation.separates(system.sources, system.targets, *removed)
         require(is_cut, "its cut does not separate the terminals")
 
 

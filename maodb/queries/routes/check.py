@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from maodb.packed_ids import EDGE, RISK, VERTEX
-from maodb.proof.arcs import Arcs, Separation
+from maodb.proof.arcs import Arcs
 from maodb.proof.effort import Effort, OutOfEffortError
 from maodb.proof.graph import CheckedGraph, FlawError, require
 from maodb.proof.mincost_optimality import PathSystem, Potentials
@@ -109,7 +109,7 @@ class RouteChecker:
                 else "cheaper routes share as little"
             )
         try:
-            exists = RivalRoutes(self._arcs, usage, unavoidable).exist()
+            exists = RivalRoutes(self._walker.arcs, usage, unavoidable).exist()
         except OutOfEffortError:
             return 1
         require(not exists, "it is called optimal, but other routes share less or cost less")
@@ -124,7 +124,9 @@ class RouteChecker:
         is_right = may_search if answer.method == "search" else answer.method == "mincost"
         require(is_right, "its method is wrong")
         require(answer.is_optimal or answer.method == "search", "only a search can fall short")
-        require(self._arcs.has_usable_costs, "it has routes, but a weight is missing or negative")
+        require(
+            self._walker.arcs.has_usable_costs, "it has routes, but a weight is missing or negative"
+        )
 
     def _unavoidable(self, usage: Usage) -> set[Element]:
         """The shared elements whose loss alone separates the ends. Every route uses them.
@@ -159,30 +161,22 @@ class RouteChecker:
                 edges += self._graph.risks[number].tolist()
             else:
                 (vertices if sort == VERTEX else edges).append(number)
-        return self._separation.separates([start], system.targets, vertices, edges)
+        return self._walker.separation.separates([start], system.targets, vertices, edges)
 
     def _is_cheapest(self, usage: Usage, unavoidable: set[Element]) -> bool:
         """Whether no routes of as little excess cost less.
 
         The penalties just outweigh all that could be saved.
         """
-        cost = usage.cost(self._arcs)
+        cost = usage.cost(self._walker.arcs)
         excess = usage.excess(usage.shared - unavoidable)
         penalties = 2 * cost, 2 * cost * (1 + excess[VERTEX])
         slack = _ARC_ROUNDING * penalties[1] * (1 + excess[EDGE])
         return cost == 0 or _is_unbeaten(self._priced, usage, unavoidable, penalties, slack)
 
     @cached_property
-    def _arcs(self) -> Arcs:
-        return Arcs(self._graph)
-
-    @cached_property
-    def _separation(self) -> Separation:
-        return Separation(self._arcs)
-
-    @cached_property
     def _priced(self) -> tuple[Arcs, Potentials]:
-        return self._arcs, Potentials(self._arcs)
+        return self._walker.arcs, Potentials(self._walker.arcs)
 
     @cached_property
     def _costless(self) -> tuple[Arcs, Potentials]:

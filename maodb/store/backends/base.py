@@ -159,7 +159,9 @@ class Backend(ABC):
         for name in names:
             connection.exec_driver_sql(f"DROP INDEX IF EXISTS {name}")
 
-    def filling(self, connection: Connection, table: Table) -> AbstractContextManager[None]:
+    def deferring_indexes(
+        self, connection: Connection, table: Table
+    ) -> AbstractContextManager[None]:
         """Around many inserts into a table, which may then lack its keys until the block ends."""
         return nullcontext()
 

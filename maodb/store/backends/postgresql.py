@@ -267,7 +267,9 @@ class PostgreSQL(Backend):
                 driver.execute(f"SET LOCAL lock_timeout = '{_INDEX_LOCK_WAIT}'")
                 driver.execute(f"DROP INDEX IF EXISTS {', '.join(names)}")
 
-    def filling(self, connection: Connection, table: Table) -> AbstractContextManager[None]:
+    def deferring_indexes(
+        self, connection: Connection, table: Table
+    ) -> AbstractContextManager[None]:
         return indexing_afterwards(driver_of(connection), table.name)
 
     def statistics_statements(
